@@ -1,0 +1,14 @@
+pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
+
+add_library(sightline_headers INTERFACE)
+target_include_directories(sightline_headers INTERFACE include .)
+
+file(GLOB sources CONFIGURE_DEPENDS base/*.c geometry/*.c scene/*.c region/*.c region/*/*.c)
+sightline_library(sightline SOURCES ${sources} LINK sightline_headers PkgConfig::XXHASH m)
+set_source_files_properties(base/base.c PROPERTIES
+                            COMPILE_DEFINITIONS SL_VERSION="${PROJECT_VERSION}")
+
+# What the two programs share. It prints, so it is no part of the library.
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
+add_library(sightline_cli STATIC ${cli_sources})
+target_link_libraries(sightline_cli PUBLIC sightline_static)

@@ -1,0 +1,33 @@
+/// Small convex polygons in space, and cutting them with planes.
+#ifndef SL_GEOMETRY_POLYGON_H
+#define SL_GEOMETRY_POLYGON_H
+
+#include "geometry/vector.h"
+
+/// A triangle cut by the six sides of a box has nine corners at most; the rest is for rounding.
+enum {
+    SL_POLYGON_MOST_CORNERS = 16
+};
+
+typedef struct sl_polygon {
+    sl_vec3 corners[SL_POLYGON_MOST_CORNERS];
+    int count;
+} sl_polygon;
+
+void sl_polygon_set_triangle(sl_polygon *polygon, const sl_vec3 *vertices, const uint32_t *indices);
+
+/// Keeps the part where dot(normal, point) <= limit.
+void sl_polygon_clip(sl_polygon *polygon, sl_vec3 normal, double limit);
+
+/// Keeps the part that lies over `box`.
+void sl_polygon_clip_xy(sl_polygon *polygon, sl_box box);
+
+sl_box sl_polygon_bounds(const sl_polygon *polygon);
+
+/// The area as seen from above: positive when counter-clockwise.
+double sl_polygon_area_xy(const sl_polygon *polygon);
+
+/// Finds the height of a triangle over `point`. False if the triangle is upright or lies elsewhere.
+bool sl_triangle_height_at(const sl_vec3 *corners, sl_vec2 point, double *height);
+
+#endif

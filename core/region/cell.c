@@ -1,0 +1,105 @@
+// Viewcells. The map is tiled by square columns at levels 0, 1, 2..., each twice as wide as the
+// last. Level L takes over at a height of its own width above the highest ground in its column, and
+// holds four storeys. A wider column's ground is no lower, so the levels stack without gap or
+// overlap. Level 0 also has the street cell, which hugs the ground, and cellars below that.
+#include "base/error.h"
+#include "region/settings.h"
+#include "scene/ground_grid.h"
+#include "scene/scene.h"
+
+/// Above the highest ground in the cell: a tall person, or the driver of a van.
+static const double STREET_HEADROOM_M = 2.5;
+static const double FARTHEST_EYE_M = 5e7;
+
+enum {
+    STOREYS = 4,
+    CELLAR_LEVEL = 31,
+    COLUMN_BITS = 27,
+    LEVEL_BITS = 5
+};
+
+typedef struct column {
+    int64_t x;
+    int64_t y;
+    sl_box box; ///< Its heights span the ground, or are the scene's floor where it has none.
+    double width_m;
+} column;
+
+/// The step that holds `value`, exactly as its bounds will be computed.
+static int64_t step_of(double value, double width) {
+    double step = floor(value / width);
+    return (int64_t)step - (step * width > value) + ((step + 1) * width <= value);
+}
+
+static column column_at(const sl_scene *scene, sl_vec3 eye, double width_m) {
+    column at = {.x = step_of(eye.x, width_m), .y = step_of(eye.y, width_m), .width_m = width_m};
+    double floor_z = scene->info.bounds.min.z;
+    at.box = (sl_box){{(double)at.x * width_m, (double)at.y * width_m, floor_z},
+                      {(double)(at.x + 1) * width_m, (double)(at.y + 1) * width_m, floor_z}};
+    sl_ground_range ground = sl_ground_range_over(
+        &scene->summary->ground, scene->file.sections[SL_SECTION_GROUND].records, at.box);
+    if (ground.low <= ground.high) {
+        at.box.min.z = sl_clamp(ground.low, floor_z, FARTHEST_EYE_M);
+        at.box.max.z = sl_clamp(ground.high, floor_z, FARTHEST_EYE_M);
+    }
+    return at;
+}
+
+static sl_cell cell_of(const column *at, unsigned level, unsigned storey, double low, double high) {
+    uint64_t mask = ((uint64_t)1 << COLUMN_BITS) - 1;
+    uint64_t id = (uint64_t)storey << LEVEL_BITS | level;
+    id = (id << COLUMN_BITS | ((uint64_t)at->y & mask)) << COLUMN_BITS | ((uint64_t)at->x & mask);
+    return (sl_cell){id,
+                     {{at->box.min.x, at->box.min.y, low}, {at->box.max.x, at->box.max.y, high}}};
+}
+
+/// Each cellar is as deep as all those above it together.
+static sl_cell cellar_at(const column *at, double z) {
+    unsigned storey = 0;
+    double high = at->box.min.z;
+    double depth = at->width_m;
+    for (; at->box.min.z - depth > z; storey++) {
+        high = at->box.min.z - depth;
+        depth *= 2;
+    }
+    return cell_of(at, CELLAR_LEVEL, storey, at->box.min.z - depth, high);
+}
+
+static sl_cell storey_at(const column *at, unsigned level, double low, double high, double z) {
+    double height = (high - low) / STOREYS;
+    unsigned storey = 1;
+    while (storey < STOREYS && low + height * storey <= z) {
+        storey++;
+    }
+    return cell_of(at, level, storey, low + height * (storey - 1),
+                   storey == STOREYS ? high : low + height * storey);
+}
+
+sl_status sl_cell_at(const sl_scene *scene, const sl_region_options *options, sl_vec3 eye,
+                     sl_cell *cell, sl_error *error) {
+    sl_region_options own;
+    SL_TRY(sl_region_options_read(options, &own, error));
+    if (!(fabs(eye.x) <= FARTHEST_EYE_M && fabs(eye.y) <= FARTHEST_EYE_M &&
+          fabs(eye.z) <= FARTHEST_EYE_M)) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                       "the position %g,%g,%g is not a number or is over 50,000 km away", eye.x,
+                       eye.y, eye.z);
+    }
+    column at = column_at(scene, eye, sl_region_options_for(scene, own).cell_size_m);
+    double low = at.box.max.z + STREET_HEADROOM_M;
+    if (eye.z < low) {
+        *cell =
+            eye.z < at.box.min.z ? cellar_at(&at, eye.z) : cell_of(&at, 0, 0, at.box.min.z, low);
+        return SL_OK;
+    }
+    for (unsigned level = 0;; level++) {
+        column wider = column_at(scene, eye, at.width_m * 2);
+        double high = wider.box.max.z + STREET_HEADROOM_M + wider.width_m;
+        if (eye.z < high) {
+            *cell = storey_at(&at, level, low, high, eye.z);
+            return SL_OK;
+        }
+        at = wider;
+        low = high;
+    }
+}

@@ -1,0 +1,49 @@
+/// What the city solver knows of an object, as stored in the scene file.
+///
+/// A proxy is a header, then the outline's points, then each prism followed by its sides.
+/// Horizontal positions are relative to the header's anchor.
+#ifndef SL_REGION_PROXY_RECORDS_H
+#define SL_REGION_PROXY_RECORDS_H
+
+#include <stdint.h>
+
+typedef struct sl_proxy_header {
+    float anchor[2];
+    uint32_t point_count;
+    uint32_t prism_count;
+} sl_proxy_header;
+
+/// Consecutive points make the edges of the outline, which stands in for the object as a target:
+/// along any line on the map, the object lies between and below the edges that the line crosses.
+/// A point whose `z` is minus infinity parts one run of edges from the next.
+typedef struct sl_outline_point {
+    float x;
+    float y;
+    float z;
+} sl_outline_point;
+
+/// A convex column that is solid from `top` all the way down: an occluder.
+typedef struct sl_prism_record {
+    float min[2];
+    float max[2];
+    float top;
+    float gap_m; ///< The widest slit that it takes as closed.
+    uint32_t side_count;
+} sl_prism_record;
+
+/// The inside is where normal . position <= limit. The normal has unit length.
+typedef struct sl_side_record {
+    float normal[2];
+    float limit;
+} sl_side_record;
+
+/// An edge of the ground with nothing below it, in scene coordinates. A sightline can get under
+/// the ground here. The ground lies to the left of it.
+typedef struct sl_opening_record {
+    float from[2];
+    float to[2];
+    float top;
+    uint32_t object;
+} sl_opening_record;
+
+#endif

@@ -1,0 +1,13 @@
+#ifndef SL_REGION_SETTINGS_H
+#define SL_REGION_SETTINGS_H
+
+#include <sightline/region.h>
+
+/// Checks a caller's options, which may be NULL, and copies them over the defaults.
+sl_status sl_region_options_read(const sl_region_options *given, sl_region_options *options,
+                                 sl_error *error);
+
+/// Replaces "the scene's own" by the scene's values.
+sl_region_options sl_region_options_for(const sl_scene *scene, sl_region_options options);
+
+#endif

@@ -1,0 +1,118 @@
+/// The scene file's records. docs/formats.md says how the format may change.
+/// Everything is little-endian, and every section starts at a multiple of 64 bytes.
+#ifndef SL_SCENE_FORMAT_H
+#define SL_SCENE_FORMAT_H
+
+#include <sightline/base.h>
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "scene files are mapped as they are");
+
+/// The line ends and the Ctrl-Z show up a transfer in text mode.
+#define SL_FILE_MAGIC "SIGHT\r\n\x1a"
+
+enum {
+    SL_FILE_VERSION = 1,
+    SL_SECTION_ALIGNMENT = 64
+};
+
+/// Numbers are never reused.
+typedef enum sl_section_type {
+    SL_SECTION_SUMMARY,       ///< One `sl_summary_record`.
+    SL_SECTION_TEXT,          ///< Zero-terminated UTF-8 strings. Offset 0 holds the empty one.
+    SL_SECTION_FEATURES,      ///< `sl_feature_record`
+    SL_SECTION_MATERIALS,     ///< `sl_material_record`
+    SL_SECTION_OBJECTS,       ///< `sl_object_record`
+    SL_SECTION_GEOMETRY,      ///< Bytes, encoded for the wire.
+    SL_SECTION_HIERARCHY,     ///< `sl_node`; the first is the root.
+    SL_SECTION_PROXY_OFFSETS, ///< For each object and one more, a `uint32_t` index into the next.
+    SL_SECTION_PROXIES,       ///< 32-bit words; see region/proxy/records.h.
+    SL_SECTION_OPENINGS,      ///< `sl_opening_record`; see region/proxy/records.h.
+    SL_SECTION_GROUND,        ///< `sl_ground_range`; see scene/ground_grid.h.
+    SL_SECTION_KNOWN_COUNT
+} sl_section_type;
+
+/// A reader that does not know this section's type must refuse the file, not skip the section.
+enum {
+    SL_SECTION_ESSENTIAL = 1
+};
+
+/// The table of `sl_section_record` follows the header.
+typedef struct sl_file_header {
+    char magic[8];
+    uint32_t version;
+    uint32_t section_count;
+    uint64_t file_size;
+    uint64_t checksum; ///< XXH3 of the table, seeded with `file_size`. Also the scene's id.
+} sl_file_header;
+
+typedef struct sl_section_record {
+    uint16_t type;
+    uint16_t flags;
+    uint32_t record_size;
+    uint64_t offset;
+    uint64_t record_count;
+    uint64_t checksum; ///< XXH3 of the section's bytes.
+} sl_section_record;
+
+/// Where the finest level of the ground grid lies.
+typedef struct sl_ground_layout {
+    double spacing_m;
+    int32_t first[2]; ///< The lowest column and row, counted from the scene's origin.
+    uint32_t count[2];
+} sl_ground_layout;
+
+typedef struct sl_summary_record {
+    sl_box bounds;
+    sl_vec3 origin;
+    sl_vec3 start_eye;
+    sl_vec3 start_look;
+    double smallest_gap_m;
+    double cell_size_m;
+    uint64_t triangle_count;
+    uint64_t name; ///< Offsets into the text.
+    uint64_t crs;
+    uint64_t credit;
+    sl_ground_layout ground;
+} sl_summary_record;
+
+typedef struct sl_feature_record {
+    uint64_t id; ///< Offsets into the text.
+    uint64_t attributes;
+} sl_feature_record;
+
+typedef struct sl_material_record {
+    uint32_t color;
+} sl_material_record;
+
+typedef struct sl_object_record {
+    uint64_t geometry_offset;
+    uint32_t geometry_size;
+    uint32_t triangle_count;
+    uint32_t feature;
+    uint32_t kind;
+    float min[3]; ///< Rounded outward.
+    float max[3];
+} sl_object_record;
+
+enum {
+    SL_NODE_WIDTH = 8
+};
+
+/// Child i holds the objects from `first[i]` up to `first[i + 1]`. Its box, rounded outward, also
+/// holds their occluder prisms.
+typedef struct sl_node {
+    float min[2][SL_NODE_WIDTH];
+    float max[2][SL_NODE_WIDTH];
+    float top[SL_NODE_WIDTH];
+    uint32_t node[SL_NODE_WIDTH]; ///< A later node, or 0 if the child is one object.
+    uint32_t first[SL_NODE_WIDTH + 1];
+    uint32_t child_count;
+    uint32_t unused[6];
+} sl_node;
+
+_Static_assert(sizeof(sl_file_header) == 32 && sizeof(sl_section_record) == 32 &&
+                   sizeof(sl_summary_record) == 192 && sizeof(sl_object_record) == 48 &&
+                   sizeof(sl_node) == 256,
+               "a record's size is part of the format");
+
+#endif

@@ -1,0 +1,27 @@
+/// Builds an eight-way tree of boxes as seen from above, each with its greatest height.
+#ifndef SL_SCENE_HIERARCHY_H
+#define SL_SCENE_HIERARCHY_H
+
+#include "base/array.h"
+#include "scene/format.h"
+
+typedef SL_ARRAY(sl_node) sl_nodes;
+
+typedef struct sl_tree_item {
+    float place[2];
+    uint32_t family; ///< Below `SL_NODE_WIDTH`. Each family gets a subtree of its own.
+    uint32_t source; ///< The caller's number for it.
+} sl_tree_item;
+
+/// Shapes the tree over at least one item, and puts `items` in the order of its leaves.
+/// Returns false when out of memory.
+bool sl_hierarchy_arrange(sl_tree_item *items, size_t count, sl_nodes *nodes);
+
+/// Fills in every box, rounding outward. `box_of` is given a leaf's place in the order.
+void sl_hierarchy_fit(sl_nodes *nodes, sl_box (*box_of)(const void *context, uint32_t leaf),
+                      const void *context);
+
+/// A child's box, which has no bottom.
+sl_box sl_node_child_box(const sl_node *node, uint32_t child);
+
+#endif

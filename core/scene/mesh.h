@@ -1,0 +1,40 @@
+/// The geometry encoding, which is the same on disk and on the wire. docs/formats.md lays it out.
+#ifndef SL_SCENE_MESH_H
+#define SL_SCENE_MESH_H
+
+#include "base/array.h"
+
+#include <sightline/mesh.h>
+
+typedef enum sl_encoding {
+    SL_ENCODING_TRIANGLES = 1,
+    SL_ENCODING_EXTRUSION = 2
+} sl_encoding;
+
+enum {
+    SL_EXTRUSION_HAS_FLOOR = 1,
+    SL_MESH_MOST_DECIMALS = 6
+};
+
+/// Grid steps in a metre.
+static inline int64_t sl_steps_per_m(int decimals) {
+    static const int64_t POWERS[] = {1, 10, 100, 1000, 10000, 100000, 1000000};
+    return POWERS[decimals];
+}
+
+/// A position in grid steps.
+typedef struct sl_grid_point {
+    int64_t axis[3];
+} sl_grid_point;
+
+struct sl_mesh {
+    SL_ARRAY(sl_vec3) vertices;
+    sl_u32s indices;
+    sl_u32s materials;
+    SL_ARRAY(sl_grid_point) points; ///< Scratch for the decoder.
+};
+
+/// Frees the arrays of a mesh that was not made by `sl_mesh_create`.
+void sl_mesh_release(sl_mesh *mesh);
+
+#endif

@@ -1,0 +1,190 @@
+#include "scene/mesh.h"
+
+#include "base/error.h"
+#include "base/varint.h"
+
+typedef struct decoder {
+    sl_reader reader;
+    sl_mesh *mesh;
+    sl_grid_point last; ///< The newest vertex; at first, the anchor.
+    int axes;           ///< How many coordinates a vertex stores.
+    bool out_of_memory;
+} decoder;
+
+/// Wraps, so that hostile numbers give wrong positions and nothing worse.
+static int64_t add_steps(int64_t a, int64_t b) {
+    return (int64_t)((uint64_t)a + (uint64_t)b);
+}
+
+static bool is_sound(const decoder *d) {
+    return !d->reader.failed && !d->out_of_memory;
+}
+
+static uint32_t read_u32(decoder *d) {
+    uint64_t value = sl_read_varint(&d->reader);
+    d->reader.failed |= value > UINT32_MAX;
+    return (uint32_t)value;
+}
+
+/// `age` is 0 for a new vertex, whose offset follows, or counts back from the newest.
+static uint32_t read_corner(decoder *d, uint64_t age) {
+    size_t count = d->mesh->points.count;
+    if (age > 0) {
+        d->reader.failed |= age > count;
+        return (uint32_t)(count - age);
+    }
+    for (int axis = 0; axis < d->axes; axis++) {
+        d->last.axis[axis] = add_steps(d->last.axis[axis], sl_read_signed(&d->reader));
+    }
+    d->out_of_memory |= !SL_PUSH(&d->mesh->points, d->last);
+    return (uint32_t)count;
+}
+
+static void add_triangle(decoder *d, uint32_t a, uint32_t b, uint32_t c, uint32_t material) {
+    sl_mesh *mesh = d->mesh;
+    d->out_of_memory |= !(SL_PUSH(&mesh->indices, a) && SL_PUSH(&mesh->indices, b) &&
+                          SL_PUSH(&mesh->indices, c) && SL_PUSH(&mesh->materials, material));
+}
+
+static void read_triangles(decoder *d) {
+    d->axes = 3;
+    for (uint32_t runs = read_u32(d); runs > 0 && is_sound(d); runs--) {
+        uint32_t material = read_u32(d);
+        for (uint32_t left = read_u32(d); left > 0 && is_sound(d); left--) {
+            uint32_t corners[3];
+            for (int i = 0; i < 3; i++) {
+                corners[i] = read_corner(d, sl_read_varint(&d->reader));
+            }
+            add_triangle(d, corners[0], corners[1], corners[2], material);
+        }
+    }
+}
+
+/// Outline point i becomes vertex 2i at the base and vertex 2i + 1 at the top.
+static void raise_outline(decoder *d, int64_t height) {
+    size_t count = d->mesh->points.count;
+    if (!SL_RESIZE(&d->mesh->points, count * 2)) {
+        d->out_of_memory = true;
+        return;
+    }
+    sl_grid_point *points = d->mesh->points.items;
+    for (size_t i = count; i-- > 0;) {
+        sl_grid_point base = points[i];
+        points[2 * i] = points[2 * i + 1] = base;
+        points[2 * i + 1].axis[2] = add_steps(base.axis[2], height);
+    }
+}
+
+static void read_extrusion(decoder *d) {
+    d->axes = 2;
+    int64_t height = (int64_t)sl_read_varint(&d->reader);
+    uint32_t wall = read_u32(d);
+    uint32_t roof = read_u32(d);
+    bool has_floor = read_u32(d) & SL_EXTRUSION_HAS_FLOOR;
+    for (uint32_t left = read_u32(d); left > 0 && is_sound(d); left--) {
+        uint32_t base[3];
+        bool has_wall[3];
+        for (int i = 0; i < 3; i++) {
+            uint64_t code = sl_read_varint(&d->reader);
+            has_wall[i] = code & 1;
+            base[i] = 2 * read_corner(d, code >> 1);
+        }
+        add_triangle(d, base[0] + 1, base[1] + 1, base[2] + 1, roof);
+        if (has_floor) {
+            add_triangle(d, base[2], base[1], base[0], wall);
+        }
+        for (int i = 0; i < 3; i++) {
+            uint32_t next = base[(i + 1) % 3];
+            if (has_wall[i]) {
+                add_triangle(d, base[i], next, next + 1, wall);
+                add_triangle(d, base[i], next + 1, base[i] + 1, wall);
+            }
+        }
+    }
+    raise_outline(d, height);
+}
+
+static sl_status decode(decoder *d, sl_error *error) {
+    uint32_t encoding = read_u32(d);
+    uint32_t decimals = read_u32(d);
+    for (int axis = 0; axis < 3; axis++) {
+        d->last.axis[axis] = sl_read_signed(&d->reader);
+    }
+    if (encoding == SL_ENCODING_TRIANGLES) {
+        read_triangles(d);
+    } else if (encoding == SL_ENCODING_EXTRUSION) {
+        read_extrusion(d);
+    } else if (!d->reader.failed) {
+        return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "geometry encoding %u needs a newer Sightline",
+                       encoding);
+    }
+    sl_mesh *mesh = d->mesh;
+    if (d->out_of_memory || !SL_RESIZE(&mesh->vertices, mesh->points.count)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    if (d->reader.failed || decimals > SL_MESH_MOST_DECIMALS) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "an object's geometry is damaged or cut short");
+    }
+    double steps = (double)sl_steps_per_m((int)decimals);
+    for (size_t i = 0; i < mesh->points.count; i++) {
+        const int64_t *axis = mesh->points.items[i].axis;
+        mesh->vertices.items[i] =
+            (sl_vec3){(double)axis[0] / steps, (double)axis[1] / steps, (double)axis[2] / steps};
+    }
+    return SL_OK;
+}
+
+static void clear(sl_mesh *mesh) {
+    mesh->vertices.count = 0;
+    mesh->indices.count = 0;
+    mesh->materials.count = 0;
+    mesh->points.count = 0;
+}
+
+sl_status sl_mesh_decode(sl_mesh *mesh, const uint8_t *bytes, size_t size, sl_error *error) {
+    clear(mesh);
+    decoder d = {.reader = {bytes, size, false}, .mesh = mesh};
+    sl_status status = decode(&d, error);
+    if (status != SL_OK) {
+        clear(mesh);
+    }
+    return status;
+}
+
+sl_mesh *sl_mesh_create(void) {
+    return calloc(1, sizeof(sl_mesh));
+}
+
+void sl_mesh_release(sl_mesh *mesh) {
+    SL_RELEASE(&mesh->vertices);
+    SL_RELEASE(&mesh->indices);
+    SL_RELEASE(&mesh->materials);
+    SL_RELEASE(&mesh->points);
+}
+
+void sl_mesh_destroy(sl_mesh *mesh) {
+    if (mesh) {
+        sl_mesh_release(mesh);
+        free(mesh);
+    }
+}
+
+size_t sl_mesh_vertex_count(const sl_mesh *mesh) {
+    return mesh->vertices.count;
+}
+
+size_t sl_mesh_triangle_count(const sl_mesh *mesh) {
+    return mesh->materials.count;
+}
+
+const sl_vec3 *sl_mesh_vertices(const sl_mesh *mesh) {
+    return mesh->vertices.items;
+}
+
+const uint32_t *sl_mesh_indices(const sl_mesh *mesh) {
+    return mesh->indices.items;
+}
+
+const uint32_t *sl_mesh_materials(const sl_mesh *mesh) {
+    return mesh->materials.items;
+}

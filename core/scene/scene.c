@@ -1,0 +1,186 @@
+#include "scene/scene.h"
+
+#include "base/error.h"
+#include "geometry/vector.h"
+#include "region/proxy/records.h"
+#include "scene/ground_grid.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const size_t RECORD_SIZES[SL_SECTION_KNOWN_COUNT] = {
+    [SL_SECTION_SUMMARY] = sizeof(sl_summary_record),
+    [SL_SECTION_TEXT] = 1,
+    [SL_SECTION_FEATURES] = sizeof(sl_feature_record),
+    [SL_SECTION_MATERIALS] = sizeof(sl_material_record),
+    [SL_SECTION_OBJECTS] = sizeof(sl_object_record),
+    [SL_SECTION_GEOMETRY] = 1,
+    [SL_SECTION_HIERARCHY] = sizeof(sl_node),
+    [SL_SECTION_PROXY_OFFSETS] = sizeof(uint32_t),
+    [SL_SECTION_PROXIES] = sizeof(uint32_t),
+    [SL_SECTION_OPENINGS] = sizeof(sl_opening_record),
+    [SL_SECTION_GROUND] = sizeof(sl_ground_range),
+};
+
+static const char *text_at(const sl_scene *scene, uint64_t offset) {
+    const sl_section *text = &scene->file.sections[SL_SECTION_TEXT];
+    return offset < text->count ? (const char *)text->records + offset : "";
+}
+
+static bool sections_fit_together(const sl_section *sections) {
+    for (int i = 0; i < SL_SECTION_KNOWN_COUNT; i++) {
+        if (sections[i].record_size != RECORD_SIZES[i] ||
+            (sections[i].record_size > 1 && sections[i].count >= UINT32_MAX)) {
+            return false;
+        }
+    }
+    const sl_section *text = &sections[SL_SECTION_TEXT];
+    const sl_summary_record *summary = sections[SL_SECTION_SUMMARY].records;
+    return sections[SL_SECTION_SUMMARY].count == 1 && text->count > 0 &&
+           ((const char *)text->records)[text->count - 1] == '\0' &&
+           sections[SL_SECTION_HIERARCHY].count > 0 &&
+           sections[SL_SECTION_PROXY_OFFSETS].count == sections[SL_SECTION_OBJECTS].count + 1 &&
+           sl_vec3_is_finite(summary->bounds.min) && sl_vec3_is_finite(summary->bounds.max) &&
+           sl_ground_layout_fits(&summary->ground, sections[SL_SECTION_GROUND].count);
+}
+
+static sl_status load(sl_scene *scene, sl_error *error) {
+    sl_status status = sl_file_map(scene->path, &scene->file, error);
+    if (status != SL_OK) {
+        sl_error_prefix(error, "%s", scene->path);
+        return status;
+    }
+    const sl_section *sections = scene->file.sections;
+    if (!sections_fit_together(sections)) {
+        return sl_scene_fail_damaged(scene, error);
+    }
+    const sl_summary_record *summary = sections[SL_SECTION_SUMMARY].records;
+    scene->summary = summary;
+    scene->objects = sections[SL_SECTION_OBJECTS].records;
+    scene->nodes = sections[SL_SECTION_HIERARCHY].records;
+    scene->node_count = sections[SL_SECTION_HIERARCHY].count;
+    scene->info = (sl_scene_info){
+        .id = ((const sl_file_header *)scene->file.bytes)->checksum,
+        .object_count = (uint32_t)sections[SL_SECTION_OBJECTS].count,
+        .feature_count = (uint32_t)sections[SL_SECTION_FEATURES].count,
+        .material_count = (uint32_t)sections[SL_SECTION_MATERIALS].count,
+        .triangle_count = summary->triangle_count,
+        .geometry_bytes = sections[SL_SECTION_GEOMETRY].count,
+        .bounds = summary->bounds,
+        .origin = summary->origin,
+        .start_eye = summary->start_eye,
+        .start_look = summary->start_look,
+        .smallest_gap_m = summary->smallest_gap_m,
+        .name = text_at(scene, summary->name),
+        .crs = text_at(scene, summary->crs),
+        .credit = text_at(scene, summary->credit),
+    };
+    return SL_OK;
+}
+
+sl_status sl_scene_open(const char *path, sl_scene **scene, sl_error *error) {
+    *scene = NULL;
+    sl_scene *opened = calloc(1, sizeof *opened);
+    if (!opened) {
+        return SL_FAIL_MEMORY(error);
+    }
+    opened->path = strdup(path);
+    sl_status status = opened->path ? load(opened, error) : SL_FAIL_MEMORY(error);
+    if (status != SL_OK) {
+        sl_scene_close(opened);
+        return status;
+    }
+    *scene = opened;
+    return SL_OK;
+}
+
+void sl_scene_close(sl_scene *scene) {
+    if (scene) {
+        sl_file_unmap(&scene->file);
+        free(scene->path);
+        free(scene);
+    }
+}
+
+sl_status sl_scene_check(const sl_scene *scene, sl_error *error) {
+    sl_status status = sl_file_check(&scene->file, error);
+    if (status != SL_OK) {
+        sl_error_prefix(error, "%s", scene->path);
+    }
+    return status;
+}
+
+sl_status sl_scene_fail_damaged(const sl_scene *scene, sl_error *error) {
+    return SL_FAIL(error, SL_ERROR_FORMAT, "%s: the scene is damaged; copy or import it again",
+                   scene->path);
+}
+
+const sl_node *sl_scene_node(const sl_scene *scene, uint32_t number) {
+    if (number >= scene->node_count || scene->nodes[number].child_count > SL_NODE_WIDTH) {
+        return NULL;
+    }
+    const sl_node *node = &scene->nodes[number];
+    bool sound = node->first[node->child_count] <= scene->info.object_count;
+    for (uint32_t i = 0; i < node->child_count; i++) {
+        sound &= node->first[i] < node->first[i + 1];
+        sound &= node->node[i] == 0 || node->node[i] > number;
+    }
+    return sound ? node : NULL;
+}
+
+const sl_scene_info *sl_scene_get_info(const sl_scene *scene) {
+    return &scene->info;
+}
+
+static const sl_object_record *object_record(const sl_scene *scene, uint32_t object) {
+    static const sl_object_record UNKNOWN = {.feature = SL_NO_FEATURE};
+    return object < scene->info.object_count ? &scene->objects[object] : &UNKNOWN;
+}
+
+sl_box sl_scene_object_bounds(const sl_scene *scene, uint32_t object) {
+    const sl_object_record *record = object_record(scene, object);
+    return (sl_box){{record->min[0], record->min[1], record->min[2]},
+                    {record->max[0], record->max[1], record->max[2]}};
+}
+
+uint32_t sl_scene_object_feature(const sl_scene *scene, uint32_t object) {
+    uint32_t feature = object_record(scene, object)->feature;
+    return feature < scene->info.feature_count ? feature : SL_NO_FEATURE;
+}
+
+sl_kind sl_scene_object_kind(const sl_scene *scene, uint32_t object) {
+    uint32_t kind = object_record(scene, object)->kind;
+    return kind <= SL_KIND_GROUND ? (sl_kind)kind : SL_KIND_OTHER;
+}
+
+uint32_t sl_scene_object_triangle_count(const sl_scene *scene, uint32_t object) {
+    return object_record(scene, object)->triangle_count;
+}
+
+const uint8_t *sl_scene_object_geometry(const sl_scene *scene, uint32_t object, size_t *size) {
+    const sl_object_record *record = object_record(scene, object);
+    const sl_section *geometry = &scene->file.sections[SL_SECTION_GEOMETRY];
+    bool inside = record->geometry_offset <= geometry->count &&
+                  record->geometry_size <= geometry->count - record->geometry_offset;
+    *size = inside ? record->geometry_size : 0;
+    return (const uint8_t *)geometry->records + (inside ? record->geometry_offset : 0);
+}
+
+static sl_feature_record feature_record(const sl_scene *scene, uint32_t feature) {
+    const sl_feature_record *features = scene->file.sections[SL_SECTION_FEATURES].records;
+    return feature < scene->info.feature_count ? features[feature] : (sl_feature_record){0};
+}
+
+const char *sl_scene_feature_id(const sl_scene *scene, uint32_t feature) {
+    return text_at(scene, feature_record(scene, feature).id);
+}
+
+const char *sl_scene_feature_attributes(const sl_scene *scene, uint32_t feature) {
+    const char *attributes = text_at(scene, feature_record(scene, feature).attributes);
+    return attributes[0] ? attributes : "{}";
+}
+
+uint32_t sl_scene_material_color(const sl_scene *scene, uint32_t material) {
+    const sl_material_record *materials = scene->file.sections[SL_SECTION_MATERIALS].records;
+    return material < scene->info.material_count ? materials[material].color : 0;
+}

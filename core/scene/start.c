@@ -1,0 +1,229 @@
+// Draws a map of the middle of the scene, a metre to a square, and scores places to stand on it.
+#include "scene/start.h"
+
+#include "base/error.h"
+#include "geometry/polygon.h"
+#include "scene/mesh.h"
+
+enum {
+    MAP_WIDTH = 600,
+    SEARCH_MARGIN = 120, ///< Leaves room to look along a street.
+    SEARCH_STEP = 3,
+    HEADINGS = 48,
+    LONGEST_VIEW_M = 240,
+    VIEW_STEP_M = 6,
+    LEAST_CLEARANCE_M = 2,
+    WIDEST_HALF_STREET_M = 18,
+};
+
+static const double EYE_HEIGHT_M = 1.7;
+/// Scores are metres of view with buildings on both sides.
+static const double LEAST_STREET_SCORE = 10;
+static const double SCORE_FOR_A_METRE_OF_CLEARANCE = 12;
+static const double USEFUL_CLEARANCE_M = 6;
+static const double COST_OF_A_METRE_OFF_CENTRE = 0.1;
+
+typedef struct square {
+    float ground;
+    bool built;
+} square;
+
+typedef struct street_map {
+    sl_vec2 corner;
+    square squares[MAP_WIDTH][MAP_WIDTH];
+} street_map;
+
+typedef struct stance {
+    sl_vec2 place; ///< On the map.
+    sl_vec2 heading;
+    double score;
+} stance;
+
+/// The middle of the object nearest the mean of all, so that it is never in an empty district.
+static sl_vec2 find_middle(const sl_builder *builder, sl_box bounds) {
+    sl_vec2 sum = sl_vec3_xy(sl_box_center(bounds));
+    double count = 1;
+    for (uint32_t i = 0; i < sl_builder_object_count(builder); i++) {
+        sl_draft_object object = sl_builder_object(builder, i);
+        if (object.kind != SL_KIND_GROUND) {
+            sum = sl_vec2_add(sum, sl_vec3_xy(sl_box_center(object.bounds)));
+            count++;
+        }
+    }
+    sl_vec2 mean = sl_vec2_scale(sum, 1 / count);
+    sl_vec2 middle = mean;
+    double nearest = INFINITY;
+    for (uint32_t i = 0; i < sl_builder_object_count(builder); i++) {
+        sl_draft_object object = sl_builder_object(builder, i);
+        sl_vec2 center = sl_vec3_xy(sl_box_center(object.bounds));
+        double distance = sl_vec2_length(sl_vec2_sub(center, mean));
+        if (object.kind != SL_KIND_GROUND && distance < nearest) {
+            nearest = distance;
+            middle = center;
+        }
+    }
+    return middle;
+}
+
+static void draw_triangle(street_map *map, const sl_polygon *triangle, bool is_ground) {
+    sl_box bounds = sl_polygon_bounds(triangle);
+    int first_x = (int)sl_clamp(ceil(bounds.min.x - map->corner.x), 0, MAP_WIDTH);
+    int first_y = (int)sl_clamp(ceil(bounds.min.y - map->corner.y), 0, MAP_WIDTH);
+    int last_x = (int)sl_clamp(floor(bounds.max.x - map->corner.x), -1, MAP_WIDTH - 1);
+    int last_y = (int)sl_clamp(floor(bounds.max.y - map->corner.y), -1, MAP_WIDTH - 1);
+    for (int y = first_y; y <= last_y; y++) {
+        for (int x = first_x; x <= last_x; x++) {
+            double height = 0;
+            square *at = &map->squares[y][x];
+            if (sl_triangle_height_at(triangle->corners, sl_vec2_add(map->corner, (sl_vec2){x, y}),
+                                      &height)) {
+                at->built |= !is_ground;
+                at->ground = is_ground ? (float)sl_max(at->ground, height) : at->ground;
+            }
+        }
+    }
+}
+
+static sl_status draw_map(const sl_builder *builder, double floor_z, street_map *map,
+                          sl_error *error) {
+    for (int y = 0; y < MAP_WIDTH; y++) {
+        for (int x = 0; x < MAP_WIDTH; x++) {
+            map->squares[y][x] = (square){(float)floor_z, false};
+        }
+    }
+    sl_box area = {{map->corner.x, map->corner.y, 0},
+                   {map->corner.x + MAP_WIDTH, map->corner.y + MAP_WIDTH, 0}};
+    sl_mesh mesh = {0};
+    sl_status status = SL_OK;
+    for (uint32_t i = 0; status == SL_OK && i < sl_builder_object_count(builder); i++) {
+        sl_draft_object object = sl_builder_object(builder, i);
+        if (!sl_box_meets_xy(object.bounds, area)) {
+            continue;
+        }
+        status = sl_builder_object_mesh(builder, i, &mesh, error);
+        for (size_t at = 0; at < mesh.indices.count; at += 3) {
+            sl_polygon triangle;
+            sl_polygon_set_triangle(&triangle, mesh.vertices.items, &mesh.indices.items[at]);
+            draw_triangle(map, &triangle, object.kind == SL_KIND_GROUND);
+        }
+    }
+    sl_mesh_release(&mesh);
+    return status;
+}
+
+/// Metres from `place` to the first building, or `limit` if none is nearer.
+static int free_run(const street_map *map, sl_vec2 place, sl_vec2 heading, int limit) {
+    for (int run = 0; run < limit; run++) {
+        double x = place.x + heading.x * run + 0.5;
+        double y = place.y + heading.y * run + 0.5;
+        if (x >= 0 && y >= 0 && x < MAP_WIDTH && y < MAP_WIDTH &&
+            map->squares[(int)y][(int)x].built) {
+            return run;
+        }
+    }
+    return limit;
+}
+
+static double street_length_m(const street_map *map, sl_vec2 place, sl_vec2 heading, int view_m) {
+    double length = 0;
+    for (int run = 0; run < view_m; run += VIEW_STEP_M) {
+        sl_vec2 at = sl_vec2_add(place, sl_vec2_scale(heading, run));
+        int left = free_run(map, at, (sl_vec2){-heading.y, heading.x}, WIDEST_HALF_STREET_M);
+        int right = free_run(map, at, (sl_vec2){heading.y, -heading.x}, WIDEST_HALF_STREET_M);
+        length += left < WIDEST_HALF_STREET_M && right < WIDEST_HALF_STREET_M ? VIEW_STEP_M : 0;
+    }
+    return length;
+}
+
+/// Evenly spaced round a square. No trigonometry, whose last digit differs between C libraries.
+static sl_vec2 heading_of(int number) {
+    enum {
+        A_SIDE = HEADINGS / 4
+    };
+    sl_vec2 heading = {1, 2.0 * (number % A_SIDE) / A_SIDE - 1};
+    for (int turn = A_SIDE; turn <= number; turn += A_SIDE) {
+        heading = (sl_vec2){-heading.y, heading.x};
+    }
+    return sl_vec2_scale(heading, 1 / sl_vec2_length(heading));
+}
+
+static stance score_place(const street_map *map, sl_vec2 place) {
+    stance here = {.place = place, .score = -INFINITY};
+    int longest = 0;
+    int clearance = LONGEST_VIEW_M;
+    for (int i = 0; i < HEADINGS && clearance >= LEAST_CLEARANCE_M; i++) {
+        int run = free_run(map, place, heading_of(i), clearance);
+        clearance = run < clearance ? run : clearance;
+    }
+    if (clearance < LEAST_CLEARANCE_M || clearance >= WIDEST_HALF_STREET_M) {
+        return here;
+    }
+    for (int i = 0; i < HEADINGS; i++) {
+        int run = free_run(map, place, heading_of(i), LONGEST_VIEW_M);
+        if (run > longest) {
+            longest = run;
+            here.heading = heading_of(i);
+        }
+    }
+    double length = street_length_m(map, place, here.heading, longest);
+    if (length >= LEAST_STREET_SCORE) {
+        sl_vec2 off_centre = sl_vec2_sub(place, (sl_vec2){MAP_WIDTH / 2.0, MAP_WIDTH / 2.0});
+        here.score = length +
+                     SCORE_FOR_A_METRE_OF_CLEARANCE * sl_min(clearance, USEFUL_CLEARANCE_M) -
+                     COST_OF_A_METRE_OFF_CENTRE * sl_vec2_length(off_centre);
+    }
+    return here;
+}
+
+static stance find_street(const street_map *map) {
+    stance best = {.score = -INFINITY};
+    for (int y = SEARCH_MARGIN; y < MAP_WIDTH - SEARCH_MARGIN; y += SEARCH_STEP) {
+        for (int x = SEARCH_MARGIN; x < MAP_WIDTH - SEARCH_MARGIN; x += SEARCH_STEP) {
+            stance here = score_place(map, (sl_vec2){x, y});
+            best = here.score > best.score ? here : best;
+        }
+    }
+    return best;
+}
+
+/// Stands south of everything but the ground, far enough back to take it in.
+static void stand_outside(const sl_builder *builder, sl_box bounds, const street_map *map,
+                          sl_vec3 *eye, sl_vec3 *look) {
+    sl_box built = sl_box_empty();
+    for (uint32_t i = 0; i < sl_builder_object_count(builder); i++) {
+        sl_draft_object object = sl_builder_object(builder, i);
+        built = object.kind == SL_KIND_GROUND ? built : sl_box_union(built, object.bounds);
+    }
+    built = built.min.x <= built.max.x ? built : bounds;
+    sl_vec3 size = sl_box_size(built);
+    sl_vec3 center = sl_box_center(built);
+    double back = sl_clamp(sl_max(size.x, size.z), 2 * EYE_HEIGHT_M, SEARCH_MARGIN);
+    *eye = (sl_vec3){center.x, built.min.y - back, 0};
+    int x = (int)sl_clamp(eye->x - map->corner.x, 0, MAP_WIDTH - 1);
+    int y = (int)sl_clamp(eye->y - map->corner.y, 0, MAP_WIDTH - 1);
+    eye->z = map->squares[y][x].ground + EYE_HEIGHT_M;
+    sl_vec3 toward = sl_vec3_sub(center, *eye);
+    *look = sl_vec3_scale(toward, 1 / sl_vec3_length(toward));
+}
+
+sl_status sl_find_start(const sl_builder *builder, sl_box bounds, sl_vec3 *eye, sl_vec3 *look,
+                        sl_error *error) {
+    street_map *map = malloc(sizeof *map);
+    if (!map) {
+        return SL_FAIL_MEMORY(error);
+    }
+    sl_vec2 middle = find_middle(builder, bounds);
+    map->corner = (sl_vec2){round(middle.x) - MAP_WIDTH / 2.0, round(middle.y) - MAP_WIDTH / 2.0};
+    sl_status status = draw_map(builder, bounds.min.z, map, error);
+    stance street = find_street(map);
+    if (street.score > -INFINITY) {
+        double ground = map->squares[(int)street.place.y][(int)street.place.x].ground;
+        sl_vec2 place = sl_vec2_add(map->corner, street.place);
+        *eye = (sl_vec3){place.x, place.y, ground + EYE_HEIGHT_M};
+        *look = (sl_vec3){street.heading.x, street.heading.y, 0};
+    } else {
+        stand_outside(builder, bounds, map, eye, look);
+    }
+    free(map);
+    return status;
+}

@@ -1,0 +1,273 @@
+// Turns a draft into a scene file: recentre, order, analyse, write.
+#include "scene/draft.h"
+
+#include "base/error.h"
+#include "region/proxy/proxies.h"
+#include "scene/file.h"
+#include "scene/ground_grid.h"
+#include "scene/hierarchy.h"
+#include "scene/start.h"
+
+/// A scene that starts this near the source's origin keeps its coordinates.
+static const double NEAR_ORIGIN_M = 10000;
+/// A float still resolves 6 cm here, and the solver's safety margins grow to match.
+static const double WIDEST_SCENE_M = 2e6;
+static const double STREET_CELL_SIZE_M = 16;
+static const double WIDEST_SMALLEST_GAP_M = 1;
+
+/// Few enough towers to search quickly from afar, and the rest low enough to cull in bulk.
+static const double TALL_SHARE = 0.03;
+enum {
+    FAMILY_LOW,
+    FAMILY_TALL,
+    FAMILY_GROUND,
+    HEIGHT_BINS = 512
+};
+
+typedef struct writer {
+    sl_builder *builder;
+    sl_summary_record summary;
+    sl_u32s order;
+    sl_nodes nodes;
+    sl_proxies proxies;
+    sl_ground_grid ground;
+    SL_ARRAY(sl_object_record) objects;
+    sl_bytes geometry;
+} writer;
+
+static double choose_origin(double low, double high, bool recentre) {
+    return recentre ? round((low + high) / 2) : 0;
+}
+
+static sl_status measure(writer *w, sl_error *error) {
+    sl_box bounds = sl_box_empty();
+    for (size_t i = 0; i < w->builder->entries.count; i++) {
+        const sl_draft_object *object = &w->builder->entries.items[i].object;
+        bounds = sl_box_union(bounds, object->bounds);
+        w->summary.triangle_count += object->triangle_count;
+    }
+    if (w->summary.triangle_count == 0) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "there are no surfaces to make a scene of");
+    }
+    double width = sl_vec3_length(sl_box_size(bounds));
+    if (width > WIDEST_SCENE_M) {
+        return SL_FAIL(error, SL_ERROR_LIMIT,
+                       "the scene is %.0f km across and the limit is %.0f km; check the units and "
+                       "the coordinate system of each input",
+                       width / 1000, WIDEST_SCENE_M / 1000);
+    }
+    sl_vec3 center = sl_box_center(bounds);
+    bool far = sl_max(fabs(center.x), fabs(center.y)) > NEAR_ORIGIN_M;
+    w->summary.origin =
+        (sl_vec3){choose_origin(bounds.min.x, bounds.max.x, far),
+                  choose_origin(bounds.min.y, bounds.max.y, far),
+                  choose_origin(bounds.min.z, bounds.min.z, fabs(center.z) > NEAR_ORIGIN_M)};
+    return SL_OK;
+}
+
+/// Moves every object to the new origin, and measures it again as a client would.
+static sl_status recentre(writer *w, sl_error *error) {
+    sl_builder *builder = w->builder;
+    sl_mesh *mesh = &builder->decoded;
+    w->summary.bounds = sl_box_empty();
+    for (size_t i = 0; i < builder->entries.count; i++) {
+        sl_draft_entry *entry = &builder->entries.items[i];
+        size_t offset = w->geometry.count;
+        if (!sl_encode_recentred(builder->geometry.items + entry->geometry_offset,
+                                 entry->geometry_size, w->summary.origin, &w->geometry)) {
+            return SL_FAIL_MEMORY(error);
+        }
+        entry->geometry_offset = offset;
+        entry->geometry_size = (uint32_t)(w->geometry.count - offset);
+        SL_TRY(sl_mesh_decode(mesh, w->geometry.items + offset, entry->geometry_size, error));
+        entry->object.bounds = sl_box_empty();
+        for (size_t v = 0; v < mesh->vertices.count; v++) {
+            entry->object.bounds = sl_box_add_point(entry->object.bounds, mesh->vertices.items[v]);
+        }
+        w->summary.bounds = sl_box_union(w->summary.bounds, entry->object.bounds);
+    }
+    SL_RELEASE(&builder->geometry);
+    builder->geometry = w->geometry;
+    w->geometry = (sl_bytes){0};
+    return SL_OK;
+}
+
+static sl_status drop_empty_features(sl_builder *builder, sl_error *error) {
+    uint32_t *numbers = calloc(builder->features.count + 1, sizeof *numbers);
+    if (!numbers) {
+        return SL_FAIL_MEMORY(error);
+    }
+    for (size_t i = 0; i < builder->entries.count; i++) {
+        uint32_t feature = builder->entries.items[i].object.feature;
+        numbers[feature == SL_NO_FEATURE ? builder->features.count : feature] = 1;
+    }
+    uint32_t kept = 0;
+    for (size_t i = 0; i < builder->features.count; i++) {
+        if (numbers[i]) {
+            builder->features.items[kept] = builder->features.items[i];
+            numbers[i] = kept++;
+        }
+    }
+    builder->features.count = kept;
+    for (size_t i = 0; i < builder->entries.count; i++) {
+        uint32_t *feature = &builder->entries.items[i].object.feature;
+        *feature = *feature == SL_NO_FEATURE ? SL_NO_FEATURE : numbers[*feature];
+    }
+    free(numbers);
+    return SL_OK;
+}
+
+static size_t height_bin(const sl_draft_object *object) {
+    return (size_t)sl_min(sl_box_size(object->bounds).z, HEIGHT_BINS - 1);
+}
+
+static size_t tallest_low_bin(const sl_builder *builder) {
+    size_t counts[HEIGHT_BINS] = {0};
+    for (size_t i = 0; i < builder->entries.count; i++) {
+        counts[height_bin(&builder->entries.items[i].object)]++;
+    }
+    size_t bin = HEIGHT_BINS - 1;
+    for (size_t taller = counts[bin];
+         bin > 0 && (double)taller <= TALL_SHARE * (double)builder->entries.count;
+         taller += counts[bin]) {
+        bin--;
+    }
+    return bin;
+}
+
+static sl_status order_objects(writer *w, sl_error *error) {
+    size_t count = w->builder->entries.count;
+    size_t low_bin = tallest_low_bin(w->builder);
+    SL_ARRAY(sl_tree_item) items = {0};
+    bool ok = SL_RESIZE(&items, count) && SL_RESIZE(&w->order, count);
+    for (uint32_t i = 0; ok && i < count; i++) {
+        const sl_draft_object *object = &w->builder->entries.items[i].object;
+        sl_vec3 center = sl_box_center(object->bounds);
+        uint32_t family = height_bin(object) > low_bin ? FAMILY_TALL : FAMILY_LOW;
+        items.items[i] = (sl_tree_item){{(float)center.x, (float)center.y},
+                                        object->kind == SL_KIND_GROUND ? FAMILY_GROUND : family,
+                                        i};
+    }
+    ok = ok && sl_hierarchy_arrange(items.items, count, &w->nodes);
+    for (size_t i = 0; ok && i < count; i++) {
+        w->order.items[i] = items.items[i].source;
+    }
+    SL_RELEASE(&items);
+    return ok ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+static sl_status build_ground_grid(writer *w, sl_error *error) {
+    sl_builder *builder = w->builder;
+    sl_box bounds = sl_box_empty();
+    for (size_t i = 0; i < builder->entries.count; i++) {
+        const sl_draft_object *object = &builder->entries.items[i].object;
+        bounds = object->kind == SL_KIND_GROUND ? sl_box_union(bounds, object->bounds) : bounds;
+    }
+    if (!sl_ground_grid_begin(&w->ground, bounds)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    sl_mesh *mesh = &builder->decoded;
+    for (uint32_t i = 0; i < builder->entries.count; i++) {
+        if (builder->entries.items[i].object.kind != SL_KIND_GROUND) {
+            continue;
+        }
+        SL_TRY(sl_builder_object_mesh(builder, i, mesh, error));
+        for (size_t at = 0; at < mesh->indices.count; at += 3) {
+            sl_polygon triangle;
+            sl_polygon_set_triangle(&triangle, mesh->vertices.items, &mesh->indices.items[at]);
+            sl_ground_grid_add(&w->ground, &triangle);
+        }
+    }
+    sl_ground_grid_finish(&w->ground);
+    w->summary.ground = w->ground.layout;
+    return SL_OK;
+}
+
+static sl_status lay_out_objects(writer *w, sl_error *error) {
+    for (size_t i = 0; i < w->order.count; i++) {
+        const sl_draft_entry *entry = &w->builder->entries.items[w->order.items[i]];
+        sl_box box = entry->object.bounds;
+        sl_object_record record = {
+            .geometry_offset = w->geometry.count,
+            .geometry_size = entry->geometry_size,
+            .triangle_count = entry->object.triangle_count,
+            .feature = entry->object.feature,
+            .kind = entry->object.kind,
+            .min = {sl_float_down(box.min.x), sl_float_down(box.min.y), sl_float_down(box.min.z)},
+            .max = {sl_float_up(box.max.x), sl_float_up(box.max.y), sl_float_up(box.max.z)},
+        };
+        if (!SL_PUSH(&w->objects, record) ||
+            !sl_bytes_append(&w->geometry, w->builder->geometry.items + entry->geometry_offset,
+                             entry->geometry_size)) {
+            return SL_FAIL_MEMORY(error);
+        }
+    }
+    return SL_OK;
+}
+
+static sl_box reach_of(const void *proxies, uint32_t object) {
+    return ((const sl_proxies *)proxies)->reach.items[object];
+}
+
+#define SECTION_OF(array)                                                                          \
+    { (array).items, sizeof *(array).items, (array).count }
+
+static sl_status write_sections(const writer *w, const char *path, sl_error *error) {
+    const sl_section sections[SL_SECTION_KNOWN_COUNT] = {
+        [SL_SECTION_SUMMARY] = {&w->summary, sizeof w->summary, 1},
+        [SL_SECTION_TEXT] = SECTION_OF(w->builder->text),
+        [SL_SECTION_FEATURES] = SECTION_OF(w->builder->features),
+        [SL_SECTION_MATERIALS] = SECTION_OF(w->builder->materials),
+        [SL_SECTION_OBJECTS] = SECTION_OF(w->objects),
+        [SL_SECTION_GEOMETRY] = SECTION_OF(w->geometry),
+        [SL_SECTION_HIERARCHY] = SECTION_OF(w->nodes),
+        [SL_SECTION_PROXY_OFFSETS] = SECTION_OF(w->proxies.offsets),
+        [SL_SECTION_PROXIES] = SECTION_OF(w->proxies.words),
+        [SL_SECTION_OPENINGS] = SECTION_OF(w->proxies.openings),
+        [SL_SECTION_GROUND] = SECTION_OF(w->ground.ranges),
+    };
+    return sl_file_write(path, sections, error);
+}
+
+static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *error) {
+    sl_builder *builder = w->builder;
+    sl_summary_record *summary = &w->summary;
+    if (!(settings->smallest_gap_m >= 0 && settings->smallest_gap_m <= WIDEST_SMALLEST_GAP_M)) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "the smallest gap must be from 0 to %g m",
+                       WIDEST_SMALLEST_GAP_M);
+    }
+    summary->smallest_gap_m = settings->smallest_gap_m;
+    summary->cell_size_m = STREET_CELL_SIZE_M;
+    if (!sl_builder_add_text(builder, settings->name, &summary->name) ||
+        !sl_builder_add_text(builder, settings->crs, &summary->crs) ||
+        !sl_builder_add_text(builder, settings->credit, &summary->credit)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    SL_TRY(measure(w, error));
+    SL_TRY(recentre(w, error));
+    SL_TRY(drop_empty_features(builder, error));
+    SL_TRY(order_objects(w, error));
+    SL_TRY(sl_proxies_build(builder, w->order.items, summary->bounds.min.z, summary->smallest_gap_m,
+                            &w->proxies, error));
+    sl_hierarchy_fit(&w->nodes, reach_of, &w->proxies);
+    SL_TRY(build_ground_grid(w, error));
+    SL_TRY(
+        sl_find_start(builder, summary->bounds, &summary->start_eye, &summary->start_look, error));
+    return lay_out_objects(w, error);
+}
+
+sl_status sl_builder_write(sl_builder *builder, const sl_scene_settings *settings, const char *path,
+                           sl_error *error) {
+    writer w = {.builder = builder};
+    sl_status status = build(&w, settings, error);
+    if (status == SL_OK) {
+        status = write_sections(&w, path, error);
+    }
+    SL_RELEASE(&w.order);
+    SL_RELEASE(&w.nodes);
+    sl_proxies_release(&w.proxies);
+    SL_RELEASE(&w.ground.ranges);
+    SL_RELEASE(&w.objects);
+    SL_RELEASE(&w.geometry);
+    return status;
+}

@@ -1,0 +1,8 @@
+# Everything but main(), so that tests can link it.
+file(GLOB sources CONFIGURE_DEPENDS */*.c)
+add_library(sightline_server STATIC ${sources})
+target_include_directories(sightline_server PUBLIC .)
+target_link_libraries(sightline_server PUBLIC sightline_cli Threads::Threads)
+
+add_executable(sightline main.c)
+target_link_libraries(sightline PRIVATE sightline_server)

@@ -1,0 +1,9 @@
+/// The commands of the `sightline` program, one a file.
+#ifndef SL_SERVER_COMMANDS_H
+#define SL_SERVER_COMMANDS_H
+
+#include "cli/command.h"
+
+extern const sl_command sl_info_command;
+
+#endif

@@ -1,0 +1,96 @@
+#include "base/array.h"
+#include "cli/print.h"
+#include "commands/commands.h"
+#include "commands/scene_flags.h"
+
+#include <inttypes.h>
+
+static void print_json(const sl_scene_info *info) {
+    printf("{\"objects\":%u,\"features\":%u,\"triangles\":%" PRIu64 ",\"bounds\":",
+           info->object_count, info->feature_count, info->triangle_count);
+    sl_print_json_box(stdout, info->bounds);
+    printf(",\"materials\":%u,\"geometry_bytes\":%" PRIu64 ",\"id\":\"%016" PRIx64 "\",\"name\":",
+           info->material_count, info->geometry_bytes, info->id);
+    sl_print_json_string(stdout, info->name);
+    printf(",\"crs\":");
+    sl_print_json_string(stdout, info->crs);
+    printf(",\"origin\":");
+    sl_print_json_point(stdout, info->origin);
+    printf(",\"credit\":");
+    sl_print_json_string(stdout, info->credit);
+    printf(",\"start\":{\"eye\":");
+    sl_print_json_point(stdout, info->start_eye);
+    printf(",\"look\":");
+    sl_print_json_point(stdout, info->start_look);
+    printf("},\"smallest_gap\":");
+    sl_print_json_number(stdout, info->smallest_gap_m);
+    printf("}\n");
+}
+
+static void print_text_row(const char *label, const char *text) {
+    if (text[0]) {
+        printf("%-11s", label);
+        sl_print_plain_text(stdout, text);
+        printf("\n");
+    }
+}
+
+static void print_point_row(const char *label, sl_vec3 point) {
+    printf("%-11s%.3f,%.3f,%.3f\n", label, point.x, point.y, point.z);
+}
+
+static void print_table(const sl_scene_info *info) {
+    print_text_row("name", info->name);
+    printf("features   %u\nobjects    %u\ntriangles  %" PRIu64 "\ngeometry   %" PRIu64 " bytes\n",
+           info->feature_count, info->object_count, info->triangle_count, info->geometry_bytes);
+    print_point_row("from", info->bounds.min);
+    print_point_row("to", info->bounds.max);
+    print_point_row("start", info->start_eye);
+    print_point_row("origin", info->origin);
+    print_text_row("crs", info->crs);
+    print_text_row("credit", info->credit);
+}
+
+static void print_object(const sl_scene *scene, uint32_t object) {
+    static const char *const KINDS[] = {"other", "building", "ground"};
+    printf("{\"object\":%u,\"kind\":\"%s\",\"triangles\":%u,\"bounds\":", object,
+           KINDS[sl_scene_object_kind(scene, object)],
+           sl_scene_object_triangle_count(scene, object));
+    sl_print_json_box(stdout, sl_scene_object_bounds(scene, object));
+    uint32_t feature = sl_scene_object_feature(scene, object);
+    if (feature != SL_NO_FEATURE) {
+        printf(",\"feature\":%u,\"id\":", feature);
+        sl_print_json_string(stdout, sl_scene_feature_id(scene, feature));
+        printf(",\"attributes\":%s", sl_scene_feature_attributes(scene, feature));
+    }
+    printf("}\n");
+}
+
+static int run(sl_invocation *invocation) {
+    bool json = false;
+    bool objects = false;
+    const sl_flag flags[] = {
+        sl_json_flag(&json),
+        {"objects", SL_FLAG_SWITCH, &objects, NULL,
+         "List every object, with its feature's id and attributes, as JSON lines", 0, 0, 0},
+    };
+    if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
+        return invocation->exit_status;
+    }
+    sl_error error;
+    sl_scene *scene = NULL;
+    sl_status status = sl_open_checked_scene(invocation->arguments[0], &scene, &error);
+    if (status == SL_OK) {
+        const sl_scene_info *info = sl_scene_get_info(scene);
+        for (uint32_t i = 0; objects && i < info->object_count; i++) {
+            print_object(scene, i);
+        }
+        if (!objects) {
+            (json ? print_json : print_table)(info);
+        }
+    }
+    sl_scene_close(scene);
+    return sl_cli_finish(invocation, status, &error);
+}
+
+const sl_command sl_info_command = {"info", "SCENE [--json]", "Describe a scene", 1, 1, run};

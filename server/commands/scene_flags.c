@@ -1,0 +1,54 @@
+#include "commands/scene_flags.h"
+
+#include "base/error.h"
+
+#include <sched.h>
+
+enum {
+    MOST_THREADS = 1024
+};
+
+sl_status sl_open_checked_scene(const char *path, sl_scene **scene, sl_error *error) {
+    SL_TRY(sl_scene_open(path, scene, error));
+    sl_status status = sl_scene_check(*scene, error);
+    if (status != SL_OK) {
+        sl_scene_close(*scene);
+        *scene = NULL;
+    }
+    return status;
+}
+
+sl_flag sl_cell_size_flag(sl_region_options *options) {
+    return (sl_flag){"cell-size",
+                     SL_FLAG_NUMBER,
+                     &options->cell_size_m,
+                     "METRES",
+                     "The width of a viewcell at street level (default 16)",
+                     1,
+                     1024,
+                     0};
+}
+
+sl_flag sl_smallest_gap_flag(double *smallest_gap_m) {
+    return (sl_flag){"smallest-gap",
+                     SL_FLAG_NUMBER,
+                     smallest_gap_m,
+                     "METRES",
+                     "Narrower slits may count as closed (default 0.05; 0 closes none)",
+                     0,
+                     1,
+                     0};
+}
+
+sl_flag sl_json_flag(bool *json) {
+    return (sl_flag){"json", SL_FLAG_SWITCH, json, NULL, "Print one JSON object a line", 0, 0, 0};
+}
+
+sl_flag sl_threads_flag(uint64_t *threads) {
+    cpu_set_t allowed;
+    *threads =
+        sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (uint64_t)CPU_COUNT(&allowed) : 1;
+    return (sl_flag){
+        "threads", SL_FLAG_COUNT, threads, "N", "Solver threads (default: one a processor)",
+        1,         MOST_THREADS,  0};
+}

@@ -1,0 +1,19 @@
+/// What the commands that read a scene share.
+#ifndef SL_SERVER_SCENE_FLAGS_H
+#define SL_SERVER_SCENE_FLAGS_H
+
+#include "cli/command.h"
+
+#include <sightline/region.h>
+
+/// Opens a scene and tests all its checksums, so that a damaged file gives no wrong answers.
+sl_status sl_open_checked_scene(const char *path, sl_scene **scene, sl_error *error);
+
+sl_flag sl_cell_size_flag(sl_region_options *options);
+sl_flag sl_smallest_gap_flag(double *smallest_gap_m);
+sl_flag sl_json_flag(bool *json);
+
+/// Sets `threads` to the number of processors, as the default.
+sl_flag sl_threads_flag(uint64_t *threads);
+
+#endif

@@ -1,0 +1,37 @@
+pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PUBLIC sightline_server)
+target_compile_definitions(test_support PUBLIC SL_BINARY_DIR="${PROJECT_BINARY_DIR}/bin"
+                           SL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# Every C file in `folder` goes into one Criterion program. Further arguments are libraries.
+function(sightline_suite folder)
+  string(REPLACE "/" "-" name "test-${folder}")
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+  add_executable(${name} ${sources})
+  target_link_libraries(${name} PRIVATE test_support PkgConfig::CRITERION ${ARGN})
+  add_dependencies(${name} sightline)
+  add_test(NAME ${name} COMMAND ${name} --jobs 2)
+endfunction()
+
+# Criterion cannot run under ThreadSanitizer, so a test of threads is a plain program.
+function(sightline_thread_test name)
+  add_executable(test-threads-${name} threads/${name}.c)
+  target_link_libraries(test-threads-${name} PRIVATE test_support ${ARGN})
+  add_dependencies(test-threads-${name} sightline)
+  add_test(NAME test-threads-${name} COMMAND test-threads-${name})
+  set_tests_properties(test-threads-${name} PROPERTIES LABELS threads TIMEOUT 120)
+endfunction()
+
+function(sightline_benchmark name)
+  add_executable(bench-${name} bench/${name}.c)
+  target_link_libraries(bench-${name} PRIVATE test_support ${ARGN})
+  add_dependencies(bench-${name} sightline)
+endfunction()
+
+if(NOT SIGHTLINE_SANITIZE STREQUAL "thread")
+  sightline_suite(unit/core)
+endif()
