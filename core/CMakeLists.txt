@@ -12,3 +12,5 @@ set_source_files_properties(base/base.c PROPERTIES
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
 add_library(sightline_cli STATIC ${cli_sources})
 target_link_libraries(sightline_cli PUBLIC sightline_static)
+
+add_subdirectory(import)

@@ -6,3 +6,4 @@ target_link_libraries(sightline_server PUBLIC sightline_cli Threads::Threads)
 
 add_executable(sightline main.c)
 target_link_libraries(sightline PRIVATE sightline_server)
+target_link_libraries(sightline_server PUBLIC sightline_import_static)

@@ -1,0 +1,74 @@
+/// Turns cities and models into a scene file. Link with libsightline-import.
+#ifndef SIGHTLINE_IMPORT_H
+#define SIGHTLINE_IMPORT_H
+
+#include <sightline/base.h>
+
+typedef enum sl_up_axis {
+    SL_UP_AUTOMATIC = 0, ///< Y, unless the coordinates are plainly those of a map grid.
+    SL_UP_Y = 1,
+    SL_UP_Z = 2,
+} sl_up_axis;
+
+/// Later versions may add values.
+typedef enum sl_import_stage {
+    SL_IMPORT_READING = 0,
+    SL_IMPORT_WRITING = 1,
+} sl_import_stage;
+
+/// Later versions may add fields at the end.
+typedef struct sl_import_progress {
+    sl_import_stage stage;
+    const char *input;    ///< The one being read, or NULL.
+    uint64_t bytes_read;  ///< Of that input, as stored or sent.
+    uint64_t bytes_total; ///< 0 when unknown.
+    uint64_t feature_count;
+} sl_import_progress;
+
+/// Later versions may add fields at the end.
+typedef struct sl_import_summary {
+    uint64_t feature_count;  ///< Features that the scene holds.
+    uint64_t skipped_count;  ///< Features that gave no triangles. Warnings say why.
+    uint64_t repaired_count; ///< Polygons whose outlines crossed themselves.
+    uint64_t object_count;
+    uint64_t triangle_count;
+    bool made_ground;
+} sl_import_summary;
+
+/// Text is UTF-8, and NULL leaves the choice to the input. Callbacks may be NULL, and run on the
+/// caller's thread.
+typedef struct sl_import_options {
+    uint32_t size;
+    bool make_ground;         ///< Whether a city that has no ground gets one.
+    sl_up_axis up;            ///< For models. City formats are always Z up.
+    double scale;             ///< Metres for one unit of a model.
+    double default_height_m;  ///< For footprints that give neither a height nor levels.
+    double smallest_gap_m;    ///< Slits up to this wide, 0 to 1 m, may be fused shut.
+    double timeout_s;         ///< A download fails after this long without data.
+    const char *crs;          ///< The inputs' coordinate system, whatever they say themselves.
+    const char *lod;          ///< The CityJSON level of detail, such as "2" or "1.3".
+    const char *height_field; ///< The GeoJSON property that holds the height.
+    const char *name;
+    const char *credit;
+    void *context; ///< Passed to the callbacks.
+    /// Called often while reading. Return false to cancel the import.
+    bool (*on_progress)(void *context, const sl_import_progress *progress);
+    /// One line about something that was guessed, repaired or left out.
+    void (*on_warning)(void *context, const char *message);
+    /// Called once, after the scene is written.
+    void (*on_summary)(void *context, const sl_import_summary *summary);
+} sl_import_options;
+
+#define SL_IMPORT_OPTIONS_INIT                                                                     \
+    {                                                                                              \
+        sizeof(sl_import_options), true, SL_UP_AUTOMATIC, 1, 9, 0.05, 30, NULL, NULL, NULL, NULL,  \
+            NULL, NULL, NULL, NULL, NULL                                                           \
+    }
+
+/// Reads `inputs`, which are paths or http(s) URLs, into one scene file. The format of each is
+/// found from its contents. Safe on untrusted files. On failure `output_path` is as it was.
+/// `options` may be NULL.
+SL_API sl_status sl_import(const char *const *inputs, size_t input_count, const char *output_path,
+                           const sl_import_options *options, sl_error *error);
+
+#endif
