@@ -1,8 +1,11 @@
+pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
+
 # Everything but main(), so that tests can link it.
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
 add_library(sightline_server STATIC ${sources})
 target_include_directories(sightline_server PUBLIC .)
 target_link_libraries(sightline_server PUBLIC sightline_cli Threads::Threads)
+target_link_libraries(sightline_server PUBLIC PkgConfig::SQLITE)
 
 add_executable(sightline main.c)
 target_link_libraries(sightline PRIVATE sightline_server)

@@ -1,0 +1,266 @@
+#include "cells/cache.h"
+
+#include "base/array.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/map.h"
+
+#include <string.h>
+
+/// The `sl_pvs`, the map's slots and the allocator's headers.
+enum {
+    CELL_OVERHEAD_BYTES = 256
+};
+
+static const sl_error OUT_OF_MEMORY = {SL_ERROR_MEMORY, "out of memory"};
+
+struct sl_cached_cell {
+    sl_job job;
+    const sl_cell_cache_options *options;
+    sl_cell cell;
+
+    // The worker's until the job is taken back.
+    sl_pvs *pvs;
+    sl_ranked_set set;
+    bool failed;
+    sl_error *failure; ///< NULL if there was no memory even for this.
+    bool loaded;
+    double work_ms;
+
+    bool pending;
+    double requested_ms;
+    size_t bytes;
+    size_t claims;
+    size_t urgent_claims;
+    SL_ARRAY(sl_cell_waiter *) waiters;
+    TAILQ_ENTRY(sl_cached_cell) link; ///< In `idle`, when ready and unclaimed.
+};
+
+struct sl_cell_cache {
+    sl_cell_cache_options options;
+    sl_pool *pool;
+    sl_map cells;                      ///< From cell ids to addresses.
+    TAILQ_HEAD(, sl_cached_cell) idle; ///< The least recently used first.
+    sl_cell_cache_counts counts;
+};
+
+static sl_cached_cell *cell_at_address(uint64_t address) {
+    return (sl_cached_cell *)(uintptr_t)address; // NOLINT(performance-no-int-to-ptr)
+}
+
+static sl_status find_set(sl_cached_cell *entry, sl_solver *solver, sl_error *error) {
+    const sl_scene *scene = entry->options->scene;
+    entry->pvs = sl_pvs_create();
+    if (!entry->pvs) {
+        return SL_FAIL_MEMORY(error);
+    }
+    SL_TRY(sl_cell_store_find(entry->options->store, solver, scene, entry->cell, entry->pvs,
+                              &entry->loaded, error));
+    size_t count = 0;
+    const uint32_t *ids = sl_pvs_objects(entry->pvs, &count);
+    return sl_ranked_set_build(&entry->set, scene, entry->cell.bounds, ids, count)
+               ? SL_OK
+               : SL_FAIL_MEMORY(error);
+}
+
+static void run_job(sl_job *job, sl_solver *solver) {
+    sl_cached_cell *entry = (sl_cached_cell *)job;
+    double start_ms = sl_clock_ms(CLOCK_MONOTONIC);
+    sl_error error;
+    entry->failed = find_set(entry, solver, &error) != SL_OK;
+    entry->failure = entry->failed ? malloc(sizeof error) : NULL;
+    if (entry->failure) {
+        *entry->failure = error;
+    }
+    entry->work_ms = sl_clock_ms(CLOCK_MONOTONIC) - start_ms;
+}
+
+static void free_cell(sl_cached_cell *entry) {
+    sl_ranked_set_release(&entry->set);
+    sl_pvs_destroy(entry->pvs);
+    SL_RELEASE(&entry->waiters);
+    free(entry->failure);
+    free(entry);
+}
+
+static void drop(sl_cell_cache *cache, sl_cached_cell *entry) {
+    sl_map_remove(&cache->cells, entry->cell.id);
+    cache->counts.bytes -= entry->bytes;
+    free_cell(entry);
+}
+
+static void trim(sl_cell_cache *cache) {
+    sl_cached_cell *oldest = TAILQ_FIRST(&cache->idle);
+    while (oldest && cache->counts.bytes > cache->options.most_bytes) {
+        sl_cached_cell *next = TAILQ_NEXT(oldest, link);
+        TAILQ_REMOVE(&cache->idle, oldest, link);
+        drop(cache, oldest);
+        oldest = next;
+    }
+}
+
+static void drop_claim(sl_cell_cache *cache, sl_cached_cell *entry) {
+    if (--entry->claims > 0) {
+        return;
+    }
+    if (entry->pending) {
+        if (sl_pool_cancel(cache->pool, &entry->job)) {
+            cache->counts.cancelled++;
+            cache->counts.pending--;
+            drop(cache, entry);
+        }
+    } else if (entry->failed) {
+        drop(cache, entry);
+    } else {
+        TAILQ_INSERT_TAIL(&cache->idle, entry, link);
+    }
+}
+
+static sl_cached_cell *add_cell(sl_cell_cache *cache, sl_cell cell, bool urgent) {
+    sl_cached_cell *entry = calloc(1, sizeof *entry);
+    if (!entry) {
+        return NULL;
+    }
+    if (!SL_RESERVE(&entry->waiters, 1) || !sl_map_put(&cache->cells, cell.id, (uintptr_t)entry)) {
+        free_cell(entry);
+        return NULL;
+    }
+    entry->job.run = run_job;
+    entry->options = &cache->options;
+    entry->cell = cell;
+    entry->pending = true;
+    entry->requested_ms = sl_clock_ms(CLOCK_MONOTONIC);
+    cache->counts.pending++;
+    sl_pool_submit(cache->pool, &entry->job, urgent);
+    return entry;
+}
+
+bool sl_cell_cache_claim(sl_cell_cache *cache, sl_cell cell, sl_cell_claim *claim) {
+    const uint64_t *known = sl_map_find(&cache->cells, cell.id);
+    cache->counts.hits += known != NULL;
+    sl_cached_cell *entry = known ? cell_at_address(*known) : add_cell(cache, cell, claim->urgent);
+    if (!entry || (entry->pending && !SL_PUSH(&entry->waiters, claim->waiter))) {
+        return false;
+    }
+    if (entry->claims++ == 0 && !entry->pending) {
+        TAILQ_REMOVE(&cache->idle, entry, link);
+    }
+    bool urgent = claim->urgent;
+    claim->cell = entry;
+    claim->urgent = false;
+    sl_cell_cache_set_urgent(cache, claim, urgent);
+    return true;
+}
+
+void sl_cell_cache_set_urgent(sl_cell_cache *cache, sl_cell_claim *claim, bool urgent) {
+    sl_cached_cell *entry = claim->cell;
+    if (entry && claim->urgent != urgent) {
+        entry->urgent_claims = urgent ? entry->urgent_claims + 1 : entry->urgent_claims - 1;
+        if (entry->pending) {
+            sl_pool_set_urgent(cache->pool, &entry->job, entry->urgent_claims > 0);
+        }
+    }
+    claim->urgent = urgent;
+}
+
+void sl_cell_cache_release(sl_cell_cache *cache, sl_cell_claim *claim) {
+    sl_cached_cell *entry = claim->cell;
+    if (!entry) {
+        return;
+    }
+    sl_cell_cache_set_urgent(cache, claim, false);
+    for (size_t i = 0; i < entry->waiters.count; i++) {
+        if (entry->waiters.items[i] == claim->waiter) {
+            entry->waiters.items[i] = entry->waiters.items[--entry->waiters.count];
+            break;
+        }
+    }
+    claim->cell = NULL;
+    drop_claim(cache, entry);
+    trim(cache);
+}
+
+static void finish(sl_cell_cache *cache, sl_cached_cell *entry) {
+    entry->pending = false;
+    cache->counts.pending--;
+    if (!entry->failed) {
+        size_t occluder_count = 0;
+        sl_pvs_occluders(entry->pvs, &occluder_count);
+        entry->bytes = sizeof *entry + CELL_OVERHEAD_BYTES + occluder_count * sizeof(sl_occluder) +
+                       entry->set.count * 3 * sizeof(uint32_t);
+        cache->counts.bytes += entry->bytes;
+        cache->counts.loaded += entry->loaded;
+        cache->counts.solved += !entry->loaded;
+        cache->counts.work_ms += entry->work_ms;
+    }
+    double waited_ms = sl_clock_ms(CLOCK_MONOTONIC) - entry->requested_ms;
+    entry->claims++; // A waiter may release its own claim when told.
+    while (entry->waiters.count > 0) {
+        sl_cell_waiter *waiter = entry->waiters.items[--entry->waiters.count];
+        if (waiter) {
+            waiter->notify(waiter, waited_ms);
+        }
+    }
+    SL_RELEASE(&entry->waiters);
+    drop_claim(cache, entry);
+    trim(cache);
+}
+
+void sl_cell_cache_collect(sl_cell_cache *cache, bool wait) {
+    for (sl_job *job = sl_pool_take_finished(cache->pool, wait); job;
+         job = sl_pool_take_finished(cache->pool, wait)) {
+        finish(cache, (sl_cached_cell *)job);
+    }
+}
+
+const sl_cell_cache_counts *sl_cell_cache_get_counts(const sl_cell_cache *cache) {
+    return &cache->counts;
+}
+
+const sl_ranked_set *sl_claimed_set(const sl_cell_claim *claim) {
+    const sl_cached_cell *entry = claim->cell;
+    return entry && !entry->pending && !entry->failed ? &entry->set : NULL;
+}
+
+const sl_error *sl_claimed_failure(const sl_cell_claim *claim) {
+    const sl_cached_cell *entry = claim->cell;
+    if (!entry || entry->pending || !entry->failed) {
+        return NULL;
+    }
+    return entry->failure ? entry->failure : &OUT_OF_MEMORY;
+}
+
+size_t sl_claimed_bytes(const sl_cell_claim *claim) {
+    return claim->cell ? claim->cell->bytes : 0;
+}
+
+sl_status sl_cell_cache_create(const sl_cell_cache_options *options, sl_cell_cache **cache,
+                               sl_error *error) {
+    sl_cell_cache *made = calloc(1, sizeof *made);
+    if (!made) {
+        return SL_FAIL_MEMORY(error);
+    }
+    made->options = *options;
+    TAILQ_INIT(&made->idle);
+    sl_status status = sl_pool_create(&options->pool, &made->pool, error);
+    if (status != SL_OK) {
+        free(made);
+        return status;
+    }
+    *cache = made;
+    return SL_OK;
+}
+
+void sl_cell_cache_destroy(sl_cell_cache *cache) {
+    if (!cache) {
+        return;
+    }
+    sl_pool_destroy(cache->pool);
+    for (size_t i = 0; i < cache->cells.capacity; i++) {
+        if (cache->cells.slots[i].used) {
+            free_cell(cell_at_address(cache->cells.slots[i].value));
+        }
+    }
+    sl_map_release(&cache->cells);
+    free(cache);
+}

@@ -1,0 +1,169 @@
+#include "cells/pool.h"
+
+#include "base/error.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+TAILQ_HEAD(sl_jobs, sl_job);
+
+typedef struct worker {
+    sl_pool *pool;
+    sl_solver *solver;
+    pthread_t thread;
+} worker;
+
+struct sl_pool {
+    sl_pool_options options;
+    pthread_mutex_t lock;
+    pthread_cond_t work_arrived;
+    pthread_cond_t work_ended;
+    struct sl_jobs urgent;
+    struct sl_jobs ordinary;
+    struct sl_jobs finished;
+    size_t unfinished; ///< Jobs waiting or running.
+    bool stopping;
+    size_t worker_count;
+    worker workers[];
+};
+
+static void enqueue(sl_pool *pool, sl_job *job, bool urgent) {
+    job->queue = urgent ? &pool->urgent : &pool->ordinary;
+    TAILQ_INSERT_TAIL(job->queue, job, link);
+}
+
+static void dequeue(sl_job *job) {
+    TAILQ_REMOVE(job->queue, job, link);
+    job->queue = NULL;
+}
+
+/// Blocks until there is a job. Returns NULL when the pool stops.
+static sl_job *start_job(sl_pool *pool) {
+    sl_job *job = NULL;
+    pthread_mutex_lock(&pool->lock);
+    while (!job && !pool->stopping) {
+        job = TAILQ_FIRST(TAILQ_EMPTY(&pool->urgent) ? &pool->ordinary : &pool->urgent);
+        if (job) {
+            dequeue(job);
+        } else {
+            pthread_cond_wait(&pool->work_arrived, &pool->lock);
+        }
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return job;
+}
+
+static void *work(void *argument) {
+    worker *self = argument;
+    sl_pool *pool = self->pool;
+    for (sl_job *job = start_job(pool); job; job = start_job(pool)) {
+        job->run(job, self->solver);
+        pthread_mutex_lock(&pool->lock);
+        TAILQ_INSERT_TAIL(&pool->finished, job, link);
+        pool->unfinished--;
+        pthread_cond_broadcast(&pool->work_ended);
+        pthread_mutex_unlock(&pool->lock);
+        if (pool->options.on_finished) {
+            pool->options.on_finished(pool->options.context);
+        }
+    }
+    return NULL;
+}
+
+static sl_status add_worker(sl_pool *pool, sl_error *error) {
+    worker *added = &pool->workers[pool->worker_count];
+    added->pool = pool;
+    SL_TRY(sl_solver_create(pool->options.region, &added->solver, error));
+    int failure = pthread_create(&added->thread, NULL, work, added);
+    if (failure) {
+        sl_solver_destroy(added->solver);
+        return SL_FAIL(error, SL_ERROR_LIMIT, "cannot start thread %zu: %s; lower --threads",
+                       pool->worker_count + 1, strerror(failure));
+    }
+    pool->worker_count++;
+    return SL_OK;
+}
+
+sl_status sl_pool_create(const sl_pool_options *options, sl_pool **pool, sl_error *error) {
+    sl_pool *made = calloc(1, sizeof *made + options->threads * sizeof(worker));
+    if (!made) {
+        return SL_FAIL_MEMORY(error);
+    }
+    made->options = *options;
+    pthread_mutex_init(&made->lock, NULL);
+    pthread_cond_init(&made->work_arrived, NULL);
+    pthread_cond_init(&made->work_ended, NULL);
+    TAILQ_INIT(&made->urgent);
+    TAILQ_INIT(&made->ordinary);
+    TAILQ_INIT(&made->finished);
+    while (made->worker_count < options->threads) {
+        sl_status status = add_worker(made, error);
+        if (status != SL_OK) {
+            sl_pool_destroy(made);
+            return status;
+        }
+    }
+    *pool = made;
+    return SL_OK;
+}
+
+void sl_pool_submit(sl_pool *pool, sl_job *job, bool urgent) {
+    pthread_mutex_lock(&pool->lock);
+    enqueue(pool, job, urgent);
+    pool->unfinished++;
+    pthread_cond_signal(&pool->work_arrived);
+    pthread_mutex_unlock(&pool->lock);
+}
+
+void sl_pool_set_urgent(sl_pool *pool, sl_job *job, bool urgent) {
+    pthread_mutex_lock(&pool->lock);
+    if (job->queue == (urgent ? &pool->ordinary : &pool->urgent)) {
+        dequeue(job);
+        enqueue(pool, job, urgent);
+    }
+    pthread_mutex_unlock(&pool->lock);
+}
+
+bool sl_pool_cancel(sl_pool *pool, sl_job *job) {
+    pthread_mutex_lock(&pool->lock);
+    bool waiting = job->queue != NULL;
+    if (waiting) {
+        dequeue(job);
+        pool->unfinished--;
+        pthread_cond_broadcast(&pool->work_ended);
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return waiting;
+}
+
+sl_job *sl_pool_take_finished(sl_pool *pool, bool wait) {
+    pthread_mutex_lock(&pool->lock);
+    while (wait && TAILQ_EMPTY(&pool->finished) && pool->unfinished > 0) {
+        pthread_cond_wait(&pool->work_ended, &pool->lock);
+    }
+    sl_job *job = TAILQ_FIRST(&pool->finished);
+    if (job) {
+        TAILQ_REMOVE(&pool->finished, job, link);
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return job;
+}
+
+void sl_pool_destroy(sl_pool *pool) {
+    if (!pool) {
+        return;
+    }
+    pthread_mutex_lock(&pool->lock);
+    pool->stopping = true;
+    pthread_cond_broadcast(&pool->work_arrived);
+    pthread_mutex_unlock(&pool->lock);
+    for (size_t i = 0; i < pool->worker_count; i++) {
+        pthread_join(pool->workers[i].thread, NULL);
+        sl_solver_destroy(pool->workers[i].solver);
+    }
+    pthread_cond_destroy(&pool->work_ended);
+    pthread_cond_destroy(&pool->work_arrived);
+    pthread_mutex_destroy(&pool->lock);
+    free(pool);
+}

@@ -1,0 +1,80 @@
+#include "cells/ranked_set.h"
+
+#include "geometry/vector.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/// Keeps the size of an object that touches the eye finite.
+static const double NEAREST_M = 1;
+
+static double gap(double low_a, double high_a, double low_b, double high_b) {
+    return sl_max(0, sl_max(low_a - high_b, low_b - high_a));
+}
+
+double sl_projected_size(sl_box object, sl_box eyes) {
+    sl_vec3 apart = {gap(object.min.x, object.max.x, eyes.min.x, eyes.max.x),
+                     gap(object.min.y, object.max.y, eyes.min.y, eyes.max.y),
+                     gap(object.min.z, object.max.z, eyes.min.z, eyes.max.z)};
+    sl_vec3 size = sl_box_size(object);
+    return sl_vec3_dot(size, size) / (sl_vec3_dot(apart, apart) + NEAREST_M * NEAREST_M);
+}
+
+static int compare_keys(const void *a, const void *b) {
+    uint64_t left = *(const uint64_t *)a;
+    uint64_t right = *(const uint64_t *)b;
+    return (left > right) - (left < right);
+}
+
+/// Sorts by falling size, then by index. The bits of floats that are not negative sort as they do.
+static uint64_t key_of(float size, size_t index) {
+    uint32_t bits = 0;
+    memcpy(&bits, &size, sizeof bits);
+    return (uint64_t)~bits << 32 | index;
+}
+
+bool sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_box eyes,
+                         const uint32_t *ids, size_t count) {
+    uint64_t *keys = malloc((count + 1) * sizeof *keys);
+    uint32_t *arrays = malloc((2 * count + 1) * sizeof *arrays);
+    if (!keys || !arrays) {
+        free(keys);
+        free(arrays);
+        return false;
+    }
+    *set = (sl_ranked_set){ids, count, arrays, arrays + count, 0};
+    for (size_t i = 0; i < count; i++) {
+        keys[i] = key_of((float)sl_projected_size(sl_scene_object_bounds(scene, ids[i]), eyes), i);
+    }
+    qsort(keys, count, sizeof *keys, compare_keys);
+    for (size_t rank = 0; rank < count; rank++) {
+        uint32_t index = (uint32_t)keys[rank];
+        size_t size = 0;
+        sl_scene_object_geometry(scene, ids[index], &size);
+        set->geometry_bytes += size;
+        set->order[rank] = index;
+        set->bytes_through[index] =
+            set->geometry_bytes < UINT32_MAX ? (uint32_t)set->geometry_bytes : UINT32_MAX;
+    }
+    free(keys);
+    return true;
+}
+
+void sl_ranked_set_release(sl_ranked_set *set) {
+    free(set->order);
+    *set = (sl_ranked_set){0};
+}
+
+size_t sl_ranked_set_search(const sl_ranked_set *set, uint32_t id) {
+    size_t low = 0;
+    size_t high = set->count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (set->ids[middle] < id) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
