@@ -53,6 +53,7 @@ function(sightline_library name)
 endfunction()
 
 add_subdirectory(core)
+add_subdirectory(client/web)
 add_subdirectory(server)
 
 if(SIGHTLINE_TESTS)

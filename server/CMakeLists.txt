@@ -5,6 +5,7 @@ file(GLOB sources CONFIGURE_DEPENDS */*.c)
 add_library(sightline_server STATIC ${sources})
 target_include_directories(sightline_server PUBLIC .)
 target_link_libraries(sightline_server PUBLIC sightline_cli Threads::Threads)
+target_link_libraries(sightline_server PUBLIC sightline_viewer)
 target_link_libraries(sightline_server PUBLIC PkgConfig::SQLITE)
 
 add_executable(sightline main.c)

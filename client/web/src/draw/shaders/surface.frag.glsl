@@ -1,0 +1,105 @@
+// A surface's colour depends on that surface alone. Shadows or screen-space occlusion would change
+// with whatever hidden geometry happened to be held.
+const int STYLE_GROUND = 1 << 3;
+const int STYLE_BUILDING = 1 << 4;
+const int STYLE_VARIANT_SHIFT = 5;
+const int VARIANTS = 8;
+
+const vec3 SUN_LIGHT = vec3(0.80, 0.71, 0.56);
+const vec3 SKY_LIGHT = vec3(0.50, 0.57, 0.70);
+const vec3 BOUNCED_LIGHT = vec3(0.40, 0.37, 0.34);
+// Slight enough to leave a material's colour recognisable, and enough to part a terrace of them.
+const vec3 TINTS[VARIANTS] = vec3[](
+    vec3(1.04, 1.04, 1.04), vec3(0.86, 0.79, 0.70), vec3(0.90, 0.95, 1.02), vec3(1.04, 0.98, 0.87),
+    vec3(0.72, 0.75, 0.80), vec3(1.00, 0.90, 0.84), vec3(0.85, 0.88, 0.86), vec3(0.96, 0.95, 0.93));
+
+const float HAZE_DISTANCE_M = 4500.0;
+// However far a tower is, this much of the haze is left out, so that it stands against the sky.
+const float LEAST_CLARITY = 0.3;
+// Depth is logarithmic up to 2 to this power, in metres. A step is a millionth of the distance.
+const float DEPTH_OCTAVES = 24.0;
+
+uniform vec3 eye;
+uniform float pixelRatio;
+
+flat in vec4 paint;
+flat in int style;
+in vec3 fromEye;
+in vec3 barycentric;
+centroid in float heightM;
+centroid in float depthM;
+
+out vec4 pixel;
+
+vec3 lightOn(vec3 normal) {
+    float sun = dot(normal, TO_SUN);
+    // The sky is brightest round the sun, which tells apart walls that are both in the shade.
+    vec3 ambient = mix(BOUNCED_LIGHT, SKY_LIGHT, 0.5 + 0.5 * normal.z) * (1.0 + 0.3 * sun);
+    return ambient + SUN_LIGHT * max(sun, 0.0);
+}
+
+// The foot of a wall sees less sky than its top does.
+float streetShade(vec3 normal) {
+    float shade = 0.26 * exp(-heightM / 9.0) + 0.2 * exp(-heightM / 0.9);
+    return 1.0 - shade * (1.0 - abs(normal.z));
+}
+
+// Mottling gives bare ground a scale, and shows that one is moving. Each size fades before it
+// would shimmer.
+float groundGrain(float pixelM) {
+    vec2 place = eye.xy + fromEye.xy;
+    float grain = 0.0;
+    for (float sizeM = 0.05; sizeM < 20.0; sizeM *= 6.0) {
+        place = mat2(0.8, 0.6, -0.6, 0.8) * place;
+        grain += noise(place / sizeM) * (1.0 - smoothstep(0.2, 0.8, pixelM / sizeM));
+    }
+    return 1.0 + 0.11 * grain;
+}
+
+// How much of this pixel a crease's line covers. Lines fade on triangles too small to hold them.
+float creaseCover() {
+    vec3 across = dFdx(barycentric);
+    vec3 up = dFdy(barycentric);
+    vec3 altitudePx = inversesqrt(max(across * across + up * up, 1e-12)) / pixelRatio;
+    vec3 isCrease = vec3(notEqual(ivec3(style) & ivec3(1, 2, 4), ivec3(0)));
+    vec3 cover = isCrease * (1.0 - smoothstep(0.2, 1.3, barycentric * altitudePx)) *
+                 smoothstep(1.0, 6.0, altitudePx);
+    return max(cover.x, max(cover.y, cover.z));
+}
+
+// Real data has faces of different objects in one plane. Each variant lies a sliver of a pixel
+// behind the last, and the ground behind them all, so that one face wins everywhere.
+float depthOf(int variant) {
+    float depth = log2(1.0 + depthM) / DEPTH_OCTAVES;
+    float pixelDepth = min(fwidth(depthM) / (1.0 + depthM), 0.02) / DEPTH_OCTAVES;
+    float rank = float((style & STYLE_GROUND) != 0 ? VARIANTS + variant : variant);
+    return depth + rank * (0.03 * pixelDepth + 2e-7);
+}
+
+// Brings highlights under white without dulling the mid-tones.
+vec3 compress(vec3 color) {
+    vec3 excess = max(color - 0.6, 0.0);
+    return color - excess + 0.4 * (1.0 - exp(-excess / 0.4));
+}
+
+void main() {
+    // Taken from the screen, this faces the eye whichever way the triangle winds.
+    vec3 across = dFdx(fromEye);
+    vec3 up = dFdy(fromEye);
+    vec3 normal = normalize(cross(normalize(across), normalize(up)));
+    float distanceM = length(fromEye);
+    int variant = style >> STYLE_VARIANT_SHIFT;
+
+    vec3 color = paint.rgb * lightOn(normal);
+    color *= 1.0 - creaseCover() * mix(0.3, 0.55, exp(-distanceM / 300.0));
+    if ((style & STYLE_BUILDING) != 0) {
+        color *= TINTS[variant] * streetShade(normal);
+    } else if ((style & STYLE_GROUND) != 0) {
+        color *= groundGrain(max(length(across), length(up)));
+    }
+    float haze = (1.0 - LEAST_CLARITY) * (1.0 - exp(-distanceM / HAZE_DISTANCE_M));
+    color = mix(compress(color), skyColor(fromEye / distanceM), haze);
+
+    pixel = vec4(toScreen(color), paint.a);
+    gl_FragDepth = depthOf(variant);
+}

@@ -1,0 +1,116 @@
+import { MathUtils, Vector3 } from "three";
+
+import type { Eye, Vec3 } from "../stream";
+import { Body } from "./body";
+import type { Surroundings } from "./surroundings";
+
+/** Brisker than life, which feels like a crawl on a screen. */
+const WALK_M_PER_S = 4;
+const RUN_M_PER_S = 14;
+const FLY_M_PER_S = 20;
+const FAST_FLY_M_PER_S = 120;
+/** Short of straight up, where a heading means nothing. */
+const STEEPEST_PITCH_DEGREES = 89;
+const KEY_TURN_DEGREES_PER_S = 100;
+
+export interface Viewpoint {
+  readonly position: Vec3;
+  /** Clockwise from +Y, which is north on a map. */
+  readonly headingDegrees: number;
+  /** Above the horizon. */
+  readonly pitchDegrees: number;
+  readonly flying: boolean;
+}
+
+/** What the keys ask for. Each number is -1, 0 or 1. */
+export interface Intent {
+  readonly forward: number;
+  readonly right: number;
+  readonly up: number;
+  readonly turn: number;
+  readonly fast: boolean;
+}
+
+export function standingAt(position: Vec3, { x, y, z }: Vec3): Viewpoint {
+  const headingDegrees = MathUtils.radToDeg(Math.atan2(x, y));
+  const pitchDegrees = MathUtils.radToDeg(Math.atan2(z, Math.hypot(x, y)));
+  return { position, headingDegrees, pitchDegrees, flying: false };
+}
+
+function direction(headingDegrees: number, pitchDegrees: number): Vector3 {
+  const heading = MathUtils.degToRad(headingDegrees);
+  const pitch = MathUtils.degToRad(pitchDegrees);
+  const level = Math.cos(pitch);
+  return new Vector3(Math.sin(heading) * level, Math.cos(heading) * level, Math.sin(pitch));
+}
+
+/** The person in the scene: a body, and the way that it faces. */
+export class Visitor {
+  private readonly body: Body;
+  private readonly velocity = new Vector3();
+  private headingDegrees = 0;
+  private pitchDegrees = 0;
+
+  constructor(surroundings: Surroundings) {
+    this.body = new Body(surroundings);
+  }
+
+  get viewpoint(): Viewpoint {
+    const { headingDegrees, pitchDegrees, body } = this;
+    return { position: body.eye.clone(), headingDegrees, pitchDegrees, flying: body.flying };
+  }
+
+  get eye(): Required<Eye> {
+    return {
+      position: this.body.eye.clone(),
+      velocity: this.velocity.clone(),
+      look: direction(this.headingDegrees, this.pitchDegrees),
+      topSpeed: this.body.flying ? FLY_M_PER_S : RUN_M_PER_S,
+    };
+  }
+
+  jumpTo({ position, headingDegrees, pitchDegrees, flying }: Viewpoint): void {
+    this.body.eye.copy(position);
+    this.body.flying = flying;
+    this.velocity.set(0, 0, 0);
+    this.headingDegrees = this.pitchDegrees = 0;
+    this.turn(headingDegrees, pitchDegrees);
+  }
+
+  toggleFlying(): void {
+    this.body.flying = !this.body.flying;
+  }
+
+  turn(rightDegrees: number, upDegrees: number): void {
+    const steepest = STEEPEST_PITCH_DEGREES;
+    this.headingDegrees = MathUtils.euclideanModulo(this.headingDegrees + rightDegrees, 360);
+    this.pitchDegrees = MathUtils.clamp(this.pitchDegrees + upDegrees, -steepest, steepest);
+  }
+
+  /**
+   * Returns whether the visitor is still in motion. Nobody falls until `floorIsKnown`, because the
+   * roof underfoot may yet be on its way.
+   */
+  advance(intent: Intent, seconds: number, floorIsKnown: boolean): boolean {
+    const start = this.body.eye.clone();
+    this.turn(intent.turn * KEY_TURN_DEGREES_PER_S * seconds, 0);
+    const wish = this.wishedVelocity(intent);
+    this.body.move(wish.multiplyScalar(seconds));
+    if (floorIsKnown) this.body.settle(seconds);
+    this.velocity.subVectors(this.body.eye, start).divideScalar(seconds);
+    // Being lifted out of the ground is a jump, which must not be prefetched for.
+    this.velocity.clampLength(0, FAST_FLY_M_PER_S);
+    return intent.turn !== 0 || wish.lengthSq() > 0 || this.velocity.lengthSq() > 0;
+  }
+
+  private wishedVelocity({ forward, right, up, fast }: Intent): Vector3 {
+    const { flying } = this.body;
+    const [slowSpeed, fastSpeed] = flying
+      ? [FLY_M_PER_S, FAST_FLY_M_PER_S]
+      : [WALK_M_PER_S, RUN_M_PER_S];
+    return new Vector3(0, 0, flying ? up : 0)
+      .addScaledVector(direction(this.headingDegrees, flying ? this.pitchDegrees : 0), forward)
+      .addScaledVector(direction(this.headingDegrees + 90, 0), right)
+      .setLength(fast ? fastSpeed : slowSpeed);
+  }
+}

@@ -1,0 +1,69 @@
+// What the page's address says: `?budget=MB#at=X,Y,Z&heading=DEGREES&pitch=DEGREES&fly`.
+import type { Viewpoint } from "../move/visitor";
+
+/** Holds the whole of a city of 400,000 plain buildings. */
+const DEFAULT_BUDGET_MB = 32;
+/** The server refuses an eye over 50,000 km away. This leaves more room than anyone will fly. */
+const FARTHEST_M = 4e7;
+/** Browsers ignore a page that changes its address much more often. */
+const WRITE_INTERVAL_MS = 400;
+
+/** NaN unless the text is a finite number. */
+function toNumber(text: string | null): number {
+  const value = text?.trim() ? Number(text) : NaN;
+  return Number.isFinite(value) ? value : NaN;
+}
+
+function format({ position, headingDegrees, pitchDegrees, flying }: Viewpoint): string {
+  const at = [position.x, position.y, position.z].map((metres) => metres.toFixed(2)).join(",");
+  const facing = `heading=${headingDegrees.toFixed(1)}&pitch=${pitchDegrees.toFixed(1)}`;
+  return `#at=${at}&${facing}${flying ? "&fly" : ""}`;
+}
+
+/** Relative to the page, so that a proxy may serve both under any path. */
+export function socketUrl(): string {
+  const url = new URL("ws", location.href);
+  url.protocol = location.protocol === "https:" ? "wss:" : "ws:";
+  return url.href;
+}
+
+export function budgetBytes(): number {
+  const megabytes = toNumber(new URLSearchParams(location.search).get("budget"));
+  return 1e6 * (megabytes > 0 ? megabytes : DEFAULT_BUDGET_MB);
+}
+
+export function linkedViewpoint(): Viewpoint | undefined {
+  const fields = new URLSearchParams(location.hash.slice(1));
+  const at = fields.get("at")?.split(",").map(toNumber) ?? [];
+  if (at.length !== 3 || !at.every((metres) => Math.abs(metres) <= FARTHEST_M)) return undefined;
+  return {
+    position: { x: at[0], y: at[1], z: at[2] },
+    headingDegrees: toNumber(fields.get("heading")) || 0,
+    pitchDegrees: toNumber(fields.get("pitch")) || 0,
+    flying: fields.has("fly"),
+  };
+}
+
+/** Keeps the viewpoint in the address, without adding to the history. */
+export class AddressWriter {
+  private timer: number | undefined;
+  private fragment = "";
+
+  write(viewpoint: Viewpoint): void {
+    this.fragment = format(viewpoint);
+    this.timer ??= window.setTimeout(() => {
+      this.cancel();
+      history.replaceState(null, "", this.fragment);
+    }, WRITE_INTERVAL_MS);
+  }
+
+  cancel(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+
+  clear(): void {
+    this.cancel();
+    history.replaceState(null, "", location.pathname + location.search);
+  }
+}

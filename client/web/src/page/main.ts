@@ -1,0 +1,10 @@
+import { element, showNotice } from "./overlay";
+import { Viewer } from "./viewer";
+
+const canvas = element("picture") as HTMLCanvasElement;
+const context = canvas.getContext("webgl2", { alpha: false, powerPreference: "high-performance" });
+if (context) {
+  new Viewer(canvas, context);
+} else {
+  showNotice("Sightline needs WebGL2. Turn on graphics acceleration, or try another browser.");
+}

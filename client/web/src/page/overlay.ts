@@ -1,0 +1,81 @@
+// The text over the picture. All of it is set as text, because some comes from the scene's data.
+import type { Cell, Client, SceneInfo } from "../stream";
+
+const BYTE_UNITS = ["bytes", "KB", "MB", "GB", "TB"];
+const whole = new Intl.NumberFormat("en");
+const twoDigits = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
+const threeDigits = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+
+export function element(id: string): HTMLElement {
+  const found = document.getElementById(id);
+  if (!found) throw new Error(`the page has no element "${id}"`);
+  return found;
+}
+
+/** Leaves equal text alone, so that a selection lasts and a screen reader does not repeat it. */
+function setText(id: string, text: string): void {
+  const target = element(id);
+  if (target.textContent !== text) target.textContent = text;
+}
+
+function formatBytes(bytes: number): string {
+  let unit = 0;
+  for (; bytes >= 999.5 && unit < BYTE_UNITS.length - 1; unit++) bytes /= 1000;
+  return `${threeDigits.format(bytes)} ${BYTE_UNITS[unit]}`;
+}
+
+function formatShare(part: number, total: number): string {
+  const percent = (100 * part) / Math.max(total, 1);
+  return `${(percent < 10 ? twoDigits : threeDigits).format(percent)}%`;
+}
+
+function describeTraffic({ holdings, receivedBytes, delayMs }: Client, scene: SceneInfo): string {
+  const held = holdings.objects.size;
+  const share = formatShare(held, scene.objectCount);
+  const parts = [
+    `${whole.format(held)} of ${whole.format(scene.objectCount)} objects (${share})`,
+    `${formatBytes(receivedBytes)} of ${formatBytes(scene.geometryBytes)}`,
+  ];
+  if (delayMs !== undefined) parts.push(`${whole.format(Math.ceil(delayMs))} ms`);
+  return parts.join(" · ");
+}
+
+function describeState({ state, scene }: Client, cell: Cell | undefined): string {
+  switch (state.name) {
+    case "connecting":
+      return "Connecting…";
+    case "reconnecting":
+      return scene ? "Connection lost. Reconnecting…" : "Cannot reach the server. Trying again…";
+    case "incompatible":
+      return `This page and the server are different versions (${state.reason}). Reload the page.`;
+    case "failed":
+      return `The stream stopped: ${state.reason}. Reload the page to try again.`;
+    case "closed":
+      return "Disconnected.";
+    case "connected":
+      if (cell?.state !== "over-budget") return cell?.state === "complete" ? "" : "Loading…";
+      return "This view is over the memory budget, so some objects are left out.";
+  }
+}
+
+export function showNotice(text: string): void {
+  setText("notice", text);
+}
+
+export function showScene({ name, credit }: SceneInfo): void {
+  document.title = name ? `${name} · Sightline` : "Sightline";
+  setText("name", name || "Sightline");
+  setText("credit", credit);
+}
+
+/** @param cell The one that holds the eye. */
+export function showProgress(client: Client, cell: Cell | undefined, flying: boolean): void {
+  if (client.scene) setText("status", describeTraffic(client, client.scene));
+  showNotice(describeState(client, cell));
+  document.body.dataset.view = cell?.state ?? "loading";
+  document.body.dataset.mode = flying ? "fly" : "walk";
+}
+
+export function toggleHelp(): void {
+  element("help").toggleAttribute("hidden");
+}

@@ -1,0 +1,141 @@
+import { Picture } from "../draw/picture";
+import { Surroundings } from "../move/surroundings";
+import { standingAt, type Viewpoint, Visitor } from "../move/visitor";
+import { Client, decodeMesh, type SceneInfo, type SceneObject } from "../stream";
+import { AddressWriter, budgetBytes, linkedViewpoint, socketUrl } from "./address";
+import { type Command, Controls } from "./controls";
+import { showProgress, showScene, toggleHelp } from "./overlay";
+
+/** The first frame of a movement has no frame before it to be timed against. */
+const FIRST_FRAME_S = 1 / 60;
+/** After a stall, such as a hidden tab, nobody wants to have walked on. */
+const LONGEST_FRAME_S = 0.25;
+
+/** Joins the stream, the visitor and the picture. It runs a frame only when one of them asks. */
+export class Viewer {
+  private readonly surroundings = new Surroundings();
+  private readonly visitor = new Visitor(this.surroundings);
+  private readonly address = new AddressWriter();
+  private readonly client: Client;
+  private readonly picture: Picture;
+  private readonly controls: Controls;
+  private frameIsRequested = false;
+  /** The time of the last frame, if the visitor was moving then. */
+  private movingAtMs: number | undefined;
+  /** False from a jump until the view has loaded: till then, walls may be missing. */
+  private hasArrived = false;
+  /** Until the person steers, the address stays as it was opened. */
+  private hasSteered = false;
+  private reportedEye = "";
+
+  constructor(canvas: HTMLCanvasElement, context: WebGL2RenderingContext) {
+    this.client = new Client(socketUrl(), {
+      budgetBytes: budgetBytes(),
+      onScene: (scene) => this.beginScene(scene),
+      onAdded: (objects) => this.add(objects),
+      onDropped: (objects) => this.drop(objects),
+      onChange: () => this.requestFrame(),
+    });
+    this.picture = new Picture(context, this.client.holdings, () => this.requestFrame());
+    this.controls = new Controls(canvas, {
+      turned: (rightDegrees, upDegrees) => {
+        this.visitor.turn(rightDegrees, upDegrees);
+        this.steer();
+      },
+      commanded: (command) => this.obey(command),
+      intentChanged: () => this.steer(),
+    });
+    addEventListener("hashchange", () => this.jumpTo(linkedViewpoint()));
+  }
+
+  private beginScene(scene: SceneInfo): void {
+    showScene(scene);
+    // A viewpoint in one scene means nothing in the next.
+    if (this.reportedEye) this.address.clear();
+    this.jumpTo(linkedViewpoint());
+  }
+
+  private add(objects: readonly SceneObject[]): void {
+    for (const object of objects) {
+      const mesh = decodeMesh(object.geometry);
+      this.picture.add(object, mesh);
+      this.surroundings.add(object, mesh);
+    }
+  }
+
+  private drop(objects: readonly SceneObject[]): void {
+    this.picture.drop(objects);
+    this.surroundings.drop(objects);
+  }
+
+  /** With no viewpoint, goes to the scene's start. */
+  private jumpTo(viewpoint: Viewpoint | undefined): void {
+    const { scene } = this.client;
+    if (!scene) return;
+    this.address.cancel();
+    this.visitor.jumpTo(viewpoint ?? standingAt(scene.startEye, scene.startLook));
+    this.hasArrived = this.hasSteered = false;
+    this.reportedEye = "";
+    this.reportEye();
+    this.requestFrame();
+  }
+
+  private obey(command: Command): void {
+    switch (command) {
+      case "fly":
+        this.visitor.toggleFlying();
+        return this.steer();
+      case "restart":
+        this.address.clear();
+        return this.jumpTo(undefined);
+      case "help":
+        return toggleHelp();
+    }
+  }
+
+  private steer(): void {
+    this.hasSteered = true;
+    this.requestFrame();
+  }
+
+  private reportEye(): void {
+    const { eye, viewpoint } = this.visitor;
+    const text = JSON.stringify(eye);
+    if (text === this.reportedEye) return;
+    this.reportedEye = text;
+    this.client.setEye(eye);
+    if (this.hasSteered) this.address.write(viewpoint);
+  }
+
+  private requestFrame(): void {
+    if (this.frameIsRequested) return;
+    this.frameIsRequested = true;
+    requestAnimationFrame((nowMs) => {
+      this.frameIsRequested = false;
+      this.runFrame(nowMs);
+    });
+  }
+
+  private runFrame(nowMs: number): void {
+    if (this.client.scene) {
+      this.advance(nowMs);
+      this.reportEye();
+    }
+    const { position, look } = this.visitor.eye;
+    const cell = this.client.holdings.cellAt(position);
+    this.picture.draw(position, look, cell?.state === "complete" ? cell.objects : undefined);
+    showProgress(this.client, cell, this.visitor.viewpoint.flying);
+  }
+
+  private advance(nowMs: number): void {
+    const cell = this.client.holdings.cellAt(this.visitor.viewpoint.position);
+    const isLoaded = cell !== undefined && cell.state !== "loading";
+    this.hasArrived ||= isLoaded;
+    if (!this.hasArrived) return;
+    const elapsedS = (nowMs - (this.movingAtMs ?? nowMs)) / 1000;
+    const seconds = elapsedS > 0 ? Math.min(elapsedS, LONGEST_FRAME_S) : FIRST_FRAME_S;
+    const isMoving = this.visitor.advance(this.controls.intent, seconds, isLoaded);
+    this.movingAtMs = isMoving ? nowMs : undefined;
+    if (isMoving) this.requestFrame();
+  }
+}

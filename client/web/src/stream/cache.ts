@@ -1,0 +1,106 @@
+import type * as wire from "sightline-proto";
+
+import { IdSet } from "./id-set";
+import type { Box, Cell, Kind, SceneObject, Vec3 } from "./types";
+
+const KINDS: readonly Kind[] = ["other", "building", "ground"];
+
+/** What a client holds. */
+export interface Holdings {
+  readonly objects: ReadonlyMap<number, SceneObject>;
+  /** Each material's colour: sRGB, as 0xRRGGBBAA. */
+  readonly colors: ReadonlyMap<number, number>;
+  /** The cell that holds `position`, if the server has described it. */
+  cellAt(position: Vec3): Cell | undefined;
+}
+
+function holds({ min, max }: Box, { x, y, z }: Vec3): boolean {
+  return min.x <= x && x < max.x && min.y <= y && y < max.y && min.z <= z && z < max.z;
+}
+
+function boundsOf({ bounds, number }: wire.Cell): Box {
+  if (!bounds?.min || !bounds.max) throw new Error(`cell ${number} has no bounds`);
+  return { min: bounds.min, max: bounds.max };
+}
+
+/** Mirrors the server's record of this client, message by message. Throws if one makes no sense. */
+export class Cache implements Holdings {
+  readonly objects = new Map<number, SceneObject>();
+  readonly colors = new Map<number, number>();
+  private readonly cells = new Map<number, Cell>();
+
+  cellAt(position: Vec3): Cell | undefined {
+    for (const cell of this.cells.values()) {
+      if (holds(cell.bounds, position)) return cell;
+    }
+    return undefined;
+  }
+
+  /** Starts a connection, and returns the objects that did not outlive the last one. */
+  begin(resumed: boolean): SceneObject[] {
+    this.cells.clear();
+    if (resumed) return [];
+    const dropped = [...this.objects.values()];
+    this.objects.clear();
+    this.colors.clear();
+    return dropped;
+  }
+
+  addMaterials({ ids, colors }: wire.Materials): void {
+    if (colors.length !== ids.length) throw new Error("a list of materials is cut short");
+    ids.forEach((id, i) => this.colors.set(id, colors[i]));
+  }
+
+  addObjects({ ids, features, kinds, sizes, geometry }: wire.Objects): SceneObject[] {
+    const isWhole =
+      [features, kinds, sizes].every((column) => column.length === ids.length) &&
+      sizes.reduce((sum, size) => sum + size, 0) === geometry.length;
+    if (!isWhole) throw new Error("a list of objects is cut short");
+    let end = 0;
+    return ids.map((id, i) => {
+      end += sizes[i];
+      const object: SceneObject = {
+        id,
+        feature: features[i] < 0 ? undefined : features[i],
+        kind: KINDS.at(kinds[i]) ?? "other",
+        // A copy, so that one object does not keep its whole message alive.
+        geometry: geometry.slice(end - sizes[i], end),
+      };
+      this.objects.set(id, object);
+      return object;
+    });
+  }
+
+  describeCell(message: wire.Cell): void {
+    const known = this.cells.get(message.number);
+    const start = known ?? (message.base === 0 ? undefined : this.cell(message.base));
+    const objects = (start?.objects ?? IdSet.EMPTY)
+      .without(IdSet.fromList(message.removed))
+      .with(IdSet.fromList(message.added));
+    const bounds = known?.bounds ?? boundsOf(message);
+    this.cells.set(message.number, { bounds, objects, state: "loading" });
+  }
+
+  setCellState(number: number, state: Cell["state"]): void {
+    this.cells.set(number, { ...this.cell(number), state });
+  }
+
+  /** Returns the objects that were dropped. */
+  forget(message: wire.Forget): SceneObject[] {
+    for (const number of message.cells) this.cells.delete(number);
+    const dropped: SceneObject[] = [];
+    for (const id of IdSet.fromList(message.objects)) {
+      const object = this.objects.get(id);
+      if (!object) throw new Error(`object ${id} was evicted but never sent`);
+      this.objects.delete(id);
+      dropped.push(object);
+    }
+    return dropped;
+  }
+
+  private cell(number: number): Cell {
+    const cell = this.cells.get(number);
+    if (!cell) throw new Error(`cell ${number} was never described`);
+    return cell;
+  }
+}

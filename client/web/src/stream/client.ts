@@ -1,0 +1,204 @@
+import { create, fromBinary, type MessageInitShape, toBinary } from "@bufbuild/protobuf";
+import * as wire from "sightline-proto";
+
+import { Cache, type Holdings } from "./cache";
+import { ENCODINGS } from "./geometry";
+import { toIdLists } from "./id-set";
+import { Link } from "./link";
+import type { ConnectionState, Eye, SceneInfo, SceneObject } from "./types";
+
+const PROTOCOL_VERSION = 1;
+/** Objects are handled as they arrive, so this also bounds the work that can delay a frame. */
+const WINDOW_BYTES = 256 * 1024;
+const MOST_BUDGET_BYTES = 2 ** 32 - 1;
+/** This many pairs always fit in a client message. */
+const MOST_HOLDING_PAIRS = 4096;
+const EYE_INTERVAL_MS = 50;
+
+type ClientBody = MessageInitShape<typeof wire.ClientMessageSchema>["body"];
+
+export interface ClientOptions {
+  /** The most encoded geometry to hold. The server evicts the rest. Absent means no limit. */
+  readonly budgetBytes?: number;
+  /** A scene began: the first, or another after a reconnect. Nothing is held at this point. */
+  readonly onScene?: (scene: SceneInfo) => void;
+  readonly onAdded?: (objects: readonly SceneObject[]) => void;
+  readonly onDropped?: (objects: readonly SceneObject[]) => void;
+  /** Something that the client shows may have changed. It follows each of the above, too. */
+  readonly onChange?: () => void;
+}
+
+function sceneOf(welcome: wire.Welcome): SceneInfo {
+  const { sceneId: id, name, credit, startEye, startLook, objectCount, geometryBytes } = welcome;
+  if (!startEye || !startLook) throw new Error("the scene has no starting point");
+  return { id, name, credit, startEye, startLook, objectCount, geometryBytes };
+}
+
+/** Speaks the streaming protocol: tell it where the eye is, and it holds what can be seen. */
+export class Client {
+  private readonly cache = new Cache();
+  private readonly link: Link;
+  private eye: Eye | undefined;
+  private eyeIsNew = false;
+  private eyeTimer: ReturnType<typeof setTimeout> | undefined;
+  #state: ConnectionState = { name: "connecting" };
+  #scene: SceneInfo | undefined;
+  #receivedBytes = 0;
+  #delayMs: number | undefined;
+
+  /** @param url The server's websocket, such as `ws://localhost:8080/ws`. */
+  constructor(
+    url: string,
+    private readonly options: ClientOptions = {},
+  ) {
+    this.link = new Link(url, {
+      opened: () => this.greet(),
+      received: (message) => this.receive(message),
+      lost: () => this.enter({ name: "reconnecting" }),
+    });
+  }
+
+  get state(): ConnectionState {
+    return this.#state;
+  }
+
+  get scene(): SceneInfo | undefined {
+    return this.#scene;
+  }
+
+  get holdings(): Holdings {
+    return this.cache;
+  }
+
+  /** The length of all messages about this scene, over all connections. */
+  get receivedBytes(): number {
+    return this.#receivedBytes;
+  }
+
+  /** The round trip, once the server has measured it. */
+  get delayMs(): number | undefined {
+    return this.#delayMs;
+  }
+
+  /** Call this as often as the eye changes. The newest one is sent, at a bounded rate. */
+  setEye(eye: Eye): void {
+    this.eye = eye;
+    this.eyeIsNew = true;
+    this.sendEye();
+  }
+
+  close(): void {
+    this.stop({ name: "closed" });
+  }
+
+  private enter(state: ConnectionState): void {
+    this.#state = state;
+    this.options.onChange?.();
+  }
+
+  private stop(state: ConnectionState): void {
+    this.link.close();
+    clearTimeout(this.eyeTimer);
+    this.enter(state);
+  }
+
+  private send(body: ClientBody): void {
+    this.link.send(toBinary(wire.ClientMessageSchema, create(wire.ClientMessageSchema, { body })));
+  }
+
+  private sendEye(): void {
+    if (!this.eye || !this.eyeIsNew || this.eyeTimer || this.#state.name !== "connected") return;
+    this.send({ case: "eye", value: this.eye });
+    this.eyeIsNew = false;
+    this.eyeTimer = setTimeout(() => {
+      this.eyeTimer = undefined;
+      this.sendEye();
+    }, EYE_INTERVAL_MS);
+  }
+
+  private greet(): void {
+    const hello = {
+      version: PROTOCOL_VERSION,
+      encodings: [...ENCODINGS],
+      windowBytes: WINDOW_BYTES,
+      budgetBytes: Math.min(Math.ceil(this.options.budgetBytes ?? 0), MOST_BUDGET_BYTES),
+      resumeSceneId: this.#scene?.id,
+    };
+    this.send({ case: "hello", value: hello });
+    for (const objects of toIdLists(this.cache.objects.keys(), MOST_HOLDING_PAIRS)) {
+      this.send({ case: "holding", value: { objects } });
+    }
+    for (const materials of toIdLists(this.cache.colors.keys(), MOST_HOLDING_PAIRS)) {
+      this.send({ case: "holding", value: { materials } });
+    }
+  }
+
+  private receive(message: Uint8Array): void {
+    try {
+      this.handle(fromBinary(wire.ServerMessageSchema, message));
+    } catch (error) {
+      // The two sides no longer agree on what is held, and a retry would meet the same bytes.
+      this.stop({ name: "failed", reason: error instanceof Error ? error.message : String(error) });
+      return;
+    }
+    this.#receivedBytes += message.length;
+    this.send({ case: "credit", value: { bytes: message.length } });
+    this.options.onChange?.();
+  }
+
+  private handle({ body }: wire.ServerMessage): void {
+    switch (body.case) {
+      case "welcome":
+        return this.begin(body.value);
+      case "materials":
+        return this.cache.addMaterials(body.value);
+      case "objects": {
+        const added = this.cache.addObjects(body.value);
+        return this.options.onAdded?.(added);
+      }
+      case "cell":
+        return this.cache.describeCell(body.value);
+      case "cellComplete":
+        this.link.resetBackoff();
+        return this.cache.setCellState(body.value.number, "complete");
+      case "overBudget":
+        return this.cache.setCellState(body.value.number, "over-budget");
+      case "forget":
+        return this.reportDropped(this.cache.forget(body.value));
+      case "ping":
+        this.#delayMs = body.value.delayMs || undefined;
+        return this.send({ case: "pong", value: { token: body.value.token } });
+      case "error":
+        return this.heed(body.value);
+      default:
+        return; // From a later version, and safe to ignore.
+    }
+  }
+
+  private begin(welcome: wire.Welcome): void {
+    if (welcome.version !== PROTOCOL_VERSION) {
+      const reason = `the server speaks protocol ${welcome.version}, not ${PROTOCOL_VERSION}`;
+      return this.stop({ name: "incompatible", reason });
+    }
+    this.reportDropped(this.cache.begin(welcome.resumed));
+    this.#state = { name: "connected" };
+    if (welcome.sceneId !== this.#scene?.id) {
+      this.#scene = sceneOf(welcome);
+      this.#receivedBytes = 0;
+      this.eye = undefined;
+      this.options.onScene?.(this.#scene);
+    } else if (this.eye) {
+      this.setEye(this.eye);
+    }
+  }
+
+  private reportDropped(objects: readonly SceneObject[]): void {
+    if (objects.length > 0) this.options.onDropped?.(objects);
+  }
+
+  /** The server closes the connection next, which starts a retry unless this stops the link. */
+  private heed({ code, reason, retry }: wire.Error): void {
+    if (retry) return;
+    this.stop({ name: code === wire.Error_Code.UNSUPPORTED ? "incompatible" : "failed", reason });
+  }
+}

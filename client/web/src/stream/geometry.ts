@@ -1,0 +1,134 @@
+// Decodes an object's geometry, as docs/formats.md lays it out. The result is the same as
+// sl_mesh_decode's, to the last bit and in the same order.
+
+/** One object's triangles. Real data has flipped faces: draw both sides. */
+export interface Mesh {
+  /** X, Y and Z of each vertex, in scene coordinates. */
+  readonly vertices: readonly number[];
+  /** Three vertex numbers for each triangle. */
+  readonly indices: readonly number[];
+  /** One material number for each triangle. */
+  readonly materials: readonly number[];
+}
+
+const TRIANGLES = 1;
+const EXTRUSION = 2;
+const EXTRUSION_HAS_FLOOR = 1;
+const MOST_DECIMALS = 6;
+const MOST_VARINT_BYTES = 10;
+
+/** The encodings that `decodeMesh` reads. */
+export const ENCODINGS: readonly number[] = [TRIANGLES, EXTRUSION];
+
+function damaged(): Error {
+  return new Error("an object's geometry is damaged or cut short");
+}
+
+class Decoder {
+  /** In grid steps, which doubles hold exactly. */
+  private points: number[] = [];
+  private readonly indices: number[] = [];
+  private readonly materials: number[] = [];
+  /** The newest vertex; at first, the anchor. */
+  private readonly last = [0, 0, 0];
+  private offset = 0;
+
+  constructor(private readonly bytes: Uint8Array) {}
+
+  decode(): Mesh {
+    const encoding = this.readUnsigned();
+    const decimals = this.readUnsigned();
+    if (decimals > MOST_DECIMALS) throw damaged();
+    this.readOffset(3);
+    if (encoding === TRIANGLES) this.readTriangles();
+    else if (encoding === EXTRUSION) this.readExtrusion();
+    else throw new Error(`geometry encoding ${encoding} needs a newer Sightline`);
+    const stepsPerM = Math.round(10 ** decimals);
+    const vertices = this.points.map((steps) => steps / stepsPerM);
+    return { vertices, indices: this.indices, materials: this.materials };
+  }
+
+  /** Multiplies, because JavaScript's shifts stop at 32 bits and these numbers do not. */
+  private readUnsigned(): number {
+    const end = Math.min(this.bytes.length, this.offset + MOST_VARINT_BYTES);
+    for (let value = 0, scale = 1; this.offset < end; scale *= 0x80) {
+      const byte = this.bytes[this.offset++];
+      value += (byte & 0x7f) * scale;
+      if (byte < 0x80) return value;
+    }
+    throw damaged();
+  }
+
+  private readOffset(axes: number): void {
+    for (let axis = 0; axis < axes; axis++) {
+      const zigzag = this.readUnsigned();
+      this.last[axis] += zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
+    }
+  }
+
+  /** `age` is 0 for a new vertex, whose offset follows, or counts back from the newest. */
+  private readCorner(age: number, axes: number): number {
+    const count = this.points.length / 3;
+    if (age > count) throw damaged();
+    if (age === 0) {
+      this.readOffset(axes);
+      this.points.push(this.last[0], this.last[1], this.last[2]);
+    }
+    return count - age;
+  }
+
+  private addTriangle(a: number, b: number, c: number, material: number): void {
+    this.indices.push(a, b, c);
+    this.materials.push(material);
+  }
+
+  private readTriangles(): void {
+    const corner = (): number => this.readCorner(this.readUnsigned(), 3);
+    for (let runs = this.readUnsigned(); runs > 0; runs--) {
+      const material = this.readUnsigned();
+      for (let left = this.readUnsigned(); left > 0; left--) {
+        this.addTriangle(corner(), corner(), corner(), material);
+      }
+    }
+  }
+
+  private readExtrusion(): void {
+    const height = this.readUnsigned();
+    const wall = this.readUnsigned();
+    const roof = this.readUnsigned();
+    const hasFloor = (this.readUnsigned() & EXTRUSION_HAS_FLOOR) !== 0;
+    const base = [0, 0, 0];
+    const hasWall = [false, false, false];
+    for (let left = this.readUnsigned(); left > 0; left--) {
+      for (let i = 0; i < 3; i++) {
+        const code = this.readUnsigned();
+        hasWall[i] = code % 2 === 1;
+        base[i] = 2 * this.readCorner(Math.floor(code / 2), 2);
+      }
+      this.addTriangle(base[0] + 1, base[1] + 1, base[2] + 1, roof);
+      if (hasFloor) this.addTriangle(base[2], base[1], base[0], wall);
+      for (let i = 0; i < 3; i++) {
+        if (!hasWall[i]) continue;
+        const next = base[(i + 1) % 3];
+        this.addTriangle(base[i], next, next + 1, wall);
+        this.addTriangle(base[i], next + 1, base[i] + 1, wall);
+      }
+    }
+    this.raiseOutline(height);
+  }
+
+  /** Outline point i becomes vertex 2i at the base and vertex 2i + 1 at the top. */
+  private raiseOutline(height: number): void {
+    const outline = this.points;
+    this.points = [];
+    for (let i = 0; i < outline.length; i += 3) {
+      this.points.push(outline[i], outline[i + 1], outline[i + 2]);
+      this.points.push(outline[i], outline[i + 1], outline[i + 2] + height);
+    }
+  }
+}
+
+/** Throws on damaged bytes. Time and memory are linear in their length. */
+export function decodeMesh(bytes: Uint8Array): Mesh {
+  return new Decoder(bytes).decode();
+}

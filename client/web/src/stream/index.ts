@@ -1,0 +1,6 @@
+// The connection and the cache. Nothing in this folder uses the DOM or three.js.
+export type { Holdings } from "./cache";
+export { Client, type ClientOptions } from "./client";
+export { decodeMesh, type Mesh } from "./geometry";
+export type { IdSet } from "./id-set";
+export type * from "./types";

@@ -1,0 +1,59 @@
+import type { IdSet } from "./id-set";
+
+/** Metres, Z up, about the scene's origin. */
+export interface Vec3 {
+  readonly x: number;
+  readonly y: number;
+  readonly z: number;
+}
+
+export interface Box {
+  readonly min: Vec3;
+  readonly max: Vec3;
+}
+
+export interface SceneInfo {
+  readonly id: string;
+  /** From the data, like `credit`, and possibly empty. Show both as text, never as markup. */
+  readonly name: string;
+  readonly credit: string;
+  readonly startEye: Vec3;
+  readonly startLook: Vec3;
+  readonly objectCount: number;
+  readonly geometryBytes: number;
+}
+
+export type Kind = "other" | "building" | "ground";
+
+export interface SceneObject {
+  readonly id: number;
+  /** The feature that it is part of, if any. */
+  readonly feature: number | undefined;
+  readonly kind: Kind;
+  /** For `decodeMesh`. */
+  readonly geometry: Uint8Array;
+}
+
+export interface Cell {
+  /** Holds its lower faces and not its upper ones. */
+  readonly bounds: Box;
+  /** What may be seen from anywhere in the cell. */
+  readonly objects: IdSet;
+  /** Only a complete cell's objects are all known and all held. */
+  readonly state: "loading" | "complete" | "over-budget";
+}
+
+export interface Eye {
+  readonly position: Vec3;
+  /** Metres a second. Absent means at rest. */
+  readonly velocity?: Vec3;
+  /** What lies this way is sent first. */
+  readonly look?: Vec3;
+  /** How fast the eye may set off without notice, in metres a second. It sizes the prefetch. */
+  readonly topSpeed?: number;
+}
+
+export type ConnectionState =
+  | { readonly name: "connecting" | "connected" | "reconnecting" | "closed" }
+  /** No retry follows these two. `reason` is one line for a person. */
+  | { readonly name: "incompatible" | "failed"; readonly reason: string };
