@@ -54,7 +54,8 @@ export class Body {
     const strides = Math.ceil(stride.length() / LONGEST_STRIDE_M);
     if (strides === 0) return;
     const reachM = stride.length() + EYE_HEIGHT_M + STEP_HEIGHT_M;
-    const faces = this.surroundings.facesIn(new Box3().expandByPoint(this.eye).expandByScalar(reachM));
+    const reach = new Box3().expandByPoint(this.eye).expandByScalar(reachM);
+    const faces = this.surroundings.facesIn(reach);
     stride.divideScalar(strides);
     for (let i = 0; i < strides; i++) this.takeStride(stride, faces);
   }
@@ -87,7 +88,7 @@ export class Body {
     }
     for (let pushes = 0; pushes <= MOST_PUSHES; pushes++) {
       const push = this.deepestOverlap(faces);
-      // A body that began in something, as a link can put it, may move so long as it goes no deeper.
+      // A link can put a body in a wall. It may then move, so long as it goes no deeper.
       if (push.length() <= Math.max(overlapBeforeM, TOLERANCE_M)) return;
       this.eye.add(this.flying ? push : push.setZ(0));
     }
