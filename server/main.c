@@ -3,6 +3,7 @@
 
 int main(int argc, char **argv) {
     static const sl_command *const commands[] = {
+        &sl_generate_command,
         &sl_info_command,
     };
     return sl_cli_main("sightline", commands, SL_LENGTH(commands), argc, argv);

@@ -1,0 +1,23 @@
+/// Makes scenes from a seed. Part of libsightline-import.
+#ifndef SIGHTLINE_GENERATE_H
+#define SIGHTLINE_GENERATE_H
+
+#include <sightline/base.h>
+
+#define SL_CITY_MOST_BUILDINGS 4000000
+
+typedef struct sl_city_options {
+    uint32_t size;
+    uint32_t building_count; ///< From 1 to `SL_CITY_MOST_BUILDINGS`. Each is one feature.
+    uint64_t seed;
+} sl_city_options;
+
+#define SL_CITY_OPTIONS_INIT                                                                       \
+    { sizeof(sl_city_options), 20000, 1 }
+
+/// Writes a city as a scene file, whole or not at all. `options` may be NULL. With one version of
+/// the library, the same options give the same bytes on any machine.
+SL_API sl_status sl_generate_city(const char *path, const sl_city_options *options,
+                                  sl_error *error);
+
+#endif
