@@ -4,6 +4,12 @@ add_library(sightline_headers INTERFACE)
 target_include_directories(sightline_headers INTERFACE include .)
 
 file(GLOB sources CONFIGURE_DEPENDS base/*.c geometry/*.c scene/*.c region/*.c region/*/*.c)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_source_files_properties(region/city/kernels_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(region/city/kernels_avx512.c PROPERTIES COMPILE_OPTIONS -mavx512f)
+else()
+  list(FILTER sources EXCLUDE REGEX "kernels_avx")
+endif()
 sightline_library(sightline SOURCES ${sources} LINK sightline_headers PkgConfig::XXHASH m)
 set_source_files_properties(base/base.c PROPERTIES
                             COMPILE_DEFINITIONS SL_VERSION="${PROJECT_VERSION}")

@@ -126,6 +126,11 @@ static inline sl_vec3 sl_box_size(sl_box box) {
     return sl_vec3_sub(box.max, box.min);
 }
 
+static inline bool sl_box_holds(sl_box outer, sl_box inner) {
+    return outer.min.x <= inner.min.x && outer.min.y <= inner.min.y && outer.min.z <= inner.min.z &&
+           outer.max.x >= inner.max.x && outer.max.y >= inner.max.y && outer.max.z >= inner.max.z;
+}
+
 /// Whether the boxes touch or overlap when seen from above.
 static inline bool sl_box_meets_xy(sl_box a, sl_box b) {
     return a.min.x <= b.max.x && b.min.x <= a.max.x && a.min.y <= b.max.y && b.min.y <= a.max.y;

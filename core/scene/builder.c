@@ -27,7 +27,7 @@ void sl_builder_destroy(sl_builder *builder) {
     }
     SL_RELEASE(&builder->entries);
     SL_RELEASE(&builder->features);
-    SL_RELEASE(&builder->materials);
+    SL_RELEASE(&builder->colors);
     sl_map_release(&builder->material_of_color);
     SL_RELEASE(&builder->text);
     SL_RELEASE(&builder->geometry);
@@ -48,8 +48,8 @@ bool sl_builder_add_text(sl_builder *builder, const char *text, uint64_t *offset
 sl_status sl_builder_add_material(sl_builder *builder, uint32_t color, uint32_t *material,
                                   sl_error *error) {
     const uint64_t *known = sl_map_find(&builder->material_of_color, color);
-    *material = (uint32_t)(known ? *known : builder->materials.count);
-    if (!known && !(SL_PUSH(&builder->materials, (sl_material_record){color}) &&
+    *material = (uint32_t)(known ? *known : builder->colors.count);
+    if (!known && !(SL_PUSH(&builder->colors, color) &&
                     sl_map_put(&builder->material_of_color, color, *material))) {
         return SL_FAIL_MEMORY(error);
     }
@@ -100,7 +100,7 @@ static sl_status check_index(uint32_t index, size_t count, const char *what, sl_
 /// Rounds and welds a triangle, and keeps it unless two corners meet.
 static sl_status gather_triangle(sl_builder *builder, const sl_vec3 *corners, uint32_t material,
                                  int decimals, sl_error *error) {
-    SL_TRY(check_index(material, builder->materials.count, "material", error));
+    SL_TRY(check_index(material, builder->colors.count, "material", error));
     sl_triangle triangle = {.material = material};
     uint32_t *welded = triangle.corners;
     for (int i = 0; i < 3; i++) {
@@ -172,7 +172,7 @@ sl_status sl_builder_add_extrusion(sl_builder *builder, uint32_t feature, sl_kin
     sl_vec3 heights = {0, extrusion->base_z, extrusion->top_z};
     SL_TRY(begin_group(builder, feature, decimals, error));
     SL_TRY(check_position(heights, error));
-    SL_TRY(check_index(extrusion->wall_material, builder->materials.count, "material", error));
+    SL_TRY(check_index(extrusion->wall_material, builder->colors.count, "material", error));
     sl_grid_point levels = sl_quantise(heights, decimals);
     sl_extrusion_shape shape = {levels.axis[2] - levels.axis[1], extrusion->wall_material,
                                 extrusion->roof_material, extrusion->has_floor};

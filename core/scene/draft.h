@@ -16,7 +16,7 @@ typedef struct sl_draft_entry {
 struct sl_builder {
     SL_ARRAY(sl_draft_entry) entries;
     SL_ARRAY(sl_feature_record) features;
-    SL_ARRAY(sl_material_record) materials;
+    sl_u32s colors; ///< For each material.
     sl_map material_of_color;
     sl_bytes text;
     sl_bytes geometry;

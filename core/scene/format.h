@@ -20,7 +20,7 @@ typedef enum sl_section_type {
     SL_SECTION_SUMMARY,       ///< One `sl_summary_record`.
     SL_SECTION_TEXT,          ///< Zero-terminated UTF-8 strings. Offset 0 holds the empty one.
     SL_SECTION_FEATURES,      ///< `sl_feature_record`
-    SL_SECTION_MATERIALS,     ///< `sl_material_record`
+    SL_SECTION_MATERIALS,     ///< A `uint32_t` colour each, as 0xRRGGBBAA.
     SL_SECTION_OBJECTS,       ///< `sl_object_record`
     SL_SECTION_GEOMETRY,      ///< Bytes, encoded for the wire.
     SL_SECTION_HIERARCHY,     ///< `sl_node`; the first is the root.
@@ -79,10 +79,6 @@ typedef struct sl_feature_record {
     uint64_t id; ///< Offsets into the text.
     uint64_t attributes;
 } sl_feature_record;
-
-typedef struct sl_material_record {
-    uint32_t color;
-} sl_material_record;
 
 typedef struct sl_object_record {
     uint64_t geometry_offset;

@@ -95,11 +95,6 @@ bool sl_hierarchy_arrange(sl_tree_item *items, size_t count, sl_nodes *nodes) {
     return SL_PUSH(nodes, root) && build_children(items, 0, nodes);
 }
 
-sl_box sl_node_child_box(const sl_node *node, uint32_t child) {
-    return (sl_box){{node->min[0][child], node->min[1][child], -INFINITY},
-                    {node->max[0][child], node->max[1][child], node->top[child]}};
-}
-
 static sl_box whole_box(const sl_node *node) {
     sl_box box = sl_box_empty();
     for (uint32_t i = 0; i < node->child_count; i++) {

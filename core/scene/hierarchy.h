@@ -5,6 +5,8 @@
 #include "base/array.h"
 #include "scene/format.h"
 
+#include <math.h>
+
 typedef SL_ARRAY(sl_node) sl_nodes;
 
 typedef struct sl_tree_item {
@@ -13,7 +15,7 @@ typedef struct sl_tree_item {
     uint32_t source; ///< The caller's number for it.
 } sl_tree_item;
 
-/// Shapes the tree over at least one item, and puts `items` in the order of its leaves.
+/// Shapes the tree, and puts `items` in the order of its leaves.
 /// Returns false when out of memory.
 bool sl_hierarchy_arrange(sl_tree_item *items, size_t count, sl_nodes *nodes);
 
@@ -22,6 +24,9 @@ void sl_hierarchy_fit(sl_nodes *nodes, sl_box (*box_of)(const void *context, uin
                       const void *context);
 
 /// A child's box, which has no bottom.
-sl_box sl_node_child_box(const sl_node *node, uint32_t child);
+static inline sl_box sl_node_child_box(const sl_node *node, uint32_t child) {
+    return (sl_box){{node->min[0][child], node->min[1][child], -INFINITY},
+                    {node->max[0][child], node->max[1][child], node->top[child]}};
+}
 
 #endif

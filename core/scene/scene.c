@@ -12,7 +12,7 @@ static const size_t RECORD_SIZES[SL_SECTION_KNOWN_COUNT] = {
     [SL_SECTION_SUMMARY] = sizeof(sl_summary_record),
     [SL_SECTION_TEXT] = 1,
     [SL_SECTION_FEATURES] = sizeof(sl_feature_record),
-    [SL_SECTION_MATERIALS] = sizeof(sl_material_record),
+    [SL_SECTION_MATERIALS] = sizeof(uint32_t),
     [SL_SECTION_OBJECTS] = sizeof(sl_object_record),
     [SL_SECTION_GEOMETRY] = 1,
     [SL_SECTION_HIERARCHY] = sizeof(sl_node),
@@ -181,6 +181,6 @@ const char *sl_scene_feature_attributes(const sl_scene *scene, uint32_t feature)
 }
 
 uint32_t sl_scene_material_color(const sl_scene *scene, uint32_t material) {
-    const sl_material_record *materials = scene->file.sections[SL_SECTION_MATERIALS].records;
-    return material < scene->info.material_count ? materials[material].color : 0;
+    const uint32_t *colors = scene->file.sections[SL_SECTION_MATERIALS].records;
+    return material < scene->info.material_count ? colors[material] : 0;
 }

@@ -217,7 +217,7 @@ static sl_status write_sections(const writer *w, const char *path, sl_error *err
         [SL_SECTION_SUMMARY] = {&w->summary, sizeof w->summary, 1},
         [SL_SECTION_TEXT] = SECTION_OF(w->builder->text),
         [SL_SECTION_FEATURES] = SECTION_OF(w->builder->features),
-        [SL_SECTION_MATERIALS] = SECTION_OF(w->builder->materials),
+        [SL_SECTION_MATERIALS] = SECTION_OF(w->builder->colors),
         [SL_SECTION_OBJECTS] = SECTION_OF(w->objects),
         [SL_SECTION_GEOMETRY] = SECTION_OF(w->geometry),
         [SL_SECTION_HIERARCHY] = SECTION_OF(w->nodes),
@@ -247,8 +247,9 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
     SL_TRY(recentre(w, error));
     SL_TRY(drop_empty_features(builder, error));
     SL_TRY(order_objects(w, error));
-    SL_TRY(sl_proxies_build(builder, w->order.items, summary->bounds.min.z, summary->smallest_gap_m,
-                            &w->proxies, error));
+    const sl_proxy_source source = {builder, w->order.items, builder->colors.items,
+                                    summary->bounds.min.z, summary->smallest_gap_m};
+    SL_TRY(sl_proxies_build(&source, &w->proxies, error));
     sl_hierarchy_fit(&w->nodes, reach_of, &w->proxies);
     SL_TRY(build_ground_grid(w, error));
     SL_TRY(

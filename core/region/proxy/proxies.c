@@ -1,15 +1,233 @@
 #include "region/proxy/proxies.h"
 
 #include "base/error.h"
+#include "region/proxy/fill.h"
+#include "region/proxy/fuse.h"
+#include "region/proxy/hills.h"
+#include "region/proxy/outline.h"
 
-sl_status sl_proxies_build(const sl_builder *builder, const uint32_t *order, double floor_z,
-                           double smallest_gap_m, sl_proxies *proxies, sl_error *error) {
-    (void)floor_z;
-    (void)smallest_gap_m;
-    bool ok = SL_PUSH(&proxies->offsets, 0);
-    for (uint32_t i = 0; ok && i < sl_builder_object_count(builder); i++) {
-        ok = SL_PUSH(&proxies->offsets, 0) &&
-             SL_PUSH(&proxies->reach, sl_builder_object(builder, order[i]).bounds);
+#include <string.h>
+
+/// Prisms are stored this much smaller, which covers every tolerance used in finding them.
+static const double SHRINK_M = 1e-3;
+
+typedef struct analysis {
+    const sl_proxy_source *source;
+    sl_terrain terrain;
+    sl_prisms prisms;
+    sl_mesh mesh;
+    sl_surface surface;
+    sl_shell_finder finder;
+    sl_filler filler;
+    sl_outliner outliner;
+    sl_u32s final_numbers;
+    sl_box_index object_index; ///< Built when first needed.
+    sl_u32s near;
+} analysis;
+
+static sl_draft_object object_of(const sl_proxy_source *source, uint32_t object) {
+    return sl_builder_object(source->builder, source->order[object]);
+}
+
+static sl_box object_box(const void *source, uint32_t object) {
+    return object_of(source, object).bounds;
+}
+
+static bool faces_inward(const sl_shell *shell) {
+    double volume = 0;
+    for (size_t i = 0; i < shell->face_count; i++) {
+        sl_vec3 at[3];
+        sl_surface_face_corners(shell->surface, shell->faces[i], at);
+        volume += sl_vec3_cross(sl_vec3_sub(at[1], at[0]), sl_vec3_sub(at[2], at[0])).z *
+                  (at[0].z + at[1].z + at[2].z - 3 * shell->bounds.min.z);
+    }
+    return volume < 0;
+}
+
+/// A shell that faces inward and has other objects in it is a room, not a flipped solid.
+static bool fill_unless_room(void *context, const sl_shell *shell) {
+    analysis *a = context;
+    uint32_t own = shell->surface->faces.items[shell->faces[0]].object;
+    if (object_of(a->source, own).kind == SL_KIND_BUILDING || !faces_inward(shell)) {
+        return sl_fill_shell(&a->filler, shell);
+    }
+    if ((a->object_index.items.count == 0 &&
+         !sl_box_index_build(&a->object_index, a->final_numbers.count, object_box, a->source)) ||
+        !sl_box_index_find(&a->object_index, shell->bounds, &a->near)) {
+        return false;
+    }
+    for (size_t i = 0; i < a->near.count; i++) {
+        if (a->near.items[i] != own &&
+            sl_box_holds(shell->bounds, object_box(a->source, a->near.items[i]))) {
+            return true;
+        }
+    }
+    return sl_fill_shell(&a->filler, shell);
+}
+
+/// Finds the solids among the objects that were added together with the builder's object `first`.
+static bool fill_group(analysis *a, uint32_t first) {
+    const sl_builder *builder = a->source->builder;
+    uint32_t group = sl_builder_object(builder, first).group;
+    sl_surface_clear(&a->surface);
+    for (uint32_t i = first;
+         i < sl_builder_object_count(builder) && sl_builder_object(builder, i).group == group;
+         i++) {
+        if (sl_builder_object(builder, i).kind != SL_KIND_GROUND &&
+            (sl_builder_object_mesh(builder, i, &a->mesh, NULL) != SL_OK ||
+             !sl_surface_add(&a->surface, &a->mesh, a->source->colors,
+                             a->final_numbers.items[i]))) {
+            return false;
+        }
+    }
+    return sl_find_shells(&a->finder, &a->surface, &a->terrain, fill_unless_room, a);
+}
+
+static bool find_prisms(analysis *a) {
+    const sl_proxy_source *source = a->source;
+    uint32_t count = sl_builder_object_count(source->builder);
+    bool ok = SL_RESIZE(&a->final_numbers, count);
+    for (uint32_t i = 0; ok && i < count; i++) {
+        a->final_numbers.items[source->order[i]] = i;
+    }
+    // In the final order, neighbours come together and share decoded terrain.
+    for (uint32_t i = 0; ok && i < count; i++) {
+        uint32_t draft = source->order[i];
+        bool starts_group = draft == 0 || sl_builder_object(source->builder, draft - 1).group !=
+                                              sl_builder_object(source->builder, draft).group;
+        ok = !starts_group || fill_group(a, draft);
+    }
+    return ok && sl_stack_prisms(&a->prisms, source->smallest_gap_m) &&
+           sl_splice_prisms(&a->prisms, source->smallest_gap_m) &&
+           sl_fill_hills(&a->terrain, &a->prisms);
+}
+
+static int compare_by_object_highest_first(const void *a, const void *b) {
+    const sl_prism *left = a;
+    const sl_prism *right = b;
+    if (left->object != right->object) {
+        return sl_compare_u32(&left->object, &right->object);
+    }
+    if (left->top != right->top) {
+        return left->top > right->top ? -1 : 1;
+    }
+    return left->first_corner < right->first_corner ? -1 : 1;
+}
+
+static bool store(sl_u32s *words, const void *record, size_t size) {
+    size_t at = words->count;
+    size_t end = at + size / sizeof *words->items;
+    if (!SL_RESIZE(words, end)) {
+        return false;
+    }
+    memcpy(words->items + at, record, size);
+    return true;
+}
+
+static bool store_prism(const sl_prisms *prisms, size_t number, sl_vec2 anchor, sl_u32s *words) {
+    const sl_prism *prism = &prisms->list.items[number];
+    sl_convex region;
+    sl_prisms_region(prisms, number, &region);
+    for (int i = 0; i < region.count; i++) {
+        region.corners[i] = sl_vec2_sub(region.corners[i], anchor);
+    }
+    sl_box box = sl_convex_bounds(&region);
+    sl_prism_record record = {{sl_float_down(box.min.x), sl_float_down(box.min.y)},
+                              {sl_float_up(box.max.x), sl_float_up(box.max.y)},
+                              sl_float_down(prism->top - SHRINK_M),
+                              sl_float_down(sl_max(prism->gap_m - 2 * SL_NOISE_M, 0)),
+                              prism->corner_count};
+    bool ok = store(words, &record, sizeof record);
+    for (int i = 0; ok && i < region.count; i++) {
+        sl_half_plane side = sl_convex_side(&region, i);
+        sl_side_record stored = {{(float)side.normal.x, (float)side.normal.y},
+                                 sl_float_down(side.limit - SHRINK_M)};
+        ok = store(words, &stored, sizeof stored);
+    }
+    return ok;
+}
+
+/// Stores one object's proxy. Its prisms start at `*next_prism`, which moves past them.
+static bool store_object(analysis *a, uint32_t object, size_t *next_prism, sl_proxies *proxies) {
+    const sl_proxy_source *source = a->source;
+    sl_box reach = object_box(source, object);
+    if (sl_builder_object_mesh(source->builder, source->order[object], &a->mesh, NULL) != SL_OK ||
+        !sl_outline_mesh(&a->outliner, &a->mesh)) {
+        return false;
+    }
+    size_t first = *next_prism;
+    for (; *next_prism < a->prisms.list.count && a->prisms.list.items[*next_prism].object == object;
+         ++*next_prism) {
+        reach = sl_box_union(reach, sl_prism_box(&a->prisms, (uint32_t)*next_prism));
+    }
+    // Whole metres are exact in a float.
+    sl_vec2 anchor = {round(sl_box_center(reach).x), round(sl_box_center(reach).y)};
+    sl_proxy_header header = {{(float)anchor.x, (float)anchor.y},
+                              (uint32_t)a->outliner.points.count,
+                              (float)sl_max(sl_box_size(reach).x, sl_box_size(reach).y) / 2 + 1};
+    bool ok = store(&proxies->words, &header, sizeof header);
+    for (size_t i = 0; ok && i < header.point_count; i++) {
+        sl_vec3 at = a->outliner.points.items[i];
+        sl_outline_point point = {(float)(at.x - anchor.x), (float)(at.y - anchor.y),
+                                  sl_float_up(at.z)};
+        ok = store(&proxies->words, &point, sizeof point);
+    }
+    for (size_t i = first; ok && i < *next_prism; i++) {
+        ok = store_prism(&a->prisms, i, anchor, &proxies->words);
+    }
+    return ok && SL_PUSH(&proxies->reach, reach) &&
+           SL_PUSH(&proxies->offsets, (uint32_t)proxies->words.count);
+}
+
+static bool store_openings(const sl_terrain *terrain, sl_openings *openings) {
+    for (size_t i = 0; i < terrain->borders.count; i++) {
+        const sl_rim *border = &terrain->borders.items[i];
+        double top = sl_max(border->from.z, border->to.z);
+        sl_opening_record opening = {{(float)border->from.x, (float)border->from.y},
+                                     {(float)border->to.x, (float)border->to.y},
+                                     sl_float_up(top),
+                                     border->tag};
+        bool is_upright = border->from.x == border->to.x && border->from.y == border->to.y;
+        if (top > terrain->source->floor_z && !is_upright && !SL_PUSH(openings, opening)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool analyse(analysis *a, sl_proxies *proxies) {
+    a->filler.terrain = &a->terrain;
+    a->filler.prisms = &a->prisms;
+    bool ok = sl_terrain_build(&a->terrain, a->source) && find_prisms(a) &&
+              store_openings(&a->terrain, &proxies->openings) && SL_PUSH(&proxies->offsets, 0);
+    SL_SORT(&a->prisms.list, compare_by_object_highest_first);
+    size_t next_prism = 0;
+    for (uint32_t i = 0; ok && i < sl_builder_object_count(a->source->builder); i++) {
+        ok = store_object(a, i, &next_prism, proxies);
+    }
+    return ok;
+}
+
+sl_status sl_proxies_build(const sl_proxy_source *source, sl_proxies *proxies, sl_error *error) {
+    analysis *a = calloc(1, sizeof *a);
+    if (!a) {
+        return SL_FAIL_MEMORY(error);
+    }
+    a->source = source;
+    bool ok = analyse(a, proxies);
+    sl_terrain_release(&a->terrain);
+    sl_prisms_release(&a->prisms);
+    sl_mesh_release(&a->mesh);
+    sl_surface_release(&a->surface);
+    sl_shell_finder_release(&a->finder);
+    sl_filler_release(&a->filler);
+    sl_outliner_release(&a->outliner);
+    SL_RELEASE(&a->final_numbers);
+    sl_box_index_release(&a->object_index);
+    SL_RELEASE(&a->near);
+    free(a);
+    if (ok && proxies->words.count >= UINT32_MAX) {
+        return SL_FAIL(error, SL_ERROR_LIMIT, "the scene's occluders take over 16 GB; split it");
     }
     return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }

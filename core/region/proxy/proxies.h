@@ -4,7 +4,7 @@
 
 #include "base/array.h"
 #include "region/proxy/records.h"
-#include "scene/builder.h"
+#include "region/proxy/source.h"
 
 typedef SL_ARRAY(sl_opening_record) sl_openings;
 
@@ -16,9 +16,7 @@ typedef struct sl_proxies {
     SL_ARRAY(sl_box) reach; ///< For each object, a box round it and its prisms.
 } sl_proxies;
 
-/// `order` lists the builder's objects in their final order. `floor_z` is the lowest of all points.
-sl_status sl_proxies_build(const sl_builder *builder, const uint32_t *order, double floor_z,
-                           double smallest_gap_m, sl_proxies *proxies, sl_error *error);
+sl_status sl_proxies_build(const sl_proxy_source *source, sl_proxies *proxies, sl_error *error);
 
 void sl_proxies_release(sl_proxies *proxies);
 

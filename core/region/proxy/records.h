@@ -1,6 +1,6 @@
 /// What the city solver knows of an object, as stored in the scene file.
 ///
-/// A proxy is a header, then the outline's points, then each prism followed by its sides.
+/// A proxy is a header, then the outline's points, then each prism, highest first, with its sides.
 /// Horizontal positions are relative to the header's anchor.
 #ifndef SL_REGION_PROXY_RECORDS_H
 #define SL_REGION_PROXY_RECORDS_H
@@ -10,7 +10,7 @@
 typedef struct sl_proxy_header {
     float anchor[2];
     uint32_t point_count;
-    uint32_t prism_count;
+    float reach_m; ///< No point or prism lies farther from the anchor along either axis.
 } sl_proxy_header;
 
 /// Consecutive points make the edges of the outline, which stands in for the object as a target:

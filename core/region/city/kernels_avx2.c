@@ -1,0 +1,6 @@
+#include "region/city/lanes_avx2.h"
+
+#include "region/city/eyes_kernel.h"
+#include "region/city/pass_kernel.h"
+
+const sl_kernels sl_kernels_avx2 = {"avx2", place_eyes, run_pass, lower_horizons};

@@ -1,0 +1,6 @@
+#include "region/city/lanes_portable.h"
+
+#include "region/city/eyes_kernel.h"
+#include "region/city/pass_kernel.h"
+
+const sl_kernels sl_kernels_portable = {"portable", place_eyes, run_pass, lower_horizons};

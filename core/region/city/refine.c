@@ -1,0 +1,233 @@
+// A wide beam proves most things hidden, but it slips through gaps that no line in it can. So where
+// a pass leaves doubts, single lines go first: what one of them sees is visible, and the doubt is
+// over. Only the beams that still have doubts are split, and their parts meet only what survived.
+#include "region/city/refine.h"
+
+#include <math.h>
+
+/// Beams are split until they are this share of the cell's width wide...
+static const float FINEST_CELL_SHARE = 1.0F / 80;
+/// ...plus this share of the distance: a tenth of a pixel at 1080p.
+static const float FINEST_DISTANCE_SHARE = 1e-4F;
+/// After visiting this many items in one wedge, doubts count as visible. Streets need far fewer; it
+/// bounds the time for a cell above the roofs, where little is hidden anyway.
+static const uint64_t WORK_FOR_A_WEDGE = 20000;
+
+enum {
+    LEAST_PARTS = 4
+};
+
+typedef struct open_doubts {
+    uint32_t lanes;
+    float farthest; ///< Nothing beyond this can settle any of them.
+    float nearest;
+} open_doubts;
+
+static open_doubts find_open(const sl_sweep *sweep, const sl_pass *pass, uint32_t among) {
+    open_doubts open = {0, 0, INFINITY};
+    for (size_t i = 0; i < pass->doubts.count; i++) {
+        const sl_doubt *doubt = &pass->doubts.items[i];
+        bool is_node = doubt->object == SL_DOUBT_NODE;
+        if ((doubt->lanes & among) && (is_node || !sl_is_marked(sweep->visible, doubt->object))) {
+            open.lanes |= doubt->lanes & among;
+            open.farthest = doubt->far > open.farthest ? doubt->far : open.farthest;
+            open.nearest = doubt->near < open.nearest ? doubt->near : open.nearest;
+        }
+    }
+    return open;
+}
+
+/// The `part`th of `count` equal parts. Neighbouring parts share their bound exactly.
+static float bound_of(float low, float high, int part, int count) {
+    return part == count ? high : low + (high - low) * ((float)part / (float)count);
+}
+
+/// Splits a beam into `parts`, halving whichever of offset and drift makes it wider at `depth`.
+static void split_beam(const sl_packet *from, int lane, int parts, float depth, sl_packet *to,
+                       int first) {
+    float low_offset = from->low_offset.lane[lane];
+    float high_offset = from->high_offset.lane[lane];
+    float low_drift = from->low_drift.lane[lane];
+    float high_drift = from->high_drift.lane[lane];
+    int offsets = 1;
+    int drifts = 1;
+    while (offsets * drifts < parts) {
+        bool by_offset = (high_offset - low_offset) * (float)drifts >
+                         (high_drift - low_drift) * depth * (float)offsets;
+        *(by_offset ? &offsets : &drifts) *= 2;
+    }
+    for (int drift = 0, at = first; drift < drifts; drift++) {
+        for (int offset = 0; offset < offsets; offset++, at++) {
+            to->low_offset.lane[at] = bound_of(low_offset, high_offset, offset, offsets);
+            to->high_offset.lane[at] = bound_of(low_offset, high_offset, offset + 1, offsets);
+            to->low_drift.lane[at] = bound_of(low_drift, high_drift, drift, drifts);
+            to->high_drift.lane[at] = bound_of(low_drift, high_drift, drift + 1, drifts);
+            to->back.lane[at] = from->back.lane[lane];
+            to->front.lane[at] = from->front.lane[lane];
+            to->parent[at] = lane;
+        }
+    }
+}
+
+/// Shares a packet out among the given lanes of `from`, of which there are 16 at most.
+static void split_beams(const sl_packet *from, uint32_t lanes, float depth, sl_bundle *bundle) {
+    int parts = SL_LANES;
+    while (parts * __builtin_popcount(lanes) > SL_LANES) {
+        parts /= 2;
+    }
+    sl_packet *packet = &bundle->packets[0];
+    *packet = *from;
+    int used = 0;
+    for (; lanes; lanes &= lanes - 1, used += parts) {
+        split_beam(from, __builtin_ctz(lanes), parts, depth, packet, used);
+    }
+    packet->live = (1U << used) - 1;
+    bundle->count = 1;
+}
+
+static void thin_to_middle_lines(sl_packet *packet) {
+    for (int i = 0; i < SL_LANES; i++) {
+        packet->low_offset.lane[i] = packet->high_offset.lane[i] =
+            (packet->low_offset.lane[i] + packet->high_offset.lane[i]) / 2;
+        packet->low_drift.lane[i] = packet->high_drift.lane[i] =
+            (packet->low_drift.lane[i] + packet->high_drift.lane[i]) / 2;
+    }
+}
+
+/// Queues what survived in the given lanes of `parent`, or the whole scene if there is no parent.
+static bool fill_queue(sl_sweep *sweep, const sl_pass *parent, open_doubts open, uint32_t live) {
+    sl_items *queue = &sweep->queue;
+    queue->count = 0;
+    if (!SL_RESERVE(queue, parent ? parent->survivors.count : 1)) {
+        sweep->status = SL_ERROR_MEMORY;
+        return false;
+    }
+    if (!parent) {
+        const float far = 1e30F;
+        queue->items[queue->count++] =
+            (sl_item){-far, far, -far, far, far, 0, true, false, (uint16_t)live};
+        return true;
+    }
+    for (size_t i = parent->survivors.count; i-- > 0;) {
+        const sl_item *item = &parent->survivors.items[i];
+        queue->items[queue->count] = *item;
+        queue->items[queue->count].lanes = (uint16_t)live;
+        queue->count += (item->lanes & open.lanes) && item->near <= open.farthest;
+    }
+    return true;
+}
+
+static float split_depth(open_doubts open) {
+    return fmaxf(open.nearest, 1) * 0.5F;
+}
+
+static void probe(sl_refiner *refiner, const sl_pass *pass, open_doubts open) {
+    sl_bundle bundle;
+    split_beams(pass->packet, open.lanes, split_depth(open), &bundle);
+    thin_to_middle_lines(&bundle.packets[0]);
+    refiner->kernels->place_eyes(&refiner->sweep, &bundle);
+    refiner->probe.packet = &bundle.packets[0];
+    refiner->probe.is_probe = true;
+    refiner->probe.finest_m = INFINITY;
+    if (fill_queue(&refiner->sweep, pass, open, bundle.packets[0].live)) {
+        refiner->kernels->run_pass(&refiner->sweep, &refiner->probe);
+    }
+    refiner->probe.packet = NULL;
+}
+
+static uint32_t first_lanes(uint32_t lanes, int count) {
+    uint32_t rest = lanes;
+    for (int i = 0; i < count; i++) {
+        rest &= rest - 1;
+    }
+    return lanes ^ rest;
+}
+
+static void settle_bundle(sl_refiner *refiner, int level, sl_bundle *bundle, open_doubts inherited);
+
+static void settle_packet(sl_refiner *refiner, int level, const sl_packet *packet,
+                          open_doubts inherited) {
+    sl_sweep *sweep = &refiner->sweep;
+    sl_pass *pass = &refiner->passes[level];
+    bool is_last = level == SL_REFINE_LEVELS - 1 || sweep->work > refiner->work_limit;
+    pass->packet = packet;
+    pass->parent = level > 0 ? pass - 1 : NULL;
+    pass->finest_m = is_last ? INFINITY : sweep->frame.width_m * FINEST_CELL_SHARE;
+    pass->finest_share = FINEST_DISTANCE_SHARE;
+    if (!fill_queue(sweep, pass->parent, inherited, packet->live)) {
+        return;
+    }
+    refiner->kernels->run_pass(sweep, pass);
+
+    uint32_t unsplit = packet->live;
+    open_doubts open = find_open(sweep, pass, unsplit);
+    if (open.lanes) {
+        probe(refiner, pass, open);
+    }
+    while (sweep->status == SL_OK && (open = find_open(sweep, pass, unsplit)).lanes) {
+        open = find_open(sweep, pass, first_lanes(open.lanes, SL_LANES / LEAST_PARTS));
+        unsplit &= ~open.lanes;
+        sl_bundle parts;
+        split_beams(packet, open.lanes, split_depth(open), &parts);
+        settle_bundle(refiner, level + 1, &parts, open);
+    }
+    refiner->kernels->lower_horizons(refiner->lowest_horizons, pass, unsplit);
+}
+
+static void settle_bundle(sl_refiner *refiner, int level, sl_bundle *bundle,
+                          open_doubts inherited) {
+    refiner->kernels->place_eyes(&refiner->sweep, bundle);
+    for (int i = 0; i < bundle->count; i++) {
+        if (bundle->packets[i].live) {
+            settle_packet(refiner, level, &bundle->packets[i], inherited);
+        }
+    }
+}
+
+void sl_refine_wedge(sl_refiner *refiner, float low_drift, float high_drift, float *horizons) {
+    const sl_frame *frame = &refiner->sweep.frame;
+    float slack = (frame->length_m + frame->width_m) * SL_SLACK_SHARE;
+    float low_offset = -fmaxf(high_drift, 0) * frame->length_m - slack;
+    float high_offset = frame->width_m - fminf(low_drift, 0) * frame->length_m + slack;
+    sl_bundle bundle;
+    bundle.count = 1;
+    sl_packet *packet = &bundle.packets[0];
+    packet->live = SL_ALL_LANES;
+    for (int i = 0; i < SL_LANES; i++) {
+        packet->low_offset.lane[i] = bound_of(low_offset, high_offset, i, SL_LANES);
+        packet->high_offset.lane[i] = bound_of(low_offset, high_offset, i + 1, SL_LANES);
+        packet->low_drift.lane[i] = low_drift;
+        packet->high_drift.lane[i] = high_drift;
+        packet->back.lane[i] = 0;
+        packet->front.lane[i] = frame->length_m;
+        packet->parent[i] = i;
+        for (int ring = 0; ring < SL_HORIZON_RINGS; ring++) {
+            refiner->lowest_horizons[ring].lane[i] = INFINITY;
+        }
+    }
+    refiner->work_limit = refiner->sweep.work + WORK_FOR_A_WEDGE;
+    settle_bundle(refiner, 0, &bundle, (open_doubts){0});
+    for (int ring = 0; ring < SL_HORIZON_RINGS; ring++) {
+        horizons[ring] = INFINITY;
+        for (int i = 0; i < SL_LANES; i++) {
+            float slope = refiner->lowest_horizons[ring].lane[i];
+            horizons[ring] = slope < horizons[ring] ? slope : horizons[ring];
+        }
+    }
+}
+
+static void release_pass(sl_pass *pass) {
+    SL_RELEASE(&pass->survivors);
+    SL_RELEASE(&pass->doubts);
+}
+
+void sl_refiner_release(sl_refiner *refiner) {
+    SL_RELEASE(&refiner->sweep.inner_prisms);
+    SL_RELEASE(&refiner->sweep.queue);
+    SL_RELEASE(&refiner->sweep.steps);
+    SL_RELEASE(&refiner->sweep.pending_steps);
+    for (int i = 0; i < SL_REFINE_LEVELS; i++) {
+        release_pass(&refiner->passes[i]);
+    }
+    release_pass(&refiner->probe);
+}

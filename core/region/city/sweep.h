@@ -1,0 +1,110 @@
+/// The state that the city solver's parts share while they work on one cell.
+#ifndef SL_REGION_CITY_SWEEP_H
+#define SL_REGION_CITY_SWEEP_H
+
+#include "region/city/packet.h"
+#include "region/horizon.h"
+#include "region/marks.h"
+#include "region/proxy/reader.h"
+
+/// Float rounding moves a point by far less than this share of its distance from the cell.
+/// Occluders are shrunk by it and targets are grown.
+#define SL_SLACK_SHARE 2e-6F
+
+/// Maps the scene to (u, v, height) for one side of the cell: see packet.h. Only swaps, sign
+/// changes and one subtraction, so boxes stay boxes.
+typedef struct sl_frame {
+    int axis;        ///< The scene axis that u runs along.
+    float direction; ///< 1 or -1.
+    float back;      ///< u = direction * position[axis] - back
+    float side;      ///< v = position[1 - axis] - side
+    float top;
+    float length_m; ///< The cell spans u from 0 to `length_m` and v from 0 to `width_m`.
+    float width_m;
+} sl_frame;
+
+/// A node or an object that a packet has yet to pass, with its box in the frame.
+typedef struct sl_item {
+    float near;
+    float far;
+    float low_v;
+    float high_v;
+    float top;
+    uint32_t number;
+    bool is_node;
+    bool is_settled; ///< An object that is proven hidden, and stays only for its prisms.
+    uint16_t lanes;  ///< The beams in which it is not known to be hidden.
+} sl_item;
+
+typedef SL_ARRAY(sl_item) sl_items;
+
+/// An item that is not marked visible and that some beams, too wide to be the last word, may see.
+typedef struct sl_doubt {
+    uint32_t object; ///< `SL_DOUBT_NODE` for a node.
+    uint32_t lanes;
+    float near;
+    float far;
+} sl_doubt;
+
+#define SL_DOUBT_NODE UINT32_MAX
+
+/// What one prism does to each beam: beyond `depth`, it hides all that rises less than `slope`.
+typedef struct sl_step {
+    sl_lane_values slope;
+    sl_lane_values depth;
+} sl_step;
+
+/// A prism that stands in the cell and is higher than every eye.
+typedef struct sl_inner_prism {
+    const sl_proxy_header *header;
+    const sl_prism_record *prism;
+} sl_inner_prism;
+
+/// One packet's pass through the scene.
+typedef struct sl_pass {
+    const sl_packet *packet;
+    const struct sl_pass *parent; ///< The pass of the wider beams, or NULL.
+    /// Whatever a beam may see counts as visible once the beam is this narrow where it meets it:
+    /// `finest_m + finest_share * u`. Infinity leaves no doubts.
+    float finest_m;
+    float finest_share;
+    bool is_probe; ///< Each beam is a single line, and proves nothing hidden.
+
+    sl_items survivors; ///< Nearest first.
+    SL_ARRAY(sl_doubt) doubts;
+    sl_lane_values horizons[SL_HORIZON_RINGS]; ///< The steepest step in front of each ring.
+} sl_pass;
+
+typedef struct sl_sweep {
+    const sl_scene *scene;
+    sl_frame frame;
+    float smallest_gap_m;
+    float ring_depths[SL_HORIZON_RINGS]; ///< In u, for the wedge in hand.
+    sl_marks *visible;
+    SL_ARRAY(sl_inner_prism) inner_prisms;
+
+    sl_items queue; ///< Nearest last.
+    SL_ARRAY(sl_step) steps;
+    sl_u32s pending_steps;
+    uint64_t work; ///< Items visited.
+    sl_status status;
+} sl_sweep;
+
+/// The parts that are compiled once for each instruction set.
+typedef struct sl_kernels {
+    const char *name;
+    /// Narrows each beam's eyes to the cell's free space, dropping and parting beams to suit.
+    void (*place_eyes)(const sl_sweep *sweep, sl_bundle *bundle);
+    /// Takes the pass's packet through `sweep->queue`, marks what is visible and fills in the pass.
+    void (*run_pass)(sl_sweep *sweep, sl_pass *pass);
+    /// Lowers each ring of `lowest` to the horizons of the pass's `settled` lanes.
+    void (*lower_horizons)(sl_lane_values *lowest, const sl_pass *pass, uint32_t settled);
+} sl_kernels;
+
+extern const sl_kernels sl_kernels_portable;
+#ifdef __x86_64__
+extern const sl_kernels sl_kernels_avx2;
+extern const sl_kernels sl_kernels_avx512;
+#endif
+
+#endif

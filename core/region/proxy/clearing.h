@@ -1,0 +1,14 @@
+/// Finds a large convex region that no obstacle enters.
+#ifndef SL_REGION_PROXY_CLEARING_H
+#define SL_REGION_PROXY_CLEARING_H
+
+#include "base/array.h"
+#include "geometry/convex.h"
+
+typedef SL_ARRAY(sl_segment) sl_obstacles;
+
+/// Cuts `region` down until no obstacle lies inside it, keeping `seed`. It ends up empty if the
+/// seed is on an obstacle. `obstacles` is used up.
+void sl_clear_region(sl_convex *region, sl_vec2 seed, sl_obstacles *obstacles);
+
+#endif

@@ -1,0 +1,95 @@
+// A region that neither a contour line nor a border crosses has ground above that contour all over
+// it, if it has anywhere. Regions reach past their object, so that neighbours overlap.
+#include "region/proxy/hills.h"
+
+#include "region/proxy/clearing.h"
+
+static const double OVERLAP_M = 8;
+static const double LEAST_TERRACE_HEIGHT_M = 1;
+/// A contour runs this far below its terrace's height, so that level ground does not lie on it.
+static const double CLEARANCE_M = 1e-3 * M_SQRT2;
+
+enum {
+    TERRACES = 5,
+    SEEDS_A_TERRACE = 2
+};
+
+static bool list_obstacles(const sl_terrain *terrain, double height, sl_obstacles *obstacles) {
+    obstacles->count = 0;
+    bool ok = true;
+    for (size_t i = 0; ok && i < terrain->near_borders.count; i++) {
+        const sl_rim *border = &terrain->borders.items[terrain->near_borders.items[i]];
+        ok = SL_PUSH(obstacles, (sl_segment){sl_vec3_xy(border->from), sl_vec3_xy(border->to)});
+    }
+    for (size_t t = 0; ok && t < terrain->triangles.count; t++) {
+        const sl_vec3 *corners = terrain->triangles.items[t].corners;
+        sl_vec2 crossings[3];
+        int count = 0;
+        for (int i = 0; i < 3; i++) {
+            sl_vec3 from = corners[i];
+            sl_vec3 to = corners[(i + 1) % 3];
+            if ((from.z < height) != (to.z < height)) {
+                crossings[count++] =
+                    sl_vec3_xy(sl_vec3_lerp(from, to, (height - from.z) / (to.z - from.z)));
+            }
+        }
+        ok = count < 2 || SL_PUSH(obstacles, (sl_segment){crossings[0], crossings[1]});
+    }
+    return ok;
+}
+
+/// The highest middle of a triangle that is above `height`, in `area` and not yet in a prism.
+static bool find_seed(const sl_terrain *terrain, const sl_prisms *prisms, size_t first_prism,
+                      sl_box area, double height, double top, sl_vec3 *seed) {
+    *seed = (sl_vec3){0, 0, height};
+    for (size_t t = 0; t < terrain->triangles.count; t++) {
+        const sl_vec3 *corners = terrain->triangles.items[t].corners;
+        sl_vec3 middle =
+            sl_vec3_lerp(sl_vec3_lerp(corners[0], corners[1], 0.5), corners[2], 1.0 / 3);
+        if (middle.z > seed->z && sl_box_meets_xy(area, (sl_box){middle, middle}) &&
+            !sl_prisms_cover(prisms, first_prism, sl_vec3_xy(middle), -INFINITY, top)) {
+            *seed = middle;
+        }
+    }
+    return seed->z > height;
+}
+
+static bool fill_object(sl_terrain *terrain, uint32_t object, sl_obstacles *obstacles,
+                        sl_prisms *prisms) {
+    const sl_proxy_source *source = terrain->source;
+    sl_box bounds = sl_builder_object(source->builder, source->order[object]).bounds;
+    sl_box area = sl_box_grow(bounds, OVERLAP_M);
+    double step = sl_max(sl_box_size(bounds).z / TERRACES, LEAST_TERRACE_HEIGHT_M);
+    size_t first_prism = prisms->list.count;
+    bool ok =
+        bounds.max.z < source->floor_z + LEAST_TERRACE_HEIGHT_M || sl_terrain_gather(terrain, area);
+    for (int terrace = TERRACES - 1; ok && terrace >= 0; terrace--) {
+        double height = bounds.min.z + step * terrace - CLEARANCE_M;
+        if (height > bounds.max.z || height < source->floor_z + LEAST_TERRACE_HEIGHT_M) {
+            continue;
+        }
+        sl_prism prism = {
+            -INFINITY, height - terrain->widest_crack_m, terrain->widest_crack_m, object, 0, 0};
+        sl_vec3 seed;
+        for (int i = 0; ok && i < SEEDS_A_TERRACE &&
+                        find_seed(terrain, prisms, first_prism, bounds, height, prism.top, &seed);
+             i++) {
+            sl_convex region;
+            sl_convex_set_box(&region, area);
+            ok = list_obstacles(terrain, height, obstacles);
+            sl_clear_region(&region, sl_vec3_xy(seed), obstacles);
+            ok = ok && sl_prisms_add(prisms, prism, &region);
+        }
+    }
+    return ok;
+}
+
+bool sl_fill_hills(sl_terrain *terrain, sl_prisms *prisms) {
+    sl_obstacles obstacles = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < terrain->objects.count; i++) {
+        ok = fill_object(terrain, terrain->objects.items[i], &obstacles, prisms);
+    }
+    SL_RELEASE(&obstacles);
+    return ok;
+}

@@ -1,0 +1,51 @@
+/// Reads an object's proxy from a scene, checking every count against the space that it has.
+#ifndef SL_REGION_PROXY_READER_H
+#define SL_REGION_PROXY_READER_H
+
+#include "region/proxy/records.h"
+#include "scene/scene.h"
+
+typedef struct sl_proxy {
+    const sl_proxy_header *header;
+    const sl_outline_point *points;
+    const uint8_t *next_prism;
+    const uint8_t *end;
+} sl_proxy;
+
+/// `object` must be one of the scene's. Returns false if the proxy is damaged.
+static inline bool sl_proxy_open(const sl_scene *scene, uint32_t object, sl_proxy *proxy) {
+    const uint32_t *offsets = scene->file.sections[SL_SECTION_PROXY_OFFSETS].records;
+    const sl_section *section = &scene->file.sections[SL_SECTION_PROXIES];
+    const uint32_t *words = section->records;
+    size_t first = offsets[object];
+    size_t end = offsets[object + 1];
+    if (end > section->count || first + sizeof(sl_proxy_header) / sizeof *words > end) {
+        return false;
+    }
+    proxy->header = (const sl_proxy_header *)(words + first);
+    proxy->points = (const sl_outline_point *)(proxy->header + 1);
+    proxy->end = (const uint8_t *)(words + end);
+    size_t room = (size_t)(proxy->end - (const uint8_t *)proxy->points);
+    if (proxy->header->point_count * sizeof *proxy->points > room) {
+        return false;
+    }
+    proxy->next_prism = (const uint8_t *)(proxy->points + proxy->header->point_count);
+    return true;
+}
+
+static inline const sl_side_record *sl_prism_sides(const sl_prism_record *prism) {
+    return (const sl_side_record *)(prism + 1);
+}
+
+/// The next prism, highest first, or NULL after the last.
+static inline const sl_prism_record *sl_proxy_next_prism(sl_proxy *proxy) {
+    size_t room = (size_t)(proxy->end - proxy->next_prism);
+    const sl_prism_record *prism = (const sl_prism_record *)proxy->next_prism;
+    if (room < sizeof *prism || prism->side_count * sizeof(sl_side_record) > room - sizeof *prism) {
+        return NULL;
+    }
+    proxy->next_prism = (const uint8_t *)(sl_prism_sides(prism) + prism->side_count);
+    return prism;
+}
+
+#endif

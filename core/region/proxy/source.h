@@ -1,0 +1,18 @@
+/// What proxies are built from: a draft scene whose objects have their final numbers.
+#ifndef SL_REGION_PROXY_SOURCE_H
+#define SL_REGION_PROXY_SOURCE_H
+
+#include "scene/builder.h"
+
+/// Distances below this are rounding noise.
+#define SL_NOISE_M 1e-6
+
+typedef struct sl_proxy_source {
+    const sl_builder *builder;
+    const uint32_t *order;  ///< For each final number, the builder's.
+    const uint32_t *colors; ///< For each material.
+    double floor_z;         ///< The lowest of all points. No sightline passes below it.
+    double smallest_gap_m;
+} sl_proxy_source;
+
+#endif

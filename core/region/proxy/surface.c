@@ -1,0 +1,61 @@
+#include "region/proxy/surface.h"
+
+static bool add_vertex(sl_surface *surface, sl_vec3 position, uint32_t *number) {
+    return sl_weld(&surface->welder, sl_quantise(position, SL_MESH_MOST_DECIMALS), number) &&
+           (*number < surface->vertices.count || SL_PUSH(&surface->vertices, position));
+}
+
+static bool add_edge(sl_surface *surface, uint32_t a, uint32_t b, uint32_t *number) {
+    uint64_t key = a < b ? (uint64_t)a << 32 | b : (uint64_t)b << 32 | a;
+    const uint64_t *found = sl_map_find_or_add(&surface->edge_numbers, key, surface->edges.count);
+    if (!found ||
+        (*found == surface->edges.count && !SL_PUSH(&surface->edges, (sl_edge){{a, b}, 0, 0}))) {
+        return false;
+    }
+    *number = (uint32_t)*found;
+    surface->edges.items[*number].face_count++;
+    surface->edges.items[*number].face_sum ^= (uint32_t)surface->faces.count;
+    return true;
+}
+
+bool sl_surface_add(sl_surface *surface, const sl_mesh *mesh, const uint32_t *colors,
+                    uint32_t object) {
+    bool ok = true;
+    for (size_t t = 0; ok && t < mesh->materials.count; t++) {
+        if (!sl_is_opaque(colors[mesh->materials.items[t]])) {
+            continue;
+        }
+        sl_face face = {.object = object};
+        for (size_t i = 0; ok && i < 3; i++) {
+            ok = add_vertex(surface, mesh->vertices.items[mesh->indices.items[3 * t + i]],
+                            &face.corners[i]);
+        }
+        for (int i = 0; ok && i < 3; i++) {
+            ok = add_edge(surface, face.corners[i], face.corners[(i + 1) % 3], &face.edges[i]);
+        }
+        ok = ok && SL_PUSH(&surface->faces, face);
+    }
+    return ok;
+}
+
+void sl_surface_face_corners(const sl_surface *surface, uint32_t face, sl_vec3 *corners) {
+    for (int i = 0; i < 3; i++) {
+        corners[i] = surface->vertices.items[surface->faces.items[face].corners[i]];
+    }
+}
+
+void sl_surface_clear(sl_surface *surface) {
+    surface->vertices.count = 0;
+    surface->faces.count = 0;
+    surface->edges.count = 0;
+    sl_welder_clear(&surface->welder);
+    sl_map_clear(&surface->edge_numbers);
+}
+
+void sl_surface_release(sl_surface *surface) {
+    SL_RELEASE(&surface->vertices);
+    SL_RELEASE(&surface->faces);
+    SL_RELEASE(&surface->edges);
+    sl_welder_release(&surface->welder);
+    sl_map_release(&surface->edge_numbers);
+}

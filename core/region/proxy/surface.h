@@ -1,0 +1,43 @@
+/// Triangles with shared vertices, and how many of them meet at each edge.
+#ifndef SL_REGION_PROXY_SURFACE_H
+#define SL_REGION_PROXY_SURFACE_H
+
+#include "geometry/vector.h"
+#include "scene/weld.h"
+
+typedef struct sl_face {
+    uint32_t corners[3];
+    uint32_t edges[3]; ///< Edge i starts at corner i.
+    uint32_t object;
+} sl_face;
+
+typedef struct sl_edge {
+    uint32_t ends[2];
+    uint32_t face_count;
+    uint32_t face_sum; ///< The XOR of its faces' numbers, which names the face when one is left.
+} sl_edge;
+
+/// A zeroed one is empty.
+typedef struct sl_surface {
+    SL_ARRAY(sl_vec3) vertices;
+    SL_ARRAY(sl_face) faces;
+    SL_ARRAY(sl_edge) edges;
+    sl_welder welder;
+    sl_map edge_numbers;
+} sl_surface;
+
+static inline bool sl_is_opaque(uint32_t color) {
+    return (color & 0xff) == 0xff;
+}
+
+/// Adds the triangles of `mesh` whose material is opaque: the others hide nothing.
+/// `colors` is the scene's materials. Returns false when out of memory.
+bool sl_surface_add(sl_surface *surface, const sl_mesh *mesh, const uint32_t *colors,
+                    uint32_t object);
+
+void sl_surface_face_corners(const sl_surface *surface, uint32_t face, sl_vec3 *corners);
+
+void sl_surface_clear(sl_surface *surface);
+void sl_surface_release(sl_surface *surface);
+
+#endif

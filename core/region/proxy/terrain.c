@@ -1,0 +1,264 @@
+#include "region/proxy/terrain.h"
+
+#include "geometry/polygon.h"
+#include "region/proxy/surface.h"
+
+/// An edge is tested as a strip twice this wide, so that it has an area to clip.
+static const double EDGE_HALF_WIDTH_M = 1e-4;
+
+static sl_box object_box(const void *context, uint32_t place) {
+    const sl_terrain *terrain = context;
+    const sl_proxy_source *source = terrain->source;
+    return sl_builder_object(source->builder, source->order[terrain->objects.items[place]]).bounds;
+}
+
+static const sl_mesh *object_mesh(sl_terrain *terrain, uint32_t place) {
+    const sl_proxy_source *source = terrain->source;
+    size_t slot = place % SL_TERRAIN_CACHED_MESHES;
+    if (terrain->mesh_keys[slot] != place + 1) {
+        terrain->mesh_keys[slot] = 0;
+        if (sl_builder_object_mesh(source->builder, source->order[terrain->objects.items[place]],
+                                   &terrain->meshes[slot], NULL) != SL_OK) {
+            return NULL;
+        }
+        terrain->mesh_keys[slot] = place + 1;
+    }
+    return &terrain->meshes[slot];
+}
+
+/// A rim of one object, with the point that shows which side the ground is on.
+typedef struct lip {
+    sl_rim rim;
+    sl_vec3 inward;
+    bool odd;
+} lip;
+
+typedef struct lip_set {
+    SL_ARRAY(lip) lips;
+    sl_welder ends;
+    sl_map numbers;
+} lip_set;
+
+/// An edge that two objects share cancels out.
+static bool toggle_lip(lip_set *set, lip added) {
+    uint32_t a = 0;
+    uint32_t b = 0;
+    if (!sl_weld(&set->ends, sl_quantise(added.rim.from, SL_MESH_MOST_DECIMALS), &a) ||
+        !sl_weld(&set->ends, sl_quantise(added.rim.to, SL_MESH_MOST_DECIMALS), &b)) {
+        return false;
+    }
+    uint64_t key = a < b ? (uint64_t)a << 32 | b : (uint64_t)b << 32 | a;
+    const uint64_t *number = sl_map_find_or_add(&set->numbers, key, set->lips.count);
+    if (!number || (*number == set->lips.count && !SL_PUSH(&set->lips, added))) {
+        return false;
+    }
+    set->lips.items[*number].odd ^= true;
+    return true;
+}
+
+static double side_of(sl_vec3 from, sl_vec3 to, sl_vec3 point) {
+    return sl_vec2_cross(sl_vec3_xy(sl_vec3_sub(to, from)), sl_vec3_xy(sl_vec3_sub(point, from)));
+}
+
+static bool collect_lips(const sl_surface *surface, lip_set *set) {
+    bool ok = true;
+    for (size_t e = 0; ok && e < surface->edges.count; e++) {
+        const sl_edge *edge = &surface->edges.items[e];
+        if (edge->face_count % 2 == 0) {
+            continue;
+        }
+        sl_vec3 from = surface->vertices.items[edge->ends[0]];
+        lip added = {.rim = {from, surface->vertices.items[edge->ends[1]], 0, 0}, .inward = from};
+        added.rim.tag = surface->faces.items[0].object;
+        if (edge->face_count == 1) {
+            const uint32_t *corners = surface->faces.items[edge->face_sum].corners;
+            uint32_t third = corners[0] ^ corners[1] ^ corners[2] ^ edge->ends[0] ^ edge->ends[1];
+            added.inward = surface->vertices.items[third];
+        }
+        ok = toggle_lip(set, added);
+    }
+    return ok;
+}
+
+/// Keeps the lips that border holes. One with no clear side is kept in both directions.
+static bool keep_borders(sl_terrain *terrain, const lip_set *set) {
+    sl_rims rims = {0};
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < set->lips.count; i++) {
+        const lip *next = &set->lips.items[i];
+        ok = !next->odd || SL_PUSH(&rims, (sl_rim){next->rim.from, next->rim.to, i, 0});
+    }
+    ok = ok && sl_find_cracks(&rims, terrain->source->smallest_gap_m);
+    for (size_t i = 0; ok && i < rims.count; i++) {
+        if (isfinite(rims.items[i].crack_m)) {
+            terrain->widest_crack_m = sl_max(terrain->widest_crack_m, rims.items[i].crack_m);
+            continue;
+        }
+        const lip *border = &set->lips.items[rims.items[i].tag];
+        sl_rim reversed = {border->rim.to, border->rim.from, border->rim.tag, 0};
+        double side = side_of(border->rim.from, border->rim.to, border->inward);
+        ok = (side < -SL_NOISE_M || SL_PUSH(&terrain->borders, border->rim)) &&
+             (side > SL_NOISE_M || SL_PUSH(&terrain->borders, reversed));
+    }
+    SL_RELEASE(&rims);
+    return ok;
+}
+
+static bool find_borders(sl_terrain *terrain) {
+    sl_surface surface = {0};
+    lip_set set = {0};
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < terrain->objects.count; i++) {
+        const sl_mesh *mesh = object_mesh(terrain, i);
+        sl_surface_clear(&surface);
+        ok = mesh &&
+             sl_surface_add(&surface, mesh, terrain->source->colors, terrain->objects.items[i]) &&
+             collect_lips(&surface, &set);
+    }
+    ok = ok && keep_borders(terrain, &set);
+    sl_surface_release(&surface);
+    SL_RELEASE(&set.lips);
+    sl_welder_release(&set.ends);
+    sl_map_release(&set.numbers);
+    return ok;
+}
+
+bool sl_terrain_build(sl_terrain *terrain, const sl_proxy_source *source) {
+    terrain->source = source;
+    for (uint32_t i = 0; i < sl_builder_object_count(source->builder); i++) {
+        if (sl_builder_object(source->builder, source->order[i]).kind == SL_KIND_GROUND &&
+            !SL_PUSH(&terrain->objects, i)) {
+            return false;
+        }
+    }
+    return sl_box_index_build(&terrain->object_index, terrain->objects.count, object_box,
+                              terrain) &&
+           find_borders(terrain) &&
+           sl_box_index_build(&terrain->border_index, terrain->borders.count, sl_rim_box,
+                              &terrain->borders);
+}
+
+void sl_terrain_release(sl_terrain *terrain) {
+    SL_RELEASE(&terrain->objects);
+    sl_box_index_release(&terrain->object_index);
+    SL_RELEASE(&terrain->borders);
+    sl_box_index_release(&terrain->border_index);
+    SL_RELEASE(&terrain->triangles);
+    SL_RELEASE(&terrain->near_borders);
+    SL_RELEASE(&terrain->near_objects);
+    for (int i = 0; i < SL_TERRAIN_CACHED_MESHES; i++) {
+        sl_mesh_release(&terrain->meshes[i]);
+    }
+}
+
+static sl_box triangle_box(const sl_vec3 *corners) {
+    return sl_box_add_point(sl_box_add_point((sl_box){corners[0], corners[0]}, corners[1]),
+                            corners[2]);
+}
+
+bool sl_terrain_gather(sl_terrain *terrain, sl_box area) {
+    terrain->triangles.count = 0;
+    bool ok = sl_box_index_find(&terrain->object_index, area, &terrain->near_objects) &&
+              sl_box_index_find(&terrain->border_index, area, &terrain->near_borders);
+    for (size_t i = 0; ok && i < terrain->near_objects.count; i++) {
+        const sl_mesh *mesh = object_mesh(terrain, terrain->near_objects.items[i]);
+        ok = mesh != NULL;
+        for (size_t t = 0; ok && t < mesh->materials.count; t++) {
+            const uint32_t *indices = &mesh->indices.items[3 * t];
+            const sl_vec3 *vertices = mesh->vertices.items;
+            sl_ground_triangle triangle = {
+                {vertices[indices[0]], vertices[indices[1]], vertices[indices[2]]}};
+            if (sl_box_meets_xy(triangle_box(triangle.corners), area) &&
+                sl_is_opaque(terrain->source->colors[mesh->materials.items[t]])) {
+                ok = SL_PUSH(&terrain->triangles, triangle);
+            }
+        }
+    }
+    return ok;
+}
+
+/// A convex patch of the map, under a plane: z = base + tilt . position.
+typedef struct patch {
+    sl_half_plane sides[4];
+    int side_count;
+    sl_box bounds;
+    sl_vec2 tilt;
+    double base;
+} patch;
+
+static bool meets_border(const sl_terrain *terrain, const patch *over) {
+    for (size_t i = 0; i < terrain->near_borders.count; i++) {
+        const sl_rim *border = &terrain->borders.items[terrain->near_borders.items[i]];
+        sl_segment part = {sl_vec3_xy(border->from), sl_vec3_xy(border->to)};
+        bool inside = true;
+        for (int side = 0; inside && side < over->side_count; side++) {
+            inside = sl_segment_clip(&part, over->sides[side], SL_NOISE_M);
+        }
+        if (inside) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/// With no border inside it, a patch that has some ground under it has ground under all of it.
+static double gap_below(const sl_terrain *terrain, const patch *over) {
+    double to_floor = over->bounds.max.z - terrain->source->floor_z;
+    if (to_floor <= 0 || meets_border(terrain, over)) {
+        return to_floor;
+    }
+    double widest = -INFINITY;
+    for (size_t t = 0; t < terrain->triangles.count; t++) {
+        const sl_vec3 *corners = terrain->triangles.items[t].corners;
+        if (!sl_box_meets_xy(triangle_box(corners), over->bounds)) {
+            continue;
+        }
+        sl_polygon part;
+        sl_polygon_set_triangle(&part, corners, (const uint32_t[]){0, 1, 2});
+        for (int side = 0; side < over->side_count; side++) {
+            sl_half_plane plane = over->sides[side];
+            sl_polygon_clip(&part, (sl_vec3){plane.normal.x, plane.normal.y, 0},
+                            plane.limit - 2 * SL_NOISE_M);
+        }
+        for (int i = 0; i < part.count; i++) {
+            double above = over->base + sl_vec2_dot(over->tilt, sl_vec3_xy(part.corners[i]));
+            widest = sl_max(widest, above - part.corners[i].z);
+        }
+    }
+    return isinf(widest) ? to_floor : sl_clamp(widest, terrain->widest_crack_m, to_floor);
+}
+
+double sl_terrain_gap_below_triangle(const sl_terrain *terrain, const sl_vec3 *corners) {
+    sl_vec3 normal =
+        sl_vec3_cross(sl_vec3_sub(corners[1], corners[0]), sl_vec3_sub(corners[2], corners[0]));
+    patch over = {.side_count = 3, .bounds = triangle_box(corners)};
+    if (fabs(normal.z) <= SL_NOISE_M) {
+        return over.bounds.max.z - terrain->source->floor_z;
+    }
+    for (int i = 0; i < 3; i++) {
+        sl_vec2 a = sl_vec3_xy(corners[i]);
+        sl_vec2 b = sl_vec3_xy(corners[(i + 1) % 3]);
+        over.sides[i] = normal.z > 0 ? sl_half_plane_left_of(a, b) : sl_half_plane_left_of(b, a);
+    }
+    over.tilt = sl_vec2_scale(sl_vec3_xy(normal), -1 / normal.z);
+    over.base = corners[0].z - sl_vec2_dot(over.tilt, sl_vec3_xy(corners[0]));
+    return gap_below(terrain, &over);
+}
+
+double sl_terrain_gap_below_edge(const sl_terrain *terrain, sl_vec3 from, sl_vec3 to) {
+    sl_vec2 run = sl_vec3_xy(sl_vec3_sub(to, from));
+    double length = sl_vec2_length(run);
+    sl_vec2 along = length > SL_NOISE_M ? sl_vec2_scale(run, 1 / length) : (sl_vec2){1, 0};
+    patch over = {.side_count = 4, .bounds = sl_box_add_point((sl_box){from, from}, to)};
+    sl_vec2 normal = along;
+    for (int i = 0; i < 4; i++) {
+        double reach =
+            sl_max(sl_vec2_dot(normal, sl_vec3_xy(from)), sl_vec2_dot(normal, sl_vec3_xy(to)));
+        over.sides[i] = (sl_half_plane){normal, reach + EDGE_HALF_WIDTH_M};
+        normal = (sl_vec2){-normal.y, normal.x};
+    }
+    over.tilt = sl_vec2_scale(along, length > SL_NOISE_M ? (to.z - from.z) / length : 0);
+    over.base =
+        length > SL_NOISE_M ? from.z - sl_vec2_dot(over.tilt, sl_vec3_xy(from)) : over.bounds.max.z;
+    return gap_below(terrain, &over);
+}

@@ -1,0 +1,49 @@
+/// The ground, as proxies need it: what it covers, and where it ends. All below it is solid.
+#ifndef SL_REGION_PROXY_TERRAIN_H
+#define SL_REGION_PROXY_TERRAIN_H
+
+#include "geometry/convex.h"
+#include "region/proxy/rims.h"
+#include "region/proxy/source.h"
+#include "scene/box_index.h"
+#include "scene/mesh.h"
+
+enum {
+    SL_TERRAIN_CACHED_MESHES = 256
+};
+
+typedef struct sl_ground_triangle {
+    sl_vec3 corners[3];
+} sl_ground_triangle;
+
+typedef struct sl_terrain {
+    const sl_proxy_source *source;
+    sl_u32s objects;
+    sl_box_index object_index;
+    /// Where the ground ends. It lies to the left of each, and the tag is its object.
+    sl_rims borders;
+    sl_box_index border_index;
+    double widest_crack_m;
+
+    /// Set by `sl_terrain_gather`.
+    SL_ARRAY(sl_ground_triangle) triangles;
+    sl_u32s near_borders;
+
+    sl_mesh meshes[SL_TERRAIN_CACHED_MESHES];
+    uint32_t mesh_keys[SL_TERRAIN_CACHED_MESHES]; ///< One more than the place in `objects`.
+    sl_u32s near_objects;
+} sl_terrain;
+
+/// `terrain` must be zeroed. Every call here that returns false has run out of memory.
+bool sl_terrain_build(sl_terrain *terrain, const sl_proxy_source *source);
+void sl_terrain_release(sl_terrain *terrain);
+
+/// Gathers the triangles and borders that may meet `area`.
+bool sl_terrain_gather(sl_terrain *terrain, sl_box area);
+
+/// The widest slit between a triangle and the gathered ground or the scene's floor below it:
+/// zero if it is buried.
+double sl_terrain_gap_below_triangle(const sl_terrain *terrain, const sl_vec3 *corners);
+double sl_terrain_gap_below_edge(const sl_terrain *terrain, sl_vec3 from, sl_vec3 to);
+
+#endif

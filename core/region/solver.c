@@ -1,0 +1,59 @@
+#include "region/solver.h"
+
+#include "base/error.h"
+#include "region/city/city.h"
+#include "region/pvs.h"
+#include "region/settings.h"
+
+/// Past the farthest cell, and well short of where a float overflows.
+static const double FARTHEST_BOUND_M = 1e9;
+
+sl_status sl_solver_create(const sl_region_options *options, sl_solver **solver, sl_error *error) {
+    *solver = NULL;
+    sl_region_options own;
+    SL_TRY(sl_region_options_read(options, &own, error));
+    *solver = calloc(1, sizeof **solver);
+    if (!*solver) {
+        return SL_FAIL_MEMORY(error);
+    }
+    (*solver)->options = own;
+    (*solver)->refiner.kernels = sl_choose_kernels(own.portable);
+    return SL_OK;
+}
+
+void sl_solver_destroy(sl_solver *solver) {
+    if (solver) {
+        sl_refiner_release(&solver->refiner);
+        sl_marks_release(&solver->visible);
+        sl_occluder_chooser_release(&solver->chooser);
+        free(solver);
+    }
+}
+
+const char *sl_solver_instruction_set(const sl_solver *solver) {
+    return solver->refiner.kernels->name;
+}
+
+static sl_status solve(sl_solver *solver, const sl_scene *scene, sl_pvs *draft, sl_error *error) {
+    if (!sl_marks_reset(&solver->visible, scene->info.object_count)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    sl_horizon_begin(&solver->horizon, draft->bounds);
+    double smallest_gap_m = sl_region_options_for(scene, solver->options).smallest_gap_m;
+    SL_TRY(sl_solve_city(&solver->refiner, scene, smallest_gap_m, &solver->visible,
+                         &solver->horizon, error));
+    SL_TRY(sl_choose_occluders(&solver->chooser, scene, &solver->horizon, draft->occluders,
+                               &draft->occluder_count, error));
+    return sl_marks_list(&solver->visible, &draft->objects) ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+sl_status sl_solver_find_pvs(sl_solver *solver, const sl_scene *scene, sl_box bounds, sl_pvs *out,
+                             sl_error *error) {
+    sl_box space = sl_box_grow((sl_box){0}, FARTHEST_BOUND_M);
+    if (!sl_box_holds(space, bounds) || !sl_box_holds(bounds, (sl_box){bounds.min, bounds.min})) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                       "the cell's bounds are reversed, not numbers, or over a million km away");
+    }
+    sl_pvs draft = {.bounds = bounds};
+    return sl_pvs_finish(out, &draft, solve(solver, scene, &draft, error));
+}
