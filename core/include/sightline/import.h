@@ -12,8 +12,10 @@ typedef enum sl_up_axis {
 
 /// Later versions may add values.
 typedef enum sl_import_stage {
-    SL_IMPORT_READING = 0,
-    SL_IMPORT_WRITING = 1,
+    SL_IMPORT_DOWNLOADING = 0,
+    SL_IMPORT_SURVEYING = 1, ///< A first look through an input, for what reading it depends on.
+    SL_IMPORT_READING = 2,
+    SL_IMPORT_WRITING = 3,
 } sl_import_stage;
 
 /// Later versions may add fields at the end.
@@ -36,16 +38,16 @@ typedef struct sl_import_summary {
 } sl_import_summary;
 
 /// Text is UTF-8, and NULL leaves the choice to the input. Callbacks may be NULL, and run on the
-/// caller's thread.
+/// caller's thread, in the "C" locale.
 typedef struct sl_import_options {
     uint32_t size;
     bool make_ground;         ///< Whether a city that has no ground gets one.
     sl_up_axis up;            ///< For models. City formats are always Z up.
-    double scale;             ///< Metres for one unit of a model.
+    double scale;             ///< Metres for one unit of an input with no coordinate system.
     double default_height_m;  ///< For footprints that give neither a height nor levels.
     double smallest_gap_m;    ///< Slits up to this wide, 0 to 1 m, may be fused shut.
     double timeout_s;         ///< A download fails after this long without data.
-    const char *crs;          ///< The inputs' coordinate system, whatever they say themselves.
+    const char *crs;          ///< Overrides the inputs' coordinate system. "local" means none.
     const char *lod;          ///< The CityJSON level of detail, such as "2" or "1.3".
     const char *height_field; ///< The GeoJSON property that holds the height.
     const char *name;

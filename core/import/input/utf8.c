@@ -1,12 +1,13 @@
-#include "import/utf8.h"
+#include "import/input/utf8.h"
 
 #include <stdio.h>
 
 static const char REPLACEMENT[] = "\xef\xbf\xbd";
 
-size_t sl_utf8_length(const uint8_t *text, size_t size) {
+size_t sl_utf8_decode(const uint8_t *text, size_t size, uint32_t *character) {
     static const uint32_t LEAST_CODE[] = {0, 0, 0x80, 0x800, 0x10000};
     if (text[0] < 0x80) {
+        *character = text[0];
         return 1;
     }
     size_t length = text[0] >= 0xf0 ? 4 : text[0] >= 0xe0 ? 3 : 2;
@@ -20,6 +21,7 @@ size_t sl_utf8_length(const uint8_t *text, size_t size) {
         }
         code = code << 6 | (text[i] & 0x3fU);
     }
+    *character = code;
     bool surrogate = code >= 0xd800 && code <= 0xdfff;
     return code < LEAST_CODE[length] || code > 0x10ffff || surrogate ? 0 : length;
 }
@@ -45,7 +47,8 @@ static bool append_escape(sl_bytes *out, uint8_t character) {
 static bool append(sl_bytes *out, const uint8_t *text, size_t size, bool escape) {
     size_t copied = 0;
     for (size_t at = 0; at < size;) {
-        size_t length = sl_utf8_length(text + at, size - at);
+        uint32_t code = 0;
+        size_t length = text[at] < 0x80 ? 1 : sl_utf8_decode(text + at, size - at, &code);
         bool special = escape && (text[at] < ' ' || text[at] == '"' || text[at] == '\\');
         if (length > 0 && text[at] != 0 && !special) {
             at += length;

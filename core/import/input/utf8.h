@@ -1,6 +1,6 @@
 /// Keeps the text that goes into a scene valid UTF-8, and valid JSON.
-#ifndef SL_IMPORT_UTF8_H
-#define SL_IMPORT_UTF8_H
+#ifndef SL_IMPORT_INPUT_UTF8_H
+#define SL_IMPORT_INPUT_UTF8_H
 
 #include "base/array.h"
 
@@ -9,8 +9,8 @@ enum {
     SL_REPLACEMENT_CHARACTER = 0xfffd
 };
 
-/// The length of the character that `text` starts with, or 0 if it is not UTF-8. `size` is not 0.
-size_t sl_utf8_length(const uint8_t *text, size_t size);
+/// Returns the length of the first character, or 0 if it is not UTF-8. `size` is not 0.
+size_t sl_utf8_decode(const uint8_t *text, size_t size, uint32_t *character);
 
 /// Returns the bytes written.
 size_t sl_utf8_encode(uint32_t code, uint8_t out[SL_UTF8_LONGEST]);

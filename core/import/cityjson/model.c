@@ -1,0 +1,297 @@
+#include "import/cityjson/model.h"
+
+#include "base/error.h"
+#include "import/color.h"
+
+#include <string.h>
+
+/// Starts a text at the end of the model's, never at offset 0.
+static bool begin_text(sl_city_model *model, size_t *offset) {
+    bool ok = model->text.count > 0 || SL_PUSH(&model->text, 0);
+    *offset = model->text.count;
+    return ok;
+}
+
+static bool add_text(sl_city_model *model, const char *text, size_t *offset) {
+    *offset = 0;
+    return !text ||
+           (begin_text(model, offset) && sl_bytes_append(&model->text, text, strlen(text) + 1));
+}
+
+sl_status sl_city_add_vertex(sl_city_model *model, const sl_json *vertex, sl_error *error) {
+    double xyz[3];
+    if (sl_json_numbers(vertex, xyz, 3) != 3) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "vertex %zu is not a list of three numbers",
+                       model->vertices.count);
+    }
+    return SL_PUSH(&model->vertices, (sl_vec3){xyz[0], xyz[1], xyz[2]}) ? SL_OK
+                                                                        : SL_FAIL_MEMORY(error);
+}
+
+/// Walls, and types that are not listed, take their object's colour.
+static uint32_t semantic_color(const sl_json *type) {
+    static const struct {
+        const char *type;
+        uint32_t color;
+    } COLORS[] = {
+        {"RoofSurface", 0xa5705cff},  {"GroundSurface", 0x8a8782ff},
+        {"Window", 0x8fa9bcff},       {"Door", 0x7a6450ff},
+        {"WaterSurface", 0x7fa6c4ff}, {"TrafficArea", 0x77787bff},
+    };
+    for (size_t i = 0; i < SL_LENGTH(COLORS); i++) {
+        if (sl_json_text_is(type, COLORS[i].type)) {
+            return COLORS[i].color;
+        }
+    }
+    return 0;
+}
+
+static sl_status fail_nesting(sl_error *error) {
+    return SL_FAIL(error, SL_ERROR_FORMAT,
+                   "the boundaries are not vertex numbers nested as the geometry's type says");
+}
+
+static sl_status add_surface(sl_city_model *model, const sl_json *rings, const sl_json *semantic,
+                             sl_error *error) {
+    sl_city_surface surface = {.rings.first = (uint32_t)model->ring_ends.count};
+    SL_JSON_EACH (ring, rings) {
+        if (!sl_json_is(ring, SL_JSON_ARRAY)) {
+            return fail_nesting(error);
+        }
+        SL_JSON_EACH (corner, ring) {
+            uint32_t vertex = 0;
+            if (!sl_json_index(corner, &vertex)) {
+                return fail_nesting(error);
+            }
+            if (!SL_PUSH(&model->corners, vertex)) {
+                return SL_FAIL_MEMORY(error);
+            }
+        }
+        if (!SL_PUSH(&model->ring_ends, (uint32_t)model->corners.count)) {
+            return SL_FAIL_MEMORY(error);
+        }
+    }
+    if (model->corners.count + model->ring_ends.count + model->materials.count > INT32_MAX) {
+        return SL_FAIL(error, SL_ERROR_LIMIT, "over 2 billion corners; use CityJSONSeq");
+    }
+    surface.rings.end = (uint32_t)model->ring_ends.count;
+    uint32_t index = 0;
+    if (sl_json_index(semantic, &index) && index < model->semantic_colors.count) {
+        surface.color = model->semantic_colors.items[index];
+    }
+    return SL_PUSH(&model->surfaces, surface) ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+/// Surfaces lie `depth` lists down. `semantics` nests in the same way, or is null from some level.
+static sl_status add_surfaces(sl_city_model *model, const sl_json *boundaries,
+                              const sl_json *semantics, int depth, sl_error *error) {
+    if (!sl_json_is(boundaries, SL_JSON_ARRAY)) {
+        return fail_nesting(error);
+    }
+    if (depth == 0) {
+        return add_surface(model, boundaries, semantics, error);
+    }
+    const sl_json *semantic = sl_json_first(semantics);
+    SL_JSON_EACH (part, boundaries) {
+        SL_TRY(add_surfaces(model, part, semantic, depth - 1, error));
+        semantic = sl_json_next(semantics, semantic);
+    }
+    return SL_OK;
+}
+
+/// Adds a material for each surface. A single value stands for all that lies below it.
+static bool add_materials(sl_city_model *model, const sl_json *boundaries, const sl_json *values,
+                          int depth) {
+    if (depth == 0) {
+        uint32_t material = SL_CITY_NONE;
+        sl_json_index(values, &material);
+        return SL_PUSH(&model->materials, material);
+    }
+    bool listed = sl_json_is(values, SL_JSON_ARRAY);
+    const sl_json *value = listed ? sl_json_first(values) : values;
+    SL_JSON_EACH (part, boundaries) {
+        if (!add_materials(model, part, value, depth - 1)) {
+            return false;
+        }
+        value = listed ? sl_json_next(values, value) : value;
+    }
+    return true;
+}
+
+static bool add_themes(sl_city_model *model, const sl_json *geometry, int depth) {
+    enum {
+        MOST_THEMES = 16 ///< Each costs memory for every surface, and only one is used.
+    };
+    const sl_json *themes = sl_json_member(geometry, "material");
+    size_t end = model->themes.count + MOST_THEMES;
+    SL_JSON_EACH (theme, themes) {
+        const sl_json *values = sl_json_member(theme, "values");
+        sl_city_theme added = {.first_material = (uint32_t)model->materials.count};
+        if (model->themes.count < end &&
+            !(add_text(model, sl_json_key(theme), &added.name) && SL_PUSH(&model->themes, added) &&
+              add_materials(model, sl_json_member(geometry, "boundaries"),
+                            values ? values : sl_json_member(theme, "value"), depth))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static sl_status add_instance(sl_city_model *model, const sl_json *geometry, sl_error *error) {
+    sl_city_instance instance = {.matrix = {[0] = 1, [5] = 1, [10] = 1, [15] = 1}};
+    const sl_json *matrix = sl_json_member(geometry, "transformationMatrix");
+    size_t size = SL_LENGTH(instance.matrix);
+    if (!sl_json_index(sl_json_member(geometry, "template"), &instance.template_index) ||
+        !sl_json_index(sl_json_first(sl_json_member(geometry, "boundaries")), &instance.anchor) ||
+        (matrix && sl_json_numbers(matrix, instance.matrix, size) != size)) {
+        return SL_FAIL(error, SL_ERROR_FORMAT,
+                       "a GeometryInstance needs a template, a vertex and a matrix of 16 numbers");
+    }
+    sl_city_geometry added = {.instance = (uint32_t)model->instances.count};
+    return SL_PUSH(&model->instances, instance) && SL_PUSH(&model->geometries, added)
+               ? SL_OK
+               : SL_FAIL_MEMORY(error);
+}
+
+/// How many lists down the surfaces lie: 0 for a type that has none, and -1 for an unknown one.
+static int surface_depth(const sl_json *type) {
+    static const struct {
+        const char *type;
+        int depth;
+    } DEPTHS[] = {{"MultiPoint", 0}, {"MultiLineString", 0}, {"MultiSurface", 1},
+                  {"CompositeSurface", 1}, {"Solid", 2}, {"MultiSolid", 3}, {"CompositeSolid", 3}};
+    for (size_t i = 0; i < SL_LENGTH(DEPTHS); i++) {
+        if (sl_json_text_is(type, DEPTHS[i].type)) {
+            return DEPTHS[i].depth;
+        }
+    }
+    return -1;
+}
+
+sl_status sl_city_add_geometry(sl_city_model *model, const sl_json *geometry, sl_error *error) {
+    const sl_json *type = sl_json_member(geometry, "type");
+    if (sl_json_text_is(type, "GeometryInstance")) {
+        return add_instance(model, geometry, error);
+    }
+    int depth = surface_depth(type);
+    if (depth < 0) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "the geometry type \"%.60s\" is not one of CityJSON's",
+                       sl_json_text(type) ? sl_json_text(type) : "");
+    }
+    const sl_json *semantics = sl_json_member(geometry, "semantics");
+    const sl_json *semantic_surfaces = sl_json_member(semantics, "surfaces");
+    model->semantic_colors.count = 0;
+    SL_JSON_EACH (surface, semantic_surfaces) {
+        if (!SL_PUSH(&model->semantic_colors, semantic_color(sl_json_member(surface, "type")))) {
+            return SL_FAIL_MEMORY(error);
+        }
+    }
+    sl_city_geometry added = {.solid = depth > 1,
+                              .has_semantics = model->semantic_colors.count > 0,
+                              .surfaces.first = (uint32_t)model->surfaces.count,
+                              .themes.first = (uint32_t)model->themes.count,
+                              .instance = SL_CITY_NONE};
+    if (!sl_json_number(sl_json_member(geometry, "lod"), &added.lod)) {
+        added.lod = 0;
+    }
+    if (depth > 0) {
+        SL_TRY(add_surfaces(model, sl_json_member(geometry, "boundaries"),
+                            sl_json_member(semantics, "values"), depth, error));
+        if (!add_themes(model, geometry, depth)) {
+            return SL_FAIL_MEMORY(error);
+        }
+    }
+    added.surfaces.end = (uint32_t)model->surfaces.count;
+    added.themes.end = (uint32_t)model->themes.count;
+    return SL_PUSH(&model->geometries, added) ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+/// The type and the address are kept with the attributes, under names that start with '@'.
+static bool add_attributes(sl_city_model *model, const sl_json *object, size_t *offset) {
+    sl_bytes *text = &model->text;
+    const sl_json *attributes = sl_json_member(object, "attributes");
+    const sl_json *address = sl_json_member(object, "address");
+    bool ok = begin_text(model, offset) &&
+              sl_json_write_member(text, "@type", sl_json_member(object, "type"));
+    SL_JSON_EACH (attribute, attributes) {
+        ok = ok && SL_PUSH(text, ',') &&
+             sl_json_write_member(text, sl_json_key(attribute), attribute);
+    }
+    return ok &&
+           (!address || (SL_PUSH(text, ',') && sl_json_write_member(text, "@address", address))) &&
+           SL_PUSH(text, 0);
+}
+
+/// Both ends should state a link, but one is enough.
+static bool add_links(sl_city_model *model, size_t id, const sl_json *others, bool to_parents) {
+    SL_JSON_EACH (other, others) {
+        sl_city_link link = {id, id};
+        if (sl_json_text(other) &&
+            !(add_text(model, sl_json_text(other), to_parents ? &link.parent : &link.child) &&
+              SL_PUSH(&model->links, link))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+sl_status sl_city_add_object(sl_city_model *model, const sl_json *object, sl_error *error) {
+    const char *type = sl_json_text(sl_json_member(object, "type"));
+    if (!type) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "a city object must be a JSON object with a type");
+    }
+    sl_city_object added = {.geometries.first = (uint32_t)model->geometries.count};
+    const sl_json *geometries = sl_json_member(object, "geometry");
+    SL_JSON_EACH (geometry, geometries) {
+        SL_TRY(sl_city_add_geometry(model, geometry, error));
+    }
+    added.geometries.end = (uint32_t)model->geometries.count;
+    bool ok = add_text(model, sl_json_key(object), &added.id) &&
+              add_text(model, type, &added.type) &&
+              add_attributes(model, object, &added.attributes) &&
+              add_links(model, added.id, sl_json_member(object, "parents"), true) &&
+              add_links(model, added.id, sl_json_member(object, "children"), false) &&
+              SL_PUSH(&model->objects, added);
+    return ok ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+sl_status sl_city_set_appearance(sl_city_model *model, const sl_json *appearance, sl_error *error) {
+    const sl_json *materials = sl_json_member(appearance, "materials");
+    model->palette.count = 0;
+    SL_JSON_EACH (material, materials) {
+        double rgb[3] = {0.8, 0.8, 0.8}; // X3D's default, which CityGML follows.
+        double transparency = 0;
+        sl_json_numbers(sl_json_member(material, "diffuseColor"), rgb, 3);
+        if (!sl_json_number(sl_json_member(material, "transparency"), &transparency)) {
+            transparency = 0;
+        }
+        if (!SL_PUSH(&model->palette, sl_color_from_parts(rgb, 1 - transparency))) {
+            return SL_FAIL_MEMORY(error);
+        }
+    }
+    const char *theme = sl_json_text(sl_json_member(appearance, "default-theme-material"));
+    return add_text(model, theme, &model->default_theme) ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+void sl_city_clear(sl_city_model *model) {
+    model->text.count = model->vertices.count = model->corners.count = model->ring_ends.count = 0;
+    model->materials.count = model->palette.count = model->default_theme = 0;
+    model->surfaces.count = model->themes.count = model->geometries.count = 0;
+    model->instances.count = model->objects.count = model->links.count = 0;
+}
+
+void sl_city_release(sl_city_model *model) {
+    SL_RELEASE(&model->text);
+    SL_RELEASE(&model->vertices);
+    SL_RELEASE(&model->corners);
+    SL_RELEASE(&model->ring_ends);
+    SL_RELEASE(&model->materials);
+    SL_RELEASE(&model->palette);
+    SL_RELEASE(&model->surfaces);
+    SL_RELEASE(&model->themes);
+    SL_RELEASE(&model->geometries);
+    SL_RELEASE(&model->instances);
+    SL_RELEASE(&model->objects);
+    SL_RELEASE(&model->links);
+    SL_RELEASE(&model->semantic_colors);
+}

@@ -1,0 +1,136 @@
+/// Tells formats apart by their contents: names are often wrong, and URLs often have none.
+#include "base/error.h"
+#include "import/importer.h"
+#include "import/input/json.h"
+#include "import/input/text.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const sl_importer *const IMPORTERS[] = {&sl_cityjson_importer, &sl_geojson_importer,
+                                               &sl_obj_importer};
+
+typedef enum mark_place {
+    AT_START,
+    IN_XML,
+    AS_JSON_KEY,
+    NEAR_START,
+} mark_place;
+
+/// A format that people try and that no importer reads.
+typedef struct foreign_format {
+    mark_place place;
+    const char *mark;
+    const char *what;
+    const char *advice;
+} foreign_format;
+
+static const char USE_GDAL[] = "convert it with: ogr2ogr -f GeoJSON out.geojson FILE";
+static const char USE_OSMIUM[] = "convert it with: osmium export FILE -o out.geojson";
+static const char SAVE_AS_OBJ[] = "save it as OBJ";
+static const char UNPACK[] = "unpack it first";
+
+static const foreign_format FOREIGN_FORMATS[] = {
+    {AT_START, "glTF", "a binary glTF model", SAVE_AS_OBJ},
+    {AT_START, "b3dm", "a 3D Tiles tile", NULL},
+    {AT_START, "i3dm", "a 3D Tiles tile", NULL},
+    {AT_START, "cmpt", "a 3D Tiles tile", NULL},
+    {AT_START, "pnts", "a 3D Tiles point cloud", NULL},
+    {AT_START, "LASF", "a LAS point cloud", NULL},
+    {AT_START, "ply", "a PLY model", SAVE_AS_OBJ},
+    {AT_START, "solid ", "an STL model", SAVE_AS_OBJ},
+    {AT_START, "Kaydara FBX", "an FBX model", SAVE_AS_OBJ},
+    {AT_START, "; FBX", "an FBX model", SAVE_AS_OBJ},
+    {AT_START, "ISO-10303-21", "an IFC or STEP model", SAVE_AS_OBJ},
+    {AT_START, "SQLite format 3", "a GeoPackage or another SQLite file", USE_GDAL},
+    {AT_START, "fgb\x03", "a FlatGeobuf file", USE_GDAL},
+    {AT_START, "PAR1", "a Parquet file", USE_GDAL},
+    {AT_START, "PK\x03\x04", "a zip archive", UNPACK},
+    {AT_START, "BZh", "a bzip2 archive", UNPACK},
+    {AT_START, "\3757zXZ", "an xz archive", UNPACK},
+    {AT_START, "\x28\xb5\x2f\xfd", "a zstd archive", UNPACK},
+    {AT_START, "\x89PNG", "a PNG picture", NULL},
+    {AT_START, "\xff\xd8\xff", "a JPEG picture", NULL},
+    {AT_START, "version https://git-lfs", "a Git LFS pointer", "fetch it with: git lfs pull"},
+    {NEAR_START, "SIGHT", "a Sightline scene already", NULL},
+    {NEAR_START, "OSMHeader", "an OpenStreetMap PBF file", USE_OSMIUM},
+    {NEAR_START, "\x27\x0a", "a Shapefile", USE_GDAL},
+    {IN_XML, "CityModel", "CityGML", "convert it with: citygml-tools to-cityjson FILE"},
+    {IN_XML, "<osm", "OpenStreetMap XML", USE_OSMIUM},
+    {IN_XML, "<COLLADA", "a COLLADA model", SAVE_AS_OBJ},
+    {IN_XML, "<kml", "KML", USE_GDAL},
+    {IN_XML, "<html", "a web page", "use the address of the raw file"},
+    {IN_XML, "<", "XML", NULL},
+    {AS_JSON_KEY, "geometricError", "a 3D Tiles tileset", NULL},
+    {AS_JSON_KEY, "asset", "a glTF model", SAVE_AS_OBJ},
+    {AS_JSON_KEY, "accessors", "a glTF model", SAVE_AS_OBJ},
+    {AS_JSON_KEY, "arcs", "TopoJSON", USE_GDAL},
+    {AS_JSON_KEY, "geometryType", "Esri JSON", USE_GDAL},
+    {AS_JSON_KEY, "osm3s", "Overpass JSON", "export the query's result as GeoJSON"},
+};
+
+static bool has_mark(const sl_head *head, const foreign_format *format) {
+    enum {
+        BINARY_HEADER_SIZE = 16
+    };
+    size_t length = strlen(format->mark);
+    switch (format->place) {
+    case AT_START:
+        return head->size >= length && memcmp(head->bytes, format->mark, length) == 0;
+    case IN_XML:
+        return head->text[strspn(head->text, " \t\n")] == '<' &&
+               strcasestr(head->text, format->mark);
+    case AS_JSON_KEY:
+        return sl_json_starts_with_member(head->text, format->mark);
+    case NEAR_START:
+        return head->size >= BINARY_HEADER_SIZE && strlen(head->text) < BINARY_HEADER_SIZE &&
+               memmem(head->bytes, BINARY_HEADER_SIZE, format->mark, length);
+    }
+    return false;
+}
+
+static sl_status refuse(const char *what, const char *advice, sl_error *error) {
+    char names[256] = "";
+    for (size_t i = 0; i < SL_LENGTH(IMPORTERS); i++) {
+        size_t used = strlen(names);
+        const char *joint = i == 0 ? "" : i + 1 < SL_LENGTH(IMPORTERS) ? ", " : " and ";
+        snprintf(names + used, sizeof names - used, "%s%s", joint, IMPORTERS[i]->name);
+    }
+    return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "this is %s, and Sightline imports %s%s%s", what,
+                   names, advice ? "; " : "", advice ? advice : "");
+}
+
+static sl_status choose(const sl_head *head, const sl_importer **importer, sl_error *error) {
+    for (size_t i = 0; i < SL_LENGTH(FOREIGN_FORMATS); i++) {
+        if (has_mark(head, &FOREIGN_FORMATS[i])) {
+            return refuse(FOREIGN_FORMATS[i].what, FOREIGN_FORMATS[i].advice, error);
+        }
+    }
+    for (size_t i = 0; i < SL_LENGTH(IMPORTERS); i++) {
+        if (IMPORTERS[i]->recognises(head)) {
+            *importer = IMPORTERS[i];
+            return SL_OK;
+        }
+    }
+    char first = head->text[strspn(head->text, " \t\n")];
+    if (!first && !memchr(head->bytes, 0, head->size)) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "the file is empty");
+    }
+    bool json = first == '{' || first == '[';
+    return refuse(json ? "JSON with no \"features\" or \"CityObjects\"" : "in no known format",
+                  NULL, error);
+}
+
+sl_status sl_find_importer(sl_source *source, const sl_importer **importer, sl_error *error) {
+    sl_text_reader reader;
+    sl_status status = sl_text_open(&reader, source, error);
+    if (status == SL_OK) {
+        status = sl_text_read_chunk(&reader, error);
+    }
+    if (status == SL_OK) {
+        sl_head head = {(char *)reader.raw.items, reader.raw.count, (char *)reader.text.items};
+        status = choose(&head, importer, error);
+    }
+    sl_text_close(&reader);
+    return status;
+}

@@ -1,0 +1,322 @@
+#include "import/projection.h"
+
+#include "base/error.h"
+#include "geometry/vector.h"
+
+#include <proj.h>
+#include <proj_experimental.h>
+#include <stdio.h>
+#include <string.h>
+
+static const char DEGREES[] = "OGC:CRS84";
+
+/// National grids are true to about 0.1%. One that is worse than this gives buildings wrong sizes.
+static const double MOST_SCALE_ERROR = 0.01;
+
+typedef struct reference_system {
+    PJ *crs;         ///< The horizontal part, or NULL for none.
+    double unit_m;   ///< Of the horizontal axes, unless they are angles.
+    double height_m; ///< The vertical unit.
+    bool angular;
+    bool geocentric;
+    char name[128]; ///< As given, or empty if that is longer than this.
+} reference_system;
+
+struct sl_projection {
+    sl_report *report;
+    PJ_CONTEXT *context;
+    PJ *scene_crs;
+    char *scene_name;
+    bool has_unplaced_input;
+
+    reference_system source;
+    bool degrees_by_default;
+    bool prepared; ///< The fields below are set, which takes the input's first point.
+    bool latitude_first;
+    PJ *to_scene; ///< NULL where a change of unit is enough.
+};
+
+static void ignore_log(void *context, int level, const char *message) {
+    (void)context;
+    (void)level;
+    (void)message;
+}
+
+/// PROJ matches a bare word against parts of names, and a definition can name files to open, so an
+/// input may only give an authority's code.
+static PJ *look_up(PJ_CONTEXT *context, const char *name, bool from_user) {
+    char spelled[1024];
+    if (name[0] && !name[strspn(name, "0123456789")]) {
+        snprintf(spelled, sizeof spelled, "EPSG:%s", name);
+    } else if (strcasecmp(name, "WGS84") == 0 || strcasecmp(name, "WGS 84") == 0 ||
+               strcasecmp(name, "CRS84") == 0) {
+        snprintf(spelled, sizeof spelled, "%s", DEGREES);
+    } else if (strncasecmp(name, "EPSG:", 5) == 0) {
+        snprintf(spelled, sizeof spelled, "EPSG:%s", name + 4 + strspn(name + 4, ": "));
+    } else if (from_user && strstr(name, "proj=") && !strpbrk(name, "[{")) {
+        snprintf(spelled, sizeof spelled, "%s +type=crs", name);
+    } else {
+        bool definition = strpbrk(name, "=[{") != NULL;
+        return (definition ? from_user : strchr(name, ':') != NULL) ? proj_create(context, name)
+                                                                    : NULL;
+    }
+    return proj_create(context, spelled);
+}
+
+/// Metres in the unit of an axis, or `fallback` if there is no such axis.
+static double axis_unit(PJ_CONTEXT *context, const PJ *crs, int axis, double fallback) {
+    PJ *base = proj_get_type(crs) == PJ_TYPE_BOUND_CRS ? proj_get_source_crs(context, crs) : NULL;
+    PJ *axes = proj_crs_get_coordinate_system(context, base ? base : crs);
+    double unit = fallback;
+    if (axes && axis < proj_cs_get_axis_count(context, axes)) {
+        proj_cs_get_axis_info(context, axes, axis, NULL, NULL, NULL, &unit, NULL, NULL, NULL);
+    }
+    proj_destroy(axes);
+    proj_destroy(base);
+    return unit;
+}
+
+/// Leaves `system->crs` NULL if `name` is no system with a place on the Earth.
+static void resolve(PJ_CONTEXT *context, const char *name, bool from_user,
+                    reference_system *system) {
+    PJ *whole = look_up(context, name, from_user);
+    bool compound = whole && proj_get_type(whole) == PJ_TYPE_COMPOUND_CRS;
+    PJ *crs = compound ? proj_crs_get_sub_crs(context, whole, 0) : whole;
+    PJ *vertical = compound ? proj_crs_get_sub_crs(context, whole, 1) : NULL;
+    PJ *geodetic = crs && proj_is_crs(crs) ? proj_crs_get_geodetic_crs(context, crs) : NULL;
+    *system = (reference_system){.crs = geodetic ? crs : NULL};
+    if (geodetic) {
+        bool bound = proj_get_type(crs) == PJ_TYPE_BOUND_CRS;
+        PJ *base = bound ? proj_get_source_crs(context, crs) : NULL;
+        PJ_TYPE type = proj_get_type(base ? base : crs);
+        proj_destroy(base);
+        system->geocentric = type == PJ_TYPE_GEOCENTRIC_CRS;
+        system->angular = type != PJ_TYPE_PROJECTED_CRS && !system->geocentric;
+        system->unit_m = system->angular ? 1 : axis_unit(context, crs, 0, 1);
+        system->height_m = axis_unit(context, vertical ? vertical : crs, vertical ? 0 : 2,
+                                     system->unit_m);
+        if (strlen(name) < sizeof system->name && strchr(name, ':')) {
+            memcpy(system->name, name, strlen(name) + 1);
+        }
+    } else {
+        proj_destroy(crs);
+    }
+    proj_destroy(geodetic);
+    proj_destroy(vertical);
+    proj_destroy(compound ? whole : NULL);
+}
+
+static void forget_source(sl_projection *self) {
+    proj_destroy(self->source.crs);
+    proj_destroy(self->to_scene);
+    self->source = (reference_system){0};
+    self->to_scene = NULL;
+    self->prepared = self->latitude_first = false;
+}
+
+sl_status sl_projection_create(sl_report *report, sl_projection **projection, sl_error *error) {
+    sl_projection *self = *projection = calloc(1, sizeof *self);
+    if (!self) {
+        return SL_FAIL_MEMORY(error);
+    }
+    self->report = report;
+    self->context = proj_context_create();
+    if (!self->context) {
+        return SL_FAIL_MEMORY(error);
+    }
+    proj_log_func(self->context, NULL, ignore_log);
+    proj_context_set_enable_network(self->context, 0);
+    return sl_projection_set_source(self, NULL, false, error);
+}
+
+void sl_projection_destroy(sl_projection *projection) {
+    if (!projection) {
+        return;
+    }
+    forget_source(projection);
+    proj_destroy(projection->scene_crs);
+    if (projection->context) {
+        proj_context_destroy(projection->context);
+    }
+    free(projection->scene_name);
+    free(projection);
+}
+
+sl_status sl_projection_set_source(sl_projection *projection, const char *crs,
+                                   bool degrees_by_default, sl_error *error) {
+    const char *chosen = projection->report->options->crs;
+    forget_source(projection);
+    projection->degrees_by_default = degrees_by_default && !chosen;
+    if (chosen ? strcasecmp(chosen, "local") == 0 : !crs) {
+        return SL_OK;
+    }
+    resolve(projection->context, chosen ? chosen : crs, chosen != NULL, &projection->source);
+    if (!projection->source.crs && chosen) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                       "--crs: \"%.200s\" is no coordinate system that PROJ knows; give a code "
+                       "such as EPSG:28992, a PROJ string, WKT, or \"local\"",
+                       chosen);
+    }
+    if (!projection->source.crs) {
+        sl_report_warning(projection->report,
+                          "ignored the unknown coordinate system \"%.200s\"; --crs sets one", crs);
+    }
+    return SL_OK;
+}
+
+/// A transformation that takes and gives east first, whatever order the authorities define.
+static PJ *join_systems(PJ_CONTEXT *context, const PJ *from, const PJ *to) {
+    PJ *official = from && to ? proj_create_crs_to_crs_from_pj(context, from, to, NULL, NULL) : NULL;
+    PJ *east_first = official ? proj_normalize_for_visualization(context, official) : NULL;
+    proj_destroy(official);
+    return east_first;
+}
+
+static sl_vec3 transform(PJ *transformation, sl_vec3 point) {
+    if (!transformation) {
+        return (sl_vec3){NAN, NAN, NAN};
+    }
+    PJ_XYZ result = proj_trans(transformation, PJ_FWD, proj_coord(point.x, point.y, point.z, HUGE_VAL)).xyz;
+    return (sl_vec3){result.x, result.y, result.z};
+}
+
+static sl_status fail_outside(const sl_projection *self, sl_vec3 point, sl_error *error) {
+    return SL_FAIL(error, SL_ERROR_FORMAT,
+                   "the position %.10g, %.10g does not fit the coordinate system %s; set --crs",
+                   point.x, point.y, proj_get_name(self->source.crs));
+}
+
+static bool keeps_scale(const sl_projection *self, const PJ *local, sl_vec3 point) {
+    PJ *to_local = join_systems(self->context, self->source.crs, local);
+    double step = 1 / self->source.unit_m;
+    sl_vec3 here = transform(to_local, point);
+    sl_vec3 east = transform(to_local, sl_vec3_add(point, (sl_vec3){step, 0, 0}));
+    sl_vec3 north = transform(to_local, sl_vec3_add(point, (sl_vec3){0, step, 0}));
+    proj_destroy(to_local);
+    // A point that cannot be placed gives NaN. The grid is then all there is to go by.
+    return !(fabs(sl_vec3_length(sl_vec3_sub(east, here)) - 1) > MOST_SCALE_ERROR ||
+             fabs(sl_vec3_length(sl_vec3_sub(north, here)) - 1) > MOST_SCALE_ERROR);
+}
+
+/// Makes the source's grid the scene's.
+static sl_status keep_grid(sl_projection *self, sl_error *error) {
+    static const char *const ONE_LINE[] = {"MULTILINE=NO", NULL};
+    const reference_system *source = &self->source;
+    bool metric = source->unit_m == 1;
+    self->scene_crs =
+        metric ? proj_clone(self->context, source->crs)
+               : proj_crs_alter_cs_linear_unit(self->context, source->crs, "metre", 1, NULL, NULL);
+    const char *name = source->name;
+    if (!metric || source->height_m != 1 || !name[0]) {
+        name = self->scene_crs ? proj_as_wkt(self->context, self->scene_crs, PJ_WKT2_2019, ONE_LINE)
+                               : NULL;
+    }
+    self->scene_name = name && self->scene_crs ? strdup(name) : NULL;
+    return self->scene_name ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+static sl_status choose_scene_crs(sl_projection *self, sl_vec3 point, bool *kept, sl_error *error) {
+    PJ *degrees = proj_create(self->context, DEGREES);
+    PJ *to_degrees = join_systems(self->context, self->source.crs, degrees);
+    sl_vec3 center = transform(to_degrees, point);
+    proj_destroy(to_degrees);
+    proj_destroy(degrees);
+    char name[160];
+    snprintf(name, sizeof name,
+             "+proj=tmerc +lat_0=%.2f +lon_0=%.2f +k=1 +datum=WGS84 +units=m +type=crs", center.y,
+             center.x);
+    PJ *local = sl_vec3_is_finite(center) ? proj_create(self->context, name) : NULL;
+    *kept = !self->source.angular && !self->source.geocentric && keeps_scale(self, local, point);
+    if (*kept) {
+        proj_destroy(local);
+        return keep_grid(self, error);
+    }
+    if (!local) {
+        return fail_outside(self, point, error);
+    }
+    self->scene_crs = local;
+    self->scene_name = strdup(name);
+    return self->scene_name ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+static sl_status assume_system(sl_projection *self, sl_vec3 point, sl_error *error) {
+    // Some data sets count longitude from 0 to 360.
+    if (fabs(point.x) > 360 || fabs(point.y) > 180 || (fabs(point.x) > 90 && fabs(point.y) > 90)) {
+        sl_report_warning(self->report, "the coordinates are not longitude and latitude, so they "
+                                        "are taken as metres; --crs says what they are");
+        return SL_OK;
+    }
+    resolve(self->context, DEGREES, false, &self->source);
+    return self->source.crs ? SL_OK
+                            : SL_FAIL(error, SL_ERROR_IO,
+                                      "PROJ cannot open its database; install proj-data");
+}
+
+static void warn_of_mixed_systems(sl_projection *self) {
+    if (self->source.crs ? self->has_unplaced_input && !self->scene_crs : self->scene_crs != NULL) {
+        sl_report_warning(self->report, "some inputs have a coordinate system and some have none, "
+                                        "so they may not line up; --crs gives one to all");
+    }
+    self->has_unplaced_input = self->has_unplaced_input || !self->source.crs;
+}
+
+static sl_status prepare(sl_projection *self, sl_vec3 point, sl_error *error) {
+    reference_system *source = &self->source;
+    self->prepared = true;
+    if (!source->crs && self->degrees_by_default) {
+        SL_TRY(assume_system(self, point, error));
+    }
+    warn_of_mixed_systems(self);
+    if (!source->crs) {
+        source->unit_m = source->height_m = self->report->options->scale;
+        return SL_OK;
+    }
+    if (self->report->options->scale != 1) {
+        sl_report_warning(self->report, "--scale has no effect: the coordinate system has units");
+    }
+    self->latitude_first = source->angular && fabs(point.y) > 90 && fabs(point.y) <= 180 &&
+                           fabs(point.x) <= 90;
+    if (self->latitude_first) {
+        sl_report_warning(self->report, "the coordinates give latitude first, and were swapped");
+        point = (sl_vec3){point.y, point.x, point.z};
+    }
+    bool same = self->scene_crs && proj_is_equivalent_to_with_ctx(self->context, source->crs,
+                                                                  self->scene_crs, PJ_COMP_EQUIVALENT);
+    if (!self->scene_crs) {
+        SL_TRY(choose_scene_crs(self, point, &same, error));
+    }
+    self->to_scene = same ? NULL : join_systems(self->context, source->crs, self->scene_crs);
+    return same || self->to_scene ? SL_OK : fail_outside(self, point, error);
+}
+
+sl_status sl_project(sl_projection *projection, sl_vec3 *points, size_t count, sl_error *error) {
+    const reference_system *source = &projection->source;
+    if (count > 0 && !projection->prepared) {
+        SL_TRY(prepare(projection, points[0], error));
+    }
+    for (size_t i = 0; i < count; i++) {
+        sl_vec3 given = points[i];
+        sl_vec3 placed = sl_vec3_scale(given, source->unit_m);
+        if (projection->to_scene) {
+            // Height is kept out of it, so that a wall's foot and top land on the same spot.
+            sl_vec3 point = {projection->latitude_first ? given.y : given.x,
+                             projection->latitude_first ? given.x : given.y,
+                             source->geocentric ? given.z : 0};
+            placed = transform(projection->to_scene, point);
+            if (!sl_vec3_is_finite(placed)) {
+                return fail_outside(projection, given, error);
+            }
+        }
+        placed.z = source->geocentric ? placed.z : given.z * source->height_m;
+        points[i] = placed;
+    }
+    return SL_OK;
+}
+
+const char *sl_projection_scene_crs(const sl_projection *projection) {
+    return projection->scene_name;
+}
+
+double sl_projection_unit_m(const sl_projection *projection) {
+    return projection->source.unit_m;
+}

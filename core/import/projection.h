@@ -1,0 +1,31 @@
+/// Brings each input's coordinates into the scene's system: metres, X east, Y north, Z up.
+///
+/// The first input that has a coordinate system decides the scene's. A map grid is kept, in metres.
+/// Longitude and latitude, and projections that stretch the place (such as Web Mercator), give way
+/// to a transverse Mercator centred near the first point. Heights change unit, never datum.
+#ifndef SL_IMPORT_PROJECTION_H
+#define SL_IMPORT_PROJECTION_H
+
+#include "import/report.h"
+
+typedef struct sl_projection sl_projection;
+
+/// Fails if the options name a coordinate system that PROJ does not know. Destroy it either way.
+sl_status sl_projection_create(sl_report *report, sl_projection **projection, sl_error *error);
+void sl_projection_destroy(sl_projection *projection);
+
+/// Starts on an input that calls its coordinate system `crs`, which may be NULL. With none,
+/// `degrees_by_default` says whether coordinates that could be longitude and latitude are.
+sl_status sl_projection_set_source(sl_projection *projection, const char *crs,
+                                   bool degrees_by_default, sl_error *error);
+
+/// Converts points in place.
+sl_status sl_project(sl_projection *projection, sl_vec3 *points, size_t count, sl_error *error);
+
+/// Metres in one unit of an offset from a point that has been converted.
+double sl_projection_unit_m(const sl_projection *projection);
+
+/// NULL while no input has had a coordinate system.
+const char *sl_projection_scene_crs(const sl_projection *projection);
+
+#endif

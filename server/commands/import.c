@@ -1,0 +1,138 @@
+#include "base/array.h"
+#include "base/clock.h"
+#include "cli/print.h"
+#include "commands/commands.h"
+#include "commands/scene_flags.h"
+
+#include <sightline/import.h>
+
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+/// A terminal's line is redrawn. A log gets a new line, and only when an import is slow.
+static const double TERMINAL_INTERVAL_MS = 200;
+static const double LOG_INTERVAL_MS = 5000;
+
+typedef struct console {
+    const char *output;
+    bool is_terminal;
+    bool line_is_open;
+    double last_progress_ms;
+} console;
+
+static void clear_progress(console *self) {
+    if (self->line_is_open) {
+        fputs("\r\033[K", stderr);
+        self->line_is_open = false;
+    }
+}
+
+static bool show_progress(void *context, const sl_import_progress *progress) {
+    static const char *const STAGES[] = {"Downloading", "Surveying", "Reading", "Writing"};
+    console *self = context;
+    double now_ms = sl_clock_ms(CLOCK_MONOTONIC);
+    if (now_ms - self->last_progress_ms <
+        (self->is_terminal ? TERMINAL_INTERVAL_MS : LOG_INTERVAL_MS)) {
+        return true;
+    }
+    self->last_progress_ms = now_ms;
+    clear_progress(self);
+    fputs(STAGES[progress->stage], stderr);
+    if (progress->input) {
+        fprintf(stderr, " %.1f", (double)progress->bytes_read / 1e6);
+        if (progress->bytes_total > 0) {
+            fprintf(stderr, " of %.1f", (double)progress->bytes_total / 1e6);
+        }
+        fputs(" MB", stderr);
+    }
+    if (progress->feature_count > 0) {
+        fprintf(stderr, ", %" PRIu64 " features", progress->feature_count);
+    }
+    fputs(self->is_terminal ? "" : "\n", stderr);
+    self->line_is_open = self->is_terminal;
+    return true;
+}
+
+static void show_warning(void *context, const char *message) {
+    clear_progress(context);
+    fprintf(stderr, "%s\n", message);
+}
+
+static void show_summary(void *context, const sl_import_summary *summary) {
+    console *self = context;
+    clear_progress(self);
+    fputs("Wrote ", stderr);
+    sl_print_plain_text(stderr, self->output);
+    fprintf(stderr,
+            ": features %" PRIu64 ", objects %" PRIu64 ", triangles %" PRIu64
+            ", repaired polygons %" PRIu64 ", skipped features %" PRIu64 "%s\n",
+            summary->feature_count, summary->object_count, summary->triangle_count,
+            summary->repaired_count, summary->skipped_count,
+            summary->made_ground ? "; made a ground" : "");
+}
+
+static bool parse_flags(sl_invocation *invocation, sl_import_options *options, const char **output,
+                        const char **up) {
+    bool no_ground = false;
+    const sl_flag flags[] = {
+        {"output", SL_FLAG_TEXT, output, "OUT.sight", "The scene file to write", 0, 0, 'o'},
+        {"no-ground", SL_FLAG_SWITCH, &no_ground, NULL, "Make no ground for a city that has none",
+         0, 0, 0},
+        {"up", SL_FLAG_TEXT, up, "y|z", "A model's up axis (default y, or z for a map grid)", 0, 0,
+         0},
+        {"scale", SL_FLAG_NUMBER, &options->scale, "S", "Metres in one unit of a model (default 1)",
+         1e-9, 1e9, 0},
+        {"crs", SL_FLAG_TEXT, &options->crs, "CRS",
+         "The inputs' coordinate system, such as EPSG:28992, or local", 0, 0, 0},
+        {"lod", SL_FLAG_TEXT, &options->lod, "L",
+         "CityJSON's level of detail, such as 1.2 (default: the highest)", 0, 0, 0},
+        {"height-field", SL_FLAG_TEXT, &options->height_field, "NAME",
+         "The property with a footprint's height (default: common names)", 0, 0, 0},
+        {"default-height", SL_FLAG_NUMBER, &options->default_height_m, "METRES",
+         "For footprints with no height or levels (default 9)", 0.01, 2000, 0},
+        sl_smallest_gap_flag(&options->smallest_gap_m),
+        {"name", SL_FLAG_TEXT, &options->name, "TEXT", "The scene's name (default: the input's)", 0,
+         0, 0},
+        {"credit", SL_FLAG_TEXT, &options->credit, "TEXT",
+         "The data's credit line (default: the inputs' own)", 0, 0, 0},
+        {"timeout", SL_FLAG_NUMBER, &options->timeout_s, "SECONDS",
+         "Give up on a download that stalls this long (default 30)", 0.1, 86400, 0},
+    };
+    bool parsed = sl_cli_parse(invocation, flags, SL_LENGTH(flags));
+    options->make_ground = !no_ground;
+    return parsed;
+}
+
+static int run(sl_invocation *invocation) {
+    console self = {.is_terminal = isatty(STDERR_FILENO),
+                    .last_progress_ms = sl_clock_ms(CLOCK_MONOTONIC)};
+    sl_import_options options = SL_IMPORT_OPTIONS_INIT;
+    const char *up = NULL;
+    if (!parse_flags(invocation, &options, &self.output, &up)) {
+        return invocation->exit_status;
+    }
+    if (!self.output) {
+        return sl_cli_usage_error(invocation, "name the scene to write with -o OUT.sight");
+    }
+    if (up && strcasecmp(up, "y") != 0 && strcasecmp(up, "z") != 0) {
+        return sl_cli_usage_error(invocation, "--up takes y or z");
+    }
+    if (options.lod && (!options.lod[0] || options.lod[strspn(options.lod, "0123456789.")])) {
+        return sl_cli_usage_error(invocation, "--lod takes a number such as 2 or 1.3");
+    }
+    options.up = !up ? SL_UP_AUTOMATIC : strcasecmp(up, "y") == 0 ? SL_UP_Y : SL_UP_Z;
+    options.context = &self;
+    options.on_progress = show_progress;
+    options.on_warning = show_warning;
+    options.on_summary = show_summary;
+    sl_error error;
+    sl_status status = sl_import((const char *const *)invocation->arguments,
+                                 (size_t)invocation->argument_count, self.output, &options, &error);
+    clear_progress(&self);
+    return sl_cli_finish(invocation, status, &error);
+}
+
+const sl_command sl_import_command = {"import", "INPUT... -o OUT.sight",
+                                      "Make a scene from GeoJSON, CityJSON or OBJ files or URLs",
+                                      1, INT32_MAX, run};
