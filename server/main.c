@@ -3,8 +3,10 @@
 
 int main(int argc, char **argv) {
     static const sl_command *const commands[] = {
+        &sl_import_command,
         &sl_generate_command,
         &sl_info_command,
+        &sl_export_command,
     };
     return sl_cli_main("sightline", commands, SL_LENGTH(commands), argc, argv);
 }

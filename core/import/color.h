@@ -8,7 +8,8 @@
 /// Parts are from 0 to 1. Only an opacity of 1 gives an alpha of 0xff, which occludes.
 uint32_t sl_color_from_parts(const double rgb[3], double opacity);
 
-/// Reads "#rgb", "#rrggbb" or a common CSS name. Leaves `color` as it was if `text` is none of them.
+/// Reads "#rgb", "#rrggbb" or a common CSS name. Leaves `color` as it was if `text` is none of
+/// them.
 void sl_parse_color(const char *text, uint32_t *color);
 
 /// Quiet colours for data that has none. They vary with `seed`, so that neighbours stand apart.

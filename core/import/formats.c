@@ -3,6 +3,7 @@
 #include "import/importer.h"
 #include "import/input/json.h"
 #include "import/input/text.h"
+#include "scene/format.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -52,7 +53,7 @@ static const foreign_format FOREIGN_FORMATS[] = {
     {AT_START, "\x89PNG", "a PNG picture", NULL},
     {AT_START, "\xff\xd8\xff", "a JPEG picture", NULL},
     {AT_START, "version https://git-lfs", "a Git LFS pointer", "fetch it with: git lfs pull"},
-    {NEAR_START, "SIGHT", "a Sightline scene already", NULL},
+    {AT_START, SL_FILE_MAGIC, "a Sightline scene already", NULL},
     {NEAR_START, "OSMHeader", "an OpenStreetMap PBF file", USE_OSMIUM},
     {NEAR_START, "\x27\x0a", "a Shapefile", USE_GDAL},
     {IN_XML, "CityModel", "CityGML", "convert it with: citygml-tools to-cityjson FILE"},

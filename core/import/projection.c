@@ -93,8 +93,8 @@ static void resolve(PJ_CONTEXT *context, const char *name, bool from_user,
         system->geocentric = type == PJ_TYPE_GEOCENTRIC_CRS;
         system->angular = type != PJ_TYPE_PROJECTED_CRS && !system->geocentric;
         system->unit_m = system->angular ? 1 : axis_unit(context, crs, 0, 1);
-        system->height_m = axis_unit(context, vertical ? vertical : crs, vertical ? 0 : 2,
-                                     system->unit_m);
+        system->height_m =
+            axis_unit(context, vertical ? vertical : crs, vertical ? 0 : 2, system->unit_m);
         if (strlen(name) < sizeof system->name && strchr(name, ':')) {
             memcpy(system->name, name, strlen(name) + 1);
         }
@@ -166,7 +166,8 @@ sl_status sl_projection_set_source(sl_projection *projection, const char *crs,
 
 /// A transformation that takes and gives east first, whatever order the authorities define.
 static PJ *join_systems(PJ_CONTEXT *context, const PJ *from, const PJ *to) {
-    PJ *official = from && to ? proj_create_crs_to_crs_from_pj(context, from, to, NULL, NULL) : NULL;
+    PJ *official =
+        from && to ? proj_create_crs_to_crs_from_pj(context, from, to, NULL, NULL) : NULL;
     PJ *east_first = official ? proj_normalize_for_visualization(context, official) : NULL;
     proj_destroy(official);
     return east_first;
@@ -176,7 +177,8 @@ static sl_vec3 transform(PJ *transformation, sl_vec3 point) {
     if (!transformation) {
         return (sl_vec3){NAN, NAN, NAN};
     }
-    PJ_XYZ result = proj_trans(transformation, PJ_FWD, proj_coord(point.x, point.y, point.z, HUGE_VAL)).xyz;
+    PJ_XYZ result =
+        proj_trans(transformation, PJ_FWD, proj_coord(point.x, point.y, point.z, HUGE_VAL)).xyz;
     return (sl_vec3){result.x, result.y, result.z};
 }
 
@@ -221,10 +223,12 @@ static sl_status choose_scene_crs(sl_projection *self, sl_vec3 point, bool *kept
     sl_vec3 center = transform(to_degrees, point);
     proj_destroy(to_degrees);
     proj_destroy(degrees);
+    // The false origin is far off, so the builder moves the scene's origin to the data's middle.
     char name[160];
     snprintf(name, sizeof name,
-             "+proj=tmerc +lat_0=%.2f +lon_0=%.2f +k=1 +datum=WGS84 +units=m +type=crs", center.y,
-             center.x);
+             "+proj=tmerc +lat_0=%.2f +lon_0=%.2f +k=1 +x_0=500000 +y_0=500000 +datum=WGS84 "
+             "+units=m +type=crs",
+             center.y, center.x);
     PJ *local = sl_vec3_is_finite(center) ? proj_create(self->context, name) : NULL;
     *kept = !self->source.angular && !self->source.geocentric && keeps_scale(self, local, point);
     if (*kept) {
@@ -247,9 +251,9 @@ static sl_status assume_system(sl_projection *self, sl_vec3 point, sl_error *err
         return SL_OK;
     }
     resolve(self->context, DEGREES, false, &self->source);
-    return self->source.crs ? SL_OK
-                            : SL_FAIL(error, SL_ERROR_IO,
-                                      "PROJ cannot open its database; install proj-data");
+    return self->source.crs
+               ? SL_OK
+               : SL_FAIL(error, SL_ERROR_IO, "PROJ cannot open its database; install proj-data");
 }
 
 static void warn_of_mixed_systems(sl_projection *self) {
@@ -274,14 +278,15 @@ static sl_status prepare(sl_projection *self, sl_vec3 point, sl_error *error) {
     if (self->report->options->scale != 1) {
         sl_report_warning(self->report, "--scale has no effect: the coordinate system has units");
     }
-    self->latitude_first = source->angular && fabs(point.y) > 90 && fabs(point.y) <= 180 &&
-                           fabs(point.x) <= 90;
+    self->latitude_first =
+        source->angular && fabs(point.y) > 90 && fabs(point.y) <= 180 && fabs(point.x) <= 90;
     if (self->latitude_first) {
         sl_report_warning(self->report, "the coordinates give latitude first, and were swapped");
         point = (sl_vec3){point.y, point.x, point.z};
     }
-    bool same = self->scene_crs && proj_is_equivalent_to_with_ctx(self->context, source->crs,
-                                                                  self->scene_crs, PJ_COMP_EQUIVALENT);
+    bool same =
+        self->scene_crs && proj_is_equivalent_to_with_ctx(self->context, source->crs,
+                                                          self->scene_crs, PJ_COMP_EQUIVALENT);
     if (!self->scene_crs) {
         SL_TRY(choose_scene_crs(self, point, &same, error));
     }

@@ -4,7 +4,9 @@
 
 #include "cli/command.h"
 
+extern const sl_command sl_export_command;
 extern const sl_command sl_generate_command;
+extern const sl_command sl_import_command;
 extern const sl_command sl_info_command;
 
 #endif

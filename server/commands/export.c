@@ -69,7 +69,8 @@ static sl_status export_scene(const sl_scene *scene, const char *path, sl_error 
     sl_output_file file;
     SL_TRY(sl_output_file_open(&file, path, error));
     sl_mesh *mesh = sl_mesh_create();
-    sl_status status = mesh ? write_objects(file.stream, scene, mesh, error) : SL_FAIL_MEMORY(error);
+    sl_status status =
+        mesh ? write_objects(file.stream, scene, mesh, error) : SL_FAIL_MEMORY(error);
     if (status == SL_OK) {
         status = sl_output_file_commit(&file, error);
     }

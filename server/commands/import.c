@@ -133,6 +133,9 @@ static int run(sl_invocation *invocation) {
     return sl_cli_finish(invocation, status, &error);
 }
 
-const sl_command sl_import_command = {"import", "INPUT... -o OUT.sight",
+const sl_command sl_import_command = {"import",
+                                      "INPUT... -o OUT.sight",
                                       "Make a scene from GeoJSON, CityJSON or OBJ files or URLs",
-                                      1, INT32_MAX, run};
+                                      1,
+                                      INT32_MAX,
+                                      run};

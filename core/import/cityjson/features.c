@@ -145,7 +145,8 @@ static bool write_attributes(assembly *self, uint32_t top) {
     sl_bytes *out = &self->attributes;
     uint32_t first_part = self->members[top].next;
     out->count = 0;
-    bool ok = append(out, "{") && append(out, sl_city_text(model, model->objects.items[top].attributes));
+    bool ok =
+        append(out, "{") && append(out, sl_city_text(model, model->objects.items[top].attributes));
     for (uint32_t i = first_part; ok && i != SL_CITY_NONE; i = self->members[i].next) {
         ok = append(out, i == first_part ? ",\"@parts\":{" : ",") &&
              sl_append_json_string(out, id_of(self, i), strlen(id_of(self, i))) &&
@@ -205,8 +206,8 @@ static sl_status add_features(assembly *self, sl_error *error) {
         if (self->members[i].parent != SL_CITY_NONE || bare_group) {
             continue;
         }
-        SL_TRY(sl_report_progress(report, report->progress.bytes_read,
-                                  report->progress.bytes_total, error));
+        SL_TRY(sl_report_progress(report, report->progress.bytes_read, report->progress.bytes_total,
+                                  error));
         sl_report_place(report, "object %.100s", id_of(self, i));
         sl_status status = add_feature(self, i, error);
         if (status != SL_OK) {
@@ -218,7 +219,8 @@ static sl_status add_features(assembly *self, sl_error *error) {
 }
 
 sl_status sl_city_add_features(sl_city *city, sl_error *error) {
-    assembly self = {.city = city, .members = calloc(city->model->objects.count + 1, sizeof(member))};
+    assembly self = {.city = city,
+                     .members = calloc(city->model->objects.count + 1, sizeof(member))};
     sl_status status = self.members ? add_features(&self, error) : SL_FAIL_MEMORY(error);
     free(self.members);
     sl_map_release(&self.object_of_id);

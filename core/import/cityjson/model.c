@@ -34,9 +34,8 @@ static uint32_t semantic_color(const sl_json *type) {
         const char *type;
         uint32_t color;
     } COLORS[] = {
-        {"RoofSurface", 0xa5705cff},  {"GroundSurface", 0x8a8782ff},
-        {"Window", 0x8fa9bcff},       {"Door", 0x7a6450ff},
-        {"WaterSurface", 0x7fa6c4ff}, {"TrafficArea", 0x77787bff},
+        {"RoofSurface", 0xa5705cff}, {"GroundSurface", 0x8a8782ff}, {"Window", 0x8fa9bcff},
+        {"Door", 0x7a6450ff},        {"WaterSurface", 0x7fa6c4ff},  {"TrafficArea", 0x77787bff},
     };
     for (size_t i = 0; i < SL_LENGTH(COLORS); i++) {
         if (sl_json_text_is(type, COLORS[i].type)) {
@@ -158,8 +157,9 @@ static int surface_depth(const sl_json *type) {
     static const struct {
         const char *type;
         int depth;
-    } DEPTHS[] = {{"MultiPoint", 0}, {"MultiLineString", 0}, {"MultiSurface", 1},
-                  {"CompositeSurface", 1}, {"Solid", 2}, {"MultiSolid", 3}, {"CompositeSolid", 3}};
+    } DEPTHS[] = {{"MultiPoint", 0},       {"MultiLineString", 0}, {"MultiSurface", 1},
+                  {"CompositeSurface", 1}, {"Solid", 2},           {"MultiSolid", 3},
+                  {"CompositeSolid", 3}};
     for (size_t i = 0; i < SL_LENGTH(DEPTHS); i++) {
         if (sl_json_text_is(type, DEPTHS[i].type)) {
             return DEPTHS[i].depth;
@@ -175,7 +175,8 @@ sl_status sl_city_add_geometry(sl_city_model *model, const sl_json *geometry, sl
     }
     int depth = surface_depth(type);
     if (depth < 0) {
-        return SL_FAIL(error, SL_ERROR_FORMAT, "the geometry type \"%.60s\" is not one of CityJSON's",
+        return SL_FAIL(error, SL_ERROR_FORMAT,
+                       "the geometry type \"%.60s\" is not one of CityJSON's",
                        sl_json_text(type) ? sl_json_text(type) : "");
     }
     const sl_json *semantics = sl_json_member(geometry, "semantics");

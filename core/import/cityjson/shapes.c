@@ -32,9 +32,8 @@ static uint32_t ring_start(const sl_city_model *model, uint32_t ring) {
 /// `of` has surfaces.
 static sl_city_range corners_of(shape of) {
     const sl_city_surface *surfaces = of.model->surfaces.items;
-    return (sl_city_range){
-        ring_start(of.model, surfaces[of.geometry->surfaces.first].rings.first),
-        ring_start(of.model, surfaces[of.geometry->surfaces.end - 1].rings.end)};
+    return (sl_city_range){ring_start(of.model, surfaces[of.geometry->surfaces.first].rings.first),
+                           ring_start(of.model, surfaces[of.geometry->surfaces.end - 1].rings.end)};
 }
 
 static sl_status check_number(uint32_t number, size_t count, const char *what, sl_error *error) {
@@ -154,7 +153,8 @@ static bool is_outdone(const sl_city *city, const sl_city_object *object, uint32
     }
     for (uint32_t i = object->geometries.first; i < object->geometries.end; i++) {
         shape other = shape_at(city, i);
-        bool better = richness(other) > richness(own) || (richness(other) == richness(own) && i < index);
+        bool better =
+            richness(other) > richness(own) || (richness(other) == richness(own) && i < index);
         if (better && !other.instance && other.geometry->lod == own.geometry->lod &&
             are_twins(city, own, other)) {
             return true;
@@ -210,7 +210,8 @@ static uint32_t paint_polygon(const sl_city *city, shape of, const sl_city_surfa
 static sl_status triangulate_shape(sl_city *city, shape of, sl_city_paint paint, sl_error *error) {
     const uint32_t *materials = choose_materials(city, of);
     // A feature's line should list its own materials, but some leave that to the header.
-    const sl_u32s *palette = of.model->palette.count ? &of.model->palette : &city->templates->palette;
+    const sl_u32s *palette =
+        of.model->palette.count ? &of.model->palette : &city->templates->palette;
     for (uint32_t i = 0; i < surface_count(of); i++) {
         const sl_city_surface *surface = &of.model->surfaces.items[of.geometry->surfaces.first + i];
         if (!load_polygon(city, of, surface)) {

@@ -31,8 +31,8 @@ bool sl_city_prefers_lod(const sl_city *city, double a, double b);
 sl_status sl_city_choose_lod(const sl_city *city, const sl_city_object *object, double *lod,
                              sl_error *error);
 
-/// Adds the object's surfaces at `lod` to the job's triangulator. Sets `has_volume` if any belong to
-/// a solid or an instance.
+/// Adds the object's surfaces at `lod` to the job's triangulator. Sets `has_volume` if any belong
+/// to a solid or an instance.
 sl_status sl_city_triangulate(sl_city *city, const sl_city_object *object, double lod,
                               sl_city_paint paint, bool *has_volume, sl_error *error);
 

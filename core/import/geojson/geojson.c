@@ -97,7 +97,8 @@ static sl_status read_geometry(reader *self, const sl_json *geometry, sl_error *
             return SL_OK;
         }
     }
-    return SL_FAIL(error, SL_ERROR_FORMAT, "the geometry's type, \"%.60s\", is not one of GeoJSON's",
+    return SL_FAIL(error, SL_ERROR_FORMAT,
+                   "the geometry's type, \"%.60s\", is not one of GeoJSON's",
                    sl_json_text(type) ? sl_json_text(type) : "");
 }
 
@@ -186,7 +187,8 @@ static sl_status add_building(reader *self, const char *id, const sl_json *prope
     SL_TRY(choose_materials(self, facts, &extrusion, error));
     uint32_t objects_before = sl_builder_object_count(job->builder);
     uint32_t feature = 0;
-    SL_TRY(sl_builder_add_feature(job->builder, id, (char *)self->attributes.items, &feature, error));
+    SL_TRY(
+        sl_builder_add_feature(job->builder, id, (char *)self->attributes.items, &feature, error));
     SL_TRY(sl_builder_add_extrusion(job->builder, feature, SL_KIND_BUILDING, &extrusion, error));
     sl_job_count_feature(job, objects_before);
     return SL_OK;
@@ -226,13 +228,14 @@ static sl_status read_feature(void *context, const char *member, const sl_json *
     const char *id = sl_json_text(sl_json_member(feature, "id"));
     id = id ? id : facts.id;
     self->found_height_field = self->found_height_field || facts.has_height_field;
-    sl_report_place(report, "feature %" PRIu64 "%s%.80s", ++self->feature_number,
-                    id ? ", id " : "", id ? id : "");
+    sl_report_place(report, "feature %" PRIu64 "%s%.80s", ++self->feature_number, id ? ", id " : "",
+                    id ? id : "");
     bool bare = sl_json_member(feature, "coordinates") || sl_json_member(feature, "geometries");
     bool found = false;
     sl_status status =
         sl_json_is(feature, SL_JSON_OBJECT) || sl_json_is(feature, SL_JSON_NULL)
-            ? read_footprint(self, bare ? feature : sl_json_member(feature, "geometry"), &found, error)
+            ? read_footprint(self, bare ? feature : sl_json_member(feature, "geometry"), &found,
+                             error)
             : SL_FAIL(error, SL_ERROR_FORMAT, "a feature must be a JSON object");
     if (status == SL_OK && found) {
         status = add_building(self, id, properties, &facts, error);

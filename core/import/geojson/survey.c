@@ -51,7 +51,8 @@ static sl_status sample_feature(void *context, const char *member, const sl_json
     if (!isnan(facts.ground_m)) {
         double above_m = z - facts.ground_m;
         self->roughness_if_ground_m += fabs(above_m);
-        self->roughness_if_roof_m += fabs(above_m - (isnan(height_m) ? self->job->options.default_height_m : height_m));
+        self->roughness_if_roof_m +=
+            fabs(above_m - (isnan(height_m) ? self->job->options.default_height_m : height_m));
     } else if (!isnan(height_m)) {
         // With no neighbour to go by, ground that comes out at exactly 0 is no accident.
         bool alone = isnan(self->last_z);

@@ -51,7 +51,8 @@ char *sl_url_beside(const char *url, const char *relative_path) {
     if (!joined) {
         return NULL;
     }
-    char *end = joined + sprintf(joined, "%.*s/", (int)((slash ? slash : host + length) - url), url);
+    char *end =
+        joined + sprintf(joined, "%.*s/", (int)((slash ? slash : host + length) - url), url);
     for (const unsigned char *c = (const unsigned char *)relative_path; *c; c++) {
         bool plain = *c > ' ' && *c < 0x7f && !strchr("\"#%;<>?[\\]^`{|}", *c);
         end += plain ? sprintf(end, "%c", *c) : sprintf(end, "%%%02X", *c);

@@ -59,7 +59,8 @@ static sl_status read_corner(parser *self, const char *word, sl_error *error) {
     int64_t number = strtoll(word, &end, 10);
     if (end == word || (*end && *end != '/') || number == 0 || number > INT32_MAX) {
         return SL_FAIL(error, SL_ERROR_FORMAT,
-                       "\"%.40s\" is not a vertex number; they count from 1, or back from -1", word);
+                       "\"%.40s\" is not a vertex number; they count from 1, or back from -1",
+                       word);
     }
     if (number < -(int64_t)model->vertices.count) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "a face uses vertex %.40s, but only %zu precede it",
@@ -166,10 +167,10 @@ static sl_status read_lines(parser *self, sl_error *error) {
         }
     }
     if (self->highest_vertex > (int64_t)self->model->vertices.count) {
-        return SL_FAIL(error, SL_ERROR_FORMAT,
-                       "line %" PRIu64 ": a face uses vertex %" PRId64 ", but the file has only %zu",
-                       self->highest_vertex_line, self->highest_vertex,
-                       self->model->vertices.count);
+        return SL_FAIL(
+            error, SL_ERROR_FORMAT,
+            "line %" PRIu64 ": a face uses vertex %" PRId64 ", but the file has only %zu",
+            self->highest_vertex_line, self->highest_vertex, self->model->vertices.count);
     }
     return SL_OK;
 }

@@ -63,9 +63,9 @@ static sl_status place_vertices(reader *self, sl_error *error) {
     SL_TRY(sl_project(self->job->projection, vertices->items, vertices->count, error));
     // Millimetres, or finer until the model is ten thousand steps across.
     double size_mm = sl_vec3_length(sl_box_size(used_bounds(&self->model))) * 1000;
-    self->decimals = SL_DECIMALS_MILLIMETRE +
-                     (int)sl_clamp(ceil(log10(10000 / size_mm)), 0,
-                                   SL_DECIMALS_MOST - SL_DECIMALS_MILLIMETRE);
+    self->decimals =
+        SL_DECIMALS_MILLIMETRE +
+        (int)sl_clamp(ceil(log10(10000 / size_mm)), 0, SL_DECIMALS_MOST - SL_DECIMALS_MILLIMETRE);
     return SL_OK;
 }
 
@@ -100,7 +100,8 @@ static uint32_t face_color(const sl_obj_model *model, size_t first, size_t end) 
     double rgb[3] = {0};
     for (size_t i = first; i < end; i++) {
         uint32_t vertex = model->corners.items[i];
-        uint32_t color = vertex < model->vertex_colors.count ? model->vertex_colors.items[vertex] : 0;
+        uint32_t color =
+            vertex < model->vertex_colors.count ? model->vertex_colors.items[vertex] : 0;
         if (!color) {
             return 0;
         }
@@ -132,8 +133,8 @@ static sl_status triangulate_run(reader *self, const sl_obj_run *run, sl_error *
         }
         uint32_t color = defined ? (uint32_t)*defined : face_color(model, first, end);
         uint32_t material = 0;
-        SL_TRY(sl_builder_add_material(self->job->builder, defined || color ? color : sl_wall_color(key),
-                                       &material, error));
+        SL_TRY(sl_builder_add_material(
+            self->job->builder, defined || color ? color : sl_wall_color(key), &material, error));
         SL_TRY(sl_triangulate_surface(self->job->triangulator, &self->polygon, material, error));
     }
     return SL_OK;
