@@ -53,6 +53,8 @@ function(sightline_library name)
 endfunction()
 
 add_subdirectory(core)
+add_subdirectory(proto)
+add_subdirectory(client)
 add_subdirectory(client/web)
 add_subdirectory(server)
 

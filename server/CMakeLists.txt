@@ -1,4 +1,5 @@
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
+pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
 
 # Everything but main(), so that tests can link it.
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
@@ -6,7 +7,8 @@ add_library(sightline_server STATIC ${sources})
 target_include_directories(sightline_server PUBLIC .)
 target_link_libraries(sightline_server PUBLIC sightline_cli Threads::Threads)
 target_link_libraries(sightline_server PUBLIC sightline_viewer)
-target_link_libraries(sightline_server PUBLIC PkgConfig::SQLITE)
+target_link_libraries(sightline_server PUBLIC sightline_proto PkgConfig::SQLITE PkgConfig::UV
+                                              PkgConfig::WEBSOCKETS)
 
 add_executable(sightline main.c)
 target_link_libraries(sightline PRIVATE sightline_server)

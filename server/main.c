@@ -7,6 +7,7 @@ int main(int argc, char **argv) {
         &sl_generate_command,
         &sl_info_command,
         &sl_export_command,
+        &sl_serve_command,
     };
     return sl_cli_main("sightline", commands, SL_LENGTH(commands), argc, argv);
 }

@@ -8,5 +8,6 @@ extern const sl_command sl_export_command;
 extern const sl_command sl_generate_command;
 extern const sl_command sl_import_command;
 extern const sl_command sl_info_command;
+extern const sl_command sl_serve_command;
 
 #endif

@@ -1,0 +1,15 @@
+add_library(sightline_client_headers INTERFACE)
+target_include_directories(sightline_client_headers INTERFACE include .)
+
+file(GLOB sources CONFIGURE_DEPENDS library/*.c)
+sightline_library(sightline_client SOURCES ${sources}
+                  LINK sightline_client_headers sightline_proto PkgConfig::WEBSOCKETS)
+target_include_directories(sightline_client_shared INTERFACE include)
+
+file(GLOB commands CONFIGURE_DEPENDS commands/*.c)
+add_executable(sightline-client main.c ${commands})
+target_link_libraries(sightline-client PRIVATE sightline_client_static sightline_cli)
+
+# Built as a user's program would be: from the public headers and the shared libraries alone.
+add_executable(example-first-view example/first_view.c)
+target_link_libraries(example-first-view PRIVATE sightline_client_shared sightline_shared)

@@ -1,0 +1,9 @@
+/// The commands of the `sightline-client` program, one a file.
+#ifndef SL_CLIENT_COMMANDS_H
+#define SL_CLIENT_COMMANDS_H
+
+#include "cli/command.h"
+
+extern const sl_command sl_walk_command;
+
+#endif

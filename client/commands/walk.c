@@ -1,0 +1,231 @@
+#include "base/clock.h"
+#include "base/error.h"
+#include "cli/points.h"
+#include "cli/print.h"
+#include "commands/commands.h"
+#include "geometry/vector.h"
+
+#include <sightline/client.h>
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+
+enum {
+    FRAMES_PER_S = 30,
+    LONGEST_TIME_S = 1000000,
+};
+
+typedef struct settings {
+    const char *url;
+    const char *path;
+    const char *trace;
+    double speed_m_per_s;
+    double linger_s;
+    double timeout_s;
+    uint64_t budget_bytes;
+    bool full_detail;
+    bool json;
+} settings;
+
+typedef struct walk {
+    const settings *given;
+    sl_points points;
+    size_t leg;         ///< The eye is between this point and the next.
+    double leg_start_m; ///< How far along the path that point is.
+    sl_vec3 eye;
+    sl_vec3 heading;
+    sl_client *client;
+    FILE *trace;
+    double first_view_ms;
+    uint64_t frames;
+    uint64_t incomplete_frames;
+} walk;
+
+static double now_ms(void) {
+    return sl_clock_ms(CLOCK_MONOTONIC);
+}
+
+static sl_vec3 leg_of(const walk *w, size_t leg) {
+    return sl_vec3_sub(w->points.items[leg + 1], w->points.items[leg]);
+}
+
+/// Puts the eye where it is `time_s` into the walk, which is no earlier than last time.
+static sl_status move_eye(walk *w, double time_s, sl_error *error) {
+    double along_m = time_s * w->given->speed_m_per_s;
+    sl_vec3 velocity = {0, 0, 0};
+    w->eye = w->points.items[w->points.count - 1];
+    for (; w->leg + 1 < w->points.count; w->leg++) {
+        sl_vec3 leg = leg_of(w, w->leg);
+        double length_m = sl_vec3_length(leg);
+        if (along_m < w->leg_start_m + length_m) {
+            w->heading = sl_vec3_scale(leg, 1 / length_m);
+            w->eye = sl_vec3_add(w->points.items[w->leg],
+                                 sl_vec3_scale(w->heading, along_m - w->leg_start_m));
+            velocity = sl_vec3_scale(w->heading, w->given->speed_m_per_s);
+            break;
+        }
+        w->leg_start_m += length_m;
+    }
+    return sl_client_set_eye(w->client, w->eye, velocity, w->heading, error);
+}
+
+static sl_status await_first_view(walk *w, sl_error *error) {
+    double start_ms = now_ms();
+    SL_TRY(move_eye(w, 0, error));
+    for (;;) {
+        const sl_client_view *view = sl_client_get_view(w->client);
+        w->first_view_ms = now_ms() - start_ms;
+        double left_ms = w->given->timeout_s * 1e3 - w->first_view_ms;
+        if (view->complete) {
+            return SL_OK;
+        }
+        if (view->needed_bytes > 0) {
+            return SL_FAIL(error, SL_ERROR_LIMIT,
+                           "the first view takes %" PRIu64 " bytes; raise --budget",
+                           view->needed_bytes);
+        }
+        if (left_ms <= 0) {
+            const char *why = sl_client_get_stats(w->client)->last_disconnect;
+            return SL_FAIL(error, SL_ERROR_IO, "%s: no complete view came in %g s: %s",
+                           w->given->url, w->given->timeout_s, why[0] ? why : "raise --timeout");
+        }
+        SL_TRY(sl_client_poll(w->client, (uint32_t)ceil(left_ms), error));
+    }
+}
+
+static sl_status fail_trace(const walk *w, sl_error *error) {
+    return SL_FAIL(error, SL_ERROR_IO, "%s: cannot write the trace: %s", w->given->trace,
+                   strerror(errno));
+}
+
+/// Each line is flushed, so that a trace can be followed, and survives the walk being stopped.
+static sl_status record_frame(walk *w, sl_error *error) {
+    const sl_client_view *view = sl_client_get_view(w->client);
+    w->frames++;
+    w->incomplete_frames += !view->complete;
+    if (!w->trace) {
+        return SL_OK;
+    }
+    fprintf(w->trace, "{\"t\":%.4f,\"eye\":", sl_clock_ms(CLOCK_REALTIME) / 1e3);
+    sl_print_json_point(w->trace, w->eye);
+    fprintf(w->trace, ",\"complete\":%s,\"objects\":", view->complete ? "true" : "false");
+    sl_print_json_ids(w->trace, view->objects, view->object_count);
+    fputs(",\"peers\":[]}\n", w->trace);
+    return fflush(w->trace) == 0 ? SL_OK : fail_trace(w, error);
+}
+
+static sl_status follow_path(walk *w, sl_error *error) {
+    double length_m = 0;
+    for (size_t leg = 0; leg + 1 < w->points.count; leg++) {
+        length_m += sl_vec3_length(leg_of(w, leg));
+    }
+    double duration_s = length_m / w->given->speed_m_per_s + w->given->linger_s;
+    double start_ms = now_ms();
+    for (;;) {
+        double time_s = (double)w->frames / FRAMES_PER_S;
+        double due_ms = start_ms + time_s * 1e3;
+        do {
+            SL_TRY(sl_client_poll(w->client, (uint32_t)ceil(sl_max(due_ms - now_ms(), 0)), error));
+        } while (now_ms() < due_ms);
+        SL_TRY(move_eye(w, time_s, error));
+        SL_TRY(record_frame(w, error));
+        if (time_s >= duration_s) {
+            return SL_OK;
+        }
+    }
+}
+
+static void print_summary(const walk *w) {
+    const sl_client_stats *stats = sl_client_get_stats(w->client);
+    if (w->given->json) {
+        printf("{\"bytes\":%" PRIu64 ",\"first_view_bytes\":%" PRIu64 ",\"first_view_ms\":%.1f,"
+               "\"frames\":%" PRIu64 ",\"incomplete_frames\":%" PRIu64
+               ",\"objects_received\":%" PRIu64 ",\"reconnects\":%u,\"delay_ms\":",
+               stats->bytes_received, stats->first_view_bytes, w->first_view_ms, w->frames,
+               w->incomplete_frames, stats->objects_received, stats->reconnects);
+        sl_print_json_number(stdout, round(stats->delay_ms * 10) / 10);
+        printf("}\n");
+    } else {
+        printf("first view  %" PRIu64 " bytes in %.0f ms\nreceived    %" PRIu64 " bytes, %" PRIu64
+               " of %u objects\nframes      %" PRIu64 ", of which %" PRIu64 " incomplete\n",
+               stats->first_view_bytes, w->first_view_ms, stats->bytes_received,
+               stats->objects_received, sl_client_get_scene(w->client)->object_count, w->frames,
+               w->incomplete_frames);
+    }
+    if (!stats->connected) {
+        fputs("sightline-client: warning: the walk ended with no server: ", stderr);
+        sl_print_plain_text(stderr, stats->last_disconnect);
+        fputc('\n', stderr);
+    }
+}
+
+static sl_status take_walk(walk *w, sl_error *error) {
+    const settings *given = w->given;
+    SL_TRY(sl_read_points(given->path, &w->points, error));
+    sl_client_options options = SL_CLIENT_OPTIONS_INIT;
+    options.full_detail = given->full_detail;
+    options.budget_bytes = (uint32_t)given->budget_bytes;
+    options.top_speed_m_per_s = given->speed_m_per_s;
+    SL_TRY(sl_client_create(given->url, &options, &w->client, error));
+    // Find a point that is out of range now, not part of the way through.
+    for (size_t i = 0; i < w->points.count; i++) {
+        sl_status status =
+            sl_client_set_eye(w->client, w->points.items[i], w->heading, w->heading, error);
+        if (status != SL_OK) {
+            sl_error_prefix(error, "%s: point %zu", given->path, i + 1);
+            return status;
+        }
+    }
+    SL_TRY(await_first_view(w, error));
+    if (given->trace) {
+        w->trace = fopen(given->trace, "we");
+        SL_TRY(w->trace ? SL_OK : fail_trace(w, error));
+    }
+    SL_TRY(follow_path(w, error));
+    print_summary(w);
+    return SL_OK;
+}
+
+static int run(sl_invocation *invocation) {
+    settings given = {.speed_m_per_s = 7, .timeout_s = 120};
+    const sl_flag flags[] = {
+        {"path", SL_FLAG_TEXT, &given.path, "FILE", "The points to follow, one X,Y,Z a line", 0, 0,
+         0},
+        {"speed", SL_FLAG_NUMBER, &given.speed_m_per_s, "M_PER_S", "How fast to go (default 7)",
+         0.001, 1e6, 0},
+        {"linger", SL_FLAG_NUMBER, &given.linger_s, "SECONDS", "Stay this long at the last point",
+         0, LONGEST_TIME_S, 0},
+        {"full-detail", SL_FLAG_SWITCH, &given.full_detail, NULL, "Ask for no stand-ins", 0, 0, 0},
+        {"budget", SL_FLAG_COUNT, &given.budget_bytes, "BYTES",
+         "Hold at most this much encoded geometry (default: no limit)", 0, UINT32_MAX, 0},
+        {"timeout", SL_FLAG_NUMBER, &given.timeout_s, "SECONDS",
+         "How long to wait for the first view (default 120)", 0.001, LONGEST_TIME_S, 0},
+        {"trace", SL_FLAG_TEXT, &given.trace, "FILE", "Write each frame as a line of JSON", 0, 0,
+         0},
+        {"json", SL_FLAG_SWITCH, &given.json, NULL, "Print the summary as JSON", 0, 0, 0},
+    };
+    if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
+        return invocation->exit_status;
+    }
+    if (!given.path) {
+        return sl_cli_usage_error(invocation, "name the points to follow with --path");
+    }
+    given.url = invocation->arguments[0];
+    sl_error error;
+    walk w = {.given = &given};
+    sl_status status = take_walk(&w, &error);
+    if (w.trace && fclose(w.trace) != 0 && status == SL_OK) {
+        status = fail_trace(&w, &error);
+    }
+    sl_client_destroy(w.client);
+    SL_RELEASE(&w.points);
+    return sl_cli_finish(invocation, status, &error);
+}
+
+const sl_command sl_walk_command = {"walk",
+                                    "ws://HOST:PORT/ws --path FILE [--speed M_PER_S] [--json]",
+                                    "Follow a path in real time, and report what was streamed",
+                                    1,
+                                    1,
+                                    run};

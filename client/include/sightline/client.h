@@ -1,0 +1,116 @@
+/// Streams a scene from a Sightline server: say where the eye is, and get what it may see.
+///
+/// A client reconnects and resumes by itself, and checks all that the server sends. It starts no
+/// thread: the network is served inside `sl_client_poll`. One thread at a time may use a client.
+/// Structs that it returns are its own, and later versions may add fields at their ends.
+#ifndef SIGHTLINE_CLIENT_H
+#define SIGHTLINE_CLIENT_H
+
+#include <sightline/scene.h>
+
+typedef struct sl_client sl_client;
+
+typedef struct sl_client_object {
+    uint32_t id;
+    uint32_t feature; ///< Or `SL_NO_FEATURE`.
+    sl_kind kind;
+    const uint8_t *geometry; ///< For `sl_mesh_decode`, which is what checks it.
+    size_t geometry_size;
+} sl_client_object;
+
+typedef struct sl_client_options {
+    uint32_t size;
+    /// Ask for no stand-ins.
+    uint32_t full_detail;
+    /// The most encoded geometry to hold. Zero means no limit.
+    uint32_t budget_bytes;
+    /// The most that may be on its way at once. Zero means 1 MiB.
+    uint32_t window_bytes;
+    /// How fast the eye may set off without notice. Zero means 15.
+    double top_speed_m_per_s;
+    /// Called from `sl_client_poll` when an object arrives, and just before one is dropped. Either
+    /// may be NULL. They may call `sl_client_material_color`, and nothing else on the client.
+    void (*on_object_added)(void *context, const sl_client_object *object);
+    void (*on_object_removed)(void *context, const sl_client_object *object);
+    void *context;
+} sl_client_options;
+
+#define SL_CLIENT_OPTIONS_INIT                                                                     \
+    { sizeof(sl_client_options), 0, 0, 0, 0.0, NULL, NULL, NULL }
+
+/// `url` is `ws://HOST:PORT/ws`. `options` may be NULL. Connecting begins with the first poll.
+SL_API sl_status sl_client_create(const char *url, const sl_client_options *options,
+                                  sl_client **client, sl_error *error);
+/// Calls no callback.
+SL_API void sl_client_destroy(sl_client *client);
+
+/// Sends what is due and takes in what has arrived. If nothing has, waits up to `timeout_ms` for
+/// it. Call this every frame, and at least every few seconds. Looking up a host name may block.
+///
+/// Fails if the server was never reached, if it refuses the client for good, or if it breaks the
+/// protocol; every later poll then fails in the same way. A lost connection is no failure.
+SL_API sl_status sl_client_poll(sl_client *client, uint32_t timeout_ms, sl_error *error);
+
+/// `velocity` is in metres a second. `look` has any length; zero means all round. Fails, changing
+/// nothing, on a value that is not finite or a position over 50,000 km away.
+SL_API sl_status sl_client_set_eye(sl_client *client, sl_vec3 position, sl_vec3 velocity,
+                                   sl_vec3 look, sl_error *error);
+
+SL_API void sl_client_set_budget(sl_client *client, uint32_t budget_bytes);
+
+/// Fields mean what they do in `sl_scene_info`.
+typedef struct sl_client_scene {
+    const char *id; ///< Changes if a reconnect finds another scene. All objects are then dropped.
+    const char *name;
+    const char *crs;
+    const char *credit;
+    uint32_t object_count;
+    uint32_t feature_count;
+    uint32_t material_count;
+    uint64_t triangle_count;
+    uint64_t geometry_bytes;
+    sl_box bounds;
+    sl_vec3 origin;
+    sl_vec3 start_eye;
+    sl_vec3 start_look;
+} sl_client_scene;
+
+/// NULL until the server has answered. Lasts until the next poll.
+SL_API const sl_client_scene *sl_client_get_scene(const sl_client *client);
+
+typedef struct sl_client_view {
+    /// What to draw, ascending: the held objects in the set of the eye's cell. Until that set
+    /// arrives, those of the last view.
+    const uint32_t *objects;
+    size_t object_count;
+    /// The eye is in a cell whose whole set is held, so nothing that it can see is missing.
+    bool complete;
+    /// If not zero, the view cannot complete until the budget is this large.
+    uint64_t needed_bytes;
+} sl_client_view;
+
+/// The view from the last eye that was set. Lasts until the next poll, or the next such call.
+SL_API const sl_client_view *sl_client_get_view(sl_client *client);
+
+/// NULL if the object is not held. Lasts until the object is dropped.
+SL_API const sl_client_object *sl_client_find_object(const sl_client *client, uint32_t id);
+
+/// An sRGB colour as 0xRRGGBBAA. A material that has not arrived is opaque grey.
+SL_API uint32_t sl_client_material_color(const sl_client *client, uint32_t material);
+
+typedef struct sl_client_stats {
+    bool connected;
+    uint32_t reconnects;
+    uint64_t bytes_received;   ///< Every message of every connection, with its websocket header.
+    uint64_t first_view_bytes; ///< The same, up to the first complete view. Zero before it.
+    uint64_t objects_received;
+    uint64_t objects_held;
+    uint64_t bytes_held;         ///< Encoded geometry: what the budget limits.
+    double delay_ms;             ///< The round trip, as the server measures it.
+    double solve_ms;             ///< How long the server has lately taken over this client's cells.
+    const char *last_disconnect; ///< Why the connection was last lost. Empty if it never was.
+} sl_client_stats;
+
+SL_API const sl_client_stats *sl_client_get_stats(const sl_client *client);
+
+#endif

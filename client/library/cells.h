@@ -1,0 +1,28 @@
+/// The cells that a client knows, and their sets.
+#ifndef SL_CLIENT_CELLS_H
+#define SL_CLIENT_CELLS_H
+
+#include "codec.h"
+
+typedef struct sl_known_cell {
+    uint32_t number;
+    sl_box bounds;
+    sl_u32s objects; ///< Ascending.
+    bool complete;
+    uint64_t needed_bytes; ///< Not zero if it is over the budget.
+} sl_known_cell;
+
+typedef SL_ARRAY(sl_known_cell) sl_known_cells;
+
+/// Applies a Cell message from a server that may be hostile.
+sl_status sl_known_cells_apply(sl_known_cells *cells, const Sightline__Cell *message,
+                               uint32_t object_count, sl_error *error);
+
+/// These two return NULL if there is no such cell.
+sl_known_cell *sl_known_cells_find(const sl_known_cells *cells, uint32_t number);
+sl_known_cell *sl_known_cells_at(const sl_known_cells *cells, sl_vec3 eye);
+
+void sl_known_cells_forget(sl_known_cells *cells, uint32_t number);
+void sl_known_cells_release(sl_known_cells *cells);
+
+#endif

@@ -1,0 +1,193 @@
+// Joins the replica to a websocket, and keeps them connected.
+#include "base/clock.h"
+#include "base/options.h"
+#include "base/random.h"
+#include "geometry/vector.h"
+#include "library/replica.h"
+#include "library/websocket.h"
+
+/// Doubles with each failure. Each pause is cut by up to half at random, so that the clients of a
+/// restarted server do not all come back at once.
+static const double FIRST_PAUSE_MS = 100;
+static const double LONGEST_PAUSE_MS = 2000;
+/// However fast the caller's frames are, the server is not flooded.
+static const double EYE_INTERVAL_MS = 8;
+/// A poll stops taking in a steady stream after this long, to leave the caller its frame.
+static const double LONGEST_DRAIN_MS = 4;
+/// Time-outs are looked at this often.
+static const double LONGEST_WAIT_MS = 1000;
+static const double MOST_SPEED_M_PER_S = 1e9;
+static const uint32_t GREY = 0x808080ff;
+
+struct sl_client {
+    sl_replica replica;
+    sl_websocket *socket;
+    char *url;
+    sl_error failure;    ///< Its status is `SL_OK` until the client has failed for good.
+    sl_error refusal;    ///< What ended this connection from above the socket, if anything.
+    sl_error disconnect; ///< Why the last connection ended.
+    double connect_at_ms;
+    double pause_ms;
+    double eye_due_ms;
+    sl_random random;
+};
+
+static double now_ms(void) {
+    return sl_clock_ms(CLOCK_MONOTONIC);
+}
+
+static bool on_receive(void *context, const uint8_t *bytes, size_t size) {
+    sl_client *client = context;
+    return client->refusal.status == SL_OK &&
+           sl_replica_receive(&client->replica, bytes, size, &client->refusal) == SL_OK;
+}
+
+static bool on_write(void *context, sl_bytes *out) {
+    sl_client *client = context;
+    bool eye_was_sent = client->replica.exchange.eye_sent;
+    if (!sl_replica_write(&client->replica, now_ms() >= client->eye_due_ms, out)) {
+        sl_error_set(&client->refusal, SL_ERROR_MEMORY, "out of memory");
+        return false;
+    }
+    if (client->replica.exchange.eye_sent && !eye_was_sent) {
+        client->eye_due_ms = now_ms() + EYE_INTERVAL_MS;
+    }
+    return true;
+}
+
+static void on_closed(void *context, const sl_error *why) {
+    sl_client *client = context;
+    sl_replica *replica = &client->replica;
+    bool refused = client->refusal.status != SL_OK;
+    client->disconnect = refused ? client->refusal : *why;
+    client->refusal.status = SL_OK;
+    replica->stats.connected = false;
+    bool may_retry = refused ? replica->exchange.may_retry : why->status == SL_ERROR_IO;
+    if (!may_retry || !replica->scene.id) {
+        client->failure = client->disconnect;
+        sl_error_prefix(&client->failure, "%s", client->url);
+        return;
+    }
+    client->pause_ms = replica->exchange.completed_a_cell
+                           ? FIRST_PAUSE_MS
+                           : sl_clamp(client->pause_ms * 2, FIRST_PAUSE_MS, LONGEST_PAUSE_MS);
+    client->connect_at_ms =
+        now_ms() + client->pause_ms * sl_random_between(&client->random, 0.5, 1);
+}
+
+/// Starts whatever is due, and returns the time by which to look again.
+static double start_due_work(sl_client *client) {
+    sl_replica *replica = &client->replica;
+    double now = now_ms();
+    if (sl_websocket_is_closed(client->socket)) {
+        if (now < client->connect_at_ms) {
+            return client->connect_at_ms;
+        }
+        if (sl_replica_connect(replica)) {
+            sl_websocket_connect(client->socket);
+        } else {
+            sl_error_set(&client->failure, SL_ERROR_MEMORY, "out of memory");
+        }
+        return now;
+    }
+    if (sl_replica_has_output(replica, now >= client->eye_due_ms)) {
+        sl_websocket_want_write(client->socket);
+    }
+    bool eye_waits = !replica->exchange.eye_sent && now < client->eye_due_ms;
+    return eye_waits ? client->eye_due_ms : now + LONGEST_WAIT_MS;
+}
+
+sl_status sl_client_poll(sl_client *client, uint32_t timeout_ms, sl_error *error) {
+    const uint64_t bytes_before = client->replica.stats.bytes_received;
+    double deadline_ms = now_ms() + timeout_ms;
+    while (client->failure.status == SL_OK) {
+        double wake_ms = sl_min(start_due_work(client), deadline_ms);
+        bool active = sl_websocket_serve(client->socket, wake_ms - now_ms());
+        double now = now_ms();
+        if (client->replica.stats.bytes_received != bytes_before) {
+            deadline_ms = sl_min(deadline_ms, now);
+        }
+        if (now >= deadline_ms + (active ? LONGEST_DRAIN_MS : 0)) {
+            break;
+        }
+    }
+    if (error && client->failure.status != SL_OK) {
+        *error = client->failure;
+    }
+    return client->failure.status;
+}
+
+sl_status sl_client_create(const char *url, const sl_client_options *options, sl_client **client,
+                           sl_error *error) {
+    sl_client_options own = SL_CLIENT_OPTIONS_INIT;
+    SL_TRY(sl_options_adopt(&own, sizeof own, options, error));
+    if (!(own.top_speed_m_per_s >= 0 && own.top_speed_m_per_s <= MOST_SPEED_M_PER_S)) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "%g is not a top speed", own.top_speed_m_per_s);
+    }
+    sl_client *made = calloc(1, sizeof *made);
+    if (!made) {
+        return SL_FAIL_MEMORY(error);
+    }
+    made->replica.options = own;
+    made->replica.stats.last_disconnect = made->disconnect.message;
+    made->random.state = (uintptr_t)made ^ (uint64_t)(now_ms() * 1e6);
+    made->url = strdup(url);
+    const sl_websocket_events events = {on_receive, on_write, on_closed, made};
+    sl_status status =
+        made->url ? sl_websocket_create(url, events, &made->socket, error) : SL_FAIL_MEMORY(error);
+    if (status != SL_OK) {
+        sl_client_destroy(made);
+        return status;
+    }
+    *client = made;
+    return SL_OK;
+}
+
+void sl_client_destroy(sl_client *client) {
+    if (client) {
+        sl_websocket_destroy(client->socket);
+        sl_replica_release(&client->replica);
+        free(client->url);
+        free(client);
+    }
+}
+
+sl_status sl_client_set_eye(sl_client *client, sl_vec3 position, sl_vec3 velocity, sl_vec3 look,
+                            sl_error *error) {
+    if (!(fabs(position.x) <= SL_FARTHEST_EYE_M && fabs(position.y) <= SL_FARTHEST_EYE_M &&
+          fabs(position.z) <= SL_FARTHEST_EYE_M)) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                       "the eye %g,%g,%g is not a position within 50,000 km", position.x,
+                       position.y, position.z);
+    }
+    if (!(sl_vec3_length(velocity) <= MOST_SPEED_M_PER_S) || !sl_vec3_is_finite(look)) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "the eye's velocity or look is out of range");
+    }
+    sl_replica_set_eye(&client->replica, (sl_eye){position, velocity, look});
+    return SL_OK;
+}
+
+void sl_client_set_budget(sl_client *client, uint32_t budget_bytes) {
+    client->replica.options.budget_bytes = budget_bytes;
+}
+
+const sl_client_scene *sl_client_get_scene(const sl_client *client) {
+    return client->replica.scene.id ? &client->replica.scene : NULL;
+}
+
+const sl_client_view *sl_client_get_view(sl_client *client) {
+    return sl_replica_view(&client->replica);
+}
+
+const sl_client_object *sl_client_find_object(const sl_client *client, uint32_t id) {
+    return sl_replica_object(&client->replica, id);
+}
+
+uint32_t sl_client_material_color(const sl_client *client, uint32_t material) {
+    const uint64_t *color = sl_map_find(&client->replica.materials, material);
+    return color ? (uint32_t)*color : GREY;
+}
+
+const sl_client_stats *sl_client_get_stats(const sl_client *client) {
+    return &client->replica.stats;
+}

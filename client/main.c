@@ -1,0 +1,9 @@
+#include "base/array.h"
+#include "commands/commands.h"
+
+int main(int argc, char **argv) {
+    static const sl_command *const commands[] = {
+        &sl_walk_command,
+    };
+    return sl_cli_main("sightline-client", commands, SL_LENGTH(commands), argc, argv);
+}

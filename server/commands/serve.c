@@ -1,0 +1,117 @@
+#include "base/array.h"
+#include "cells/store.h"
+#include "commands/commands.h"
+#include "commands/scene_flags.h"
+#include "http/listener.h"
+#include "http/server.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum {
+    DEFAULT_PORT = 7447,
+    DEFAULT_CACHE_MEMORY_MIB = 256,
+    MOST_CACHE_MEMORY_MIB = 1 << 20,
+    /// libwebsockets makes tables as long as the limit, so it is not raised without end.
+    WANTED_DESCRIPTORS = 1 << 16,
+};
+
+typedef struct settings {
+    const char *scene_path;
+    const char *host;
+    uint64_t port;
+    uint64_t threads;
+    sl_region_options region;
+    const char *cache_path;
+    bool no_cache;
+    uint64_t cache_memory_mib;
+} settings;
+
+/// The usual limit of 1,024 would turn clients away long before anything else does.
+static void allow_many_connections(void) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur < WANTED_DESCRIPTORS) {
+        limit.rlim_cur = limit.rlim_max < WANTED_DESCRIPTORS ? limit.rlim_max : WANTED_DESCRIPTORS;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
+static void announce(const char *host, unsigned port) {
+    bool is_ipv6 = strchr(host, ':') != NULL;
+    printf("listening on http://%s%s%s:%u\n", is_ipv6 ? "[" : "", host, is_ipv6 ? "]" : "", port);
+    fflush(stdout);
+}
+
+static sl_status serve(const settings *given, const sl_scene *scene, sl_error *error) {
+    sl_listener listener = {.socket = -1};
+    sl_cell_store *store = NULL;
+    sl_server *server = NULL;
+    sl_status status = sl_listen(given->host, (uint16_t)given->port, &listener, error);
+    if (status == SL_OK && !given->no_cache) {
+        const sl_cell_store_options options = {.path = given->cache_path,
+                                               .scene_path = given->scene_path,
+                                               .region_key = sl_region_key(scene, &given->region),
+                                               .hold_writes = true};
+        status = sl_cell_store_create(&options, &store, error);
+    }
+    if (status == SL_OK) {
+        const sl_server_options options = {.scene = scene,
+                                           .region = given->region,
+                                           .store = store,
+                                           .threads = given->threads,
+                                           .cache_bytes = given->cache_memory_mib << 20,
+                                           .listener = listener.socket};
+        status = sl_server_create(&options, &server, error);
+    }
+    if (status == SL_OK) {
+        announce(given->host, listener.port);
+        status = sl_server_run(server, error);
+    }
+    sl_server_destroy(server);
+    sl_cell_store_destroy(store);
+    if (listener.socket >= 0) {
+        close(listener.socket);
+    }
+    return status;
+}
+
+static int run(sl_invocation *invocation) {
+    settings given = {.host = "127.0.0.1",
+                      .port = DEFAULT_PORT,
+                      .region = SL_REGION_OPTIONS_INIT,
+                      .cache_memory_mib = DEFAULT_CACHE_MEMORY_MIB};
+    const sl_flag flags[] = {
+        {"host", SL_FLAG_TEXT, &given.host, "HOST",
+         "The address to listen on (default 127.0.0.1: this machine only)", 0, 0, 0},
+        {"port", SL_FLAG_COUNT, &given.port, "N", "The port (default 7447; 0 picks a free one)", 0,
+         UINT16_MAX, 0},
+        sl_threads_flag(&given.threads),
+        sl_cell_size_flag(&given.region),
+        sl_smallest_gap_flag(&given.region.smallest_gap_m),
+        {"cache", SL_FLAG_TEXT, &given.cache_path, "FILE",
+         "Where to keep solved cells (default SCENE.cells)", 0, 0, 0},
+        {"no-cache", SL_FLAG_SWITCH, &given.no_cache, NULL, "Read and write no cache file", 0, 0,
+         0},
+        {"cache-memory", SL_FLAG_COUNT, &given.cache_memory_mib, "MIB",
+         "Memory for solved cells (default 256)", 0, MOST_CACHE_MEMORY_MIB, 0},
+    };
+    if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
+        return invocation->exit_status;
+    }
+    if (given.no_cache && given.cache_path) {
+        return sl_cli_usage_error(invocation, "give --cache or --no-cache, not both");
+    }
+    given.scene_path = invocation->arguments[0];
+    allow_many_connections();
+    sl_error error;
+    sl_scene *scene = NULL;
+    sl_status status = sl_scene_open(given.scene_path, &scene, &error);
+    status = status == SL_OK ? serve(&given, scene, &error) : status;
+    sl_scene_close(scene);
+    return sl_cli_finish(invocation, status, &error);
+}
+
+const sl_command sl_serve_command = {
+    "serve", "SCENE [--host HOST] [--port N]", "Stream a scene, and serve its viewer", 1, 1, run};

@@ -1,0 +1,138 @@
+#include "http/connection.h"
+
+#include "base/clock.h"
+#include "cli/print.h"
+
+enum {
+    /// After this many steps, other connections get their turn.
+    STEPS_A_TURN = 8,
+    /// How long a refused client has to read why.
+    FAREWELL_S = 5,
+};
+
+static void wake(void *context) {
+    sl_connection *connection = context;
+    if (connection->session.phase >= SL_PHASE_REFUSING && !connection->has_deadline) {
+        connection->has_deadline = true;
+        lws_set_timeout(connection->socket, PENDING_TIMEOUT_USER_OK, FAREWELL_S);
+    }
+    lws_callback_on_writable(connection->socket);
+}
+
+void sl_connection_open(sl_connections *all, sl_connection *connection, struct lws *socket) {
+    connection->socket = socket;
+    sl_session_begin(&connection->session, &all->stream, wake, connection,
+                     sl_clock_ms(CLOCK_MONOTONIC));
+    LIST_INSERT_HEAD(&all->open, connection, link);
+    all->traffic.sessions++;
+    all->traffic.sessions_opened++;
+}
+
+void sl_connection_receive(sl_connections *all, sl_connection *connection, const uint8_t *piece,
+                           size_t size) {
+    sl_session *session = &connection->session;
+    sl_bytes *partial = &connection->partial;
+    all->traffic.bytes_received += size;
+    if (session->phase >= SL_PHASE_REFUSING) {
+        return;
+    }
+    size_t to_come = lws_remaining_packet_payload(connection->socket);
+    if (!lws_frame_is_binary(connection->socket)) {
+        sl_session_refuse(session, SIGHTLINE__ERROR__CODE__MALFORMED,
+                          "a message is text; send binary protobuf messages");
+    } else if (to_come > SL_MOST_CLIENT_MESSAGE_BYTES ||
+               partial->count + size + to_come > SL_MOST_CLIENT_MESSAGE_BYTES) {
+        sl_session_refuse(session, SIGHTLINE__ERROR__CODE__TOO_LARGE,
+                          "a message is over the limit of 65536 bytes");
+    } else if (!sl_bytes_append(partial, piece, size)) {
+        sl_session_refuse(session, SIGHTLINE__ERROR__CODE__INTERNAL, "out of memory");
+    } else if (lws_is_final_fragment(connection->socket)) {
+        sl_session_receive(session, partial->items, partial->count, sl_clock_ms(CLOCK_MONOTONIC));
+        SL_RELEASE(partial);
+    }
+    wake(connection);
+}
+
+static enum lws_close_status close_status_of(Sightline__Error__Code code) {
+    switch (code) {
+    case SIGHTLINE__ERROR__CODE__TOO_LARGE:
+        return LWS_CLOSE_STATUS_MESSAGE_TOO_LARGE;
+    case SIGHTLINE__ERROR__CODE__SHUTDOWN:
+        return LWS_CLOSE_STATUS_GOINGAWAY;
+    case SIGHTLINE__ERROR__CODE__INTERNAL:
+        return LWS_CLOSE_STATUS_UNEXPECTED_CONDITION;
+    default:
+        return LWS_CLOSE_STATUS_POLICY_VIOLATION;
+    }
+}
+
+static bool send_message(sl_connections *all, sl_connection *connection) {
+    size_t size = all->out.count - LWS_PRE;
+    all->traffic.messages_sent++;
+    all->traffic.bytes_sent += size;
+    return lws_write(connection->socket, all->out.items + LWS_PRE, size, LWS_WRITE_BINARY) >= 0;
+}
+
+bool sl_connection_write(sl_connections *all, sl_connection *connection) {
+    sl_session *session = &connection->session;
+    if (session->phase == SL_PHASE_ENDED) {
+        lws_close_reason(connection->socket, close_status_of(session->code),
+                         (unsigned char *)session->reason, strlen(session->reason));
+        return false;
+    }
+    for (int left = STEPS_A_TURN; left > 0 && session->phase != SL_PHASE_ENDED; left--) {
+        if (!SL_RESIZE(&all->out, LWS_PRE)) { // Room for the frame's header.
+            return false;
+        }
+        sl_error error;
+        sl_step step = sl_session_step(session, sl_clock_ms(CLOCK_MONOTONIC), &all->out, &error);
+        if (step == SL_STEP_IDLE) {
+            return true;
+        }
+        if (step == SL_STEP_FAILED) {
+            fputs("sightline: dropped a client: ", stderr);
+            sl_print_plain_text(stderr, error.message);
+            fputc('\n', stderr);
+        } else if (step == SL_STEP_MESSAGE && !send_message(all, connection)) {
+            return false;
+        } else if (step == SL_STEP_MESSAGE && lws_send_pipe_choked(connection->socket)) {
+            break;
+        }
+    }
+    wake(connection);
+    return true;
+}
+
+void sl_connection_close(sl_connections *all, sl_connection *connection) {
+    if (!connection->socket) {
+        return;
+    }
+    all->traffic.sessions--;
+    all->traffic.sessions_refused += connection->session.phase >= SL_PHASE_REFUSING;
+    LIST_REMOVE(connection, link);
+    sl_session_release(&connection->session);
+    SL_RELEASE(&connection->partial);
+    connection->socket = NULL;
+}
+
+void sl_connections_tick(sl_connections *all) {
+    double now_ms = sl_clock_ms(CLOCK_MONOTONIC);
+    for (sl_connection *each = LIST_FIRST(&all->open); each; each = LIST_NEXT(each, link)) {
+        if (sl_session_tick(&each->session, now_ms)) {
+            wake(each);
+        }
+    }
+}
+
+void sl_connections_dismiss(sl_connections *all) {
+    for (sl_connection *each = LIST_FIRST(&all->open); each; each = LIST_NEXT(each, link)) {
+        sl_session_refuse(&each->session, SIGHTLINE__ERROR__CODE__SHUTDOWN,
+                          "the server is stopping");
+        wake(each);
+    }
+}
+
+void sl_connections_release(sl_connections *all) {
+    sl_stream_release(&all->stream);
+    SL_RELEASE(&all->out);
+}

@@ -1,0 +1,26 @@
+/// The running server: one event loop that moves bytes, and workers that do all else.
+#ifndef SL_SERVER_SERVER_H
+#define SL_SERVER_SERVER_H
+
+#include <sightline/region.h>
+
+typedef struct sl_server sl_server;
+
+typedef struct sl_server_options {
+    const sl_scene *scene; ///< Not yet checked: the server does that while it runs.
+    sl_region_options region;
+    struct sl_cell_store *store; ///< May be NULL. Its writes are allowed once the scene passes.
+    size_t threads;
+    size_t cache_bytes;
+    int listener; ///< A listening socket that does not block. The caller closes it.
+} sl_server_options;
+
+/// From here on, SIGINT and SIGTERM ask the server to stop.
+sl_status sl_server_create(const sl_server_options *options, sl_server **server, sl_error *error);
+
+/// Serves until a signal comes, or until the scene fails its check.
+sl_status sl_server_run(sl_server *server, sl_error *error);
+
+void sl_server_destroy(sl_server *server);
+
+#endif

@@ -1,0 +1,306 @@
+// Cells are served in the agenda's order, and a cell is sent as
+//
+//   Cell...            its set, as a difference from a neighbour's
+//   Materials, Objects what the client lacks, the most important first
+//   CellComplete
+//
+// The choice is made afresh for every message, so a turn or a jump takes effect at once.
+#include "session/schedule.h"
+
+#include "base/error.h"
+#include "codec.h"
+#include "geometry/vector.h"
+
+enum {
+    /// Bounds the work that goes into one part of a set.
+    MOST_IDS_COMPARED = 1 << 16
+};
+
+/// Changes smaller than these leave the agenda as it is. The horizon's margin covers them.
+static const double REPLAN_DISTANCE_M = 0.5;
+static const double REPLAN_SPEED_M_PER_S = 0.25;
+static const double REPLAN_HORIZON_S = 0.05;
+
+static const sl_ranked_set EMPTY_SET = {0};
+
+sl_step sl_step_written(bool ok, sl_error *error) {
+    if (!ok) {
+        sl_error_set(error, SL_ERROR_MEMORY, "out of memory");
+    }
+    return ok ? SL_STEP_MESSAGE : SL_STEP_FAILED;
+}
+
+/// The nearest neighbour whose set the client has, or NULL.
+static const sl_planned_cell *choose_base(const sl_agenda *agenda, sl_box bounds) {
+    const sl_planned_cell *base = NULL;
+    double least_m = sl_vec3_length(sl_box_size(bounds));
+    for (size_t i = 0; i < agenda->cells.count; i++) {
+        const sl_planned_cell *other = &agenda->cells.items[i];
+        double apart_m =
+            sl_vec3_length(sl_vec3_sub(sl_box_center(other->cell.bounds), sl_box_center(bounds)));
+        if (other->progress.set_sent && apart_m < least_m) {
+            least_m = apart_m;
+            base = other;
+        }
+    }
+    return base;
+}
+
+/// Puts the next part of the difference between two sets in the stream's lists.
+static bool find_difference(sl_stream *stream, const sl_ranked_set *base, const sl_ranked_set *set,
+                            sl_progress *progress) {
+    sl_id_list_clear(&stream->added);
+    sl_id_list_clear(&stream->removed);
+    size_t in_base = sl_ranked_set_search(base, progress->next_id);
+    size_t in_set = sl_ranked_set_search(set, progress->next_id);
+    for (int left = MOST_IDS_COMPARED;; left--) {
+        uint32_t old_id = in_base < base->count ? base->ids[in_base] : SL_NO_ID;
+        uint32_t new_id = in_set < set->count ? set->ids[in_set] : SL_NO_ID;
+        size_t pairs = (stream->added.words.count + stream->removed.words.count) / 2;
+        progress->next_id = old_id < new_id ? old_id : new_id;
+        progress->set_sent = progress->next_id == SL_NO_ID;
+        if (progress->set_sent || left == 0 || pairs == SL_MOST_PAIRS_IN_A_MESSAGE) {
+            return true;
+        }
+        if (old_id != new_id && !sl_id_list_add(old_id < new_id ? &stream->removed : &stream->added,
+                                                progress->next_id)) {
+            return false;
+        }
+        in_base += old_id <= new_id;
+        in_set += new_id <= old_id;
+    }
+}
+
+static bool write_set(sl_schedule *schedule, sl_planned_cell *planned, sl_bytes *out) {
+    sl_stream *stream = schedule->stream;
+    sl_progress *progress = &planned->progress;
+    Sightline__Cell message = SIGHTLINE__CELL__INIT;
+    sl_wire_box bounds;
+    const sl_ranked_set *base_set = sl_claimed_set(&progress->base);
+    const sl_planned_cell *base = NULL;
+    if (progress->number == 0) {
+        schedule->last_number = schedule->last_number % UINT32_MAX + 1;
+        progress->number = schedule->last_number;
+        message.bounds = sl_box_to_wire(planned->cell.bounds, &bounds);
+        base = choose_base(&schedule->agenda, planned->cell.bounds);
+        message.base_number = base ? base->progress.number : 0;
+        base_set = base ? sl_claimed_set(&base->claim) : NULL;
+    }
+    if (!find_difference(stream, base_set ? base_set : &EMPTY_SET, sl_claimed_set(&planned->claim),
+                         progress)) {
+        return false;
+    }
+    if (progress->set_sent) {
+        sl_cell_cache_release(stream->cache, &progress->base);
+    } else if (base && !sl_cell_cache_claim(stream->cache, base->cell, &progress->base)) {
+        return false;
+    }
+    message.number = progress->number;
+    message.removed = stream->removed.words.items;
+    message.n_removed = stream->removed.words.count;
+    message.added = stream->added.words.items;
+    message.n_added = stream->added.words.count;
+    return SL_ENCODE_SERVER(out, CELL, cell, &message);
+}
+
+static bool write_forget_cell(sl_schedule *schedule, size_t index, sl_bytes *out) {
+    uint32_t number = schedule->agenda.cells.items[index].progress.number;
+    sl_agenda_forget(&schedule->agenda, index);
+    schedule->holding.passed_over = 0;
+    Sightline__Forget message = SIGHTLINE__FORGET__INIT;
+    message.cells = &number;
+    message.n_cells = 1;
+    return SL_ENCODE_SERVER(out, FORGET, forget, &message);
+}
+
+/// Evicts what no cell uses, and failing that forgets the cell least needed, but never one that is
+/// needed sooner than the cell at `index`. The eye's own cell therefore always finds room.
+static sl_step make_room(sl_schedule *schedule, size_t index, uint64_t bytes, sl_bytes *out,
+                         sl_error *error) {
+    sl_agenda *agenda = &schedule->agenda;
+    if (sl_holding_is_all_in_use(&schedule->holding)) {
+        for (size_t i = agenda->cells.count - 1; i > index; i--) {
+            if (agenda->cells.items[i].progress.number != 0) {
+                return sl_step_written(write_forget_cell(schedule, i, out), error);
+            }
+        }
+        schedule->starved_index = index;
+        return SL_STEP_IDLE;
+    }
+    sl_id_list *evicted = &schedule->stream->removed;
+    sl_id_list_clear(evicted);
+    bool ok = sl_holding_evict(&schedule->holding, agenda, bytes, evicted);
+    if (ok && evicted->words.count == 0) {
+        return SL_STEP_AGAIN;
+    }
+    Sightline__Forget message = SIGHTLINE__FORGET__INIT;
+    message.objects = evicted->words.items;
+    message.n_objects = evicted->words.count;
+    return sl_step_written(ok && SL_ENCODE_SERVER(out, FORGET, forget, &message), error);
+}
+
+static sl_step send_objects(sl_schedule *schedule, size_t index, sl_bytes *out, sl_error *error) {
+    sl_planned_cell *planned = &schedule->agenda.cells.items[index];
+    sl_holding *holding = &schedule->holding;
+    sl_batch *batch = &schedule->stream->batch;
+    if (!sl_batch_choose(batch, sl_claimed_set(&planned->claim), &planned->progress.next_rank,
+                         holding, &schedule->motion)) {
+        return sl_step_written(false, error);
+    }
+    if (batch->chosen.count == 0) {
+        return SL_STEP_AGAIN;
+    }
+    if (!sl_holding_allows(holding, holding->bytes + batch->geometry_bytes)) {
+        return make_room(schedule, index, batch->geometry_bytes, out, error);
+    }
+    return sl_step_written(sl_batch_write(batch, holding, out), error);
+}
+
+/// A client sets off on its first complete view. If its velocity takes it straight out of the
+/// cell, the next one is part of that view. One at rest waits for nothing but its own cell.
+static bool first_view_needs_more(const sl_schedule *schedule) {
+    if (schedule->has_shown_a_view || schedule->holding.budget_bytes != 0) {
+        return false;
+    }
+    for (size_t i = 1; i < schedule->agenda.wanted_count; i++) {
+        const sl_planned_cell *planned = &schedule->agenda.cells.items[i];
+        if (planned->imminent && planned->claim.cell && !sl_claimed_failure(&planned->claim) &&
+            !planned->progress.complete) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static sl_step serve_cell(sl_schedule *schedule, size_t index, sl_bytes *out, sl_error *error) {
+    sl_planned_cell *planned = &schedule->agenda.cells.items[index];
+    sl_progress *progress = &planned->progress;
+    const sl_ranked_set *set = sl_claimed_set(&planned->claim);
+    bool fits = set && sl_holding_allows(&schedule->holding, set->geometry_bytes);
+    if (!set || progress->complete || (!fits && index > 0)) {
+        return SL_STEP_IDLE;
+    }
+    if (!progress->set_sent) {
+        return sl_step_written(write_set(schedule, planned, out), error);
+    }
+    if (!fits && !progress->told_over_budget) {
+        progress->told_over_budget = true;
+        Sightline__OverBudget message = SIGHTLINE__OVER_BUDGET__INIT;
+        message.number = progress->number;
+        message.needed_bytes = (double)set->geometry_bytes;
+        return sl_step_written(SL_ENCODE_SERVER(out, OVER_BUDGET, over_budget, &message), error);
+    }
+    if (progress->next_rank < set->count) {
+        return send_objects(schedule, index, out, error);
+    }
+    if (!fits || (index == 0 && first_view_needs_more(schedule))) {
+        return SL_STEP_IDLE;
+    }
+    progress->complete = true;
+    schedule->has_shown_a_view |= index == 0;
+    Sightline__CellComplete message = SIGHTLINE__CELL_COMPLETE__INIT;
+    message.number = progress->number;
+    return sl_step_written(SL_ENCODE_SERVER(out, CELL_COMPLETE, cell_complete, &message), error);
+}
+
+sl_step sl_schedule_step(sl_schedule *schedule, sl_bytes *out, sl_error *error) {
+    sl_agenda *agenda = &schedule->agenda;
+    if (agenda->wanted_count == 0) {
+        return SL_STEP_IDLE;
+    }
+    for (size_t i = 0; i < agenda->cells.count; i++) {
+        if (agenda->cells.items[i].progress.void_by_budget) {
+            return sl_step_written(write_forget_cell(schedule, i, out), error);
+        }
+    }
+    if (sl_agenda_has_surplus(agenda)) {
+        return sl_step_written(write_forget_cell(schedule, agenda->cells.count - 1, out), error);
+    }
+    if (!sl_agenda_claim(agenda)) {
+        return sl_step_written(false, error);
+    }
+    const sl_planned_cell *own = &agenda->cells.items[0];
+    if (sl_claimed_failure(&own->claim)) {
+        *error = *sl_claimed_failure(&own->claim);
+        return SL_STEP_FAILED;
+    }
+    if (!sl_claimed_set(&own->claim)) {
+        return SL_STEP_IDLE; // Prefetch sent now would be in its way.
+    }
+    if (own->progress.set_sent && !sl_holding_allows(&schedule->holding, schedule->holding.bytes)) {
+        return make_room(schedule, 0, 0, out, error);
+    }
+    for (size_t i = 0; i < agenda->wanted_count && i < schedule->starved_index; i++) {
+        bool must_wait = !agenda->cells.items[i].imminent && first_view_needs_more(schedule);
+        sl_step step = must_wait ? SL_STEP_IDLE : serve_cell(schedule, i, out, error);
+        if (step != SL_STEP_IDLE) {
+            return step;
+        }
+    }
+    return SL_STEP_IDLE;
+}
+
+static bool agenda_still_serves(const sl_schedule *schedule, sl_cell own, double horizon_s) {
+    const sl_motion *now = &schedule->motion;
+    const sl_motion *then = &schedule->planned_motion;
+    return schedule->agenda.wanted_count > 0 && schedule->agenda.cells.items[0].cell.id == own.id &&
+           sl_vec3_length(sl_vec3_sub(now->position, then->position)) < REPLAN_DISTANCE_M &&
+           sl_vec3_length(sl_vec3_sub(now->velocity, then->velocity)) < REPLAN_SPEED_M_PER_S &&
+           fabs(now->top_speed - then->top_speed) < REPLAN_SPEED_M_PER_S &&
+           fabs(horizon_s - schedule->planned_horizon_s) < REPLAN_HORIZON_S;
+}
+
+sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, double horizon_s,
+                           sl_error *error) {
+    const sl_stream *stream = schedule->stream;
+    sl_cell own;
+    SL_TRY(sl_cell_at(stream->scene, &stream->region, motion->position, &own, error));
+    schedule->motion = *motion;
+    if (!agenda_still_serves(schedule, own, horizon_s)) {
+        sl_reached_cell reached[SL_MOST_REACHED_CELLS];
+        size_t count = sl_reach(stream->scene, &stream->region, motion, horizon_s, reached);
+        schedule->planned_motion = *motion;
+        schedule->planned_horizon_s = horizon_s;
+        schedule->starved_index = SIZE_MAX;
+        if (!sl_agenda_want(&schedule->agenda, reached, count)) {
+            return SL_FAIL_MEMORY(error);
+        }
+    }
+    return sl_agenda_claim(&schedule->agenda) ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+void sl_schedule_set_budget(sl_schedule *schedule, uint32_t budget_bytes) {
+    sl_holding *holding = &schedule->holding;
+    if (budget_bytes == holding->budget_bytes) {
+        return;
+    }
+    const sl_holding before = *holding;
+    holding->budget_bytes = budget_bytes;
+    holding->passed_over = 0;
+    schedule->starved_index = SIZE_MAX;
+    for (size_t i = 0; i < schedule->agenda.cells.count; i++) {
+        sl_planned_cell *planned = &schedule->agenda.cells.items[i];
+        if (planned->progress.number != 0) {
+            uint64_t bytes = sl_claimed_set(&planned->claim)->geometry_bytes;
+            planned->progress.void_by_budget |=
+                !sl_holding_allows(&before, bytes) || !sl_holding_allows(holding, bytes);
+        }
+    }
+}
+
+sl_schedule sl_schedule_begin(sl_stream *stream, sl_cell_waiter *waiter) {
+    return (sl_schedule){.stream = stream,
+                         .agenda = {.cache = stream->cache, .waiter = waiter},
+                         .holding = {.scene = stream->scene}};
+}
+
+void sl_schedule_release(sl_schedule *schedule) {
+    sl_agenda_release(&schedule->agenda);
+    sl_holding_release(&schedule->holding);
+}
+
+void sl_stream_release(sl_stream *stream) {
+    sl_batch_release(&stream->batch);
+    SL_RELEASE(&stream->added.words);
+    SL_RELEASE(&stream->removed.words);
+}

@@ -1,0 +1,54 @@
+/// What to send one client next. It knows nothing of sockets, clocks or credit.
+#ifndef SL_SERVER_SCHEDULE_H
+#define SL_SERVER_SCHEDULE_H
+
+#include "session/batch.h"
+
+/// What the sessions on one scene share. They all run on one thread. Zero all but the first three.
+typedef struct sl_stream {
+    const sl_scene *scene;
+    sl_region_options region;
+    sl_cell_cache *cache;
+
+    sl_batch batch;
+    sl_id_list added;
+    sl_id_list removed;
+} sl_stream;
+
+void sl_stream_release(sl_stream *stream);
+
+typedef struct sl_schedule {
+    sl_stream *stream;
+    sl_agenda agenda;
+    sl_holding holding;
+    sl_motion motion;
+    sl_motion planned_motion; ///< With the next, what the agenda was made for.
+    double planned_horizon_s;
+    size_t starved_index; ///< The budget has no room for this cell of the agenda, or later ones.
+    uint32_t last_number;
+    bool has_shown_a_view;
+} sl_schedule;
+
+typedef enum sl_step {
+    SL_STEP_IDLE,    ///< There is nothing to send until something changes.
+    SL_STEP_MESSAGE, ///< One message was appended.
+    SL_STEP_AGAIN,   ///< A bounded piece of work was done. Call again.
+    SL_STEP_FAILED,
+} sl_step;
+
+/// The step of having written a message, or of having run out of memory in trying.
+sl_step sl_step_written(bool ok, sl_error *error);
+
+sl_schedule sl_schedule_begin(sl_stream *stream, sl_cell_waiter *waiter);
+void sl_schedule_release(sl_schedule *schedule);
+
+/// Takes in where the eye is, asks for its cells and cancels those that it no longer needs.
+sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, double horizon_s,
+                           sl_error *error);
+
+void sl_schedule_set_budget(sl_schedule *schedule, uint32_t budget_bytes);
+
+/// Appends the most urgent message to `out`, and takes it as sent.
+sl_step sl_schedule_step(sl_schedule *schedule, sl_bytes *out, sl_error *error);
+
+#endif

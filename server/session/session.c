@@ -1,0 +1,291 @@
+#include "session/session.h"
+
+#include "base/error.h"
+#include "geometry/vector.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+static const double HELLO_TIMEOUT_MS = 10000;
+/// Past this, a velocity is a mistake.
+static const double MOST_SPEED_M_PER_S = 1e9;
+/// Like the delay, the solve time rises at once and falls slowly.
+static const double SOLVE_FALL_SHARE = 0.1;
+
+typedef struct scene_id {
+    char text[17];
+} scene_id;
+
+static scene_id id_of(const sl_session *session) {
+    scene_id id;
+    snprintf(id.text, sizeof id.text, "%016" PRIx64,
+             sl_scene_get_info(session->schedule.stream->scene)->id);
+    return id;
+}
+
+static bool is_moving(const sl_session *session) {
+    return sl_vec3_length(session->schedule.motion.velocity) > 0;
+}
+
+static sl_status follow(sl_session *session, sl_motion motion, sl_error *error) {
+    double horizon_s = sl_reach_horizon_s(session->link.delay_ms, session->solve_ms);
+    return sl_schedule_move(&session->schedule, &motion, horizon_s, error);
+}
+
+static bool knows_encoding(const Sightline__Hello *hello, sl_encoding encoding) {
+    bool known = hello->n_encodings == 0;
+    for (size_t i = 0; i < hello->n_encodings; i++) {
+        known |= hello->encodings[i] == encoding;
+    }
+    return known;
+}
+
+static sl_status take_hello(sl_session *session, const Sightline__Hello *hello, sl_error *error) {
+    if (hello->version < SL_PROTOCOL_VERSION) {
+        return SL_FAIL(error, SL_ERROR_UNSUPPORTED,
+                       "the Hello names protocol version %u; this server speaks version %d",
+                       hello->version, SL_PROTOCOL_VERSION);
+    }
+    if (!knows_encoding(hello, SL_ENCODING_TRIANGLES) ||
+        !knows_encoding(hello, SL_ENCODING_EXTRUSION)) {
+        return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "this server needs geometry encodings 1 and 2");
+    }
+    session->phase = SL_PHASE_WELCOMING;
+    session->resumed = strcmp(hello->resume_scene_id, id_of(session).text) == 0;
+    session->link.window_bytes =
+        hello->window_bytes ? hello->window_bytes : SL_DEFAULT_WINDOW_BYTES;
+    sl_schedule_set_budget(&session->schedule, hello->budget_bytes);
+    return SL_OK;
+}
+
+static sl_status take_ids(sl_session *session, sl_id_reader ids, uint32_t id_limit,
+                          bool (*add)(sl_holding *, uint32_t), sl_error *error) {
+    const sl_scene_info *info = sl_scene_get_info(session->schedule.stream->scene);
+    size_t count = 0;
+    if (!sl_id_list_check(ids.words, ids.words_left, id_limit, &count)) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "a Holding is not pairs, or names an unknown id");
+    }
+    // A few bytes can name every object, so saying it again and again must not be free.
+    session->ids_stated += count;
+    if (session->ids_stated > (size_t)info->object_count + info->material_count) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "the Holdings name more ids than the scene has");
+    }
+    for (uint32_t id = 0; sl_id_read(&ids, &id);) {
+        if (!add(&session->schedule.holding, id)) {
+            return SL_FAIL_MEMORY(error);
+        }
+    }
+    return SL_OK;
+}
+
+static sl_status take_holding(sl_session *session, const Sightline__Holding *holding,
+                              sl_error *error) {
+    if (session->has_eye) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "a Holding must come before the first Eye");
+    }
+    if (!session->resumed) {
+        return SL_OK;
+    }
+    const sl_scene_info *info = sl_scene_get_info(session->schedule.stream->scene);
+    SL_TRY(take_ids(session, (sl_id_reader){holding->objects, holding->n_objects, 0, 0},
+                    info->object_count, sl_holding_add_object, error));
+    return take_ids(session, (sl_id_reader){holding->materials, holding->n_materials, 0, 0},
+                    info->material_count, sl_holding_add_material, error);
+}
+
+static sl_status take_eye(sl_session *session, const Sightline__Eye *eye, sl_error *error) {
+    sl_motion motion = {sl_vec3_from_wire(eye->position), sl_vec3_from_wire(eye->velocity),
+                        sl_vec3_from_wire(eye->look),
+                        eye->top_speed == 0 ? SL_DEFAULT_TOP_SPEED_M_PER_S : eye->top_speed};
+    if (!eye->position) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "an Eye has no position");
+    }
+    if (!(sl_vec3_length(motion.velocity) <= MOST_SPEED_M_PER_S && motion.top_speed > 0 &&
+          motion.top_speed <= MOST_SPEED_M_PER_S && sl_vec3_is_finite(motion.look))) {
+        return SL_FAIL(error, SL_ERROR_FORMAT,
+                       "an Eye's velocity, look or top speed is not a number or is out of range");
+    }
+    double length = sl_vec3_length(motion.look);
+    motion.look = sl_vec3_scale(motion.look, length > 0 ? 1 / length : 0);
+    session->has_eye = true;
+    return follow(session, motion, error);
+}
+
+static sl_status take_message(sl_session *session, const Sightline__ClientMessage *message,
+                              double now_ms, sl_error *error) {
+    bool is_hello = message->body_case == SIGHTLINE__CLIENT_MESSAGE__BODY_HELLO;
+    if (is_hello != (session->phase == SL_PHASE_AWAITING_HELLO)) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "the first message, and no other, must be a Hello");
+    }
+    switch (message->body_case) {
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_HELLO:
+        return take_hello(session, message->hello, error);
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_HOLDING:
+        return take_holding(session, message->holding, error);
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_EYE:
+        return take_eye(session, message->eye, error);
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_CREDIT:
+        return sl_link_credit(&session->link, message->credit->bytes, now_ms)
+                   ? SL_OK
+                   : SL_FAIL(error, SL_ERROR_FORMAT, "a Credit is for more bytes than were sent");
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_PONG:
+        sl_link_pong(&session->link, message->pong->token, now_ms);
+        return session->has_eye ? follow(session, session->schedule.motion, error) : SL_OK;
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_BUDGET:
+        sl_schedule_set_budget(&session->schedule, message->budget->bytes);
+        return SL_OK;
+    default:
+        return SL_OK; // From a later version.
+    }
+}
+
+static Sightline__Error__Code code_of(sl_status status) {
+    switch (status) {
+    case SL_ERROR_MEMORY:
+        return SIGHTLINE__ERROR__CODE__INTERNAL;
+    case SL_ERROR_LIMIT:
+        return SIGHTLINE__ERROR__CODE__TOO_LARGE;
+    case SL_ERROR_UNSUPPORTED:
+        return SIGHTLINE__ERROR__CODE__UNSUPPORTED;
+    default:
+        return SIGHTLINE__ERROR__CODE__MALFORMED;
+    }
+}
+
+void sl_session_receive(sl_session *session, const uint8_t *bytes, size_t size, double now_ms) {
+    if (session->phase >= SL_PHASE_REFUSING) {
+        return;
+    }
+    if (!sl_link_admit(&session->link, size, now_ms)) {
+        sl_session_refuse(session, SIGHTLINE__ERROR__CODE__FLOOD,
+                          "too many messages; send at most one Eye a frame");
+        return;
+    }
+    sl_error error;
+    sl_message_memory memory = {0};
+    const Sightline__ClientMessage *message = NULL;
+    sl_status status = sl_decode_client(bytes, size, &memory, &message, &error);
+    status = status == SL_OK ? take_message(session, message, now_ms, &error) : status;
+    if (status != SL_OK) {
+        sl_session_refuse(session, code_of(status), error.message);
+    }
+    sl_message_memory_release(&memory);
+}
+
+void sl_session_refuse(sl_session *session, Sightline__Error__Code code, const char *reason) {
+    if (session->phase < SL_PHASE_REFUSING) {
+        session->phase = SL_PHASE_REFUSING;
+        session->code = code;
+        snprintf(session->reason, sizeof session->reason, "%.*s", SL_REASON_BYTES - 1, reason);
+        sl_schedule_release(&session->schedule);
+    }
+}
+
+bool sl_session_tick(sl_session *session, double now_ms) {
+    if (session->phase == SL_PHASE_AWAITING_HELLO &&
+        now_ms - session->begun_ms > HELLO_TIMEOUT_MS) {
+        sl_session_refuse(session, SIGHTLINE__ERROR__CODE__TIMEOUT, "no Hello came in time");
+    } else if (sl_link_is_dead(&session->link, now_ms)) {
+        sl_session_refuse(session, SIGHTLINE__ERROR__CODE__TIMEOUT, "no Pong came in time");
+    }
+    return session->phase == SL_PHASE_REFUSING ||
+           (session->phase == SL_PHASE_STREAMING &&
+            sl_link_ping_is_due(&session->link, is_moving(session), now_ms));
+}
+
+static bool write_welcome(const sl_session *session, sl_bytes *out) {
+    const sl_scene_info *info = sl_scene_get_info(session->schedule.stream->scene);
+    scene_id id = id_of(session);
+    sl_wire_box bounds;
+    Sightline__Vec3 origin = sl_vec3_to_wire(info->origin);
+    Sightline__Vec3 start_eye = sl_vec3_to_wire(info->start_eye);
+    Sightline__Vec3 start_look = sl_vec3_to_wire(info->start_look);
+    Sightline__Welcome message = SIGHTLINE__WELCOME__INIT;
+    message.version = SL_PROTOCOL_VERSION;
+    message.scene_id = id.text;
+    message.resumed = session->resumed;
+    message.name = (char *)info->name;
+    message.credit = (char *)info->credit;
+    message.crs = (char *)info->crs;
+    message.origin = &origin;
+    message.bounds = sl_box_to_wire(info->bounds, &bounds);
+    message.start_eye = &start_eye;
+    message.start_look = &start_look;
+    message.object_count = info->object_count;
+    message.feature_count = info->feature_count;
+    message.material_count = info->material_count;
+    message.triangle_count = (double)info->triangle_count;
+    message.geometry_bytes = (double)info->geometry_bytes;
+    return SL_ENCODE_SERVER(out, WELCOME, welcome, &message);
+}
+
+static bool write_ping(sl_session *session, double now_ms, sl_bytes *out) {
+    Sightline__Ping message = SIGHTLINE__PING__INIT;
+    message.token = sl_link_ping(&session->link, now_ms);
+    message.delay_ms = (float)session->link.delay_ms;
+    message.solve_ms = (float)session->solve_ms;
+    return SL_ENCODE_SERVER(out, PING, ping, &message);
+}
+
+static bool write_error(sl_session *session, sl_bytes *out) {
+    Sightline__Error message = SIGHTLINE__ERROR__INIT;
+    message.code = session->code;
+    message.reason = session->reason;
+    message.retry = session->code == SIGHTLINE__ERROR__CODE__TIMEOUT ||
+                    session->code == SIGHTLINE__ERROR__CODE__SHUTDOWN ||
+                    session->code == SIGHTLINE__ERROR__CODE__INTERNAL;
+    return SL_ENCODE_SERVER(out, ERROR, error, &message);
+}
+
+static sl_step write_next(sl_session *session, double now_ms, sl_bytes *out, sl_error *error) {
+    switch (session->phase) {
+    case SL_PHASE_WELCOMING:
+        session->phase = SL_PHASE_STREAMING;
+        return sl_step_written(write_welcome(session, out), error);
+    case SL_PHASE_STREAMING:
+        if (sl_link_ping_is_due(&session->link, is_moving(session), now_ms)) {
+            return sl_step_written(write_ping(session, now_ms, out), error);
+        }
+        return sl_link_may_send(&session->link) ? sl_schedule_step(&session->schedule, out, error)
+                                                : SL_STEP_IDLE;
+    case SL_PHASE_REFUSING:
+        session->phase = SL_PHASE_ENDED;
+        return sl_step_written(write_error(session, out), error);
+    default:
+        return SL_STEP_IDLE;
+    }
+}
+
+sl_step sl_session_step(sl_session *session, double now_ms, sl_bytes *out, sl_error *error) {
+    size_t start = out->count;
+    sl_step step = write_next(session, now_ms, out, error);
+    if (step == SL_STEP_MESSAGE) {
+        sl_link_sent(&session->link, out->count - start);
+    } else if (step == SL_STEP_FAILED) {
+        sl_session_refuse(session, SIGHTLINE__ERROR__CODE__INTERNAL,
+                          "the server failed; its log says why");
+    }
+    return step;
+}
+
+static void on_cell_ready(sl_cell_waiter *waiter, double waited_ms) {
+    sl_session *session = (sl_session *)waiter;
+    session->solve_ms =
+        sl_max(waited_ms, session->solve_ms + (waited_ms - session->solve_ms) * SOLVE_FALL_SHARE);
+    session->wake(session->context);
+}
+
+void sl_session_begin(sl_session *session, sl_stream *stream, void (*wake)(void *context),
+                      void *context, double now_ms) {
+    *session = (sl_session){.waiter = {on_cell_ready},
+                            .wake = wake,
+                            .context = context,
+                            .begun_ms = now_ms,
+                            .link = sl_link_begin(now_ms),
+                            .schedule = sl_schedule_begin(stream, &session->waiter)};
+}
+
+void sl_session_release(sl_session *session) {
+    sl_schedule_release(&session->schedule);
+}

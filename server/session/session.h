@@ -1,0 +1,60 @@
+/// One client's side of the protocol: messages in, messages out, and no socket. Times are
+/// milliseconds on any steady clock.
+#ifndef SL_SERVER_SESSION_H
+#define SL_SERVER_SESSION_H
+
+#include "codec.h"
+#include "session/link.h"
+#include "session/schedule.h"
+
+typedef enum sl_phase {
+    SL_PHASE_AWAITING_HELLO,
+    SL_PHASE_WELCOMING,
+    SL_PHASE_STREAMING,
+    SL_PHASE_REFUSING, ///< The Error is next.
+    SL_PHASE_ENDED,    ///< The Error has been given out: close the connection.
+} sl_phase;
+
+enum {
+    SL_REASON_BYTES = 120 ///< Fits in a websocket close frame.
+};
+
+/// It must not move between its beginning and its release.
+typedef struct sl_session {
+    sl_cell_waiter waiter;
+    void (*wake)(void *context);
+    void *context;
+
+    sl_phase phase;
+    double begun_ms;
+    bool resumed;
+    bool has_eye;
+    size_t ids_stated; ///< In Holding messages.
+    double solve_ms;
+    sl_link link;
+    sl_schedule schedule;
+
+    Sightline__Error__Code code; ///< With the next, why it was refused.
+    char reason[SL_REASON_BYTES];
+} sl_session;
+
+/// `wake` is called when a cell arrives, so that there may be more to send.
+void sl_session_begin(sl_session *session, sl_stream *stream, void (*wake)(void *context),
+                      void *context, double now_ms);
+void sl_session_release(sl_session *session);
+
+/// Takes one whole message. A bad one gets the session refused.
+void sl_session_receive(sl_session *session, const uint8_t *bytes, size_t size, double now_ms);
+
+/// Stops all work, and makes an Error the next and last message. The first reason stands.
+/// `reason` is ASCII.
+void sl_session_refuse(sl_session *session, Sightline__Error__Code code, const char *reason);
+
+/// Call this a few times a second. Returns true if time has made a message due.
+bool sl_session_tick(sl_session *session, double now_ms);
+
+/// Appends the next message to `out`, if there is one and credit allows. After `SL_STEP_FAILED`,
+/// `error` is for the operator and the session has been refused: call again for its Error.
+sl_step sl_session_step(sl_session *session, double now_ms, sl_bytes *out, sl_error *error);
+
+#endif
