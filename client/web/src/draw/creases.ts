@@ -49,8 +49,8 @@ export function findCreases(mesh: Mesh): number[] {
     const cosine = Math.abs(normals[a].dot(normals[b]));
     // A triangle with no area has no normal, and makes no crease.
     if (cosine < SMOOTH_COSINE && normals[a].lengthSq() * normals[b].lengthSq() > 0) {
-      masks[a] |= 1 << edge % 3;
-      masks[b] |= 1 << other % 3;
+      masks[a] |= 1 << (edge % 3);
+      masks[b] |= 1 << (other % 3);
     }
   });
   return masks;

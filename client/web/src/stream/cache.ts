@@ -73,7 +73,7 @@ export class Cache implements Holdings {
 
   describeCell(message: wire.Cell): void {
     const known = this.cells.get(message.number);
-    const start = known ?? (message.base === 0 ? undefined : this.cell(message.base));
+    const start = known ?? (message.baseNumber === 0 ? undefined : this.cell(message.baseNumber));
     const objects = (start?.objects ?? IdSet.EMPTY)
       .without(IdSet.fromList(message.removed))
       .with(IdSet.fromList(message.added));

@@ -44,7 +44,7 @@ export class IdSet implements Iterable<number> {
   private merge(other: IdSet, keepOthers: boolean): IdSet {
     const [ours, theirs] = [this.edges, other.edges];
     const edges: number[] = [];
-    for (let i = 0, j = 0; i < ours.length || j < theirs.length; ) {
+    for (let i = 0, j = 0; i < ours.length || j < theirs.length;) {
       const id = Math.min(ours.at(i) ?? Infinity, theirs.at(j) ?? Infinity);
       while (ours[i] === id) i++;
       while (theirs[j] === id) j++;
