@@ -34,4 +34,5 @@ endfunction()
 
 if(NOT SIGHTLINE_SANITIZE STREQUAL "thread")
   sightline_suite(unit/core)
+  sightline_suite(unit/generate)
 endif()

@@ -9,14 +9,19 @@
 #include <stdio.h>
 
 /// The square of the city's radius grows by this for each building.
-static const double SQUARED_RADIUS_A_BUILDING_M2 = 185;
+static const double SQUARED_RADIUS_A_BUILDING_M2 = 160;
 /// A hamlet is zoned like the middle of a town this large, or it would be all suburb.
 static const double LEAST_RADIUS_M = 300;
-static const double COUNTRY_SHARE_OF_RADIUS = 0.3;
+static const double COUNTRY_SHARE_OF_RADIUS = 0.25;
 static const double LEAST_COUNTRY_M = 150;
 /// Past this remoteness, even a district of terraces thins out into villas.
 static const double VILLA_REMOTENESS = 0.85;
 static const double NARROWEST_HALL_M = 14;
+static const double LARGEST_HALL_M2 = 1500;
+
+/// Windows cost eight times as much as the rest of a house, so only the middle of town has them.
+static const double WINDOW_SHARE = 0.065;
+static const double MOST_WITH_WINDOWS = 2000;
 
 static const double PARK_SHARE = 0.05;
 static const double SQUARE_SHARE = 0.04;
@@ -25,7 +30,7 @@ static const double WOOD_SHARE = 0.07;
 static const double PARK_M2_A_TREE = 150;
 static const double WOOD_M2_A_TREE = 380;
 
-static const sl_color CROPS[] = {SL_LAWN, SL_MEADOW, SL_MEADOW, SL_WHEAT, SL_YARD};
+static const sl_color CROPS[] = {SL_LAWN, SL_MEADOW, SL_MEADOW, SL_WHEAT, SL_LAWN};
 
 static void lay_out_park(sl_site *site) {
     sl_outline clearing;
@@ -41,6 +46,14 @@ static void lay_out_country(sl_site *site) {
         sl_outline block = sl_plan_outline(&site->plan, site->block);
         sl_outline wood = sl_outline_inset(&block, 10);
         sl_plant_grove(site, &wood, &(sl_outline){0}, WOOD_M2_A_TREE);
+    }
+}
+
+static void fill_narrow_plot(sl_site *site, const sl_outline *plot) {
+    if (sl_outline_area(plot) > LARGEST_HALL_M2) {
+        sl_build_towers(site, plot, 0);
+    } else if (sl_outline_width(plot) >= NARROWEST_HALL_M) {
+        sl_build_hall(site, plot);
     }
 }
 
@@ -66,9 +79,8 @@ static void lay_out_town(sl_site *site) {
         (is_estate ? sl_build_estate : sl_build_villas)(site, &plot);
     } else {
         sl_outline plot = sl_pave_block(site, SL_YARD);
-        if (!sl_build_terraces(site, &plot, quarter) &&
-            sl_outline_width(&plot) >= NARROWEST_HALL_M) {
-            sl_build_hall(site, &plot);
+        if (!sl_build_terraces(site, &plot, quarter)) {
+            fill_narrow_plot(site, &plot);
         }
     }
     sl_plant_streets(site);
@@ -87,6 +99,7 @@ static sl_status lay_out_blocks(sl_site *site) {
     for (size_t i = 0; i < site->plan.blocks.count; i++) {
         site->block = &site->plan.blocks.items[i];
         site->random = (sl_random){site->block->seed};
+        site->has_windows = site->built <= sl_min(site->wanted * WINDOW_SHARE, MOST_WITH_WINDOWS);
         if (site->built < site->wanted && !is_at_edge_of_world(site->block)) {
             lay_out_town(site);
         } else {

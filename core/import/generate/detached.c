@@ -154,7 +154,14 @@ void sl_build_hall(sl_site *site, const sl_outline *plot) {
     building.top_z = eaves_z + 0.16 * sl_outline_width(&footprint);
     sl_shell_start(&site->shell, &footprint, building.base_z);
     sl_shell_rise(&site->shell, &footprint, building.floor_z + 1.5 * LEVEL_M, SL_RUSTIC);
-    sl_shell_rise(&site->shell, &footprint, eaves_z, SL_LIMESTONE);
+    sl_glazing windows = {site->has_windows ? footprint.count : 0,
+                          building.levels - 1,
+                          building.floor_z + 1.8 * LEVEL_M,
+                          LEVEL_M,
+                          4,
+                          {1.4, 1.8},
+                          SL_WINDOW};
+    sl_shell_rise_glazed(&site->shell, eaves_z, SL_LIMESTONE, &windows);
     sl_shell_rise(&site->shell, &top, building.top_z, roof);
     sl_shell_cap(&site->shell, roof);
     sl_site_finish(site, &building);

@@ -19,8 +19,10 @@ static const double PLAIN_RELIEF = 0.15;
 static const double PLAIN_RADIUS_M = 1700;
 
 static const double EDGE_RAGGEDNESS = 0.5;
-static const double DOWNTOWN_SHARE_OF_RADIUS = 0.22;
+static const double DOWNTOWN_SHARE_OF_RADIUS = 0.25;
 static const double WIDEST_DOWNTOWN_RADIUS_M = 1100;
+/// In its own radii. The middle of the city, where a walk starts, is left to the old town.
+static const sl_vec2 DOWNTOWN_OFFSET = {0.6, 1.1};
 /// Lesser centres rise where noise of this spacing passes the threshold.
 static const double CENTRE_SPACING_M = 1300;
 static const double CENTRE_THRESHOLD = 0.9;
@@ -63,7 +65,8 @@ double sl_land_remoteness(const sl_land *land, sl_vec2 place) {
 
 double sl_land_business(const sl_land *land, sl_vec2 place) {
     double radius_m = sl_min(DOWNTOWN_SHARE_OF_RADIUS * land->radius_m, WIDEST_DOWNTOWN_RADIUS_M);
-    double downtown = 1 - sl_vec2_length(place) / radius_m;
+    sl_vec2 heart = sl_vec2_scale(DOWNTOWN_OFFSET, radius_m);
+    double downtown = 1 - sl_vec2_length(sl_vec2_sub(place, heart)) / radius_m;
     double peak = noise(land, CENTRES, place, CENTRE_SPACING_M) - CENTRE_THRESHOLD;
     double lesser = LESSER_CENTRE_BUSINESS * peak / (1 - CENTRE_THRESHOLD) *
                     sl_max(0, 1 - sl_land_remoteness(land, place));

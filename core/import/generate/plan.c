@@ -38,6 +38,7 @@ typedef struct planner {
     const sl_land *land;
     sl_random random;
     double district_area_m2;
+    uint32_t way_count;
     sl_u32s traced;
     bool failed;
 } planner;
@@ -62,22 +63,25 @@ typedef struct crossing {
     sl_vec2 place;
 } crossing;
 
-static uint64_t stretch_key(uint32_t a, uint32_t b) {
-    return a < b ? (uint64_t)a << 32 | b : (uint64_t)b << 32 | a;
+static uint64_t stretch_key(uint32_t way, uint32_t from) {
+    return (uint64_t)way << 32 | from;
 }
 
-static bool trace_stretch(const sl_plan *plan, uint32_t from, uint32_t to, sl_u32s *junctions) {
-    const uint64_t *between = sl_map_find(&plan->junction_between, stretch_key(from, to));
-    return between ? trace_stretch(plan, from, (uint32_t)*between, junctions) &&
-                         trace_stretch(plan, (uint32_t)*between, to, junctions)
-                   : SL_PUSH(junctions, to);
+static void link_junctions(planner *p, uint32_t way, uint32_t from, uint32_t to) {
+    p->failed |= !sl_map_put(&p->plan->next_junction, stretch_key(way, from), to) ||
+                 !sl_map_put(&p->plan->next_junction, stretch_key(way ^ 1, to), from);
 }
 
 bool sl_plan_trace(const sl_plan *plan, const sl_block *block, int side, sl_u32s *junctions) {
+    uint32_t at = block->junctions[side];
     junctions->count = 0;
-    return SL_PUSH(junctions, block->junctions[side]) &&
-           trace_stretch(plan, block->junctions[side], block->junctions[(side + 1) % block->count],
-                         junctions);
+    while (SL_PUSH(junctions, at)) {
+        if (at == block->junctions[(side + 1) % block->count]) {
+            return true;
+        }
+        at = (uint32_t)*sl_map_find(&plan->next_junction, stretch_key(block->ways[side], at));
+    }
+    return false;
 }
 
 sl_outline sl_plan_outline(const sl_plan *plan, const sl_block *block) {
@@ -116,7 +120,7 @@ static bool find_crossing(planner *p, const sl_block *block, cut line, crossing 
 /// The part of a block from one crossing round to the other, whose junctions are `first` and
 /// `last`. Returns false if it has too few sides or too many.
 static bool take_part(const sl_block *block, const int *sides, uint32_t first, uint32_t last,
-                      sl_street street, sl_block *part) {
+                      uint32_t way, sl_street street, sl_block *part) {
     *part = (sl_block){.quarter = block->quarter};
     uint32_t at = first;
     for (int side = sides[0]; at != last; side = (side + 1) % block->count) {
@@ -126,11 +130,13 @@ static bool take_part(const sl_block *block, const int *sides, uint32_t first, u
                 return false;
             }
             part->junctions[part->count] = at;
+            part->ways[part->count] = block->ways[side];
             part->streets[part->count++] = block->streets[side];
         }
         at = next;
     }
     part->junctions[part->count] = last;
+    part->ways[part->count] = way;
     part->streets[part->count++] = street;
     return part->count >= 3;
 }
@@ -154,8 +160,8 @@ static bool try_cut(planner *p, const sl_block *block, cut line, sl_block *parts
     double narrowest_m = NARROWEST_BLOCK_M * (line.street >= SL_STREET_AVENUE ? 3 : 1);
     for (int i = 0; i < 2; i++) {
         int sides[2] = {ends[i].side, ends[!i].side};
-        bool fits = !p->failed &&
-                    take_part(block, sides, junctions[i], junctions[!i], line.street, &parts[i]);
+        bool fits = !p->failed && take_part(block, sides, junctions[i], junctions[!i],
+                                            p->way_count + (uint32_t)i, line.street, &parts[i]);
         sl_outline outline = fits ? sl_plan_outline(plan, &parts[i]) : (sl_outline){0};
         if (sl_outline_width(&outline) < narrowest_m) {
             plan->junctions.count = old_count;
@@ -163,10 +169,13 @@ static bool try_cut(planner *p, const sl_block *block, cut line, sl_block *parts
         }
     }
     for (int i = 0; i < 2; i++) {
-        p->failed |= ends[i].from != ends[i].to &&
-                     !sl_map_put(&plan->junction_between, stretch_key(ends[i].from, ends[i].to),
-                                 junctions[i]);
+        if (ends[i].from != ends[i].to) {
+            link_junctions(p, block->ways[ends[i].side], ends[i].from, junctions[i]);
+            link_junctions(p, block->ways[ends[i].side], junctions[i], ends[i].to);
+        }
     }
+    link_junctions(p, p->way_count, junctions[1], junctions[0]);
+    p->way_count += 2;
     return true;
 }
 
@@ -274,12 +283,19 @@ bool sl_plan_draw(sl_plan *plan, const sl_land *land, double half_width_m) {
                                   SMALLEST_DISTRICT_AREA_M2, DISTRICT_AREA_M2);
     sl_outline square =
         sl_outline_rectangle((sl_vec2){0, 0}, (sl_vec2){1, 0}, 2 * half_width_m, 2 * half_width_m);
-    for (int i = 0; i < square.count; i++) {
+    sl_block whole = {.count = square.count};
+    for (uint32_t i = 0; i < 4; i++) {
+        whole.junctions[i] = i;
+        whole.ways[i] = p.way_count;
+        link_junctions(&p, p.way_count, i, (i + 1) % 4);
+        p.way_count += 2;
         if (!SL_PUSH(&plan->junctions, square.corners[i])) {
             return false;
         }
     }
-    divide_city(&p, (sl_block){.junctions = {0, 1, 2, 3}, .count = 4});
+    if (!p.failed) {
+        divide_city(&p, whole);
+    }
     SL_SORT(&plan->blocks, compare_blocks);
     SL_RELEASE(&p.traced);
     return !p.failed;
@@ -287,6 +303,6 @@ bool sl_plan_draw(sl_plan *plan, const sl_land *land, double half_width_m) {
 
 void sl_plan_release(sl_plan *plan) {
     SL_RELEASE(&plan->junctions);
-    sl_map_release(&plan->junction_between);
+    sl_map_release(&plan->next_junction);
     SL_RELEASE(&plan->blocks);
 }

@@ -30,6 +30,8 @@ typedef enum sl_quarter {
 /// Its sides run along the middle of streets, counter-clockwise.
 typedef struct sl_block {
     uint32_t junctions[SL_BLOCK_MOST_SIDES];
+    /// A way is a street taken in one direction. Flipping its lowest bit gives the other.
+    uint32_t ways[SL_BLOCK_MOST_SIDES];
     sl_street streets[SL_BLOCK_MOST_SIDES];
     int count;
     sl_quarter quarter;
@@ -39,7 +41,7 @@ typedef struct sl_block {
 
 typedef struct sl_plan {
     SL_ARRAY(sl_vec2) junctions;
-    sl_map junction_between;   ///< From a stretch of street to the junction that later split it.
+    sl_map next_junction;      ///< From a way and a junction on it.
     SL_ARRAY(sl_block) blocks; ///< The least remote first.
 } sl_plan;
 

@@ -2,6 +2,9 @@
 
 #include "base/error.h"
 
+/// For one rise. The builder would cut a building with many more into pieces that are not closed.
+static const double MOST_WINDOWS = 120;
+
 void sl_shell_release(sl_shell *shell) {
     SL_RELEASE(&shell->vertices);
     SL_RELEASE(&shell->indices);
@@ -42,6 +45,78 @@ void sl_shell_rise_tagged(sl_shell *shell, const sl_outline *ring, double z, sl_
 
 void sl_shell_rise(sl_shell *shell, const sl_outline *ring, double z, sl_color color) {
     sl_shell_rise_tagged(shell, ring, z, color, color);
+}
+
+typedef struct facade {
+    const sl_glazing *glazing;
+    sl_vec3 corners[4]; ///< Counter-clockwise from the bottom left.
+    int bays;
+    double length_m;
+} facade;
+
+/// A point of the grid that the windows' edges make. Each window has two columns and two rows.
+static sl_vec3 grid_point(const facade *wall, int column, int row) {
+    const sl_glazing *glazing = wall->glazing;
+    double share = ((column >> 1) + 0.5) / wall->bays +
+                   ((column & 1) - 0.5) * glazing->size_m.x / wall->length_m;
+    sl_vec3 point = sl_vec3_lerp(wall->corners[0], wall->corners[1], share);
+    point.z = glazing->sill_z + (row >> 1) * glazing->level_m + (row & 1) * glazing->size_m.y;
+    return point;
+}
+
+/// Fans join the grid to the corners, so that the wall still has only four outer edges.
+static void add_facade(sl_shell *shell, const facade *wall, sl_color color) {
+    static const int STEPS[4][2] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+    int spans[2] = {2 * wall->bays - 1, 2 * wall->glazing->rows - 1};
+    for (int y = 0; y < spans[1]; y++) {
+        for (int x = 0; x < spans[0]; x++) {
+            sl_shell_quad(shell, grid_point(wall, x, y), grid_point(wall, x + 1, y),
+                          grid_point(wall, x + 1, y + 1), grid_point(wall, x, y + 1),
+                          x % 2 == 0 && y % 2 == 0 ? wall->glazing->color : color);
+        }
+    }
+    int x = 0;
+    int y = 0;
+    for (int side = 0; side < 4; side++) {
+        int to_next_corner = spans[side % 2] / 2;
+        for (int i = 0; i < spans[side % 2]; i++) {
+            sl_vec3 from = grid_point(wall, x, y);
+            sl_vec3 next_corner = wall->corners[(side + 1) % 4];
+            if (i == to_next_corner) {
+                sl_shell_triangle(shell, wall->corners[side], next_corner, from, color);
+            }
+            x += STEPS[side][0];
+            y += STEPS[side][1];
+            sl_shell_triangle(shell, i < to_next_corner ? wall->corners[side] : next_corner,
+                              grid_point(wall, x, y), from, color);
+        }
+    }
+}
+
+void sl_shell_rise_glazed(sl_shell *shell, double z, sl_color color, const sl_glazing *glazing) {
+    double glazed_m = 0;
+    for (int i = 0; i < glazing->sides; i++) {
+        glazed_m +=
+            sl_vec3_length(sl_vec3_sub(shell->ring[(i + 1) % shell->ring_count], shell->ring[i]));
+    }
+    double bay_m = sl_max(glazing->bay_m, glazed_m * glazing->rows / MOST_WINDOWS);
+    for (int i = 0; i < shell->ring_count; i++) {
+        sl_vec3 from = shell->ring[i];
+        sl_vec3 to = shell->ring[(i + 1) % shell->ring_count];
+        double length_m = sl_vec3_length(sl_vec3_sub(to, from));
+        facade wall = {glazing,
+                       {from, to, {to.x, to.y, z}, {from.x, from.y, z}},
+                       (int)(length_m / bay_m),
+                       length_m};
+        if (i < glazing->sides && glazing->rows > 0 && wall.bays > 0) {
+            add_facade(shell, &wall, color);
+        } else {
+            sl_shell_quad(shell, from, to, wall.corners[2], wall.corners[3], color);
+        }
+    }
+    for (int i = 0; i < shell->ring_count; i++) {
+        shell->ring[i].z = z;
+    }
 }
 
 void sl_shell_cap(sl_shell *shell, sl_color color) {

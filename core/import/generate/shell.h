@@ -20,6 +20,17 @@ typedef struct sl_shell {
     bool failed;
 } sl_shell;
 
+/// Rows of windows, flush with the wall.
+typedef struct sl_glazing {
+    int sides; ///< This many sides of a ring have them, from the first.
+    int rows;
+    double sill_z; ///< Of the lowest row.
+    double level_m;
+    double bay_m; ///< About how far apart windows are.
+    sl_vec2 size_m;
+    sl_color color;
+} sl_glazing;
+
 void sl_shell_release(sl_shell *shell);
 
 /// Corners go counter-clockwise as seen from outside.
@@ -33,6 +44,9 @@ void sl_shell_start(sl_shell *shell, const sl_outline *ring, double z);
 void sl_shell_rise_tagged(sl_shell *shell, const sl_outline *ring, double z, sl_color color,
                           sl_color tagged_color);
 void sl_shell_rise(sl_shell *shell, const sl_outline *ring, double z, sl_color color);
+
+/// Raises upright walls to `z`. A window is part of its wall, and costs eight triangles.
+void sl_shell_rise_glazed(sl_shell *shell, double z, sl_color color, const sl_glazing *glazing);
 
 /// Closes the last ring, which must be convex, with a flat roof.
 void sl_shell_cap(sl_shell *shell, sl_color color);

@@ -20,6 +20,7 @@ typedef struct sl_site {
     sl_error *error;
 
     const sl_block *block;
+    bool has_windows;
     sl_random random;
     sl_shell ground;
     sl_shell shell; ///< The building in hand.

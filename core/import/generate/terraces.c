@@ -168,11 +168,15 @@ static void add_walls(const terrace *t, const house *h, const sl_building *build
         add_pillars(shell, h, building->base_z, ceiling_z + VAULT_RISE_M, wall);
     }
     sl_shell_start(shell, &lowest, building->base_z);
-    sl_shell_rise(shell, &lowest, ceiling_z, shop);
+    int fronts = t->site->has_windows ? h->count - 1 : 0;
+    sl_glazing displays = {fronts, 1, building->floor_z + 0.5, 0, 4.2, {3, 2.3}, SL_WINDOW};
+    sl_shell_rise_glazed(shell, ceiling_z, shop, &displays);
     if (h->has_arcade) {
         sl_shell_rise(shell, &ring, ceiling_z + VAULT_RISE_M, wall);
     }
-    sl_shell_rise(shell, &ring, building->top_z, wall);
+    sl_glazing windows = {fronts, building->levels - 1, ceiling_z + 0.85, t->style->level_m,
+                          3,      {1.15, 1.65},         SL_WINDOW};
+    sl_shell_rise_glazed(shell, building->top_z, wall, &windows);
 }
 
 static void add_roof(const terrace *t, const house *h, sl_building *building, sl_color wall) {
@@ -211,7 +215,7 @@ static void build_house(const terrace *t, const house *h) {
     building.top_z +=
         GROUND_FLOOR_M + (levels - 1) * t->style->level_m + sl_site_between(site, 0, 0.8);
     bool is_plain = !is_corner && !h->has_arcade;
-    if (is_plain && sl_site_chance(site, t->style->flat_share)) {
+    if (is_plain && !site->has_windows && sl_site_chance(site, t->style->flat_share)) {
         sl_site_finish_prism(site, &building, &footprint, wall, SL_GRAVEL_ROOF);
         return;
     }

@@ -73,7 +73,7 @@ static void add_tower(sl_site *site, sl_outline ring, int levels, sl_building *b
 
 static void build_lot(sl_site *site, const sl_outline *lot, double business) {
     bool has_tower = sl_outline_width(lot) >= NARROWEST_TOWER_LOT_M &&
-                     sl_site_chance(site, 0.3 + 0.55 * business);
+                     sl_site_chance(site, 0.85 * sqrt(business));
     bool is_chamfered = has_tower && sl_site_chance(site, 0.25);
     sl_outline footprint = sl_outline_chamfer(lot, is_chamfered ? 0.5 : -0.5, 5);
     sl_color wall = SL_SITE_PICK(site, PODIUM_WALLS);

@@ -28,7 +28,7 @@ typedef enum pass {
 
 /// The ground must reach `z`: from below if `sign` is 1, and from above if it is -1.
 typedef struct demand {
-    double z;
+    float z; ///< Of the same type as a post, so that a post can reach it exactly.
     double sign;
 } demand;
 
@@ -183,9 +183,9 @@ static demand demand_of(const sl_footing *footing, pass which) {
     sl_box bounds = footing->bounds;
     if (which == KEEP_UNDER_ROOFS) {
         double cover = sl_clamp(sl_box_size(bounds).z / 2, LEAST_COVER_M, MOST_COVER_M);
-        return (demand){bounds.max.z - cover, -1};
+        return (demand){(float)(bounds.max.z - cover), -1};
     }
-    return (demand){bounds.min.z, which == RAISE_TO_BASES ? 1 : -1};
+    return (demand){(float)bounds.min.z, which == RAISE_TO_BASES ? 1 : -1};
 }
 
 /// A quick test, which spares level ground all the clipping.
@@ -198,7 +198,7 @@ static bool needs_pass(const sl_field *field, const sl_footing *footing, pass wh
     sl_vec3 high = in_posts(field, footing->bounds.max);
     for (int64_t y = (int64_t)low.y; y <= (int64_t)high.y + 1; y++) {
         for (int64_t x = (int64_t)low.x; x <= (int64_t)high.x + 1; x++) {
-            if (wanted.sign * ((float)wanted.z - *stored_height(field, x, y)) > 0) {
+            if (wanted.sign * (wanted.z - *stored_height(field, x, y)) > 0) {
                 return true;
             }
         }

@@ -98,11 +98,9 @@ static int compare_heights(const void *a, const void *b) {
 
 static bool is_outlier(const survey *s, const sl_footing *footing) {
     double bases[MOST_NEIGHBOURS];
-    double nearest_m = INFINITY;
     size_t far_below = 0;
     for (size_t i = 0; i < s->near_count; i++) {
         bases[i] = s->near[i]->bounds.min.z;
-        nearest_m = sl_min(nearest_m, gap_m(footing->bounds, s->near[i]->bounds));
         far_below += bases[i] < footing->bounds.min.z - STEP_M;
     }
     if (far_below == 0 || 2 * far_below < s->near_count) {
@@ -111,6 +109,12 @@ static bool is_outlier(const survey *s, const sl_footing *footing) {
     qsort(bases, s->near_count, sizeof *bases, compare_heights);
     double median = bases[(s->near_count - 1) / 2];
     double spread = median - bases[(s->near_count - 1) / 4];
+    double nearest_m = INFINITY;
+    for (size_t i = 0; i < s->near_count; i++) {
+        if (s->near[i]->bounds.min.z <= median) {
+            nearest_m = sl_min(nearest_m, gap_m(footing->bounds, s->near[i]->bounds));
+        }
+    }
     return footing->bounds.min.z >
            median + SPREADS_ABOVE_MEDIAN * spread + STEP_M + OPEN_SLOPE * nearest_m;
 }
