@@ -44,6 +44,22 @@ sl_flag sl_json_flag(bool *json) {
     return (sl_flag){"json", SL_FLAG_SWITCH, json, NULL, "Print one JSON object a line", 0, 0, 0};
 }
 
+sl_flag sl_cache_flag(const char **path) {
+    return (sl_flag){"cache",
+                     SL_FLAG_TEXT,
+                     path,
+                     "FILE",
+                     "Where solved cells are stored (default SCENE.cells)",
+                     0,
+                     0,
+                     0};
+}
+
+sl_flag sl_no_cache_flag(bool *no_cache) {
+    return (sl_flag){
+        "no-cache", SL_FLAG_SWITCH, no_cache, NULL, "Neither load nor store solved cells", 0, 0, 0};
+}
+
 sl_flag sl_threads_flag(uint64_t *threads) {
     cpu_set_t allowed;
     *threads =

@@ -12,6 +12,8 @@ sl_status sl_open_checked_scene(const char *path, sl_scene **scene, sl_error *er
 sl_flag sl_cell_size_flag(sl_region_options *options);
 sl_flag sl_smallest_gap_flag(double *smallest_gap_m);
 sl_flag sl_json_flag(bool *json);
+sl_flag sl_cache_flag(const char **path);
+sl_flag sl_no_cache_flag(bool *no_cache);
 
 /// Sets `threads` to the number of processors, as the default.
 sl_flag sl_threads_flag(uint64_t *threads);

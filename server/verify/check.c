@@ -1,0 +1,210 @@
+#include "verify/check.h"
+
+#include "base/error.h"
+#include "geometry/vector.h"
+#include "verify/eyes.h"
+#include "verify/slits.h"
+
+/// "Near the horizon", as the sine of the elevation: where the far and the rare objects are.
+static const double HORIZON_BAND[] = {-0.03, 0.12};
+/// A guided ray moves by a share of the cell, and turns by an angle, between 2^-12 and 2^-3.
+static const double LOG2_NUDGE[] = {-12, -3};
+
+enum {
+    RAYS_AN_EYE = 64,
+    LEAST_EYE_TRIES = 1024,
+    /// Looking for a slit is slow. Past this many in one cell, an object that has only been seen
+    /// through slits is taken to be seen through another.
+    MOST_SLIT_SEARCHES = 2000,
+};
+
+enum {
+    CLAIMED = 1,
+    FOUND = 2,
+    MISSED = 4,
+    BEHIND_SLIT = 8
+};
+
+/// The latest ray to an object.
+typedef struct lead {
+    sl_ray ray;
+    double distance_m;
+    uint32_t object;
+} lead;
+
+typedef struct checker {
+    const sl_tracer *tracer;
+    const sl_claim *claim;
+    sl_verdict *verdict;
+    sl_random random;
+    uint8_t *states; ///< For each object.
+    sl_points eyes;
+    SL_ARRAY(lead) leads;
+    double floor_z;
+    int slit_searches;
+    bool ok;
+} checker;
+
+sl_claim sl_claim_of(const sl_pvs *pvs, double smallest_gap_m) {
+    sl_claim claim = {.bounds = sl_pvs_bounds(pvs), .smallest_gap_m = smallest_gap_m};
+    claim.objects = sl_pvs_objects(pvs, &claim.object_count);
+    claim.occluders = sl_pvs_occluders(pvs, &claim.occluder_count);
+    return claim;
+}
+
+sl_ray sl_draw_ray(const sl_vec3 *eyes, size_t eye_count, sl_random *random) {
+    sl_vec3 eye = eyes[sl_random_below(random, (uint32_t)eye_count)];
+    double rise = sl_random_below(random, 4)
+                      ? sl_random_between(random, HORIZON_BAND[0], HORIZON_BAND[1])
+                      : sl_random_between(random, -1, 1);
+    float heading = (float)sl_random_between(random, -M_PI, M_PI);
+    double run = sqrt(1 - rise * rise);
+    return (sl_ray){eye, {run * cosf(heading), run * sinf(heading), rise}};
+}
+
+static void note_fault(checker *c, sl_ray ray) {
+    if (c->verdict->missed.count == 0 && c->verdict->occluder_faults == 0) {
+        c->verdict->witness = ray;
+    }
+}
+
+/// The distance at which a ray first passes through a virtual occluder, or infinity.
+static double distance_to_occluder(const checker *c, sl_ray ray) {
+    double nearest = INFINITY;
+    for (size_t i = 0; i < c->claim->occluder_count; i++) {
+        const sl_occluder *wall = &c->claim->occluders[i];
+        sl_vec2 start = {wall->from[0] - ray.from.x, wall->from[1] - ray.from.y};
+        sl_vec2 end = {wall->to[0] - ray.from.x, wall->to[1] - ray.from.y};
+        sl_vec2 heading = sl_vec3_xy(ray.direction);
+        if (sl_vec2_cross(heading, start) * sl_vec2_cross(heading, end) < 0) {
+            sl_vec2 run = sl_vec2_sub(end, start);
+            double distance = sl_vec2_cross(start, run) / sl_vec2_cross(heading, run);
+            double z = ray.from.z + ray.direction.z * distance;
+            nearest = distance > 0 && z < wall->top && z > c->floor_z ? sl_min(nearest, distance)
+                                                                      : nearest;
+        }
+    }
+    return nearest;
+}
+
+static bool passes_slit(checker *c, sl_ray ray, double distance_m) {
+    c->slit_searches++;
+    return sl_passes_slit(c->tracer, ray, distance_m, c->claim->smallest_gap_m);
+}
+
+/// Returns false if the ray is excused for passing through a slit.
+static bool note_hit(checker *c, sl_ray ray, sl_hit hit) {
+    uint8_t *state = &c->states[hit.object];
+    if (!(*state & (CLAIMED | MISSED))) {
+        if ((*state & BEHIND_SLIT && c->slit_searches > MOST_SLIT_SEARCHES) ||
+            passes_slit(c, ray, hit.distance_m)) {
+            *state |= BEHIND_SLIT;
+            return false;
+        }
+        note_fault(c, ray);
+        *state |= MISSED;
+        c->ok &= SL_PUSH(&c->verdict->missed, hit.object);
+    }
+    if (!(*state & FOUND)) {
+        *state |= FOUND;
+        c->ok &= SL_PUSH(&c->leads, (lead){ray, hit.distance_m, hit.object});
+    }
+    return true;
+}
+
+/// Returns the opaque surface where the ray ends.
+static sl_hit cast(checker *c, sl_ray ray) {
+    sl_hit hit = sl_trace(c->tracer, ray, 0);
+    while (isfinite(hit.distance_m)) {
+        if (!note_hit(c, ray, hit)) {
+            return hit;
+        }
+        if (hit.is_opaque) {
+            break;
+        }
+        hit = sl_trace(c->tracer, ray, sl_beyond(hit));
+    }
+    double to_occluder = distance_to_occluder(c, ray);
+    if (to_occluder < hit.distance_m &&
+        (c->verdict->occluder_faults > 0 || !passes_slit(c, ray, to_occluder))) {
+        note_fault(c, ray);
+        c->verdict->occluder_faults++;
+    }
+    return hit;
+}
+
+static sl_vec3 draw_nudge(sl_random *random, sl_vec3 scale) {
+    double share = exp2(sl_random_between(random, LOG2_NUDGE[0], LOG2_NUDGE[1]));
+    double x = sl_random_between(random, -share, share);
+    double y = sl_random_between(random, -share, share);
+    double z = sl_random_between(random, -share, share);
+    return (sl_vec3){scale.x * x, scale.y * y, scale.z * z};
+}
+
+/// Clamping to the cell gathers eyes on its faces, edges and corners, where they see the most.
+static sl_vec3 nudge_eye(checker *c, sl_vec3 eye) {
+    sl_box bounds = c->claim->bounds;
+    sl_vec3 to = sl_vec3_add(eye, draw_nudge(&c->random, sl_vec3_scale(sl_box_size(bounds), 2)));
+    to = (sl_vec3){(float)sl_clamp(to.x, bounds.min.x, bounds.max.x),
+                   (float)sl_clamp(to.y, bounds.min.y, bounds.max.y),
+                   (float)sl_clamp(to.z, bounds.min.z, bounds.max.z)};
+    return sl_box_holds(bounds, (sl_box){to, to}) && sl_is_in_the_open(c->tracer, to, &c->ok) ? to
+                                                                                              : eye;
+}
+
+static void cast_guided(checker *c) {
+    uint32_t number = sl_random_below(&c->random, (uint32_t)c->leads.count);
+    lead from = c->leads.items[number];
+    sl_ray ray = {nudge_eye(c, from.ray.from), from.ray.direction};
+    // The ray swings about a point on its way, which may be the gap that it came through.
+    double pivot_m = from.distance_m * sl_random_between(&c->random, 0, 1) + 1;
+    sl_vec3 pivot = sl_vec3_add(from.ray.from, sl_vec3_scale(from.ray.direction, pivot_m));
+    sl_vec3 aim = sl_vec3_add(sl_vec3_sub(pivot, ray.from),
+                              draw_nudge(&c->random, (sl_vec3){pivot_m, pivot_m, pivot_m}));
+    ray.direction = sl_vec3_scale(aim, 1 / sl_vec3_length(aim));
+    sl_hit hit = cast(c, ray);
+    if (isfinite(hit.distance_m) && hit.object == from.object) {
+        c->leads.items[number] = (lead){ray, hit.distance_m, hit.object};
+    }
+}
+
+static void run_check(checker *c, const sl_check_options *options, uint32_t object_count) {
+    for (size_t i = 0; i < c->claim->object_count; i++) {
+        if (c->claim->objects[i] < object_count) {
+            c->states[c->claim->objects[i]] = CLAIMED;
+        }
+    }
+    c->ok = sl_draw_eyes(c->tracer, c->claim->bounds,
+                         LEAST_EYE_TRIES + options->blind_rays / RAYS_AN_EYE, &c->random, &c->eyes);
+    c->verdict->has_eyes = c->eyes.count > 0;
+    for (uint64_t i = 0; c->ok && c->eyes.count > 0 && i < options->blind_rays; i++) {
+        cast(c, sl_draw_ray(c->eyes.items, c->eyes.count, &c->random));
+    }
+    c->verdict->found_blind = c->leads.count;
+    for (uint64_t i = 0; c->ok && c->leads.count > 0 && i < options->guided_rays; i++) {
+        cast_guided(c);
+    }
+    c->verdict->found = c->leads.count;
+    for (uint32_t i = 0; i < object_count; i++) {
+        c->verdict->behind_slits += c->states[i] == BEHIND_SLIT;
+    }
+}
+
+sl_status sl_check_claim(const sl_tracer *tracer, const sl_claim *claim,
+                         const sl_check_options *options, sl_verdict *verdict, sl_error *error) {
+    const sl_scene_info *info = sl_scene_get_info(sl_tracer_scene(tracer));
+    *verdict = (sl_verdict){0};
+    checker c = {.tracer = tracer,
+                 .claim = claim,
+                 .verdict = verdict,
+                 .random = {options->seed},
+                 .states = calloc(info->object_count, 1),
+                 .floor_z = info->bounds.min.z};
+    if (c.states) {
+        run_check(&c, options, info->object_count);
+    }
+    free(c.states);
+    SL_RELEASE(&c.eyes);
+    SL_RELEASE(&c.leads);
+    return c.ok ? SL_OK : SL_FAIL_MEMORY(error);
+}

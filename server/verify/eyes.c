@@ -1,0 +1,147 @@
+#include "verify/eyes.h"
+
+#include "geometry/vector.h"
+
+static const double EYE_HEIGHT_M = 1.7;
+static const double WIDEST_HALF_STREET_M = 25;
+/// A sideways ray has left any building by then.
+static const double WIDEST_SOLID_M = 2000;
+static const sl_vec3 UP = {0, 0, 1};
+/// Off the axes, so that they do not run along the walls of regular models.
+static const sl_vec3 SIDEWAYS[] = {
+    {0.96, 0.28, 0}, {-0.28, 0.96, 0}, {-0.96, -0.28, 0}, {0.28, -0.96, 0}};
+
+enum {
+    TRIES_FOR_A_STREET_EYE = 2000
+};
+
+typedef struct scratch {
+    sl_crossings above;
+    sl_crossings beside;
+    bool ok;
+} scratch;
+
+typedef struct tally {
+    int count;
+    int winding; ///< Ways out, less ways in.
+} tally;
+
+static tally tally_feature(const sl_scene *scene, const sl_crossings *crossings, uint32_t feature) {
+    tally sum = {0, 0};
+    for (size_t i = 0; i < crossings->count; i++) {
+        if (sl_scene_object_feature(scene, crossings->items[i].object) == feature) {
+            sum.count++;
+            sum.winding += crossings->items[i].from_behind ? 1 : -1;
+        }
+    }
+    return sum;
+}
+
+/// Parity finds the inside of a mesh with flipped faces, and winding finds that of overlapping
+/// parts. A roof with no walls passes neither in every direction.
+static bool is_inside_feature(const sl_tracer *tracer, sl_vec3 eye, uint32_t object, scratch *s) {
+    const sl_scene *scene = sl_tracer_scene(tracer);
+    uint32_t feature = sl_scene_object_feature(scene, object);
+    tally sum = tally_feature(scene, &s->above, feature);
+    bool faces_inward = sum.winding < 0;
+    bool has_other_pieces = false;
+    for (size_t i = 0; i < SL_LENGTH(SIDEWAYS) && (sum.count % 2 || sum.winding); i++) {
+        s->ok &= sl_trace_all(tracer, (sl_ray){eye, SIDEWAYS[i]}, WIDEST_SOLID_M, &s->beside);
+        sum = tally_feature(scene, &s->beside, feature);
+        faces_inward &= sum.winding < 0;
+        for (size_t c = 0; c < s->beside.count; c++) {
+            uint32_t other = s->beside.items[c].object;
+            has_other_pieces |= other != object && sl_scene_object_feature(scene, other) == feature;
+        }
+    }
+    bool is_room =
+        faces_inward && has_other_pieces && sl_scene_object_kind(scene, object) == SL_KIND_OTHER;
+    return (sum.count % 2 || sum.winding) && !is_room;
+}
+
+static bool is_in_the_open(const sl_tracer *tracer, sl_vec3 eye, scratch *s) {
+    s->ok &= sl_trace_all(tracer, (sl_ray){eye, UP}, INFINITY, &s->above);
+    for (size_t i = 0; i < s->above.count; i++) {
+        uint32_t object = s->above.items[i].object;
+        if (sl_scene_object_kind(sl_tracer_scene(tracer), object) == SL_KIND_GROUND ||
+            is_inside_feature(tracer, eye, object, s)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static sl_vec3 draw_point(sl_box bounds, sl_random *random) {
+    // Rays start at floats, so an eye is tested where it will be.
+    float x = (float)sl_random_between(random, bounds.min.x, bounds.max.x);
+    float y = (float)sl_random_between(random, bounds.min.y, bounds.max.y);
+    float z = (float)sl_random_between(random, bounds.min.z, bounds.max.z);
+    return (sl_vec3){x, y, z};
+}
+
+static bool finish(scratch *s) {
+    SL_RELEASE(&s->above);
+    SL_RELEASE(&s->beside);
+    return s->ok;
+}
+
+bool sl_is_in_the_open(const sl_tracer *tracer, sl_vec3 eye, bool *ok) {
+    scratch s = {.ok = true};
+    bool is_open = is_in_the_open(tracer, eye, &s);
+    *ok &= finish(&s);
+    return is_open;
+}
+
+bool sl_draw_eyes(const sl_tracer *tracer, sl_box bounds, size_t tries, sl_random *random,
+                  sl_points *eyes) {
+    scratch s = {.ok = true};
+    eyes->count = 0;
+    for (size_t i = 0; s.ok && i < tries; i++) {
+        sl_vec3 eye = draw_point(bounds, random);
+        if (sl_box_holds(bounds, (sl_box){eye, eye}) && is_in_the_open(tracer, eye, &s)) {
+            s.ok &= SL_PUSH(eyes, eye);
+        }
+    }
+    return finish(&s);
+}
+
+/// The highest ground at a place, or the scene's lowest point if there is none.
+static double ground_below(const sl_tracer *tracer, sl_vec3 place) {
+    const sl_scene *scene = sl_tracer_scene(tracer);
+    sl_box bounds = sl_scene_get_info(scene)->bounds;
+    sl_ray down = {{place.x, place.y, bounds.max.z + 1}, {0, 0, -1}};
+    for (sl_hit hit = sl_trace(tracer, down, 0); isfinite(hit.distance_m);
+         hit = sl_trace(tracer, down, sl_beyond(hit))) {
+        if (sl_scene_object_kind(scene, hit.object) == SL_KIND_GROUND) {
+            return down.from.z - hit.distance_m;
+        }
+    }
+    return bounds.min.z;
+}
+
+static bool is_near_a_building(const sl_tracer *tracer, sl_vec3 eye) {
+    for (size_t i = 0; i < SL_LENGTH(SIDEWAYS); i++) {
+        sl_hit hit = sl_trace(tracer, (sl_ray){eye, SIDEWAYS[i]}, 0);
+        if (hit.distance_m < WIDEST_HALF_STREET_M &&
+            sl_scene_object_kind(sl_tracer_scene(tracer), hit.object) != SL_KIND_GROUND) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool sl_draw_street_eyes(const sl_tracer *tracer, size_t count, sl_random *random,
+                         sl_points *eyes) {
+    sl_box area =
+        sl_box_grow(sl_scene_get_info(sl_tracer_scene(tracer))->bounds, WIDEST_HALF_STREET_M);
+    scratch s = {.ok = true};
+    for (size_t tries = count * TRIES_FOR_A_STREET_EYE; s.ok && count > 0 && tries > 0; tries--) {
+        sl_vec3 eye = draw_point(area, random);
+        eye.z = ground_below(tracer, eye) + EYE_HEIGHT_M;
+        if (is_near_a_building(tracer, eye) && is_in_the_open(tracer, eye, &s)) {
+            s.ok &= SL_PUSH(eyes, eye);
+            count--;
+        }
+    }
+    return finish(&s);
+}

@@ -1,0 +1,10 @@
+#ifndef SL_SERVER_SLITS_H
+#define SL_SERVER_SLITS_H
+
+#include "verify/tracer.h"
+
+/// Whether a ray, within `distance_m` of its start, squeezes between surfaces that are at most
+/// `width_m` apart. Passing close to one edge here and to another farther on does not count.
+bool sl_passes_slit(const sl_tracer *tracer, sl_ray ray, double distance_m, double width_m);
+
+#endif

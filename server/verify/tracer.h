@@ -1,0 +1,53 @@
+/// A scene's drawn triangles in Embree. Everything in this folder reads the scene through its
+/// public API alone, and shares no visibility code with the solver.
+#ifndef SL_SERVER_TRACER_H
+#define SL_SERVER_TRACER_H
+
+#include "base/array.h"
+
+#include <sightline/scene.h>
+
+/// Threads may share one.
+typedef struct sl_tracer sl_tracer;
+
+typedef struct sl_ray {
+    sl_vec3 from;
+    sl_vec3 direction; ///< Of unit length.
+} sl_ray;
+
+typedef struct sl_crossing {
+    uint32_t object;
+    bool from_behind;
+} sl_crossing;
+
+typedef SL_ARRAY(sl_crossing) sl_crossings;
+
+/// A `watertight` tracer lets no ray between two triangles that share an edge, and is slower.
+sl_status sl_tracer_create(const sl_scene *scene, bool watertight, sl_tracer **tracer,
+                           sl_error *error);
+void sl_tracer_destroy(sl_tracer *tracer);
+
+const sl_scene *sl_tracer_scene(const sl_tracer *tracer);
+
+typedef struct sl_hit {
+    double distance_m; ///< Infinite if the ray met nothing.
+    uint32_t object;
+    bool is_opaque;
+} sl_hit;
+
+/// The first surface beyond `nearest_m`.
+sl_hit sl_trace(const sl_tracer *tracer, sl_ray ray, double nearest_m);
+
+/// The distance to the first opaque surface, or infinity.
+double sl_trace_opaque(const sl_tracer *tracer, sl_ray ray);
+
+/// Replaces `crossings` by every opaque surface within `farthest_m`, in no order.
+/// Returns false when out of memory.
+bool sl_trace_all(const sl_tracer *tracer, sl_ray ray, double farthest_m, sl_crossings *crossings);
+
+/// Just past a hit, by more than the rounding of its distance.
+static inline double sl_beyond(sl_hit hit) {
+    return hit.distance_m * (1 + 1e-6) + 1e-6;
+}
+
+#endif
