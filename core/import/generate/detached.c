@@ -14,6 +14,7 @@ static const sl_color CIVIC_ROOFS[] = {SL_COPPER, SL_COPPER, SL_SLATE, SL_OLD_TI
 
 static const double LEVEL_M = 2.9;
 static const double GARDEN_GAP_M = 3.5;
+static const double GARDEN_M2_A_TREE = 330;
 
 /// How buildings line a street.
 typedef struct spacing {
@@ -99,15 +100,25 @@ static void line_streets(sl_site *site, const sl_outline *plot, const spacing *r
     }
     sl_outline gardens =
         sl_outline_inset(plot, rule->setback_m.high + rule->depth_m.high + GARDEN_GAP_M);
-    sl_plant_grove(site, &gardens, &(sl_outline){0}, 330);
+    sl_plant_grove(site, &gardens, &(sl_outline){0}, GARDEN_M2_A_TREE);
 }
 
 void sl_build_villas(sl_site *site, const sl_outline *plot) {
-    line_streets(site, plot, &(spacing){{8.5, 14}, {8, 11}, {3.5, 6}, {4.5, 9}, build_villa});
+    const spacing rule = {.length_m = {8.5, 14},
+                          .depth_m = {8, 11},
+                          .setback_m = {3.5, 6},
+                          .gap_m = {4.5, 9},
+                          .build = build_villa};
+    line_streets(site, plot, &rule);
 }
 
 void sl_build_estate(sl_site *site, const sl_outline *plot) {
-    line_streets(site, plot, &(spacing){{26, 52}, {11, 13}, {5, 6}, {12, 18}, build_slab});
+    const spacing rule = {.length_m = {26, 52},
+                          .depth_m = {11, 13},
+                          .setback_m = {5, 6},
+                          .gap_m = {12, 18},
+                          .build = build_slab};
+    line_streets(site, plot, &rule);
 }
 
 void sl_build_church(sl_site *site, const sl_outline *plot) {
@@ -154,13 +165,12 @@ void sl_build_hall(sl_site *site, const sl_outline *plot) {
     building.top_z = eaves_z + 0.16 * sl_outline_width(&footprint);
     sl_shell_start(&site->shell, &footprint, building.base_z);
     sl_shell_rise(&site->shell, &footprint, building.floor_z + 1.5 * LEVEL_M, SL_RUSTIC);
-    sl_glazing windows = {site->has_windows ? footprint.count : 0,
-                          building.levels - 1,
-                          building.floor_z + 1.8 * LEVEL_M,
-                          LEVEL_M,
-                          4,
-                          {1.4, 1.8},
-                          SL_WINDOW};
+    sl_glazing windows = {.sides = site->has_windows ? footprint.count : 0,
+                          .rows = building.levels - 1,
+                          .sill_z = building.floor_z + 1.8 * LEVEL_M,
+                          .level_m = LEVEL_M,
+                          .bay_m = 4,
+                          .size_m = {1.4, 1.8}};
     sl_shell_rise_glazed(&site->shell, eaves_z, SL_LIMESTONE, &windows);
     sl_shell_rise(&site->shell, &top, building.top_z, roof);
     sl_shell_cap(&site->shell, roof);

@@ -17,10 +17,10 @@ enum {
     SL_BROWN_BRICK = 0x9c6f58,
     SL_BUFF_BRICK = 0xc79c74,
     SL_CONCRETE = 0xcfcdc6,
-    SL_WINDOW = 0x55626f,
+    SL_WINDOW = 0x5b6b7b,
     // Ground floors
-    SL_GRANITE = 0x9a958c,
-    SL_RUSTIC = 0xb3a488,
+    SL_GRANITE = 0xaea9a0,
+    SL_RUSTIC = 0xbfb094,
     SL_SHOP_GREEN = 0x7b9684,
     SL_SHOP_BLUE = 0x7d93a8,
     SL_SHOP_RED = 0xa5695c,

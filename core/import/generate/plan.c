@@ -13,6 +13,9 @@ static const double AVENUE_SKEW = 0.45;
 static const double AVENUE_SNAP_M = 90;
 static const double STREET_SNAP_M = 11;
 static const double NARROWEST_BLOCK_M = 42;
+static const double WIDEST_IN_SPACINGS = 1.4;
+/// As a share of the length that is cut.
+static const double FARTHEST_OFF_MIDDLE = 0.12;
 static const double OLD_TOWN_REMOTENESS = 0.42;
 static const double SUBURB_REMOTENESS = 0.72;
 
@@ -188,7 +191,8 @@ static double length_along(const sl_outline *outline, sl_vec2 direction) {
 static cut loose_cut(planner *p, const sl_outline *outline, sl_vec2 direction, double skew,
                      sl_street street) {
     double turn = sl_random_between(&p->random, -skew, skew);
-    double shift = sl_random_between(&p->random, -0.12, 0.12) * length_along(outline, direction);
+    double shift = sl_random_between(&p->random, -FARTHEST_OFF_MIDDLE, FARTHEST_OFF_MIDDLE) *
+                   length_along(outline, direction);
     sl_vec2 normal = sl_vec2_unit(sl_vec2_step(direction, sl_vec2_left(direction), turn));
     return (cut){normal, sl_vec2_dot(normal, sl_outline_center(outline)) + shift, street};
 }
@@ -205,10 +209,11 @@ static bool cut_along_street(planner *p, const sl_block *block, const district *
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         int way = (blocks[1] > blocks[0]) != (attempt >= ATTEMPTS / 2);
         cut line = loose_cut(p, &outline, directions[way], in->grain.skew, in->grain.street);
-        if (in->grain.skew == 0 && attempt % (ATTEMPTS / 2) < 2) {
+        // Where no grid line fits, the last attempt of each way leaves the grid.
+        if (in->grain.skew == 0 && attempt % (ATTEMPTS / 2) < ATTEMPTS / 2 - 1) {
             line.offset = round(line.offset / spacings[way]) * spacings[way];
         }
-        if (blocks[way] > 1.4 && try_cut(p, block, line, parts)) {
+        if (blocks[way] > WIDEST_IN_SPACINGS && try_cut(p, block, line, parts)) {
             return true;
         }
     }

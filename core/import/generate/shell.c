@@ -1,6 +1,7 @@
 #include "import/generate/shell.h"
 
 #include "base/error.h"
+#include "import/generate/palette.h"
 
 /// For one rise. The builder would cut a building with many more into pieces that are not closed.
 static const double MOST_WINDOWS = 120;
@@ -72,7 +73,7 @@ static void add_facade(sl_shell *shell, const facade *wall, sl_color color) {
         for (int x = 0; x < spans[0]; x++) {
             sl_shell_quad(shell, grid_point(wall, x, y), grid_point(wall, x + 1, y),
                           grid_point(wall, x + 1, y + 1), grid_point(wall, x, y + 1),
-                          x % 2 == 0 && y % 2 == 0 ? wall->glazing->color : color);
+                          x % 2 == 0 && y % 2 == 0 ? SL_WINDOW : color);
         }
     }
     int x = 0;

@@ -28,7 +28,6 @@ typedef struct sl_glazing {
     double level_m;
     double bay_m; ///< About how far apart windows are.
     sl_vec2 size_m;
-    sl_color color;
 } sl_glazing;
 
 void sl_shell_release(sl_shell *shell);

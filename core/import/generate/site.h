@@ -78,7 +78,6 @@ void sl_pave_field(sl_site *site, sl_color crop);
 
 // trees.c
 
-void sl_plant_tree(sl_site *site, sl_vec2 place, double height_m);
 /// Plants along the pavements of boulevards.
 void sl_plant_streets(sl_site *site);
 /// Scatters trees within `area` but outside `clearing`, which may be empty.

@@ -21,45 +21,46 @@ typedef struct style {
 } style;
 
 static const style STYLES[] = {
-    [SL_QUARTER_OLD_TOWN] = {{7, 12},
-                             {10, 12},
-                             3,
-                             4,
-                             3.0,
-                             0.05,
-                             0.02,
-                             {SL_CHALK, SL_CREAM, SL_CREAM, SL_OCHRE, SL_APRICOT, SL_ROSE, SL_SAGE,
-                              SL_POWDER},
-                             {SL_RUSTIC, SL_RUSTIC, SL_GRANITE, SL_SANDSTONE, SL_SHOP_GREEN,
-                              SL_SHOP_RED},
-                             {SL_TERRACOTTA, SL_TERRACOTTA, SL_PALE_TILE, SL_OLD_TILE}},
-    [SL_QUARTER_MANSIONS] = {{12, 19},
-                             {12, 14},
-                             5,
-                             6,
-                             3.2,
-                             0.75,
-                             0.12,
-                             {SL_CHALK, SL_CHALK, SL_CREAM, SL_CREAM, SL_LIMESTONE, SL_LIMESTONE,
-                              SL_SANDSTONE, SL_APRICOT},
-                             {SL_RUSTIC, SL_RUSTIC, SL_GRANITE, SL_SHOP_BLUE, SL_SHOP_GREEN,
-                              SL_SHOP_RED},
-                             {SL_SLATE, SL_SLATE, SL_ZINC, SL_OLD_TILE}},
-    [SL_QUARTER_TERRACES] = {{8, 13},
-                             {10, 11},
-                             3,
-                             4,
-                             2.9,
-                             0.15,
-                             0.12,
-                             {SL_RED_BRICK, SL_RED_BRICK, SL_BROWN_BRICK, SL_BUFF_BRICK,
-                              SL_BUFF_BRICK, SL_SANDSTONE, SL_CREAM, SL_CHALK},
-                             {SL_CHALK, SL_LIMESTONE, SL_LIMESTONE, SL_GRANITE, SL_RUSTIC,
-                              SL_SHOP_BLUE},
-                             {SL_SLATE, SL_BROWN_TILE, SL_OLD_TILE, SL_TERRACOTTA}},
+    [SL_QUARTER_OLD_TOWN] = {.frontage_m = {7, 12},
+                             .depth_m = {10, 12},
+                             .least_levels = 3,
+                             .most_levels = 4,
+                             .level_m = 3.0,
+                             .mansard_share = 0.05,
+                             .flat_share = 0.02,
+                             .walls = {SL_CHALK, SL_CREAM, SL_CREAM, SL_OCHRE, SL_APRICOT, SL_ROSE,
+                                       SL_SAGE, SL_POWDER},
+                             .shops = {SL_RUSTIC, SL_RUSTIC, SL_GRANITE, SL_SANDSTONE,
+                                       SL_SHOP_GREEN, SL_SHOP_RED},
+                             .roofs = {SL_TERRACOTTA, SL_TERRACOTTA, SL_PALE_TILE, SL_OLD_TILE}},
+    [SL_QUARTER_MANSIONS] = {.frontage_m = {12, 19},
+                             .depth_m = {12, 14},
+                             .least_levels = 5,
+                             .most_levels = 6,
+                             .level_m = 3.2,
+                             .mansard_share = 0.75,
+                             .flat_share = 0.12,
+                             .walls = {SL_CHALK, SL_CHALK, SL_CREAM, SL_CREAM, SL_LIMESTONE,
+                                       SL_LIMESTONE, SL_SANDSTONE, SL_APRICOT},
+                             .shops = {SL_RUSTIC, SL_RUSTIC, SL_GRANITE, SL_SHOP_BLUE,
+                                       SL_SHOP_GREEN, SL_SHOP_RED},
+                             .roofs = {SL_SLATE, SL_SLATE, SL_ZINC, SL_OLD_TILE}},
+    [SL_QUARTER_TERRACES] = {.frontage_m = {8, 13},
+                             .depth_m = {10, 11},
+                             .least_levels = 3,
+                             .most_levels = 4,
+                             .level_m = 2.9,
+                             .mansard_share = 0.15,
+                             .flat_share = 0.12,
+                             .walls = {SL_RED_BRICK, SL_RED_BRICK, SL_BROWN_BRICK, SL_BUFF_BRICK,
+                                       SL_BUFF_BRICK, SL_SANDSTONE, SL_CREAM, SL_CHALK},
+                             .shops = {SL_CHALK, SL_LIMESTONE, SL_LIMESTONE, SL_GRANITE, SL_RUSTIC,
+                                       SL_SHOP_BLUE},
+                             .roofs = {SL_SLATE, SL_BROWN_TILE, SL_OLD_TILE, SL_TERRACOTTA}},
 };
 
 static const double NARROWEST_COURTYARD_M = 6;
+static const double COURTYARD_M2_A_TREE = 700;
 /// Corners sharper than about 70 degrees are cut off.
 static const double SHARP_TURN_COSINE = -0.35;
 static const double CHAMFER_M = 7;
@@ -74,17 +75,23 @@ static const double PILLAR_M = 0.7;
 /// An arcade's ceiling rises this much toward the street.
 static const double VAULT_RISE_M = 0.6;
 /// The left half of an arch: metres from its middle, and above the floor.
-static const sl_vec2 ARCH[] = {{1.9, 2.6}, {1.35, 3.8}, {0, 4.4}};
+static const sl_vec2 ARCH[] = {{1.7, 2.1}, {1.1, 3}, {0, 3.3}};
 
 typedef struct section {
     sl_vec2 front;
     sl_vec2 back;
 } section;
 
+typedef enum entrance {
+    DOOR,
+    ARCADE,
+    ARCHWAY
+} entrance;
+
 typedef struct house {
     section sections[MOST_SECTIONS];
     int count;
-    bool has_arcade;
+    entrance entrance;
 } house;
 
 typedef struct terrace {
@@ -122,10 +129,11 @@ static void add_pillars(sl_shell *shell, const house *h, double base_z, double t
     }
 }
 
-/// Walls up to the eaves, pierced from street to courtyard. Each half is a fan from its top
+/// A ground floor that is pierced from street to courtyard. Each half is a fan from its top
 /// corners.
 static void add_archway(sl_shell *shell, const house *h, const sl_building *building,
                         sl_color wall) {
+    double ceiling_z = building->floor_z + GROUND_FLOOR_M;
     sl_outline ring = ring_of(h, 0, 1);
     sl_vec2 middles[2] = {sl_vec2_lerp(ring.corners[0], ring.corners[1], 0.5),
                           sl_vec2_lerp(ring.corners[2], ring.corners[3], 0.5)};
@@ -134,8 +142,8 @@ static void add_archway(sl_shell *shell, const house *h, const sl_building *buil
         const sl_vec2 *corners = &ring.corners[half ? 2 : 0];
         sl_vec2 far_left = ring.corners[half ? 1 : 3];
         sl_vec2 left = sl_vec2_unit(sl_vec2_sub(corners[0], corners[1]));
-        sl_vec3 near_top = sl_vec2_at(corners[0], building->top_z);
-        sl_vec3 far_top = sl_vec2_at(far_left, building->top_z);
+        sl_vec3 near_top = sl_vec2_at(corners[0], ceiling_z);
+        sl_vec3 far_top = sl_vec2_at(far_left, ceiling_z);
         sl_vec3 near = sl_vec2_at(corners[0], building->base_z);
         sl_vec3 far = sl_vec2_at(far_left, building->base_z);
         sl_shell_quad(shell, far, near, near_top, far_top, wall);
@@ -152,9 +160,9 @@ static void add_archway(sl_shell *shell, const house *h, const sl_building *buil
             near = next_near;
             far = next_far;
         }
-        sl_shell_triangle(shell, near, sl_vec2_at(corners[1], building->top_z), near_top, wall);
+        sl_shell_triangle(shell, near, sl_vec2_at(corners[1], ceiling_z), near_top, wall);
     }
-    sl_shell_start(shell, &ring, building->top_z);
+    sl_shell_start(shell, &ring, ceiling_z);
 }
 
 static void add_walls(const terrace *t, const house *h, const sl_building *building,
@@ -162,20 +170,31 @@ static void add_walls(const terrace *t, const house *h, const sl_building *build
     sl_shell *shell = &t->site->shell;
     sl_color shop = SL_SITE_PICK(t->site, t->style->shops);
     sl_outline ring = ring_of(h, 0, 1);
-    sl_outline lowest = h->has_arcade ? ring_of(h, ARCADE_DEPTH_M / t->depth_m, 1) : ring;
     double ceiling_z = building->floor_z + GROUND_FLOOR_M;
-    if (h->has_arcade) {
-        add_pillars(shell, h, building->base_z, ceiling_z + VAULT_RISE_M, wall);
-    }
-    sl_shell_start(shell, &lowest, building->base_z);
     int fronts = t->site->has_windows ? h->count - 1 : 0;
-    sl_glazing displays = {fronts, 1, building->floor_z + 0.5, 0, 4.2, {3, 2.3}, SL_WINDOW};
-    sl_shell_rise_glazed(shell, ceiling_z, shop, &displays);
-    if (h->has_arcade) {
+    sl_glazing displays = {.sides = fronts,
+                           .rows = 1,
+                           .sill_z = building->floor_z + 0.5,
+                           .bay_m = 4.2,
+                           .size_m = {3, 2.3}};
+    sl_glazing windows = {.sides = fronts,
+                          .rows = building->levels - 1,
+                          .sill_z = ceiling_z + 0.85,
+                          .level_m = t->style->level_m,
+                          .bay_m = 3,
+                          .size_m = {1.15, 1.65}};
+    if (h->entrance == ARCHWAY) {
+        add_archway(shell, h, building, shop);
+    } else if (h->entrance == ARCADE) {
+        sl_outline recessed = ring_of(h, ARCADE_DEPTH_M / t->depth_m, 1);
+        add_pillars(shell, h, building->base_z, ceiling_z + VAULT_RISE_M, wall);
+        sl_shell_start(shell, &recessed, building->base_z);
+        sl_shell_rise_glazed(shell, ceiling_z, shop, &displays);
         sl_shell_rise(shell, &ring, ceiling_z + VAULT_RISE_M, wall);
+    } else {
+        sl_shell_start(shell, &ring, building->base_z);
+        sl_shell_rise_glazed(shell, ceiling_z, shop, &displays);
     }
-    sl_glazing windows = {fronts, building->levels - 1, ceiling_z + 0.85, t->style->level_m,
-                          3,      {1.15, 1.65},         SL_WINDOW};
     sl_shell_rise_glazed(shell, building->top_z, wall, &windows);
 }
 
@@ -210,21 +229,17 @@ static void build_house(const terrace *t, const house *h) {
     int levels = t->levels + sl_site_count(site, is_corner ? 0 : -1, 1);
     sl_color wall = SL_SITE_PICK(site, t->style->walls);
     sl_outline footprint = ring_of(h, 0, 1);
-    sl_building building = sl_site_found(
-        site, &footprint, is_corner || h->has_arcade ? "retail" : "apartments", levels);
+    const char *use = is_corner || h->entrance == ARCADE ? "retail" : "apartments";
+    sl_building building =
+        sl_site_found(site, &footprint, h->entrance == ARCHWAY ? "gatehouse" : use, levels);
     building.top_z +=
         GROUND_FLOOR_M + (levels - 1) * t->style->level_m + sl_site_between(site, 0, 0.8);
-    bool is_plain = !is_corner && !h->has_arcade;
+    bool is_plain = !is_corner && h->entrance == DOOR;
     if (is_plain && !site->has_windows && sl_site_chance(site, t->style->flat_share)) {
         sl_site_finish_prism(site, &building, &footprint, wall, SL_GRAVEL_ROOF);
         return;
     }
-    if (is_plain && sl_site_chance(site, ARCHWAY_SHARE)) {
-        building.use = "gatehouse";
-        add_archway(&site->shell, h, &building, wall);
-    } else {
-        add_walls(t, h, &building, wall);
-    }
+    add_walls(t, h, &building, wall);
     add_roof(t, h, &building, wall);
     sl_site_finish(site, &building);
 }
@@ -252,8 +267,10 @@ static void build_row(const terrace *t, const sl_outline *yard, int side) {
     while (row.low < row.high) {
         double end = row.low + sl_site_between(t->site, frontage.low, frontage.high);
         end = end > row.high - frontage.low ? row.high : end;
-        house h = {
-            {section_at(t, yard, side, row.low), section_at(t, yard, side, end)}, 2, has_arcade};
+        bool has_archway = sl_site_chance(t->site, ARCHWAY_SHARE);
+        house h = {{section_at(t, yard, side, row.low), section_at(t, yard, side, end)},
+                   2,
+                   has_arcade ? ARCADE : (has_archway ? ARCHWAY : DOOR)};
         double share = sl_min(1, sl_site_between(t->site, 0.8, 1.2));
         for (int i = 0; i < h.count; i++) {
             h.sections[i].back = sl_vec2_lerp(h.sections[i].front, h.sections[i].back, share);
@@ -291,6 +308,6 @@ bool sl_build_terraces(sl_site *site, const sl_outline *plot, sl_quarter quarter
         build_corner(&t, &line, &yard, side);
     }
     sl_outline garden = sl_outline_inset(&yard, NARROWEST_COURTYARD_M);
-    sl_plant_grove(site, &garden, &(sl_outline){0}, 700);
+    sl_plant_grove(site, &garden, &(sl_outline){0}, COURTYARD_M2_A_TREE);
     return true;
 }

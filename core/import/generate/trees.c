@@ -11,7 +11,7 @@ static const double STREET_SPACING_M = 15;
 static const double FROM_JUNCTION_M = 16;
 static const double TRUNK_WIDTH_M = 0.55;
 
-void sl_plant_tree(sl_site *site, sl_vec2 place, double height_m) {
+static void plant_tree(sl_site *site, sl_vec2 place, double height_m) {
     sl_color leaf = SL_SITE_PICK(site, LEAVES);
     sl_vec2 facing = sl_vec2_unit((sl_vec2){1, sl_site_between(site, -1, 1)});
     double radius_m = height_m * sl_site_between(site, 0.27, 0.35);
@@ -21,7 +21,7 @@ void sl_plant_tree(sl_site *site, sl_vec2 place, double height_m) {
     sl_shell_start(&site->trees, &trunk, z - TRUNK_WIDTH_M);
     sl_shell_rise(&site->trees, &tip, z + 0.8 * height_m, SL_BARK);
 
-    // The crown is an icosahedron: the upper pentagon is the lower one turned half round.
+    // The crown is like an icosahedron: its upper pentagon is the lower one turned half round.
     sl_outline lower = {.count = SL_LENGTH(PENTAGON)};
     sl_outline upper = lower;
     for (int i = 0; i < lower.count; i++) {
@@ -49,8 +49,8 @@ void sl_plant_streets(sl_site *site) {
         }
         for (int tree = 0; tree <= gaps; tree++) {
             double along_m = FROM_JUNCTION_M / 2 + length_m * tree / gaps;
-            sl_plant_tree(site, sl_vec2_step(row.corners[i], sl_vec2_unit(side), along_m),
-                          sl_site_between(site, 8.5, 11));
+            plant_tree(site, sl_vec2_step(row.corners[i], sl_vec2_unit(side), along_m),
+                       sl_site_between(site, 8.5, 11));
         }
     }
 }
@@ -70,7 +70,7 @@ void sl_plant_grove(sl_site *site, const sl_outline *area, const sl_outline *cle
             spot.corners[0].x = x.low + spacing_m * sl_site_between(site, column, column + 0.7);
             spot.corners[0].y = y.low + spacing_m * sl_site_between(site, row, row + 0.7);
             if (sl_outline_holds(area, &spot) && !sl_outline_holds(clearing, &spot)) {
-                sl_plant_tree(site, spot.corners[0], sl_site_between(site, 7.5, 13));
+                plant_tree(site, spot.corners[0], sl_site_between(site, 7.5, 13));
             }
         }
     }

@@ -54,12 +54,15 @@ void sl_field_release(sl_field *field) {
     SL_RELEASE(&field->tiles);
 }
 
-/// NULL where no tile is stored.
+static const uint64_t *find_tile(const sl_field *field, int64_t x, int64_t y) {
+    return sl_map_find(&field->tile_index,
+                       sl_lattice_key(0, x >> SL_TILE_LEVEL, y >> SL_TILE_LEVEL));
+}
+
+/// Every post near a footing is stored.
 static float *stored_height(const sl_field *field, int64_t x, int64_t y) {
-    const uint64_t *tile =
-        sl_map_find(&field->tile_index, sl_lattice_key(0, x >> SL_TILE_LEVEL, y >> SL_TILE_LEVEL));
-    return tile ? &field->tiles.items[*tile].heights[y % SL_POSTS_A_TILE][x % SL_POSTS_A_TILE]
-                : NULL;
+    sl_field_tile *tile = &field->tiles.items[*find_tile(field, x, y)];
+    return &tile->heights[y % SL_POSTS_A_TILE][x % SL_POSTS_A_TILE];
 }
 
 static sl_vec2 place_of(int64_t x, int64_t y) {
@@ -67,9 +70,10 @@ static sl_vec2 place_of(int64_t x, int64_t y) {
 }
 
 bool sl_field_post(sl_field *field, int64_t x, int64_t y, sl_vec3 *post) {
-    const float *stored = stored_height(field, x, y);
-    double height = stored ? *stored : 0;
-    if (!stored && !sl_trend_height(&field->trend, place_of(x, y), &height)) {
+    double height = 0;
+    if (find_tile(field, x, y)) {
+        height = *stored_height(field, x, y);
+    } else if (!sl_trend_height(&field->trend, place_of(x, y), &height)) {
         return false;
     }
     sl_vec2 place = sl_vec2_add(field->corner, place_of(x, y));

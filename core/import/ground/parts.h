@@ -33,8 +33,8 @@ static inline sl_vec3 sl_mesh_corner(const sl_mesh *mesh, size_t triangle, size_
 
 /// Packs a place on a lattice, with `x` and `y` from 0 to 2^29, as a key for a map.
 static inline uint64_t sl_lattice_key(int level, int64_t x, int64_t y) {
-    const uint64_t mask = (UINT64_C(1) << 29) - 1;
-    return (uint64_t)level << 58 | ((uint64_t)x & mask) << 29 | ((uint64_t)y & mask);
+    const uint64_t side = UINT64_C(1) << 29;
+    return ((uint64_t)level * side + (uint64_t)x % side) * side + (uint64_t)y % side;
 }
 
 #endif

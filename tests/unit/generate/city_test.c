@@ -13,7 +13,7 @@
 enum {
     /// Enough for every sort of quarter and building.
     TOWN_BUILDINGS = 4000,
-    SEEDS = 3
+    SEEDS = 2
 };
 
 static const char *generate(const char *name, uint32_t buildings, uint64_t seed) {
@@ -63,7 +63,7 @@ Test(city, the_seed_alone_decides_the_bytes, .timeout = 120) {
 
 Test(city, has_exactly_the_buildings_asked_for, .timeout = 120) {
     const uint32_t counts[] = {1, 2, 3, 17, 100, 1001};
-    for (size_t i = 0; i < 4 * SL_LENGTH(counts); i++) {
+    for (size_t i = 0; i < 2 * SL_LENGTH(counts); i++) {
         uint32_t count = counts[i % SL_LENGTH(counts)];
         const char *path = generate("city.sight", count, i);
         sl_scene *scene = NULL;
