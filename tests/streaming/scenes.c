@@ -1,0 +1,77 @@
+#include "streaming/scenes.h"
+
+#include "scene/builder.h"
+#include "support/files.h"
+#include "support/process.h"
+
+#include <string.h>
+
+const char *test_city_path(unsigned seed) {
+    const char *path = test_path(test_format("city-%u.sight", seed));
+    test_result result = TEST_RUN(TEST_SIGHTLINE, "generate", "city", "--buildings", "600",
+                                  "--seed", test_format("%u", seed), "-o", path);
+    TEST_REQUIRE(result.status == 0, "cannot generate a city: %s", result.err);
+    return path;
+}
+
+const char *test_tiles_path(uint32_t tile_count, uint32_t color_count) {
+    const char *path = test_path("tiles.sight");
+    sl_builder *builder = sl_builder_create();
+    uint32_t side = (uint32_t)ceil(sqrt(tile_count));
+    sl_error error;
+    bool ok = builder != NULL;
+    for (uint32_t i = 0; ok && i < tile_count; i++) {
+        uint32_t row = i / side;
+        double x = i % side;
+        double y = row;
+        const sl_vec3 corners[] = {{x, y, 0}, {x + 0.5, y, 0}, {x, y + 0.5, 0}};
+        const uint32_t indices[] = {0, 1, 2};
+        uint32_t material = 0;
+        const sl_source_mesh mesh = {corners, 3, indices, &material, 1, SL_DECIMALS_CENTIMETRE};
+        ok = sl_builder_add_material(builder, (i % color_count) << 8 | 0xff, &material, &error) ==
+                 SL_OK &&
+             sl_builder_add_mesh(builder, SL_NO_FEATURE, SL_KIND_OTHER, &mesh, &error) == SL_OK;
+    }
+    ok = ok && sl_builder_write(builder, &(sl_scene_settings){0}, path, &error) == SL_OK;
+    TEST_REQUIRE(ok, "cannot write the tiles");
+    sl_builder_destroy(builder);
+    return path;
+}
+
+sl_scene *test_open_scene(const char *path) {
+    sl_scene *scene = NULL;
+    sl_error error;
+    TEST_REQUIRE(sl_scene_open(path, &scene, &error) == SL_OK, "%s", error.message);
+    return scene;
+}
+
+sl_pvs *test_solve_at(const sl_scene *scene, sl_vec3 eye) {
+    sl_pvs *pvs = sl_pvs_create();
+    sl_solver *solver = NULL;
+    sl_cell cell;
+    sl_error error = {0};
+    TEST_REQUIRE(pvs && sl_solver_create(NULL, &solver, &error) == SL_OK &&
+                     sl_cell_at(scene, NULL, eye, &cell, &error) == SL_OK &&
+                     sl_solver_find_pvs(solver, scene, cell.bounds, pvs, &error) == SL_OK,
+                 "cannot solve a cell: %s", error.message);
+    sl_solver_destroy(solver);
+    return pvs;
+}
+
+bool test_set_is(const sl_pvs *pvs, const uint32_t *ids, size_t count) {
+    size_t own_count = 0;
+    const uint32_t *own = sl_pvs_objects(pvs, &own_count);
+    return own_count == count && (count == 0 || memcmp(own, ids, count * sizeof *ids) == 0);
+}
+
+uint64_t test_geometry_bytes(const sl_scene *scene, const sl_pvs *pvs) {
+    size_t count = 0;
+    const uint32_t *ids = sl_pvs_objects(pvs, &count);
+    uint64_t total = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t size = 0;
+        sl_scene_object_geometry(scene, ids[i], &size);
+        total += size;
+    }
+    return total;
+}

@@ -1,0 +1,21 @@
+/// Scenes for the streaming tests, and the sets that a client should end up with.
+#ifndef SL_TESTS_STREAMING_SCENES_H
+#define SL_TESTS_STREAMING_SCENES_H
+
+#include <sightline/region.h>
+
+/// Generates a small city, and returns the path of its file.
+const char *test_city_path(unsigned seed);
+
+/// Writes a field of flat tiles 1 m apart, in `color_count` colours, all of which show from above.
+const char *test_tiles_path(uint32_t tile_count, uint32_t color_count);
+
+sl_scene *test_open_scene(const char *path);
+
+/// The set of the cell that holds `eye`, straight from the solver. The caller destroys it.
+sl_pvs *test_solve_at(const sl_scene *scene, sl_vec3 eye);
+
+bool test_set_is(const sl_pvs *pvs, const uint32_t *ids, size_t count);
+uint64_t test_geometry_bytes(const sl_scene *scene, const sl_pvs *pvs);
+
+#endif
