@@ -1,0 +1,100 @@
+#include "geometry/vector.h"
+#include "session/reach.h"
+#include "streaming/scenes.h"
+#include "streaming/streets.h"
+
+#include <criterion/criterion.h>
+
+static sl_scene *scene;
+static sl_reached_cell reached[SL_MOST_REACHED_CELLS];
+static size_t reached_count;
+
+static void set_up(void) {
+    scene = test_open_scene(test_city_path(1));
+}
+
+static void tear_down(void) {
+    sl_scene_close(scene);
+}
+
+TestSuite(reach, .init = set_up, .fini = tear_down);
+
+static void reach(sl_vec3 position, sl_vec3 velocity, double top_speed) {
+    const sl_motion motion = {position, velocity, {0, 0, 0}, top_speed};
+    reached_count = sl_reach(scene, NULL, &motion, 1, reached);
+}
+
+static sl_cell cell_at(sl_vec3 point) {
+    sl_cell cell;
+    cr_assert_eq(sl_cell_at(scene, NULL, point, &cell, NULL), SL_OK);
+    return cell;
+}
+
+/// `reached_count` if the point's cell was not reached.
+static size_t place_of(sl_vec3 point) {
+    size_t place = 0;
+    while (place < reached_count && reached[place].cell.id != cell_at(point).id) {
+        place++;
+    }
+    return place;
+}
+
+Test(reach, covers_all_ground_within_the_horizon_from_rest_and_nothing_under_it) {
+    test_streets *streets = test_streets_map(scene);
+    sl_random random = {1};
+    int neighbours = 0;
+    sl_vec3 eyes[1500];
+    for (size_t i = 0; i < sizeof eyes / sizeof *eyes; i++) {
+        eyes[i] = test_street_point(streets, &random);
+    }
+    for (size_t i = 0; i < 200; i++) {
+        reach(eyes[i], (sl_vec3){0, 0, 0}, 25);
+        cr_assert_eq(place_of(eyes[i]), 0);
+        for (size_t k = 0; k < sizeof eyes / sizeof *eyes; k++) {
+            double apart_m = hypot(eyes[k].x - eyes[i].x, eyes[k].y - eyes[i].y);
+            if (apart_m < 25) {
+                neighbours++;
+                cr_assert_lt(place_of(eyes[k]), reached_count);
+                cr_assert_eq(place_of(sl_vec3_add(eyes[k], (sl_vec3){0, 0, -15})), reached_count);
+            } else if (apart_m > 50 && apart_m < 60) {
+                cr_assert_eq(place_of(eyes[k]), reached_count);
+            }
+        }
+    }
+    cr_expect_gt(neighbours, 1000);
+    test_streets_destroy(streets);
+}
+
+Test(reach, puts_the_cell_ahead_before_the_one_behind) {
+    sl_vec3 start = sl_scene_get_info(scene)->start_eye;
+    sl_box own = cell_at(start).bounds;
+    sl_vec3 middle = {sl_box_center(own).x, sl_box_center(own).y, start.z};
+    for (int way = -1; way <= 1; way += 2) {
+        reach(middle, (sl_vec3){way * 14, 0, 0}, 14);
+        cr_expect_eq(place_of(sl_vec3_add(middle, (sl_vec3){way * 9, 0, 0})), 1);
+        cr_expect_lt(place_of(sl_vec3_add(middle, (sl_vec3){way * -9, 0, 0})), reached_count);
+    }
+}
+
+Test(reach, takes_in_the_cell_above_only_for_one_who_is_close_under_it_or_climbing) {
+    sl_vec3 eye = sl_scene_get_info(scene)->start_eye;
+    sl_vec3 above = {eye.x, eye.y, cell_at(eye).bounds.max.z};
+    eye.z = above.z - 1;
+    reach(eye, (sl_vec3){0, 0, 0}, 14);
+    cr_expect_eq(place_of(above), reached_count);
+    reach(eye, (sl_vec3){0, 0, 1}, 14);
+    cr_expect_lt(place_of(above), reached_count);
+    reach((sl_vec3){eye.x, eye.y, above.z - 0.3}, (sl_vec3){0, 0, 0}, 14);
+    cr_expect_lt(place_of(above), reached_count);
+    reach((sl_vec3){eye.x, eye.y, above.z + 2}, (sl_vec3){0, 0, 0}, 14);
+    cr_expect_lt(place_of(eye), reached_count);
+}
+
+Test(reach, is_bounded_at_any_speed_and_place) {
+    reach(sl_scene_get_info(scene)->start_eye, (sl_vec3){1e9, 0, 0}, 1e9);
+    cr_expect_eq(reached_count, SL_MOST_REACHED_CELLS);
+    reach((sl_vec3){5e7, -5e7, 5e7}, (sl_vec3){0, 0, 100}, 14);
+    cr_expect_geq(reached_count, 1);
+    reach((sl_vec3){NAN, 0, 0}, (sl_vec3){0, 0, 0}, 14);
+    cr_expect_eq(reached_count, 0);
+}
