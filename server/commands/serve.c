@@ -90,10 +90,8 @@ static int run(sl_invocation *invocation) {
         sl_threads_flag(&given.threads),
         sl_cell_size_flag(&given.region),
         sl_smallest_gap_flag(&given.region.smallest_gap_m),
-        {"cache", SL_FLAG_TEXT, &given.cache_path, "FILE",
-         "Where to keep solved cells (default SCENE.cells)", 0, 0, 0},
-        {"no-cache", SL_FLAG_SWITCH, &given.no_cache, NULL, "Read and write no cache file", 0, 0,
-         0},
+        sl_cache_flag(&given.cache_path),
+        sl_no_cache_flag(&given.no_cache),
         {"cache-memory", SL_FLAG_COUNT, &given.cache_memory_mib, "MIB",
          "Memory for solved cells (default 256)", 0, MOST_CACHE_MEMORY_MIB, 0},
     };

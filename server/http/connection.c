@@ -66,6 +66,12 @@ static enum lws_close_status close_status_of(Sightline__Error__Code code) {
     }
 }
 
+void sl_connection_state_reason(sl_connection *connection) {
+    sl_session *session = &connection->session;
+    lws_close_reason(connection->socket, close_status_of(session->code),
+                     (unsigned char *)session->reason, strlen(session->reason));
+}
+
 static bool send_message(sl_connections *all, sl_connection *connection) {
     size_t size = all->out.count - LWS_PRE;
     all->traffic.messages_sent++;
@@ -76,9 +82,9 @@ static bool send_message(sl_connections *all, sl_connection *connection) {
 bool sl_connection_write(sl_connections *all, sl_connection *connection) {
     sl_session *session = &connection->session;
     if (session->phase == SL_PHASE_ENDED) {
-        lws_close_reason(connection->socket, close_status_of(session->code),
-                         (unsigned char *)session->reason, strlen(session->reason));
-        return false;
+        // Closing from this event loses the close frame: on libuv, libwebsockets 4.1 closes twice.
+        lws_set_timer_usecs(connection->socket, 0);
+        return true;
     }
     for (int left = STEPS_A_TURN; left > 0 && session->phase != SL_PHASE_ENDED; left--) {
         if (!SL_RESIZE(&all->out, LWS_PRE)) { // Room for the frame's header.

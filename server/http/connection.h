@@ -37,6 +37,8 @@ void sl_connection_open(sl_connections *all, sl_connection *connection, struct l
 void sl_connection_receive(sl_connections *all, sl_connection *connection, const uint8_t *piece,
                            size_t size);
 bool sl_connection_write(sl_connections *all, sl_connection *connection);
+/// On its timer, just before it is closed.
+void sl_connection_state_reason(sl_connection *connection);
 void sl_connection_close(sl_connections *all, sl_connection *connection);
 
 /// Sends the pings and enforces the time-outs that are due.

@@ -60,6 +60,9 @@ static int on_socket_event(struct lws *socket, enum lws_callback_reasons reason,
         return 0;
     case LWS_CALLBACK_SERVER_WRITEABLE:
         return sl_connection_write(all, user) ? 0 : -1;
+    case LWS_CALLBACK_TIMER:
+        sl_connection_state_reason(user);
+        return -1;
     case LWS_CALLBACK_CLOSED:
         sl_connection_close(all, user);
         return 0;

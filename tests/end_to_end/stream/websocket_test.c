@@ -18,6 +18,8 @@ enum {
     MASKED = 0x80,
 };
 
+static const uint8_t ZEROS[40000];
+
 static test_server server;
 static sl_bytes payload;
 static sl_message_memory memory;
@@ -140,7 +142,6 @@ static size_t expect_closed(int socket, Sightline__Error__Code code, int close_s
 }
 
 Test(websocket, a_bad_message_closes_its_connection_and_harms_no_other, .timeout = 120) {
-    static const uint8_t ZEROS[40000];
     sl_client *bystander = NULL;
     cr_assert_eq(sl_client_create(server.url, NULL, &bystander, NULL), SL_OK);
     test_await_view(bystander, (sl_vec3){1, 1, 1});
@@ -178,9 +179,9 @@ Test(websocket, a_bad_message_closes_its_connection_and_harms_no_other, .timeout
 }
 
 Test(websocket, a_sender_of_megabytes_can_finish_and_still_read_why, .timeout = 120) {
-    static const uint8_t ZEROS[16 << 20];
+    static uint8_t megabytes[16 << 20];
     int socket = greet(0);
-    send_frame(socket, FINAL | BINARY, ZEROS, sizeof ZEROS);
+    send_frame(socket, FINAL | BINARY, megabytes, sizeof megabytes);
     expect_closed(socket, SIGHTLINE__ERROR__CODE__TOO_LARGE, 1009);
 }
 
@@ -231,7 +232,7 @@ static const char *mislead_walk(int first_byte, uint64_t size) {
             "Sec-WebSocket-Accept: %s\r\n\r\n",
             accepted);
     send_header(socket, first_byte, size, false);
-    send(socket, "abc", 3, MSG_NOSIGNAL);
+    send(socket, ZEROS, size < sizeof ZEROS ? size : sizeof ZEROS, MSG_NOSIGNAL);
     shutdown(socket, SHUT_WR);
     test_result result = test_wait(walk);
     close(socket);

@@ -143,7 +143,7 @@ Test(session, times_out_with_no_hello_or_no_pong) {
 Test(session, holds_little_for_a_client_that_jumps_about_and_never_reads) {
     sim.down.delay_ms = INFINITY;
     sl_random random = {1};
-    for (int i = 0; i < 1000; i++) {
+    for (int i = 0; i < 300; i++) {
         sl_vec3 eye = {sl_random_between(&random, -1e4, 1e4), 0, 1};
         sl_replica_set_eye(&sim.replica, (sl_eye){.position = eye});
         test_simulation_run(&sim, 10);

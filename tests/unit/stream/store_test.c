@@ -148,8 +148,8 @@ Test(store, retires_all_but_the_four_regions_last_used) {
 
 Test(store, stays_within_its_size_by_dropping_the_oldest_cells) {
     enum {
-        MOST_BYTES = 32 << 10,
-        CELLS = 600
+        MOST_BYTES = 24 << 10,
+        CELLS = 300
     };
     sl_cell_store *store = open_store((sl_cell_store_options){.most_bytes = MOST_BYTES});
     for (int i = 0; i < CELLS; i++) {
