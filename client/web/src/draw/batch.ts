@@ -65,7 +65,7 @@ export class Batch {
     piece.write(this.arrays, span.first);
     this.spans.set(piece.object, span);
     this.usedVertices += span.count;
-    this.selectionIsStale = true;
+    this.selectionIsStale ||= this.isSelected(piece.object);
     return true;
   }
 
@@ -74,15 +74,15 @@ export class Batch {
     if (!span) return;
     this.spans.delete(object);
     this.droppedVertices += span.count;
-    this.selectionIsStale = true;
+    this.selectionIsStale ||= this.isSelected(object);
   }
 
   /** Readies the next frame to draw the objects in `selection`, or all. Says if it will differ. */
   select(selection: IdSet | undefined): boolean {
+    this.queueUpload();
     if (!this.selectionIsStale && selection === this.selection) return false;
     this.selection = selection;
     this.selectionIsStale = false;
-    this.queueUpload();
     const isWhole = !selection && this.droppedVertices === 0;
     const count = isWhole ? this.usedVertices : this.fillIndex();
     this.geometry.setIndex(isWhole ? null : (this.index ?? null));
@@ -97,12 +97,16 @@ export class Batch {
     this.geometry.dispose();
   }
 
+  private isSelected({ id }: SceneObject): boolean {
+    return this.selection?.has(id) ?? true;
+  }
+
   private fillIndex(): number {
     this.index ??= new BufferAttribute(new Uint32Array(this.capacity), 1);
     const indices = this.index.array;
     let filled = 0;
-    for (const [{ id }, { first, count }] of this.spans) {
-      if (this.selection && !this.selection.has(id)) continue;
+    for (const [object, { first, count }] of this.spans) {
+      if (!this.isSelected(object)) continue;
       for (let i = 0; i < count; i++) indices[filled++] = first + i;
     }
     this.index.clearUpdateRanges();

@@ -6,7 +6,8 @@ import { findCreases } from "./creases";
 /** The bits of a vertex's style. The lowest three are its triangle's creases. */
 const STYLE_GROUND = 1 << 3;
 const STYLE_BUILDING = 1 << 4;
-const STYLE_VARIANT_SHIFT = 5;
+const STYLE_EXTRUSION = 1 << 5;
+const STYLE_VARIANT_SHIFT = 6;
 const VARIANT_BITS = 3;
 
 const HEIGHT_STEPS_PER_M = 10;
@@ -25,10 +26,10 @@ export interface VertexArrays {
 }
 
 /** All parts of a feature get one variant, and neighbouring features mostly get different ones. */
-function styleOf({ id, feature, kind }: SceneObject): number {
+function styleOf({ id, feature, kind }: SceneObject, { isExtrusion }: Mesh): number {
   const goldenRatioHash = Math.imul(feature ?? id, 0x9e3779b1) >>> (32 - VARIANT_BITS);
   const kindBits = { ground: STYLE_GROUND, building: STYLE_BUILDING, other: 0 }[kind];
-  return kindBits | (goldenRatioHash << STYLE_VARIANT_SHIFT);
+  return kindBits | (isExtrusion ? STYLE_EXTRUSION : 0) | (goldenRatioHash << STYLE_VARIANT_SHIFT);
 }
 
 /** The opaque triangles of an object, or its transparent ones. */
@@ -53,7 +54,7 @@ export class Piece {
 
   write({ position, color, detail }: VertexArrays, firstVertex: number): void {
     const { vertices, indices } = this.mesh;
-    const style = styleOf(this.object);
+    const style = styleOf(this.object, this.mesh);
     const creases = this.object.kind === "ground" ? [] : findCreases(this.mesh);
     let baseZ = Infinity;
     for (let i = 2; i < vertices.length; i += 3) baseZ = Math.min(baseZ, vertices[i]);

@@ -21,7 +21,7 @@ function setText(id: string, text: string): void {
 function formatBytes(bytes: number): string {
   let unit = 0;
   for (; bytes >= 999.5 && unit < BYTE_UNITS.length - 1; unit++) bytes /= 1000;
-  return `${threeDigits.format(bytes)} ${BYTE_UNITS[unit]}`;
+  return `${threeDigits.format(bytes)}\u00a0${BYTE_UNITS[unit]}`;
 }
 
 function formatShare(part: number, total: number): string {
@@ -34,9 +34,9 @@ function describeTraffic({ holdings, receivedBytes, delayMs }: Client, scene: Sc
   const share = formatShare(held, scene.objectCount);
   const parts = [
     `${whole.format(held)} of ${whole.format(scene.objectCount)} objects (${share})`,
-    `${formatBytes(receivedBytes)} of ${formatBytes(scene.geometryBytes)}`,
+    `${formatBytes(receivedBytes)} received (whole scene ${formatBytes(scene.geometryBytes)})`,
   ];
-  if (delayMs !== undefined) parts.push(`${whole.format(Math.ceil(delayMs))} ms`);
+  if (delayMs !== undefined) parts.push(`${whole.format(Math.ceil(delayMs))} ms delay`);
   return parts.join(" · ");
 }
 

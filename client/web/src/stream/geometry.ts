@@ -9,6 +9,8 @@ export interface Mesh {
   readonly indices: readonly number[];
   /** One material number for each triangle. */
   readonly materials: readonly number[];
+  /** Whether it is a footprint raised to a flat roof, with no other detail. */
+  readonly isExtrusion: boolean;
 }
 
 const TRIANGLES = 1;
@@ -45,7 +47,8 @@ class Decoder {
     else throw new Error(`geometry encoding ${encoding} needs a newer Sightline`);
     const stepsPerM = Math.round(10 ** decimals);
     const vertices = this.points.map((steps) => steps / stepsPerM);
-    return { vertices, indices: this.indices, materials: this.materials };
+    const { indices, materials } = this;
+    return { vertices, indices, materials, isExtrusion: encoding === EXTRUSION };
   }
 
   /** Multiplies, because JavaScript's shifts stop at 32 bits and these numbers do not. */

@@ -47,6 +47,8 @@ export class Link {
     this.socket.binaryType = "arraybuffer";
     this.socket.onopen = () => this.listener.opened();
     this.socket.onclose = () => this.retry();
+    // A close follows each error, but outside a browser one that nobody hears is thrown.
+    this.socket.onerror = () => undefined;
     this.socket.onmessage = ({ data }: MessageEvent<unknown>) => {
       this.awaitMessage();
       if (data instanceof ArrayBuffer) this.listener.received(new Uint8Array(data));

@@ -4,9 +4,9 @@ precision highp int;
 
 // From the south-west and off every axis, so that no two walls of a box are equally bright.
 const vec3 TO_SUN = normalize(vec3(-0.42, -0.66, 0.62));
-const vec3 ZENITH = vec3(0.10, 0.27, 0.68);
+const vec3 ZENITH = vec3(0.08, 0.28, 0.68);
 const vec3 HORIZON = vec3(0.66, 0.77, 0.88);
-const vec3 SUN_GLOW = vec3(1.0, 0.86, 0.62);
+const vec3 SUN_GLOW = vec3(0.88, 0.95, 0.90);
 
 // The clear sky in a unit direction. Far surfaces fade to this, so they meet the sky with no seam.
 vec3 skyColor(vec3 direction) {

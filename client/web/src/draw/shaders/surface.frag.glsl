@@ -2,18 +2,23 @@
 // with whatever hidden geometry happened to be held.
 const int STYLE_GROUND = 1 << 3;
 const int STYLE_BUILDING = 1 << 4;
-const int STYLE_VARIANT_SHIFT = 5;
+const int STYLE_EXTRUSION = 1 << 5;
+const int STYLE_VARIANT_SHIFT = 6;
 const int VARIANTS = 8;
 
-const vec3 SUN_LIGHT = vec3(0.80, 0.71, 0.56);
-const vec3 SKY_LIGHT = vec3(0.50, 0.57, 0.70);
-const vec3 BOUNCED_LIGHT = vec3(0.40, 0.37, 0.34);
+const vec3 SUN_LIGHT = vec3(0.84, 0.70, 0.47);
+const vec3 SKY_LIGHT = vec3(0.54, 0.62, 0.82);
+const vec3 BOUNCED_LIGHT = vec3(0.54, 0.52, 0.52);
+// Buildings hide much of the sky from a street. This also parts the ground from sunlit walls.
+const float GROUND_SHADE = 0.76;
 // Slight enough to leave a material's colour recognisable, and enough to part a terrace of them.
 const vec3 TINTS[VARIANTS] = vec3[](
     vec3(1.04, 1.04, 1.04), vec3(0.86, 0.79, 0.70), vec3(0.90, 0.95, 1.02), vec3(1.04, 0.98, 0.87),
     vec3(0.72, 0.75, 0.80), vec3(1.00, 0.90, 0.84), vec3(0.85, 0.88, 0.86), vec3(0.96, 0.95, 0.93));
 
-const float HAZE_DISTANCE_M = 4500.0;
+const float STOREY_M = 3.3;
+
+const float HAZE_DISTANCE_M = 7000.0;
 // However far a tower is, this much of the haze is left out, so that it stands against the sky.
 const float LEAST_CLARITY = 0.3;
 // Depth is logarithmic up to 2 to this power, in metres. A step is a millionth of the distance.
@@ -34,14 +39,24 @@ out vec4 pixel;
 vec3 lightOn(vec3 normal) {
     float sun = dot(normal, TO_SUN);
     // The sky is brightest round the sun, which tells apart walls that are both in the shade.
-    vec3 ambient = mix(BOUNCED_LIGHT, SKY_LIGHT, 0.5 + 0.5 * normal.z) * (1.0 + 0.3 * sun);
+    vec3 ambient = mix(BOUNCED_LIGHT, SKY_LIGHT, 0.5 + 0.5 * normal.z) * (1.0 + 0.4 * sun);
     return ambient + SUN_LIGHT * max(sun, 0.0);
 }
 
 // The foot of a wall sees less sky than its top does.
 float streetShade(vec3 normal) {
-    float shade = 0.26 * exp(-heightM / 9.0) + 0.2 * exp(-heightM / 0.9);
+    float shade = 0.24 * exp(-heightM / 9.0) + 0.24 * exp(-heightM / 0.7);
     return 1.0 - shade * (1.0 - abs(normal.z));
+}
+
+// A faint line at each storey gives a scale to the bare walls of a raised footprint.
+// The lines fade as they crowd together.
+float storeyShade(vec3 normal, float pixelHeightM) {
+    float storeys = heightM / STOREY_M;
+    float offLineM = abs(storeys - max(round(storeys), 1.0)) * STOREY_M;
+    float cover = 1.0 - smoothstep(0.0, 1.2 * pixelHeightM, offLineM - 0.008);
+    float strength = 0.2 * (1.0 - smoothstep(0.05, 0.6, pixelHeightM));
+    return 1.0 - cover * strength * step(abs(normal.z), 0.1);
 }
 
 // Mottling gives bare ground a scale, and shows that one is moving. Each size fades before it
@@ -49,11 +64,11 @@ float streetShade(vec3 normal) {
 float groundGrain(float pixelM) {
     vec2 place = eye.xy + fromEye.xy;
     float grain = 0.0;
-    for (float sizeM = 0.05; sizeM < 20.0; sizeM *= 6.0) {
+    for (float sizeM = 0.015; sizeM < 30.0; sizeM *= 4.0) {
         place = mat2(0.8, 0.6, -0.6, 0.8) * place;
-        grain += noise(place / sizeM) * (1.0 - smoothstep(0.2, 0.8, pixelM / sizeM));
+        grain += noise(place / sizeM) * (1.0 - smoothstep(0.5, 1.5, pixelM / sizeM));
     }
-    return 1.0 + 0.11 * grain;
+    return 1.0 + 0.07 * grain;
 }
 
 // How much of this pixel a crease's line covers. Lines fade on triangles too small to hold them.
@@ -95,7 +110,10 @@ void main() {
     if ((style & STYLE_BUILDING) != 0) {
         color *= TINTS[variant] * streetShade(normal);
     } else if ((style & STYLE_GROUND) != 0) {
-        color *= groundGrain(max(length(across), length(up)));
+        color *= GROUND_SHADE * groundGrain(max(length(across), length(up)));
+    }
+    if ((style & STYLE_EXTRUSION) != 0) {
+        color *= storeyShade(normal, length(vec2(across.z, up.z)) + 1e-6);
     }
     float haze = (1.0 - LEAST_CLARITY) * (1.0 - exp(-distanceM / HAZE_DISTANCE_M));
     color = mix(compress(color), skyColor(fromEye / distanceM), haze);
