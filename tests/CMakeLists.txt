@@ -35,6 +35,7 @@ endfunction()
 if(NOT SIGHTLINE_SANITIZE STREQUAL "thread")
   sightline_suite(unit/core)
   sightline_suite(unit/generate)
+  add_subdirectory(browser)
 endif()
 
 file(GLOB streaming_sources CONFIGURE_DEPENDS streaming/*.c)

@@ -1,0 +1,142 @@
+// Drives headless Chromium as a person would, and watches what the page sends and receives.
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import type { TestContext } from "node:test";
+
+import { fromBinary } from "@bufbuild/protobuf";
+import { type Browser, chromium, type Page, type WebSocket } from "playwright-core";
+import * as wire from "sightline-proto";
+
+import { PATIENCE_MS, type Server, until } from "./sightline";
+
+/** Small, because every pixel is shaded on the processor. */
+export const VIEWPORT = { width: 400, height: 300 };
+
+const FLAGS = [
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--disable-quic",
+  "--no-first-run",
+  "--use-angle=swiftshader",
+  "--enable-unsafe-swiftshader",
+];
+
+export interface Color {
+  red: number;
+  green: number;
+  blue: number;
+}
+
+export function launchChromium(...flags: string[]): Promise<Browser> {
+  const executablePath = (process.env.PATH ?? "")
+    .split(delimiter)
+    .flatMap((folder) => [join(folder, "chromium"), join(folder, "chromium-browser")])
+    .find((path) => existsSync(path));
+  assert(executablePath, "Chromium is not on the PATH; run deploy/install-deps --tests");
+  return chromium.launch({ executablePath, args: [...FLAGS, ...flags], timeout: PATIENCE_MS });
+}
+
+export class Tab {
+  readonly errors: string[] = [];
+  readonly requests: string[] = [];
+  /** Each object id that came, in order. */
+  readonly objects: number[] = [];
+  readonly welcomes: wire.Welcome[] = [];
+  receivedBytes = 0;
+  evictions = 0;
+  private lastEye: wire.Eye | undefined;
+
+  private constructor(readonly page: Page) {
+    page.setDefaultTimeout(PATIENCE_MS);
+    page.on("pageerror", (error) => this.errors.push(error.message));
+    page.on("console", (message) => {
+      // WebGL reports misuse as a warning.
+      const isError = message.type() === "error" || message.text().includes("INVALID_");
+      if (isError) this.errors.push(message.text());
+    });
+    page.on("request", (request) => this.requests.push(request.url()));
+    page.on("websocket", (socket) => this.watch(socket));
+  }
+
+  /** The tab closes with the test. */
+  static async create(t: TestContext, browser: Browser): Promise<Tab> {
+    const page = await browser.newPage({ viewport: VIEWPORT });
+    t.after(() => page.close());
+    return new Tab(page);
+  }
+
+  /** The eye that the page last told the server of. */
+  get eye(): { position: wire.Vec3; look: wire.Vec3; speed: number } {
+    const { position, look, velocity } = this.lastEye ?? {};
+    assert(position && look && velocity, "the page has sent no eye");
+    return { position, look, speed: Math.hypot(velocity.x, velocity.y, velocity.z) };
+  }
+
+  async open(server: Server, address = ""): Promise<void> {
+    await this.page.goto(`http://${server.host}/${address}`);
+    await this.viewLoaded();
+  }
+
+  async viewLoaded(): Promise<void> {
+    await this.page.waitForSelector('body[data-view="complete"]', { state: "attached" });
+    await until("the page sends its eye", () => this.lastEye !== undefined);
+  }
+
+  async text(selector: string): Promise<string> {
+    return (await this.page.textContent(selector)) ?? "";
+  }
+
+  async says(notice: RegExp): Promise<void> {
+    await this.page.locator("#notice", { hasText: notice }).waitFor();
+  }
+
+  /** Holds `keys` until `arrived`, and then waits for the eye to come to rest. */
+  async hold(keys: string[], what: string, arrived: () => boolean): Promise<void> {
+    for (const key of keys) await this.page.keyboard.down(key);
+    await until(what, arrived);
+    for (const key of keys) await this.page.keyboard.up(key);
+    await until("the eye rests", () => this.eye.speed === 0);
+  }
+
+  /** Photographs the picture without the text over it. Returns its colour at a pixel. */
+  async photograph(): Promise<(x: number, y: number) => Color> {
+    const setOverlay = (visibility: string) =>
+      this.page.$$eval(
+        "header, footer, #notice",
+        (panels, value) => panels.forEach((panel) => (panel.style.visibility = value)),
+        visibility,
+      );
+    await setOverlay("hidden");
+    const png = await this.page.screenshot();
+    await setOverlay("");
+    const decoded = await this.page.evaluate(async (base64) => {
+      const bytes = Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0));
+      const image = await createImageBitmap(new Blob([bytes]));
+      const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+      context?.drawImage(image, 0, 0);
+      return context?.getImageData(0, 0, image.width, image.height).data.join(",") ?? "";
+    }, png.toString("base64"));
+    const rgba = decoded.split(",").map(Number);
+    return (x, y) => {
+      const at = 4 * (y * VIEWPORT.width + x);
+      return { red: rgba[at], green: rgba[at + 1], blue: rgba[at + 2] };
+    };
+  }
+
+  private watch(socket: WebSocket): void {
+    this.requests.push(socket.url());
+    socket.on("framesent", ({ payload }) => {
+      const { body } = fromBinary(wire.ClientMessageSchema, Buffer.from(payload));
+      if (body.case === "eye") this.lastEye = body.value;
+    });
+    socket.on("framereceived", ({ payload }) => {
+      const { body } = fromBinary(wire.ServerMessageSchema, Buffer.from(payload));
+      this.receivedBytes += payload.length;
+      if (body.case === "objects") this.objects.push(...body.value.ids);
+      if (body.case === "forget" && body.value.objects.length > 0) this.evictions++;
+      if (body.case === "welcome") this.welcomes.push(body.value);
+    });
+  }
+}
