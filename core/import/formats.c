@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "import/importer.h"
 #include "import/input/json.h"
+#include "import/input/json_repair.h"
 #include "import/input/text.h"
 #include "scene/format.h"
 
@@ -15,7 +16,7 @@ typedef enum mark_place {
     AT_START,
     IN_XML,
     AS_JSON_KEY,
-    NEAR_START,
+    AFTER_ZEROS, ///< Among the first bytes, which start with a big-endian number.
 } mark_place;
 
 /// A format that people try and that no importer reads.
@@ -52,10 +53,11 @@ static const foreign_format FOREIGN_FORMATS[] = {
     {AT_START, "\x28\xb5\x2f\xfd", "a zstd archive", UNPACK},
     {AT_START, "\x89PNG", "a PNG picture", NULL},
     {AT_START, "\xff\xd8\xff", "a JPEG picture", NULL},
+    {AT_START, "```", "Markdown", "remove the lines of ``` round the data"},
     {AT_START, "version https://git-lfs", "a Git LFS pointer", "fetch it with: git lfs pull"},
     {AT_START, SL_FILE_MAGIC, "a Sightline scene already", NULL},
-    {NEAR_START, "OSMHeader", "an OpenStreetMap PBF file", USE_OSMIUM},
-    {NEAR_START, "\x27\x0a", "a Shapefile", USE_GDAL},
+    {AFTER_ZEROS, "OSMHeader", "an OpenStreetMap PBF file", USE_OSMIUM},
+    {AFTER_ZEROS, "\x27\x0a", "a Shapefile", USE_GDAL},
     {IN_XML, "CityModel", "CityGML", "convert it with: citygml-tools to-cityjson FILE"},
     {IN_XML, "<osm", "OpenStreetMap XML", USE_OSMIUM},
     {IN_XML, "<COLLADA", "a COLLADA model", SAVE_AS_OBJ},
@@ -82,9 +84,9 @@ static bool has_mark(const sl_head *head, const foreign_format *format) {
         return head->text[strspn(head->text, " \t\n")] == '<' &&
                strcasestr(head->text, format->mark);
     case AS_JSON_KEY:
-        return sl_json_starts_with_member(head->text, format->mark);
-    case NEAR_START:
-        return head->size >= BINARY_HEADER_SIZE && strlen(head->text) < BINARY_HEADER_SIZE &&
+        return sl_json_starts_with_member(head->json, format->mark);
+    case AFTER_ZEROS:
+        return head->size >= BINARY_HEADER_SIZE && !head->bytes[0] && !head->bytes[1] &&
                memmem(head->bytes, BINARY_HEADER_SIZE, format->mark, length);
     }
     return false;
@@ -118,20 +120,28 @@ static sl_status choose(const sl_head *head, const sl_importer **importer, sl_er
         return SL_FAIL(error, SL_ERROR_FORMAT, "the file is empty");
     }
     bool json = first == '{' || first == '[';
-    return refuse(json ? "JSON with no \"features\" or \"CityObjects\"" : "in no known format",
+    return refuse(json ? "JSON that is cut short or has no \"features\" or \"CityObjects\""
+                       : "in no known format",
                   NULL, error);
 }
 
 sl_status sl_find_importer(sl_source *source, const sl_importer **importer, sl_error *error) {
     sl_text_reader reader;
+    sl_json_repair repair = {0};
+    sl_bytes json = {0};
     sl_status status = sl_text_open(&reader, source, error);
     if (status == SL_OK) {
         status = sl_text_read_chunk(&reader, error);
     }
+    if (status == SL_OK && !sl_json_repair_chunk(&repair, &reader.text, &json)) {
+        status = SL_FAIL_MEMORY(error);
+    }
     if (status == SL_OK) {
-        sl_head head = {(char *)reader.raw.items, reader.raw.count, (char *)reader.text.items};
+        sl_head head = {(char *)reader.raw.items, reader.raw.count, (char *)reader.text.items,
+                        (char *)json.items};
         status = choose(&head, importer, error);
     }
     sl_text_close(&reader);
+    SL_RELEASE(&json);
     return status;
 }

@@ -76,6 +76,10 @@ static sl_status read_source(sl_import_job *job, sl_source *source, sl_error *er
     job->report.progress.stage = SL_IMPORT_READING;
     SL_TRY(sl_projection_set_source(job->projection, NULL, false, error));
     SL_TRY(importer->read(job, source, error));
+    if (source->guessed_encoding) {
+        sl_report_warning(&job->report, "the text is not UTF-8, and was read as Windows-1252 "
+                                        "(Latin-1); if names look wrong, save it as UTF-8");
+    }
     sl_report_flush(&job->report);
     if (job->report.summary.feature_count == features_before) {
         return SL_OK;

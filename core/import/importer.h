@@ -23,6 +23,7 @@ typedef struct sl_head {
     const char *bytes;
     size_t size;
     const char *text; ///< The same, decoded. It ends at the first NUL.
+    const char *json; ///< The same, repaired as if it were JSON.
 } sl_head;
 
 typedef struct sl_importer {

@@ -85,7 +85,6 @@ sl_triangulator *sl_triangulator_create(sl_report *report) {
         return NULL;
     }
     gluTessNormal(self->glu, 0, 0, 1);
-    gluTessProperty(self->glu, GLU_TESS_WINDING_RULE, GLU_TESS_WINDING_ODD);
     gluTessCallback(self->glu, GLU_TESS_VERTEX_DATA, (_GLUfuncptr)on_vertex);
     gluTessCallback(self->glu, GLU_TESS_EDGE_FLAG, (_GLUfuncptr)on_edge_flag);
     gluTessCallback(self->glu, GLU_TESS_COMBINE_DATA, (_GLUfuncptr)on_combine);
@@ -204,6 +203,9 @@ static void add_fan(sl_triangulator *self, bool reversed) {
 }
 
 static void tessellate(sl_triangulator *self) {
+    // Holes may wind either way. With none, a ring that laps itself still encloses what it laps.
+    gluTessProperty(self->glu, GLU_TESS_WINDING_RULE,
+                    self->ring_ends.count > 1 ? GLU_TESS_WINDING_ODD : GLU_TESS_WINDING_NONZERO);
     gluTessBeginPolygon(self->glu, self);
     for (size_t ring = 0, i = 0; ring < self->ring_ends.count; ring++) {
         gluTessBeginContour(self->glu);

@@ -1,8 +1,8 @@
 /// Turns the polygons of one feature into a mesh.
 ///
 /// Polygons may be concave, have holes, wind either way, repeat points, have spikes or cross
-/// themselves: what is inside an odd number of rings is filled. Points along a straight edge stay
-/// corners of triangles, so that a closed solid is still closed edge for edge.
+/// themselves. Points along a straight edge stay corners of triangles, so that a closed solid is
+/// still closed edge for edge.
 #ifndef SL_IMPORT_TRIANGULATE_H
 #define SL_IMPORT_TRIANGULATE_H
 

@@ -4,14 +4,13 @@
 #include "import/input/json.h"
 #include "import/input/text.h"
 
-#include <stdio.h>
 #include <string.h>
 
 typedef struct reader {
     sl_city city;
     sl_city_model model;
     sl_city_model templates;
-    bool has_header;
+    size_t document_count; ///< Of those finished.
     double scale[3];
     double translate[3];
 } reader;
@@ -82,7 +81,6 @@ static sl_status read_header(reader *self, const sl_json *header, sl_error *erro
         sl_report_warning(&self->city.job->report, "CityJSON %.20s is read as if it were 2.0",
                           version);
     }
-    self->has_header = true;
     SL_TRY(read_transform(self, sl_json_member(header, "transform"), error));
     sl_status status = read_templates(self, header, error);
     if (status != SL_OK) {
@@ -99,8 +97,9 @@ static sl_status read_document(void *context, const sl_json *document, sl_error 
         SL_TRY(read_header(self, document, error));
     } else if (!sl_json_text_is(type, "CityJSONFeature")) {
         return SL_FAIL(error, SL_ERROR_FORMAT,
-                       "a document's \"type\" is neither CityJSON nor CityJSONFeature");
-    } else if (!self->has_header) {
+                       "record %zu: its \"type\" is neither CityJSON nor CityJSONFeature",
+                       self->document_count + 1);
+    } else if (self->document_count == 0) {
         return SL_FAIL(error, SL_ERROR_FORMAT,
                        "line 1: a CityJSONFeature has no size or place without the CityJSON line "
                        "that starts its file; put that line first");
@@ -116,6 +115,7 @@ static sl_status read_document(void *context, const sl_json *document, sl_error 
     SL_TRY(sl_city_set_appearance(&self->model, sl_json_member(document, "appearance"), error));
     SL_TRY(sl_city_add_features(&self->city, error));
     sl_city_clear(&self->model);
+    self->document_count++;
     return SL_OK;
 }
 
@@ -141,10 +141,10 @@ static sl_status read_cityjson(sl_import_job *job, sl_source *source, sl_error *
 
 /// Any of these may come first and fill the head.
 static bool recognises(const sl_head *head) {
-    return sl_json_starts_with_member(head->text, "CityObjects") ||
-           sl_json_starts_with_member(head->text, "vertices") ||
-           sl_json_starts_with_member(head->text, "appearance") ||
-           sl_json_starts_with_member(head->text, "geometry-templates");
+    return sl_json_starts_with_member(head->json, "CityObjects") ||
+           sl_json_starts_with_member(head->json, "vertices") ||
+           sl_json_starts_with_member(head->json, "appearance") ||
+           sl_json_starts_with_member(head->json, "geometry-templates");
 }
 
 const sl_importer sl_cityjson_importer = {"CityJSON, CityJSONSeq", recognises, read_cityjson};

@@ -275,10 +275,10 @@ static sl_status read_geojson(sl_import_job *job, sl_source *source, sl_error *e
 }
 
 static bool recognises(const sl_head *head) {
-    return sl_json_starts_with_member(head->text, "features") ||
-           sl_json_starts_with_member(head->text, "geometry") ||
-           sl_json_starts_with_member(head->text, "geometries") ||
-           sl_json_starts_with_member(head->text, "coordinates");
+    return sl_json_starts_with_member(head->json, "features") ||
+           sl_json_starts_with_member(head->json, "geometry") ||
+           sl_json_starts_with_member(head->json, "geometries") ||
+           sl_json_starts_with_member(head->json, "coordinates");
 }
 
 const sl_importer sl_geojson_importer = {"GeoJSON", recognises, read_geojson};

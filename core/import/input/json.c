@@ -1,6 +1,7 @@
 #include "import/input/json.h"
 
 #include "base/error.h"
+#include "import/input/json_repair.h"
 #include "import/input/text.h"
 #include "import/input/utf8.h"
 
@@ -29,9 +30,7 @@ typedef struct parser {
     sl_bytes key;   ///< Of the value to come.
     size_t token_size;
     sl_bytes strict; ///< The chunk as yajl gets it.
-    bool in_string;
-    bool after_backslash;
-    bool in_nan;
+    sl_json_repair repair;
     uint64_t line;
     uint64_t column;
 } parser;
@@ -156,38 +155,6 @@ static int on_array(void *context) {
     return on_open(context, SL_JSON_ARRAY);
 }
 
-/// Copies a chunk, with `null` for `NaN`: not JSON, but what Python writes for a missing number.
-static bool make_strict(parser *self, const sl_bytes *chunk) {
-    static const uint8_t NULL_WORD[] = {'n', 'u', 'l', 'l'};
-    if (!SL_RESERVE(&self->strict, chunk->count * sizeof NULL_WORD + 1)) {
-        return false;
-    }
-    uint8_t *out = self->strict.items;
-    bool in_string = self->in_string;
-    bool escaped = self->after_backslash;
-    bool in_nan = self->in_nan;
-    for (const uint8_t *at = chunk->items, *end = at + chunk->count; at < end; at++) {
-        uint8_t c = *at;
-        if (in_string) {
-            in_string = escaped || c != '"';
-            escaped = !escaped && c == '\\';
-            *out++ = c;
-        } else if (c == 'N' || (in_nan && c == 'a')) {
-            out = in_nan ? out : mempcpy(out, NULL_WORD, sizeof NULL_WORD);
-            in_nan = true;
-        } else {
-            in_string = c == '"';
-            in_nan = false;
-            *out++ = c;
-        }
-    }
-    self->in_string = in_string;
-    self->after_backslash = escaped;
-    self->in_nan = in_nan;
-    self->strict.count = (size_t)(out - self->strict.items);
-    return true;
-}
-
 static void advance_place(parser *self, size_t size) {
     const uint8_t *at = self->strict.items;
     const uint8_t *end = at + (size < self->strict.count ? size : self->strict.count);
@@ -199,16 +166,17 @@ static void advance_place(parser *self, size_t size) {
 }
 
 static sl_status fail_at_place(const parser *self, sl_status status, const char *cause) {
-    return SL_FAIL(self->error, status, "line %" PRIu64 ", column %" PRIu64 ": %.*s",
-                   self->line + 1, self->column ? self->column : 1, (int)strcspn(cause, "\n"),
-                   cause);
+    return SL_FAIL(self->error, status, "line %" PRIu64 ", column %" PRIu64 ": %s", self->line + 1,
+                   self->column ? self->column : 1, cause);
 }
 
-static sl_status fail_syntax(const parser *self, yajl_handle yajl) {
+static sl_status fail_syntax(const parser *self, yajl_handle yajl, const sl_source *source) {
     unsigned char *text = yajl_get_error(yajl, 0, NULL, 0);
     const char *detail = text ? strstr((char *)text, ": ") : NULL;
+    detail = detail ? detail : "";
     char cause[256];
-    snprintf(cause, sizeof cause, "not valid JSON%s", detail ? detail : "");
+    snprintf(cause, sizeof cause, "not valid JSON%.*s%s", (int)strcspn(detail, ".\n"), detail,
+             source->guessed_encoding ? "; the text is not UTF-8, so save it as that" : "");
     yajl_free_error(yajl, text);
     return fail_at_place(self, SL_ERROR_FORMAT, cause);
 }
@@ -216,7 +184,7 @@ static sl_status fail_syntax(const parser *self, yajl_handle yajl) {
 static sl_status parse(parser *self, yajl_handle yajl, sl_text_reader *reader) {
     while (!reader->ended) {
         SL_TRY(sl_text_read_chunk(reader, self->error));
-        if (!make_strict(self, &reader->text)) {
+        if (!sl_json_repair_chunk(&self->repair, &reader->text, &self->strict)) {
             return SL_FAIL_MEMORY(self->error);
         }
         self->token_size += self->strict.count;
@@ -224,13 +192,14 @@ static sl_status parse(parser *self, yajl_handle yajl, sl_text_reader *reader) {
         SL_TRY(self->status);
         advance_place(self, parsed ? self->strict.count : yajl_get_bytes_consumed(yajl));
         if (!parsed) {
-            return fail_syntax(self, yajl);
+            return fail_syntax(self, yajl, reader->source);
         }
         if (self->token_size > (size_t)LONGEST_TOKEN_MB << 20) {
             return fail_at_place(self, SL_ERROR_LIMIT, "a JSON string or number is over 16 MB");
         }
     }
-    bool complete = !self->in_string && self->depth == 0 && !self->in_outer_array &&
+    bool in_string = self->repair.context == SL_IN_STRING || self->repair.context == SL_IN_ESCAPE;
+    bool complete = !in_string && self->depth == 0 && !self->in_outer_array &&
                     yajl_complete_parse(yajl) == yajl_status_ok;
     SL_TRY(self->status);
     return complete ? SL_OK

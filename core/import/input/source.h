@@ -9,7 +9,8 @@ typedef struct sl_source {
     sl_report *report;
     struct gzFile_s *file;
     uint64_t stored_size;
-    char *location; ///< The path, or the URL after redirects.
+    char *location;        ///< The path, or the URL after redirects.
+    bool guessed_encoding; ///< Set by a text reader that met bytes that are not UTF-8.
 } sl_source;
 
 /// Close the source whether or not an open succeeds.

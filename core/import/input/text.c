@@ -84,6 +84,7 @@ static uint32_t take_narrow(sl_text_reader *reader) {
     uint32_t code = bytes[0];
     size_t length = sl_utf8_decode(bytes, reader->raw.count - reader->raw_used, &code);
     reader->raw_used += length ? length : 1;
+    reader->source->guessed_encoding = reader->source->guessed_encoding || length == 0;
     return length ? code : bytes[0] < 0xa0 ? WINDOWS_1252[bytes[0] - 0x80] : bytes[0];
 }
 
