@@ -167,6 +167,6 @@ Test(geojson, a_fault_is_named_with_its_place) {
     assert_refused(COLLECTION(FOOTPRINT("", "[" PLOT "]")), "nest");
     assert_refused(COLLECTION("{`geometry`:{`type`:`Circle`}}"), "\"Circle\"");
     assert_refused("{`features`:[\n\n  oops]}", "line 3, column 3: not valid JSON");
-    assert_refused("{`features`:[\n" HOUSE, "line 2, column 158: the JSON ends too soon");
+    assert_refused("{`features`:[\n{`id`", "line 2, column 5: the JSON ends too soon");
     assert_refused(COLLECTION(""), "no surfaces or footprints");
 }

@@ -72,13 +72,14 @@ Test(projection, inputs_in_different_systems_line_up) {
 }
 
 Test(projection, the_option_overrules_the_file) {
-    const char *text = IN_SYSTEM("EPSG:4326", "[[0,0],[10,0],[10,20]]");
+    const char *text = IN_SYSTEM("EPSG:4326", "[[0,0],[0.25,0],[0.25,0.5]]");
     static const char *const METRIC[] = {"local", "32631", "epsg:32631",
                                          "+proj=utm +zone=31 +ellps=intl +towgs84=-87,-98,-121"};
     sl_import_options options = plain_options();
     for (size_t i = 0; i < 4; i++) {
         options.crs = METRIC[i];
-        assert_point(import_with(text, options).features[0].bounds.max, (sl_vec3){10, 20, 10}, 0);
+        assert_point(import_with(text, options).features[0].bounds.max, (sl_vec3){0.25, 0.5, 10},
+                     0);
     }
     ASSERT_CONTAINS(import_text(text).warnings, "--crs local");
     options.crs = "foo"; // PROJ alone would take this for Amersfoort.

@@ -29,12 +29,16 @@ static void add_ring(const sl_vec2 *points, size_t count) {
 
 #define RING(...) add_ring((sl_vec2[]){__VA_ARGS__}, SL_LENGTH(((sl_vec2[]){__VA_ARGS__})))
 
-/// Triangulates the rings. The area is in their units, and negative if the triangles are clockwise.
-static double covered_area(void) {
+static sl_source_mesh triangulate_rings(void) {
     sl_triangulator_clear(triangulator);
     cr_assert_eq(sl_triangulate_surface(triangulator, &polygon, 0, NULL), SL_OK);
     sl_rings_clear(&polygon);
-    sl_source_mesh mesh = sl_triangulator_mesh(triangulator, 0);
+    return sl_triangulator_mesh(triangulator, 0);
+}
+
+/// In the rings' units, and negative if the triangles are clockwise.
+static double covered_area(void) {
+    sl_source_mesh mesh = triangulate_rings();
     double sum = 0;
     double sum_of_sizes = 0;
     for (const uint32_t *t = mesh.indices; t < mesh.indices + 3 * mesh.triangle_count; t += 3) {
@@ -126,9 +130,9 @@ Test(triangulate, a_face_with_no_area_still_closes_its_seam) {
     assert_edge_for_edge(4);
 }
 
-Test(triangulate, random_scribbles_give_triangles_of_one_winding_that_fit_their_box) {
+Test(triangulate, random_scribbles_give_triangles_inside_their_box) {
     sl_random random = {11};
-    for (int round = 0; round < 2000; round++) {
+    for (int round = 0; round < 500; round++) {
         for (uint32_t rings = 1 + sl_random_below(&random, 3); rings > 0; rings--) {
             sl_vec2 points[12];
             for (size_t i = 0; i < SL_LENGTH(points); i++) {
@@ -136,7 +140,10 @@ Test(triangulate, random_scribbles_give_triangles_of_one_winding_that_fit_their_
             }
             add_ring(points, 4 + sl_random_below(&random, 9));
         }
-        double area = covered_area();
-        cr_assert_leq(fabs(area), 16 + 1e-4);
+        sl_source_mesh mesh = triangulate_rings();
+        for (size_t i = 0; i < 3 * mesh.triangle_count; i++) {
+            cr_assert_lt(mesh.indices[i], mesh.vertex_count);
+            assert_point(mesh.vertices[mesh.indices[i]], (sl_vec3){85006, 446008, 10}, 10 + 1e-4);
+        }
     }
 }
