@@ -6,7 +6,15 @@ import { Surroundings } from "../../client/web/src/move/surroundings";
 import { decodeMesh } from "../../client/web/src/stream";
 import { connect, HIGH_ABOVE, visit } from "./support/client";
 import { Server } from "./support/sightline";
-import { importYard, SHEET_Y, STAIRS_Y, TERRACE_Z, WALL_Y, WING_X } from "./support/yard";
+import {
+  importYard,
+  OVERHANG_Y,
+  SHEET_Y,
+  STAIRS_Y,
+  TERRACE_Z,
+  WALL_Y,
+  WING_X,
+} from "./support/yard";
 
 type Triple = [number, number, number];
 
@@ -38,6 +46,13 @@ test("a body in the yard", async (t) => {
 
   await t.test("slides along a wall that it meets at an angle", () => {
     assertAt(travel([0, 5, EYE_M], [8, 20, 0]), [8, WALL_Y - RADIUS_M, EYE_M]);
+  });
+
+  await t.test("slides along an overhang that its head meets", () => {
+    // The slope is 1 in 2, so a ball touches it when its centre is this far below it.
+    const belowM = RADIUS_M * Math.hypot(1, 0.5);
+    const stopY = OVERHANG_Y + 2 * (2 - EYE_M - belowM);
+    assertAt(travel([-90, -5, EYE_M], [15, 15, 0]), [-75, stopY, EYE_M]);
   });
 
   await t.test("comes to rest in a corner", () => {

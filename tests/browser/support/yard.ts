@@ -15,6 +15,8 @@ export const STAIRS_Y = 0;
 export const TERRACE_Z = 1;
 /** A wall of no thickness, between x = 60 and 80. */
 export const SHEET_Y = 0;
+/** An overhang between x = -100 and -60 comes down to the north, and is 2 m high here. */
+export const OVERHANG_Y = 0;
 /** South of the yard: a red tower whose north face has a blue sign 0.1 m in front of it. */
 export const TOWER_Y = -3000;
 
@@ -66,6 +68,9 @@ export function importYard(name: string, ...flags: string[]): string {
   obj.object("wing", "red").block([WING_X, 20], [0, WALL_Y], 6);
   obj.object("pane", "glass").wall([-16, -12], [8, 8], [0, 4]);
   obj.object("sheet", "blue").wall([60, 80], [SHEET_Y, SHEET_Y], [0, 6]);
+  obj.object("overhang", "blue");
+  const [south, north] = [OVERHANG_Y - 4, OVERHANG_Y + 4];
+  obj.quad([-100, south, 4], [-60, south, 4], [-60, north, 0], [-100, north, 0]);
   obj.object("stairs", "blue");
   for (let step = 1; step <= 5; step++) {
     obj.block([-42, -38], [STAIRS_Y + 0.3 * (step - 1), 10], (TERRACE_Z * step) / 5);

@@ -42,6 +42,13 @@ function cast(faces: readonly Face[], origin: Vector3, direction: Vector3): numb
   return nearest;
 }
 
+/** The level move that does the work of `push`, against a face that may lean or overhang. */
+function sideways(push: Vector3): Vector3 {
+  const levelSq = push.x ** 2 + push.y ** 2;
+  const scale = levelSq > 0 ? push.lengthSq() / levelSq : 0;
+  return push.setZ(0).multiplyScalar(scale).clampLength(0, LONGEST_STRIDE_M);
+}
+
 export class Body {
   readonly eye = new Vector3();
   flying = false;
@@ -90,7 +97,7 @@ export class Body {
       const push = this.deepestOverlap(faces);
       // A link can put a body in a wall. It may then move, so long as it goes no deeper.
       if (push.length() <= Math.max(overlapBeforeM, TOLERANCE_M)) return;
-      this.eye.add(this.flying ? push : push.setZ(0));
+      this.eye.add(this.flying ? push : sideways(push));
     }
     this.eye.copy(start);
   }

@@ -19,7 +19,9 @@ const vec3 TINTS[VARIANTS] = vec3[](
 const float STOREY_M = 3.3;
 
 const float HAZE_DISTANCE_M = 7000.0;
-// However far a tower is, this much of the haze is left out, so that it stands against the sky.
+// Haze lies low: a sightline that climbs or falls this far meets half as much.
+const float HAZE_HEIGHT_M = 600.0;
+// However far a tower is, this much of its colour is left, so that it stands against the sky.
 const float LEAST_CLARITY = 0.3;
 // Depth is logarithmic up to 2 to this power, in metres. A step is a millionth of the distance.
 const float DEPTH_OCTAVES = 24.0;
@@ -115,7 +117,8 @@ void main() {
     if ((style & STYLE_EXTRUSION) != 0) {
         color *= storeyShade(normal, length(vec2(across.z, up.z)) + 1e-6);
     }
-    float haze = (1.0 - LEAST_CLARITY) * (1.0 - exp(-distanceM / HAZE_DISTANCE_M));
+    float hazyM = distanceM / (1.0 + abs(fromEye.z) / HAZE_HEIGHT_M);
+    float haze = (1.0 - LEAST_CLARITY) * (1.0 - exp(-hazyM / HAZE_DISTANCE_M));
     color = mix(compress(color), skyColor(fromEye / distanceM), haze);
 
     pixel = vec4(toScreen(color), paint.a);
