@@ -31,12 +31,17 @@ static bool is_pinched(const sl_tracer *tracer, sl_ray ray, sl_vec3 across, doub
     }
     // The eye may be in the slit already.
     start = distance_toward(tracer, ray.from, across, 1) <= width_m ? 0 : start;
+    // Where one lip ends and the other begins, they show in consecutive steps.
+    double before[2] = {INFINITY, INFINITY};
     for (int step = 0; step < MOST_STEPS && start + step * width_m < distance_m; step++) {
         sl_vec3 at = sl_vec3_add(ray.from, sl_vec3_scale(ray.direction, start + step * width_m));
-        if (distance_toward(tracer, at, across, 1) + distance_toward(tracer, at, across, -1) <=
-            width_m) {
+        const double here[] = {distance_toward(tracer, at, across, 1),
+                               distance_toward(tracer, at, across, -1)};
+        if (sl_min(here[0], before[0]) + sl_min(here[1], before[1]) <= width_m) {
             return true;
         }
+        before[0] = here[0];
+        before[1] = here[1];
     }
     return false;
 }

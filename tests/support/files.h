@@ -2,13 +2,19 @@
 #ifndef SL_TESTS_FILES_H
 #define SL_TESTS_FILES_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include <sightline/base.h>
 
 /// Ends the test or benchmark with a message if `condition` is false. For set-up, and for programs
 /// that do not use Criterion.
 #define TEST_REQUIRE(condition, ...) ((condition) ? (void)0 : test_abort(__VA_ARGS__))
 _Noreturn void test_abort(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/// The same for a library call, which is given `&error`.
+#define TEST_OK(call)                                                                              \
+    do {                                                                                           \
+        sl_error error;                                                                            \
+        TEST_REQUIRE((call) == SL_OK, "%s", error.message);                                        \
+    } while (0)
 
 /// Formats a string that lasts until the process ends.
 const char *test_format(const char *format, ...) __attribute__((format(printf, 1, 2)));

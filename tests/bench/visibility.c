@@ -1,0 +1,171 @@
+// Misses, tightness and speed of the from-region solver, on one thread.
+//   bench-visibility [--cells N] [--rays N] [--seed N] [CITY or SCENE.sight ...]
+#include "base/clock.h"
+#include "cli/command.h"
+#include "geometry/vector.h"
+#include "support/cities.h"
+#include "support/files.h"
+#include "verify/check.h"
+#include "verify/eyes.h"
+
+#include <stdio.h>
+
+enum {
+    BASELINE_RAYS = 1000000,
+    BASELINE_EYE_TRIES = 16384,
+    GUIDED_SHARE = 8
+};
+
+typedef struct settings {
+    uint64_t cells;
+    uint64_t rays;
+    uint64_t seed;
+} settings;
+
+typedef struct totals {
+    double solver_ms[2]; ///< With the best instruction set, and portable.
+    double slowest_ms;
+    double baseline_ms;
+    size_t baseline_found;
+    size_t claimed;
+    size_t found_blind;
+    size_t found;
+    size_t missed;
+    size_t behind_slits;
+} totals;
+
+static double cpu_ms(void) {
+    return sl_clock_ms(CLOCK_THREAD_CPUTIME_ID);
+}
+
+/// Only drawing and tracing the rays is timed: not building the tracer, nor finding the eyes.
+static void run_baseline(const sl_tracer *tracer, sl_box cell, sl_random *random, totals *sum) {
+    sl_points eyes = {0};
+    bool *found = calloc(sl_scene_get_info(sl_tracer_scene(tracer))->object_count, sizeof *found);
+    TEST_REQUIRE(found && sl_draw_eyes(tracer, cell, BASELINE_EYE_TRIES, random, &eyes),
+                 "out of memory");
+    double start = cpu_ms();
+    for (int i = 0; eyes.count > 0 && i < BASELINE_RAYS; i++) {
+        sl_hit hit = sl_trace(tracer, sl_draw_ray(eyes.items, eyes.count, random), 0);
+        if (isfinite(hit.distance_m) && !found[hit.object]) {
+            found[hit.object] = true;
+            sum->baseline_found++;
+        }
+    }
+    sum->baseline_ms += cpu_ms() - start;
+    free(found);
+    SL_RELEASE(&eyes);
+}
+
+static void check_set(const sl_tracer *tracer, const sl_pvs *pvs, const settings *s, uint64_t seed,
+                      totals *sum) {
+    sl_claim claim = sl_claim_of(pvs, sl_scene_get_info(sl_tracer_scene(tracer))->smallest_gap_m);
+    sl_verdict verdict;
+    TEST_OK(sl_check_claim(tracer, &claim,
+                           &(sl_check_options){seed, s->rays, s->rays / GUIDED_SHARE}, &verdict,
+                           &error));
+    sum->claimed += claim.object_count;
+    sum->found_blind += verdict.found_blind;
+    sum->found += verdict.found;
+    sum->missed += verdict.missed.count + verdict.occluder_faults;
+    sum->behind_slits += verdict.behind_slits;
+    SL_RELEASE(&verdict.missed);
+}
+
+/// Each cell is solved once, straight after the rays of another have emptied the processor's
+/// caches.
+static totals measure(const sl_scene *scene, sl_solver *const *solvers, const settings *s) {
+    sl_tracer *fast = NULL;
+    sl_tracer *watertight = NULL;
+    TEST_OK(sl_tracer_create(scene, false, &fast, &error));
+    TEST_OK(sl_tracer_create(scene, true, &watertight, &error));
+    // Reading every page now keeps page faults out of the times, as it is for a running server.
+    TEST_OK(sl_scene_check(scene, &error));
+    sl_random random = {s->seed};
+    sl_points eyes = {0};
+    sl_pvs *pvs = sl_pvs_create();
+    TEST_REQUIRE(pvs && sl_draw_street_eyes(watertight, s->cells, &random, &eyes) &&
+                     eyes.count == s->cells,
+                 "too few streets");
+    totals sum = {0};
+    for (size_t i = 0; i < eyes.count; i++) {
+        sl_cell cell;
+        TEST_OK(sl_cell_at(scene, NULL, eyes.items[i], &cell, &error));
+        for (int kind = 0; kind < 2; kind++) {
+            double start = cpu_ms();
+            TEST_OK(sl_solver_find_pvs(solvers[kind], scene, cell.bounds, pvs, &error));
+            double ms = cpu_ms() - start;
+            sum.solver_ms[kind] += ms;
+            sum.slowest_ms = kind == 0 && ms > sum.slowest_ms ? ms : sum.slowest_ms;
+        }
+        run_baseline(fast, cell.bounds, &random, &sum);
+        check_set(watertight, pvs, s, sl_random_bits(&random), &sum);
+    }
+    sl_pvs_destroy(pvs);
+    SL_RELEASE(&eyes);
+    sl_tracer_destroy(fast);
+    sl_tracer_destroy(watertight);
+    return sum;
+}
+
+static size_t report(const char *name, sl_solver *const *solvers, const settings *s) {
+    const char *path = test_city_path(name);
+    if (!path) {
+        printf("| %s | skipped: no data |\n", name);
+        return 0;
+    }
+    sl_scene *scene = test_open_scene(path);
+    totals sum = measure(scene, solvers, s);
+    double cells = (double)s->cells;
+    double claimed = (double)sum.claimed;
+    printf("| %s | %zu | %zu | %.0f | %.3f | %.3f | %.3f | %.2f | %.1f | %.0f | %.0f | %.0f |\n",
+           name, sum.missed, sum.behind_slits, claimed / cells,
+           claimed / (double)sum.baseline_found, claimed / (double)sum.found_blind,
+           claimed / (double)sum.found, sum.solver_ms[0] / cells, sum.slowest_ms,
+           sum.baseline_ms / cells, sum.baseline_ms / sum.solver_ms[0],
+           sum.baseline_ms / sum.solver_ms[1]);
+    fflush(stdout);
+    sl_scene_close(scene);
+    return sum.missed;
+}
+
+static int run(sl_invocation *invocation) {
+    settings s = {.cells = 48, .rays = 8000000, .seed = 1};
+    const sl_flag flags[] = {
+        {"cells", SL_FLAG_COUNT, &s.cells, "N", "Street cells in each city", 1, 1e6, 0},
+        {"rays", SL_FLAG_COUNT, &s.rays, "N", "Blind rays that check each cell", 1, 1e9, 0},
+        {"seed", SL_FLAG_COUNT, &s.seed, "N", "Chooses the cells and the rays", 0, 0x1p64, 0},
+    };
+    if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
+        return invocation->exit_status;
+    }
+    sl_solver *solvers[2];
+    for (uint32_t portable = 0; portable < 2; portable++) {
+        sl_region_options options = SL_REGION_OPTIONS_INIT;
+        options.portable = portable;
+        TEST_OK(sl_solver_create(&options, &solvers[portable], &error));
+    }
+    printf("| City | Missed | Behind slits | Set | Set / baseline | Set / blind | Set / all rays | "
+           "ms, %s "
+           "| Slowest | Baseline ms | Times faster | Portable "
+           "|\n|---|---|---|---|---|---|---|---|---|---|---|---|\n",
+           sl_solver_instruction_set(solvers[0]));
+    static const char *const CITIES[] = {"tokyo-3",   "tokyo-12", "den-haag", "vienna",
+                                         "manhattan", "lyon",     "generated"};
+    size_t count =
+        invocation->argument_count ? (size_t)invocation->argument_count : SL_LENGTH(CITIES);
+    size_t missed = 0;
+    for (size_t i = 0; i < count; i++) {
+        missed +=
+            report(invocation->argument_count ? invocation->arguments[i] : CITIES[i], solvers, &s);
+    }
+    sl_solver_destroy(solvers[0]);
+    sl_solver_destroy(solvers[1]);
+    return missed > 0 ? SL_EXIT_FAILURE : SL_EXIT_OK;
+}
+
+int main(int argc, char **argv) {
+    const sl_command command = {
+        "visibility", "[CITY or SCENE...]", "Measure the solver against rays", 0, argc, run};
+    return run(&(sl_invocation){"bench", &command, argv + 1, argc - 1, SL_EXIT_USAGE});
+}

@@ -1,0 +1,44 @@
+#include "support/cities.h"
+
+#include "base/array.h"
+#include "support/files.h"
+#include "support/process.h"
+
+#include <string.h>
+
+static const struct {
+    const char *name;
+    const char *file;
+} CITIES[] = {
+    {"kanda", "geojson/tokyo-plateau/tokyo-demo-kanda.geojson"},
+    {"tokyo-3", "geojson/tokyo-plateau/tokyo-3km-kanda-ueno.geojson"},
+    {"tokyo-12", "geojson/tokyo-plateau/tokyo-12km-central.geojson.gz"},
+    {"den-haag", "cityjson/denhaag/DenHaag_01.city.json"},
+    {"vienna", "cityjsonseq/vienna/vienna.city.jsonl"},
+    {"manhattan", "geojson/manhattan-osm/manhattan.geojson"},
+    {"lyon", "geojson/lyon-bdtopo/buildings_lyon1.geojson"},
+};
+
+static const char *make_scene(const char *name, const char *command, const char *input) {
+    const char *path = test_path(test_format("%s.sight", name));
+    test_result result = TEST_RUN(TEST_SIGHTLINE, command, input, "-o", path);
+    TEST_REQUIRE(result.status == 0, "%s", result.err);
+    return path;
+}
+
+const char *test_city_path(const char *name) {
+    for (size_t i = 0; i < SL_LENGTH(CITIES); i++) {
+        if (strcmp(name, CITIES[i].name) == 0) {
+            const char *source = test_data_path(CITIES[i].file);
+            return source ? make_scene(name, "import", source) : NULL;
+        }
+    }
+    return strcmp(name, "generated") == 0 ? make_scene(name, "generate", "city") : name;
+}
+
+sl_scene *test_open_scene(const char *path) {
+    sl_scene *scene = NULL;
+    sl_error error;
+    TEST_REQUIRE(sl_scene_open(path, &scene, &error) == SL_OK, "%s", error.message);
+    return scene;
+}

@@ -1,0 +1,15 @@
+/// The real cities that tests and benchmarks use.
+#ifndef SL_TESTS_CITIES_H
+#define SL_TESTS_CITIES_H
+
+#include <sightline/scene.h>
+
+/// Imports "kanda", "tokyo-3", "tokyo-12", "den-haag", "vienna", "manhattan" or "lyon", or
+/// generates the default city for "generated", and gives the scene's path. NULL if the data is
+/// absent. Any other name is taken as the path of a scene.
+const char *test_city_path(const char *name);
+
+/// Opens a scene, or ends the test.
+sl_scene *test_open_scene(const char *path);
+
+#endif
