@@ -33,6 +33,7 @@ function(sightline_benchmark name)
 endfunction()
 
 if(NOT SIGHTLINE_SANITIZE STREQUAL "thread")
+  sightline_suite(property)
   sightline_suite(unit/core)
   sightline_suite(unit/import)
   sightline_suite(unit/generate)
