@@ -94,15 +94,17 @@ static inline flags may_span(const beams *b, const sl_item *box) {
                 both(at_most(splat(box->low_v), lowest), at_most(highest, splat(box->high_v))));
 }
 
-static inline sl_item prism_box(const sl_frame *frame, placement at, const sl_prism_record *prism) {
-    float from = at.u + frame->direction * prism->min[frame->axis];
-    float to = at.u + frame->direction * prism->max[frame->axis];
-    float top = prism->top - frame->top;
-    return (sl_item){.near = from < to ? from : to,
-                     .far = from < to ? to : from,
-                     .low_v = at.v + prism->min[1 - frame->axis],
-                     .high_v = at.v + prism->max[1 - frame->axis],
-                     .top = top - at.slack - fabsf(top) * SL_SLACK_SHARE};
+/// Grown by `margin`, which is positive for a target and negative for an occluder.
+static inline sl_item box_of(const sl_frame *frame, placement at, const sl_extent *extent,
+                             float margin) {
+    float from = at.u + frame->direction * extent->min[frame->axis];
+    float to = at.u + frame->direction * extent->max[frame->axis];
+    float top = extent->top - frame->top;
+    return (sl_item){.near = (from < to ? from : to) - margin,
+                     .far = (from < to ? to : from) + margin,
+                     .low_v = at.v + extent->min[1 - frame->axis] - margin,
+                     .high_v = at.v + extent->max[1 - frame->axis] + margin,
+                     .top = top + margin + copysignf(top, margin) * SL_SLACK_SHARE};
 }
 
 /// The beams that a prism spans. It is convex, so if both of a beam's bounding lines pass through
@@ -178,17 +180,17 @@ static inline void sight_edge(const beams *b, flags wanted, const outline_point 
 
 /// Where a beam misses the outline, the depth is infinite.
 static inline sighting sight_outline(const beams *b, flags wanted, const sl_frame *frame,
-                                     const sl_proxy *proxy) {
-    placement at = place(frame, proxy->header);
+                                     placement at, const sl_outline_record *outline) {
+    const sl_outline_point *points = sl_outline_points(outline);
     sighting seen = {splat(INFINITY), splat(-INFINITY)};
     outline_point from = {0};
     bool in_run = false;
-    for (uint32_t i = 0; i < proxy->header->point_count; i++) {
-        if (proxy->points[i].z == -INFINITY) {
+    for (uint32_t i = 0; i < outline->point_count; i++) {
+        if (points[i].z == -INFINITY) {
             in_run = false;
             continue;
         }
-        outline_point to = locate(b, frame, at, &proxy->points[i]);
+        outline_point to = locate(b, frame, at, &points[i]);
         flags straddled = both(at_most(splat(0), greater_of(from.over_low, to.over_low)),
                                at_most(splat(0), greater_of(from.under_high, to.under_high)));
         if (in_run && bits_of(both(wanted, straddled))) {

@@ -49,9 +49,9 @@ static sl_walk_step gather_inner_prisms(void *context, const sl_branch *branch) 
     double x = proxy.header->anchor[0];
     double y = proxy.header->anchor[1];
     for (const sl_prism_record *prism = NULL; (prism = sl_proxy_next_prism(&proxy));) {
-        sl_box box = {{x + prism->min[0], y + prism->min[1], 0},
-                      {x + prism->max[0], y + prism->max[1], 0}};
-        if (prism->top > near->area.max.z && prism->gap_m <= sweep->smallest_gap_m &&
+        sl_box box = {{x + prism->extent.min[0], y + prism->extent.min[1], 0},
+                      {x + prism->extent.max[0], y + prism->extent.max[1], 0}};
+        if (prism->extent.top > near->area.max.z && prism->gap_m <= sweep->smallest_gap_m &&
             sl_box_meets_xy(box, near->area)) {
             near->hosts = sl_box_union(near->hosts, branch->box);
             if (!SL_PUSH(&sweep->inner_prisms, (sl_inner_prism){proxy.header, prism})) {

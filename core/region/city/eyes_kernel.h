@@ -40,7 +40,7 @@ static void clip_eyes_by_prism(const sl_frame *frame, const sl_inner_prism *inne
                                sl_bundle *bundle, sl_packet *packet) {
     beams b = load_beams(packet);
     placement at = place(frame, inner->header);
-    sl_item box = prism_box(frame, at, inner->prism);
+    sl_item box = box_of(frame, at, &inner->prism->extent, -at.slack);
     flags met =
         both(both(flags_of(packet->live), may_span(&b, &box)), at_most(splat(box.near), b.front));
     if (!bits_of(met)) {

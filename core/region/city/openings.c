@@ -7,6 +7,7 @@
 
 /// Covers the rounding of an opening's ends to floats, 1,000 km from the origin.
 static const double MARGIN_M = 0.1;
+static const double FLOAT_ROUNDING = 3e-7;
 static const double MARGIN_WEDGES = 1e-3;
 
 /// For each wedge, what sightlines that pass under the ground can do.
@@ -27,47 +28,84 @@ typedef struct bearing {
     double farthest_m;
 } bearing;
 
-static bearing bearing_of(sl_box cell, sl_box box) {
-    sl_box offsets = sl_box_grow(
-        (sl_box){sl_vec3_sub(box.min, cell.max), sl_vec3_sub(box.max, cell.min)}, MARGIN_M);
-    sl_vec2 nearest = {sl_clamp(0, offsets.min.x, offsets.max.x),
-                       sl_clamp(0, offsets.min.y, offsets.max.y)};
-    sl_vec2 farthest = {sl_max(-offsets.min.x, offsets.max.x),
-                        sl_max(-offsets.min.y, offsets.max.y)};
-    bearing way = {0, SL_WEDGES, sl_vec2_length(nearest), sl_vec2_length(farthest)};
-    if (!(way.nearest_m > 0 && isfinite(way.farthest_m))) {
-        return way;
-    }
-    sl_convex corners;
-    sl_convex_set_box(&corners, offsets);
-    double middle = sl_wedge_position(nearest);
-    double least = 0;
-    double most = 0;
-    for (int i = 0; i < corners.count; i++) {
-        double turn = remainder(sl_wedge_position(corners.corners[i]) - middle, SL_WEDGES);
+static const bearing EVERY_WAY = {0, SL_WEDGES, 0, INFINITY};
+
+/// `offsets` are the corners of a convex shape that holds every offset from an eye to a target.
+/// `facing` is a direction within a right angle of them all.
+static bearing bearing_of(const sl_vec2 *offsets, int count, sl_vec2 facing, double nearest_m) {
+    bearing way = {.nearest_m = nearest_m};
+    double middle = sl_wedge_position(facing);
+    double least = INFINITY;
+    double most = -INFINITY;
+    for (int i = 0; i < count; i++) {
+        double turn = remainder(sl_wedge_position(offsets[i]) - middle, SL_WEDGES);
         least = sl_min(least, turn);
         most = sl_max(most, turn);
+        way.farthest_m = sl_max(way.farthest_m, sl_vec2_length(offsets[i]));
+    }
+    if (!isfinite(middle + least + most + way.farthest_m)) {
+        return EVERY_WAY;
     }
     way.first_wedge = (int)floor(middle + least - MARGIN_WEDGES) + SL_WEDGES;
     way.wedge_count = (int)floor(middle + most + MARGIN_WEDGES) + SL_WEDGES + 1 - way.first_wedge;
     return way;
 }
 
-static bool is_seen_from_outside(const sl_opening_record *opening, sl_box cell) {
-    sl_vec2 from = {opening->from[0], opening->from[1]};
-    sl_vec2 run = sl_vec2_sub((sl_vec2){opening->to[0], opening->to[1]}, from);
-    sl_convex corners;
-    sl_convex_set_box(&corners, cell);
-    for (int i = 0; i < corners.count; i++) {
-        sl_vec2 offset = sl_vec2_sub(corners.corners[i], from);
-        // Rounding the ends turns the edge a little, which counts for more from far away.
-        double slack =
-            1e-6 * (1 + sl_vec2_length(from)) * (sl_vec2_length(offset) + sl_vec2_length(run));
-        if (sl_vec2_cross(run, offset) <= slack) {
-            return true;
-        }
+static sl_box offsets_between(sl_box from, sl_box to) {
+    return sl_box_grow((sl_box){sl_vec3_sub(to.min, from.max), sl_vec3_sub(to.max, from.min)},
+                       MARGIN_M);
+}
+
+static sl_vec2 shortest_of(sl_box offsets) {
+    return (sl_vec2){sl_clamp(0, offsets.min.x, offsets.max.x),
+                     sl_clamp(0, offsets.min.y, offsets.max.y)};
+}
+
+static bearing bearing_to_box(sl_box cell, sl_box box) {
+    sl_convex offsets;
+    sl_convex_set_box(&offsets, offsets_between(cell, box));
+    sl_vec2 shortest = shortest_of(offsets_between(cell, box));
+    double nearest_m = sl_vec2_length(shortest);
+    return nearest_m > 0 ? bearing_of(offsets.corners, offsets.count, shortest, nearest_m)
+                         : EVERY_WAY;
+}
+
+/// Only eyes on the outer side of an opening can look in through it. Returns false if there are
+/// none.
+static bool find_bearing_to_opening(const sl_opening_record *opening, sl_box cell, bearing *way) {
+    const sl_vec2 ends[] = {{opening->from[0], opening->from[1]}, {opening->to[0], opening->to[1]}};
+    sl_half_plane outside = sl_half_plane_left_of(ends[1], ends[0]);
+    sl_box edge =
+        sl_box_add_point(sl_box_add_point(sl_box_empty(), (sl_vec3){ends[0].x, ends[0].y, 0}),
+                         (sl_vec3){ends[1].x, ends[1].y, 0});
+    *way = bearing_to_box(cell, edge);
+    // Rounding the ends turns the edge a little, which counts for more from far away.
+    double turn = FLOAT_ROUNDING * (1 + sl_vec2_length(ends[0])) /
+                  sl_vec2_length(sl_vec2_sub(ends[1], ends[0]));
+    if (!(turn < 1)) {
+        return true;
     }
-    return false;
+    double slack =
+        turn * (sl_vec3_length(sl_box_size(offsets_between(cell, edge))) + way->nearest_m);
+    sl_convex eyes;
+    sl_convex_set_box(&eyes, sl_box_grow(cell, MARGIN_M));
+    sl_convex_clip(&eyes, (sl_half_plane){outside.normal, outside.limit + slack});
+    sl_vec2 offsets[2 * SL_CONVEX_MOST_CORNERS];
+    double nearest_m = INFINITY;
+    for (int i = 0; i < 2 * eyes.count; i++) {
+        // An eye that the slack let in is pulled back onto the line.
+        sl_vec2 eye = eyes.corners[i / 2];
+        double beyond = sl_half_plane_excess(outside, eye);
+        offsets[i] = sl_vec2_add(sl_vec2_sub(ends[i % 2], eye),
+                                 sl_vec2_scale(outside.normal, sl_max(beyond, 0)));
+        nearest_m = sl_min(nearest_m, -beyond - slack);
+    }
+    if (eyes.count > 0) {
+        bearing inward =
+            bearing_of(offsets, 2 * eyes.count, outside.normal, sl_max(way->nearest_m, nearest_m));
+        *way = inward.wedge_count < way->wedge_count ? inward : *way;
+    }
+    return eyes.count > 0;
 }
 
 static bool is_under_horizon(const sl_horizon *horizon, int wedge, bearing way, double top) {
@@ -80,9 +118,10 @@ static bool is_under_horizon(const sl_horizon *horizon, int wedge, bearing way, 
 }
 
 static bool add_leak(leaks *found, const sl_horizon *horizon, const sl_opening_record *opening) {
-    sl_vec3 from = {opening->from[0], opening->from[1], 0};
-    sl_vec3 to = {opening->to[0], opening->to[1], 0};
-    bearing way = bearing_of(found->cell, sl_box_add_point((sl_box){from, from}, to));
+    bearing way;
+    if (!find_bearing_to_opening(opening, found->cell, &way)) {
+        return false;
+    }
     double rise = opening->top - found->cell.min.z;
     double slope = rise / (rise > 0 ? way.nearest_m : way.farthest_m);
     bool added = false;
@@ -102,7 +141,7 @@ static sl_walk_step mark_reachable(void *context, const sl_branch *branch) {
     leaks *found = context;
     bool is_object = branch->end - branch->first == 1;
     sl_box box = is_object ? sl_scene_object_bounds(found->scene, branch->first) : branch->box;
-    bearing way = bearing_of(found->cell, box);
+    bearing way = bearing_to_box(found->cell, box);
     for (int i = 0; i < way.wedge_count; i++) {
         int wedge = (way.first_wedge + i) % SL_WEDGES;
         double beyond = way.farthest_m - found->nearest_m[wedge];
@@ -131,8 +170,7 @@ sl_status sl_look_through_openings(const sl_scene *scene, sl_marks *visible, sl_
     for (size_t i = 0; i < section->count; i++) {
         // A sightline that passes under an edge shows that the edge itself is not hidden.
         if (openings[i].object < scene->info.object_count &&
-            sl_is_marked(visible, openings[i].object) &&
-            is_seen_from_outside(&openings[i], found.cell)) {
+            sl_is_marked(visible, openings[i].object)) {
             leaking |= add_leak(&found, horizon, &openings[i]);
         }
     }

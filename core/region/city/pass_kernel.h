@@ -101,7 +101,7 @@ static void add_prisms(sl_sweep *sweep, const progress *p, const sl_item *item) 
     }
     placement at = place(&sweep->frame, proxy.header);
     for (const sl_prism_record *prism = NULL; (prism = sl_proxy_next_prism(&proxy));) {
-        sl_item box = prism_box(&sweep->frame, at, prism);
+        sl_item box = box_of(&sweep->frame, at, &prism->extent, -at.slack);
         flags open = except(both(flags_of(item->lanes), may_span(&p->b, &box)),
                             lies_under(&p->b, &box, p->horizon));
         if (!bits_of(open) || prism->gap_m > sweep->smallest_gap_m) {
@@ -162,25 +162,40 @@ static void traverse(sl_sweep *sweep, sl_pass *pass, progress *p) {
     }
 }
 
-/// The beams that may see an object, and of them those that are narrow enough to say so.
-static uint32_t judge_object(const sl_sweep *sweep, const sl_pass *pass, const beams *b,
-                             const sl_item *item, bool *is_visible) {
-    sl_proxy proxy;
-    if (!sl_proxy_open(sweep->scene, item->number, &proxy)) {
-        *is_visible = true;
-        return item->lanes;
-    }
-    sighting seen = sight_outline(b, flags_of(item->lanes), &sweep->frame, &proxy);
-    flags open = below(seen.depth, splat(INFINITY));
+/// The beams of `open` in which no step hides what is sighted.
+static inline flags clear_of_steps(const sl_sweep *sweep, flags open, sighting seen) {
     for (size_t i = 0; i < sweep->steps.count && bits_of(open); i++) {
         const sl_step *step = &sweep->steps.items[i];
         open = except(open, both(at_most(load(&step->depth), seen.depth),
                                  below(seen.slope, load(&step->slope))));
     }
-    lanes depth = greater_of(seen.depth, splat(0));
-    lanes finest = add(splat(pass->finest_m), multiply(splat(pass->finest_share), depth));
-    *is_visible = bits_of(both(open, at_most(width_at(b, depth), finest))) != 0;
-    return bits_of(open);
+    return open;
+}
+
+/// Returns the beams that may see an object, and notes if one is narrow enough to say that it does.
+static uint32_t judge_object(const sl_sweep *sweep, const sl_pass *pass, const beams *b,
+                             const sl_item *item, bool *is_visible) {
+    sl_proxy proxy;
+    *is_visible = !sl_proxy_open(sweep->scene, item->number, &proxy);
+    uint32_t doubting = 0;
+    for (const sl_outline_record *outline = NULL;
+         !*is_visible && (outline = sl_proxy_next_outline(&proxy));) {
+        placement at = place(&sweep->frame, proxy.header);
+        sl_item box = box_of(&sweep->frame, at, &outline->extent, at.slack);
+        flags open = both(flags_of(item->lanes), meet_box(b, &box));
+        lanes slope = slope_of(b, splat(box.top > 0 ? box.near : box.far), splat(box.top), 0);
+        open = clear_of_steps(sweep, open, (sighting){splat(box.near), slope});
+        if (!bits_of(open)) {
+            continue;
+        }
+        sighting seen = sight_outline(b, open, &sweep->frame, at, outline);
+        open = clear_of_steps(sweep, below(seen.depth, splat(INFINITY)), seen);
+        lanes depth = greater_of(seen.depth, splat(0));
+        lanes finest = add(splat(pass->finest_m), multiply(splat(pass->finest_share), depth));
+        *is_visible = bits_of(both(open, at_most(width_at(b, depth), finest))) != 0;
+        doubting |= bits_of(open);
+    }
+    return doubting;
 }
 
 static void judge_survivors(sl_sweep *sweep, sl_pass *pass, const beams *b) {

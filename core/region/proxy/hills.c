@@ -5,12 +5,12 @@
 #include "region/proxy/clearing.h"
 
 static const double OVERLAP_M = 8;
-static const double LEAST_TERRACE_HEIGHT_M = 1;
+static const double LEAST_TERRACE_HEIGHT_M = 0.5;
 /// A contour runs this far below its terrace's height, so that level ground does not lie on it.
 static const double CLEARANCE_M = 1e-3 * M_SQRT2;
 
 enum {
-    TERRACES = 5,
+    TERRACES = 7,
     SEEDS_A_TERRACE = 2
 };
 

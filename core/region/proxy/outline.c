@@ -1,189 +1,267 @@
-// Each vertex is lifted to the highest one above it, which folds walls into their top edges and
-// floors into their roofs. Of the edges left, those inside a flat face say nothing and are dropped.
-// A mesh with too many edges gets its convex hull under one sloping plane instead.
+// An outline is the mesh's edges, less those inside a flat face, and with edges that lie one above
+// another merged into the highest: a plain building keeps just the rim of its roof. Where that
+// leaves too many, a convex hull under one sloping plane serves if it fits closely, as on smooth
+// ground. Otherwise the triangles are halved, and each half gets outlines of its own.
 #include "region/proxy/outline.h"
 
 #include "geometry/convex.h"
 
 enum {
-    MOST_EDGES = 96
+    MOST_RIDGES = 28,
+    DEEPEST_HALVING = 5
 };
 
-/// Two triangles count as one flat face if the fold between them, carried right across the object,
+/// Two triangles count as one flat face if the fold between them, carried right across the outline,
 /// is at most this high. The outline is raised by the sum of the folds that it leaves out.
 static const double FLAT_FOLD_M = 0.005;
+static const double CLOSE_FIT_M = 0.3;
+static const double CLOSE_FIT_AREA_SHARE = 0.7;
 
 static const sl_vec3 BREAK = {0, 0, -INFINITY};
 
-static bool lift_vertices(sl_outliner *outliner, const sl_mesh *mesh) {
-    sl_welder_clear(&outliner->welder);
-    outliner->peaks.count = 0;
-    sl_box bounds = sl_box_empty();
-    bool ok = SL_RESIZE(&outliner->peak_of_vertex, mesh->vertices.count);
-    for (size_t i = 0; ok && i < mesh->vertices.count; i++) {
-        sl_vec3 vertex = mesh->vertices.items[i];
-        uint32_t *peak = &outliner->peak_of_vertex.items[i];
-        sl_grid_point place = sl_quantise((sl_vec3){vertex.x, vertex.y, 0}, SL_MESH_MOST_DECIMALS);
-        ok = sl_weld(&outliner->welder, place, peak) &&
-             (*peak < outliner->peaks.count || SL_PUSH(&outliner->peaks, vertex));
-        if (ok) {
-            outliner->peaks.items[*peak].z = sl_max(outliner->peaks.items[*peak].z, vertex.z);
-        }
-        bounds = sl_box_add_point(bounds, vertex);
-    }
-    outliner->width_m = sl_vec2_length(sl_vec3_xy(sl_box_size(bounds)));
-    return ok;
+/// Some of the mesh's triangles.
+typedef struct piece {
+    uint32_t *triangles;
+    size_t count;
+} piece;
+
+static uint32_t corner_of(const sl_outliner *o, piece p, size_t triangle, size_t corner) {
+    return o->mesh->indices.items[3 * (size_t)p.triangles[triangle] + corner % 3];
 }
 
-/// How far `point` lies off the plane of a triangle that is not upright.
-static double height_off_plane(sl_vec3 a, sl_vec3 b, sl_vec3 c, sl_vec3 point) {
-    sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(b, a), sl_vec3_sub(c, a));
-    return fabs(sl_vec3_dot(normal, sl_vec3_sub(point, a)) / normal.z);
+static sl_vec3 position_of(const sl_outliner *o, piece p, size_t corner) {
+    return o->mesh->vertices.items[corner_of(o, p, corner / 3, corner)];
 }
 
-/// An edge is not needed if it has a triangle on each side, and all its triangles are in one plane.
-static bool add_edge(sl_outliner *outliner, uint32_t a, uint32_t b, uint32_t apex, double *folds) {
-    uint32_t low = a < b ? a : b;
-    uint32_t high = a < b ? b : a;
-    const sl_vec3 *peaks = outliner->peaks.items;
-    double side = sl_vec2_cross(sl_vec3_xy(sl_vec3_sub(peaks[high], peaks[low])),
-                                sl_vec3_xy(sl_vec3_sub(peaks[apex], peaks[low])));
-    const uint64_t *number = sl_map_find_or_add(&outliner->edge_numbers, (uint64_t)low << 32 | high,
-                                                outliner->edges.count);
-    if (!number) {
+static uint64_t *number_of_pair(sl_outliner *o, uint32_t low, uint32_t high, size_t next) {
+    return sl_map_find_or_add(&o->numbers, (uint64_t)low << 32 | high, next);
+}
+
+static bool add_crease(sl_outliner *o, uint32_t a, uint32_t b, uint32_t apex, double width_m) {
+    const sl_crease added = {{a < b ? a : b, a < b ? b : a}, apex, 0, false};
+    const uint64_t *number = number_of_pair(o, added.ends[0], added.ends[1], o->creases.count);
+    if (!number || (*number == o->creases.count && !SL_PUSH(&o->creases, added))) {
         return false;
     }
-    if (*number == outliner->edges.count) {
-        return SL_PUSH(&outliner->edges,
-                       (sl_outline_edge){{low, high}, apex, side, side == 0, false});
+    sl_crease *crease = &o->creases.items[*number];
+    const sl_vec3 *vertices = o->mesh->vertices.items;
+    sl_vec3 start = vertices[added.ends[0]];
+    sl_vec3 run = sl_vec3_sub(vertices[added.ends[1]], start);
+    sl_vec3 first = sl_vec3_cross(run, sl_vec3_sub(vertices[crease->apex], start));
+    sl_vec3 own = sl_vec3_cross(run, sl_vec3_sub(vertices[apex], start));
+    // A straight line across a change of gradient strays by a quarter of its length times that.
+    sl_vec2 change = sl_vec2_sub(sl_vec2_scale(sl_vec3_xy(own), 1 / own.z),
+                                 sl_vec2_scale(sl_vec3_xy(first), 1 / first.z));
+    double fold = sl_vec2_length(change) * width_m / 4;
+    crease->fold_m = fold <= FLAT_FOLD_M ? sl_max(crease->fold_m, fold) : INFINITY;
+    crease->has_two_sides |= own.z * first.z < 0;
+    return true;
+}
+
+static bool add_ridge(sl_outliner *o, const sl_crease *crease) {
+    const uint32_t *place_of = o->place_of_vertex.items;
+    bool swapped = place_of[crease->ends[0]] > place_of[crease->ends[1]];
+    sl_ridge added;
+    for (int i = 0; i < 2; i++) {
+        added.places[i] = place_of[crease->ends[i ^ swapped]];
+        added.ends[i] = o->mesh->vertices.items[crease->ends[i ^ swapped]];
     }
-    sl_outline_edge *edge = &outliner->edges.items[*number];
-    if (!edge->needed && apex != edge->apex) {
-        // A straight line across a fold of this gradient strays by a quarter of its length at most.
-        double gradient =
-            height_off_plane(peaks[low], peaks[high], peaks[edge->apex], peaks[apex]) *
-            sl_vec2_length(sl_vec3_xy(sl_vec3_sub(peaks[high], peaks[low]))) / fabs(side);
-        double fold = gradient * outliner->width_m / 4;
-        edge->needed = !(fold <= FLAT_FOLD_M);
-        edge->shared |= side * edge->apex_side < 0;
-        *folds += edge->needed ? 0 : fold;
+    // An upright edge's top is also the end of another edge, or it is a needle with no area.
+    if (added.places[0] == added.places[1]) {
+        return true;
+    }
+    const uint64_t *number = number_of_pair(o, added.places[0], added.places[1], o->ridges.count);
+    if (!number || (*number == o->ridges.count && !SL_PUSH(&o->ridges, added))) {
+        return false;
+    }
+    for (int i = 0; i < 2; i++) {
+        sl_vec3 *end = &o->ridges.items[*number].ends[i];
+        end->z = sl_max(end->z, added.ends[i].z);
     }
     return true;
 }
 
-static bool find_edges(sl_outliner *outliner, const sl_mesh *mesh, double *folds) {
-    sl_map_clear(&outliner->edge_numbers);
-    outliner->edges.count = 0;
+static bool find_ridges(sl_outliner *o, piece p, double width_m) {
+    o->creases.count = 0;
+    o->ridges.count = 0;
+    sl_map_clear(&o->numbers);
     bool ok = true;
-    for (size_t i = 0; ok && i < mesh->indices.count; i++) {
-        const uint32_t *corners = &mesh->indices.items[i - i % 3];
-        const uint32_t *peak_of = outliner->peak_of_vertex.items;
-        uint32_t a = peak_of[corners[i % 3]];
-        uint32_t b = peak_of[corners[(i + 1) % 3]];
-        ok = a == b || add_edge(outliner, a, b, peak_of[corners[(i + 2) % 3]], folds);
+    for (size_t i = 0; ok && i < 3 * p.count; i++) {
+        ok = add_crease(o, corner_of(o, p, i / 3, i), corner_of(o, p, i / 3, i + 1),
+                        corner_of(o, p, i / 3, i + 2), width_m);
     }
-    size_t kept = 0;
-    for (size_t i = 0; i < outliner->edges.count; i++) {
-        sl_outline_edge edge = outliner->edges.items[i];
-        outliner->edges.items[kept] = edge;
-        kept += edge.needed || !edge.shared;
+    sl_map_clear(&o->numbers);
+    double folds = 0;
+    for (size_t i = 0; ok && i < o->creases.count; i++) {
+        const sl_crease *crease = &o->creases.items[i];
+        bool is_inside_face = crease->has_two_sides && isfinite(crease->fold_m);
+        folds += is_inside_face ? crease->fold_m : 0;
+        ok = is_inside_face || add_ridge(o, crease);
     }
-    outliner->edges.count = kept;
+    for (size_t i = 0; i < 2 * o->ridges.count; i++) {
+        o->ridges.items[i / 2].ends[i % 2].z += folds;
+    }
     return ok;
 }
 
-/// Strings the edges into runs, using them up.
-static bool trace_runs(sl_outliner *outliner) {
-    sl_outline_edge *edges = outliner->edges.items;
-    size_t left = outliner->edges.count;
-    uint32_t at = UINT32_MAX;
+static bool coincide(sl_vec3 a, sl_vec3 b) {
+    return a.x == b.x && a.y == b.y && a.z == b.z;
+}
+
+/// Strings the ridges into runs, using them up.
+static bool trace_ridges(sl_outliner *o) {
+    sl_ridge *ridges = o->ridges.items;
+    sl_vec3 at = BREAK;
     bool ok = true;
-    while (ok && left > 0) {
+    for (size_t left = o->ridges.count; ok && left > 0; left--) {
         size_t next = 0;
-        while (next < left && edges[next].ends[0] != at && edges[next].ends[1] != at) {
+        while (next < left && !coincide(ridges[next].ends[0], at) &&
+               !coincide(ridges[next].ends[1], at)) {
             next++;
         }
         if (next == left) {
             next = 0;
-            at = edges[0].ends[0];
-            ok = (outliner->points.count == 0 || SL_PUSH(&outliner->points, BREAK)) &&
-                 SL_PUSH(&outliner->points, outliner->peaks.items[at]);
+            at = ridges[0].ends[0];
+            ok = (left == o->ridges.count || SL_PUSH(&o->points, BREAK)) && SL_PUSH(&o->points, at);
         }
-        at ^= edges[next].ends[0] ^ edges[next].ends[1];
-        edges[next] = edges[--left];
-        ok = ok && SL_PUSH(&outliner->points, outliner->peaks.items[at]);
+        at = ridges[next].ends[coincide(ridges[next].ends[0], at)];
+        ridges[next] = ridges[left - 1];
+        ok = ok && SL_PUSH(&o->points, at);
     }
     return ok;
 }
 
-/// The least-squares tilt of the peaks, which any plane above them may borrow.
-static sl_vec2 fit_tilt(const sl_vec3 *peaks, size_t count, sl_vec3 mean) {
-    sl_vec3 x_moments = {0, 0, 0};
-    sl_vec3 y_moments = {0, 0, 0};
-    for (size_t i = 0; i < count; i++) {
-        sl_vec3 offset = sl_vec3_sub(peaks[i], mean);
-        x_moments = sl_vec3_add(x_moments, sl_vec3_scale(offset, offset.x));
-        y_moments = sl_vec3_add(y_moments, sl_vec3_scale(offset, offset.y));
+/// A plane above a piece: z = base + tilt . position.
+typedef struct lid {
+    sl_vec2 tilt;
+    double base;
+    double deepest_m; ///< How far below it the piece reaches.
+} lid;
+
+static lid lid_with_tilt(const sl_outliner *o, piece p, sl_vec2 tilt) {
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (size_t i = 0; i < 3 * p.count; i++) {
+        sl_vec3 at = position_of(o, p, i);
+        low = sl_min(low, at.z - sl_vec2_dot(tilt, sl_vec3_xy(at)));
+        high = sl_max(high, at.z - sl_vec2_dot(tilt, sl_vec3_xy(at)));
     }
-    sl_vec3 normal = sl_vec3_cross(x_moments, y_moments);
-    return normal.z > fabs(normal.x) + fabs(normal.y)
-               ? sl_vec2_scale(sl_vec3_xy(normal), -1 / normal.z)
-               : (sl_vec2){0, 0};
+    return (lid){tilt, high, high - low};
 }
 
-static bool trace_hull(sl_outliner *outliner) {
-    const sl_vec3 *peaks = outliner->peaks.items;
-    size_t count = outliner->peaks.count;
-    if (!SL_RESERVE(&outliner->hull, 3 * count)) {
+/// Level, or tilted like the piece's faces on average if that fits better. Also sums their areas.
+static lid fit_lid(const sl_outliner *o, piece p, double *area_m2) {
+    sl_vec3 sum = {0, 0, 0};
+    for (size_t i = 0; i < 3 * p.count; i += 3) {
+        sl_vec3 start = position_of(o, p, i);
+        sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(position_of(o, p, i + 1), start),
+                                       sl_vec3_sub(position_of(o, p, i + 2), start));
+        sum = sl_vec3_add(sum, sl_vec3_scale(normal, normal.z > 0 ? 1 : normal.z < 0 ? -1 : 0));
+    }
+    *area_m2 = sum.z / 2;
+    lid level = lid_with_tilt(o, p, (sl_vec2){0, 0});
+    lid tilted =
+        sum.z > 0 ? lid_with_tilt(o, p, sl_vec2_scale(sl_vec3_xy(sum), -1 / sum.z)) : level;
+    return tilted.deepest_m < level.deepest_m ? tilted : level;
+}
+
+/// Traces the hull if it fits closely or `must`, and says in `traced` whether it did.
+static bool try_hull(sl_outliner *o, piece p, bool must, bool *traced) {
+    double area_m2 = 0;
+    lid top = fit_lid(o, p, &area_m2);
+    *traced = false;
+    if (!must && top.deepest_m > CLOSE_FIT_M) {
+        return true;
+    }
+    if (!SL_RESERVE(&o->hull, 9 * p.count)) {
         return false;
     }
-    sl_vec3 mean = {0, 0, 0};
-    double highest = -INFINITY;
-    for (size_t i = 0; i < count; i++) {
-        outliner->hull.items[i] = sl_vec3_xy(peaks[i]);
-        mean = sl_vec3_add(mean, sl_vec3_scale(peaks[i], 1 / (double)count));
-        highest = sl_max(highest, peaks[i].z);
+    sl_vec2 *hull = o->hull.items;
+    for (size_t i = 0; i < 3 * p.count; i++) {
+        hull[i] = sl_vec3_xy(position_of(o, p, i));
     }
-    sl_vec2 tilt = fit_tilt(peaks, count, mean);
-    double base = -INFINITY;
-    for (size_t i = 0; i < count; i++) {
-        base = sl_max(base, peaks[i].z - sl_vec2_dot(tilt, sl_vec3_xy(peaks[i])));
+    size_t size = sl_convex_hull(hull, 3 * p.count);
+    double hull_m2 = 0;
+    for (size_t i = 2; i < size; i++) {
+        hull_m2 +=
+            sl_vec2_cross(sl_vec2_sub(hull[i - 1], hull[0]), sl_vec2_sub(hull[i], hull[0])) / 2;
     }
-    if (base + sl_vec2_dot(tilt, sl_vec3_xy(mean)) >= highest) {
-        tilt = (sl_vec2){0, 0};
-        base = highest;
-    }
-    size_t size = sl_convex_hull(outliner->hull.items, count);
+    *traced = must || area_m2 >= CLOSE_FIT_AREA_SHARE * hull_m2;
     bool ok = true;
-    for (size_t i = 0; ok && size > 0 && i <= size; i++) {
-        sl_vec2 corner = outliner->hull.items[i % size];
-        ok = SL_PUSH(&outliner->points,
-                     (sl_vec3){corner.x, corner.y, base + sl_vec2_dot(tilt, corner)});
+    for (size_t i = 0; ok && *traced && size > 0 && i <= size; i++) {
+        sl_vec2 corner = hull[i % size];
+        ok = SL_PUSH(&o->points,
+                     (sl_vec3){corner.x, corner.y, top.base + sl_vec2_dot(top.tilt, corner)});
     }
     return ok;
+}
+
+/// Moves the triangles in the lower half of the longer side to the front, and counts them.
+static size_t halve(const sl_outliner *o, piece p, sl_box bounds) {
+    sl_vec3 size = sl_box_size(bounds);
+    sl_vec3 axis = size.x >= size.y ? (sl_vec3){1, 0, 0} : (sl_vec3){0, 1, 0};
+    size_t low = 0;
+    for (size_t i = 0; i < p.count; i++) {
+        sl_vec3 sum =
+            sl_vec3_add(sl_vec3_add(position_of(o, p, 3 * i), position_of(o, p, 3 * i + 1)),
+                        position_of(o, p, 3 * i + 2));
+        if (sl_vec3_dot(sum, axis) < 3 * sl_vec3_dot(sl_box_center(bounds), axis)) {
+            uint32_t moved = p.triangles[i];
+            p.triangles[i] = p.triangles[low];
+            p.triangles[low++] = moved;
+        }
+    }
+    return low == 0 || low == p.count ? p.count / 2 : low;
+}
+
+static bool outline_piece(sl_outliner *o, piece p, int depth) {
+    sl_box bounds = sl_box_empty();
+    for (size_t i = 0; i < 3 * p.count; i++) {
+        bounds = sl_box_add_point(bounds, position_of(o, p, i));
+    }
+    size_t first = o->points.count;
+    if (!find_ridges(o, p, sl_vec2_length(sl_vec3_xy(sl_box_size(bounds))))) {
+        return false;
+    }
+    bool traced = o->ridges.count <= MOST_RIDGES;
+    if (!(traced ? trace_ridges(o) : try_hull(o, p, depth == DEEPEST_HALVING, &traced))) {
+        return false;
+    }
+    if (traced) {
+        return o->points.count == first || SL_PUSH(&o->ends, (uint32_t)o->points.count);
+    }
+    size_t low = halve(o, p, bounds);
+    return outline_piece(o, (piece){p.triangles, low}, depth + 1) &&
+           outline_piece(o, (piece){p.triangles + low, p.count - low}, depth + 1);
 }
 
 bool sl_outline_mesh(sl_outliner *outliner, const sl_mesh *mesh) {
+    outliner->mesh = mesh;
     outliner->points.count = 0;
-    double folds = 0;
-    if (!lift_vertices(outliner, mesh) || !find_edges(outliner, mesh, &folds)) {
-        return false;
+    outliner->ends.count = 0;
+    sl_welder_clear(&outliner->welder);
+    bool ok = SL_RESIZE(&outliner->place_of_vertex, mesh->vertices.count) &&
+              SL_RESIZE(&outliner->triangles, mesh->materials.count);
+    for (size_t i = 0; ok && i < mesh->vertices.count; i++) {
+        sl_vec3 place = {mesh->vertices.items[i].x, mesh->vertices.items[i].y, 0};
+        ok = sl_weld(&outliner->welder, sl_quantise(place, SL_MESH_MOST_DECIMALS),
+                     &outliner->place_of_vertex.items[i]);
     }
-    if (outliner->edges.count > MOST_EDGES || outliner->edges.count == 0) {
-        return trace_hull(outliner);
+    for (uint32_t i = 0; ok && i < mesh->materials.count; i++) {
+        outliner->triangles.items[i] = i;
     }
-    for (size_t i = 0; i < outliner->peaks.count; i++) {
-        outliner->peaks.items[i].z += folds;
-    }
-    return trace_runs(outliner);
+    return ok &&
+           outline_piece(outliner, (piece){outliner->triangles.items, mesh->materials.count}, 0);
 }
 
 void sl_outliner_release(sl_outliner *outliner) {
     SL_RELEASE(&outliner->points);
+    SL_RELEASE(&outliner->ends);
     sl_welder_release(&outliner->welder);
-    SL_RELEASE(&outliner->peaks);
-    SL_RELEASE(&outliner->peak_of_vertex);
-    SL_RELEASE(&outliner->edges);
-    sl_map_release(&outliner->edge_numbers);
+    SL_RELEASE(&outliner->place_of_vertex);
+    SL_RELEASE(&outliner->triangles);
+    SL_RELEASE(&outliner->creases);
+    SL_RELEASE(&outliner->ridges);
+    sl_map_release(&outliner->numbers);
     SL_RELEASE(&outliner->hull);
 }

@@ -1,29 +1,37 @@
-/// Builds the outline that stands in for an object as a target. See `sl_outline_point`.
+/// Builds the outlines that stand in for an object as a target. See `sl_outline_record`.
 #ifndef SL_REGION_PROXY_OUTLINE_H
 #define SL_REGION_PROXY_OUTLINE_H
 
 #include "geometry/vector.h"
 #include "scene/weld.h"
 
-typedef struct sl_outline_edge {
+/// An edge of the mesh.
+typedef struct sl_crease {
     uint32_t ends[2];
     uint32_t apex; ///< The third corner of the first triangle at this edge.
-    double apex_side;
-    bool needed;
-    bool shared;
-} sl_outline_edge;
+    double fold_m; ///< Infinite unless all its triangles are in about one plane.
+    bool has_two_sides;
+} sl_crease;
+
+/// An edge of the outline: the highest of the creases between two places on the map.
+typedef struct sl_ridge {
+    uint32_t places[2];
+    sl_vec3 ends[2];
+} sl_ridge;
 
 /// A zeroed one is ready.
 typedef struct sl_outliner {
-    /// The result: runs of points, parted by a point whose height is minus infinity.
+    /// The result: for each outline, runs of points parted by one whose height is minus infinity.
     SL_ARRAY(sl_vec3) points;
+    sl_u32s ends; ///< Where each outline's points end.
 
-    double width_m;
+    const sl_mesh *mesh;
     sl_welder welder;
-    SL_ARRAY(sl_vec3) peaks;
-    sl_u32s peak_of_vertex;
-    SL_ARRAY(sl_outline_edge) edges;
-    sl_map edge_numbers;
+    sl_u32s place_of_vertex;
+    sl_u32s triangles;
+    SL_ARRAY(sl_crease) creases;
+    SL_ARRAY(sl_ridge) ridges;
+    sl_map numbers;
     SL_ARRAY(sl_vec2) hull;
 } sl_outliner;
 

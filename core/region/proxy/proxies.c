@@ -4,12 +4,7 @@
 #include "region/proxy/fill.h"
 #include "region/proxy/fuse.h"
 #include "region/proxy/hills.h"
-#include "region/proxy/outline.h"
-
-#include <string.h>
-
-/// Prisms are stored this much smaller, which covers every tolerance used in finding them.
-static const double SHRINK_M = 1e-3;
+#include "region/proxy/writer.h"
 
 typedef struct analysis {
     const sl_proxy_source *source;
@@ -114,68 +109,21 @@ static int compare_by_object_highest_first(const void *a, const void *b) {
     return left->first_corner < right->first_corner ? -1 : 1;
 }
 
-static bool store(sl_u32s *words, const void *record, size_t size) {
-    size_t at = words->count;
-    size_t end = at + size / sizeof *words->items;
-    if (!SL_RESIZE(words, end)) {
-        return false;
-    }
-    memcpy(words->items + at, record, size);
-    return true;
-}
-
-static bool store_prism(const sl_prisms *prisms, size_t number, sl_vec2 anchor, sl_u32s *words) {
-    const sl_prism *prism = &prisms->list.items[number];
-    sl_convex region;
-    sl_prisms_region(prisms, number, &region);
-    for (int i = 0; i < region.count; i++) {
-        region.corners[i] = sl_vec2_sub(region.corners[i], anchor);
-    }
-    sl_box box = sl_convex_bounds(&region);
-    sl_prism_record record = {{sl_float_down(box.min.x), sl_float_down(box.min.y)},
-                              {sl_float_up(box.max.x), sl_float_up(box.max.y)},
-                              sl_float_down(prism->top - SHRINK_M),
-                              sl_float_down(sl_max(prism->gap_m - 2 * SL_NOISE_M, 0)),
-                              prism->corner_count};
-    bool ok = store(words, &record, sizeof record);
-    for (int i = 0; ok && i < region.count; i++) {
-        sl_half_plane side = sl_convex_side(&region, i);
-        sl_side_record stored = {{(float)side.normal.x, (float)side.normal.y},
-                                 sl_float_down(side.limit - SHRINK_M)};
-        ok = store(words, &stored, sizeof stored);
-    }
-    return ok;
-}
-
 /// Stores one object's proxy. Its prisms start at `*next_prism`, which moves past them.
 static bool store_object(analysis *a, uint32_t object, size_t *next_prism, sl_proxies *proxies) {
     const sl_proxy_source *source = a->source;
-    sl_box reach = object_box(source, object);
     if (sl_builder_object_mesh(source->builder, source->order[object], &a->mesh, NULL) != SL_OK ||
         !sl_outline_mesh(&a->outliner, &a->mesh)) {
         return false;
     }
+    sl_box reach = object_box(source, object);
     size_t first = *next_prism;
     for (; *next_prism < a->prisms.list.count && a->prisms.list.items[*next_prism].object == object;
          ++*next_prism) {
         reach = sl_box_union(reach, sl_prism_box(&a->prisms, (uint32_t)*next_prism));
     }
-    // Whole metres are exact in a float.
-    sl_vec2 anchor = {round(sl_box_center(reach).x), round(sl_box_center(reach).y)};
-    sl_proxy_header header = {{(float)anchor.x, (float)anchor.y},
-                              (uint32_t)a->outliner.points.count,
-                              (float)sl_max(sl_box_size(reach).x, sl_box_size(reach).y) / 2 + 1};
-    bool ok = store(&proxies->words, &header, sizeof header);
-    for (size_t i = 0; ok && i < header.point_count; i++) {
-        sl_vec3 at = a->outliner.points.items[i];
-        sl_outline_point point = {(float)(at.x - anchor.x), (float)(at.y - anchor.y),
-                                  sl_float_up(at.z)};
-        ok = store(&proxies->words, &point, sizeof point);
-    }
-    for (size_t i = first; ok && i < *next_prism; i++) {
-        ok = store_prism(&a->prisms, i, anchor, &proxies->words);
-    }
-    return ok && SL_PUSH(&proxies->reach, reach) &&
+    return sl_write_proxy(reach, &a->outliner, &a->prisms, first, *next_prism, &proxies->words) &&
+           SL_PUSH(&proxies->reach, reach) &&
            SL_PUSH(&proxies->offsets, (uint32_t)proxies->words.count);
 }
 

@@ -7,7 +7,8 @@
 
 typedef struct sl_proxy {
     const sl_proxy_header *header;
-    const sl_outline_point *points;
+    const uint8_t *next_outline;
+    const uint8_t *outlines_end;
     const uint8_t *next_prism;
     const uint8_t *end;
 } sl_proxy;
@@ -23,14 +24,30 @@ static inline bool sl_proxy_open(const sl_scene *scene, uint32_t object, sl_prox
         return false;
     }
     proxy->header = (const sl_proxy_header *)(words + first);
-    proxy->points = (const sl_outline_point *)(proxy->header + 1);
+    proxy->next_outline = (const uint8_t *)(proxy->header + 1);
     proxy->end = (const uint8_t *)(words + end);
-    size_t room = (size_t)(proxy->end - (const uint8_t *)proxy->points);
-    if (proxy->header->point_count * sizeof *proxy->points > room) {
+    size_t size = proxy->header->outline_size;
+    if (size > (size_t)(proxy->end - proxy->next_outline) || size % sizeof *words != 0) {
         return false;
     }
-    proxy->next_prism = (const uint8_t *)(proxy->points + proxy->header->point_count);
+    proxy->outlines_end = proxy->next_prism = proxy->next_outline + size;
     return true;
+}
+
+static inline const sl_outline_point *sl_outline_points(const sl_outline_record *outline) {
+    return (const sl_outline_point *)(outline + 1);
+}
+
+/// The next outline, or NULL after the last.
+static inline const sl_outline_record *sl_proxy_next_outline(sl_proxy *proxy) {
+    size_t room = (size_t)(proxy->outlines_end - proxy->next_outline);
+    const sl_outline_record *outline = (const sl_outline_record *)proxy->next_outline;
+    if (room < sizeof *outline ||
+        outline->point_count * sizeof(sl_outline_point) > room - sizeof *outline) {
+        return NULL;
+    }
+    proxy->next_outline = (const uint8_t *)(sl_outline_points(outline) + outline->point_count);
+    return outline;
 }
 
 static inline const sl_side_record *sl_prism_sides(const sl_prism_record *prism) {

@@ -1,6 +1,7 @@
 /// What the city solver knows of an object, as stored in the scene file.
 ///
-/// A proxy is a header, then the outline's points, then each prism, highest first, with its sides.
+/// A proxy is a header, then each outline with its points, then each prism, highest first, with its
+/// sides.
 /// Horizontal positions are relative to the header's anchor.
 #ifndef SL_REGION_PROXY_RECORDS_H
 #define SL_REGION_PROXY_RECORDS_H
@@ -9,24 +10,34 @@
 
 typedef struct sl_proxy_header {
     float anchor[2];
-    uint32_t point_count;
-    float reach_m; ///< No point or prism lies farther from the anchor along either axis.
+    uint32_t outline_size; ///< The bytes of all its outlines and their points.
+    float reach_m;         ///< No point or prism lies farther from the anchor along either axis.
 } sl_proxy_header;
 
-/// Consecutive points make the edges of the outline, which stands in for the object as a target:
-/// along any line on the map, the object lies between and below the edges that the line crosses.
-/// A point whose `z` is minus infinity parts one run of edges from the next.
+/// A box on the map, and the greatest height in it.
+typedef struct sl_extent {
+    float min[2];
+    float max[2];
+    float top;
+} sl_extent;
+
+/// Stands in for some of the object's triangles as a target: along any line on the map, they lie
+/// between and below the edges that the line crosses.
+typedef struct sl_outline_record {
+    sl_extent extent;
+    uint32_t point_count;
+} sl_outline_record;
+
+/// Consecutive points make an edge. One whose `z` is minus infinity parts two runs of edges.
 typedef struct sl_outline_point {
     float x;
     float y;
     float z;
 } sl_outline_point;
 
-/// A convex column that is solid from `top` all the way down: an occluder.
+/// A convex column that is solid from its top all the way down: an occluder.
 typedef struct sl_prism_record {
-    float min[2];
-    float max[2];
-    float top;
+    sl_extent extent;
     float gap_m; ///< The widest slit that it takes as closed.
     uint32_t side_count;
 } sl_prism_record;
