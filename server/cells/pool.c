@@ -11,6 +11,7 @@ TAILQ_HEAD(sl_jobs, sl_job);
 typedef struct worker {
     sl_pool *pool;
     sl_solver *solver;
+    bool urgent_only;
     pthread_t thread;
 } worker;
 
@@ -31,6 +32,7 @@ struct sl_pool {
 static void enqueue(sl_pool *pool, sl_job *job, bool urgent) {
     job->queue = urgent ? &pool->urgent : &pool->ordinary;
     TAILQ_INSERT_TAIL(job->queue, job, link);
+    pthread_cond_broadcast(&pool->work_arrived); // One alone might be the spare thread.
 }
 
 static void dequeue(sl_job *job) {
@@ -39,11 +41,12 @@ static void dequeue(sl_job *job) {
 }
 
 /// Blocks until there is a job. Returns NULL when the pool stops.
-static sl_job *start_job(sl_pool *pool) {
+static sl_job *start_job(sl_pool *pool, bool urgent_only) {
     sl_job *job = NULL;
     pthread_mutex_lock(&pool->lock);
     while (!job && !pool->stopping) {
-        job = TAILQ_FIRST(TAILQ_EMPTY(&pool->urgent) ? &pool->ordinary : &pool->urgent);
+        job = TAILQ_FIRST(urgent_only || !TAILQ_EMPTY(&pool->urgent) ? &pool->urgent
+                                                                     : &pool->ordinary);
         if (job) {
             dequeue(job);
         } else {
@@ -57,7 +60,8 @@ static sl_job *start_job(sl_pool *pool) {
 static void *work(void *argument) {
     worker *self = argument;
     sl_pool *pool = self->pool;
-    for (sl_job *job = start_job(pool); job; job = start_job(pool)) {
+    for (sl_job *job = start_job(pool, self->urgent_only); job;
+         job = start_job(pool, self->urgent_only)) {
         job->run(job, self->solver);
         pthread_mutex_lock(&pool->lock);
         TAILQ_INSERT_TAIL(&pool->finished, job, link);
@@ -74,6 +78,7 @@ static void *work(void *argument) {
 static sl_status add_worker(sl_pool *pool, sl_error *error) {
     worker *added = &pool->workers[pool->worker_count];
     added->pool = pool;
+    added->urgent_only = pool->worker_count == pool->options.threads;
     SL_TRY(sl_solver_create(pool->options.region, &added->solver, error));
     int failure = pthread_create(&added->thread, NULL, work, added);
     if (failure) {
@@ -86,7 +91,8 @@ static sl_status add_worker(sl_pool *pool, sl_error *error) {
 }
 
 sl_status sl_pool_create(const sl_pool_options *options, sl_pool **pool, sl_error *error) {
-    sl_pool *made = calloc(1, sizeof *made + options->threads * sizeof(worker));
+    size_t count = options->threads + options->spare_thread;
+    sl_pool *made = calloc(1, sizeof *made + count * sizeof(worker));
     if (!made) {
         return SL_FAIL_MEMORY(error);
     }
@@ -97,7 +103,7 @@ sl_status sl_pool_create(const sl_pool_options *options, sl_pool **pool, sl_erro
     TAILQ_INIT(&made->urgent);
     TAILQ_INIT(&made->ordinary);
     TAILQ_INIT(&made->finished);
-    while (made->worker_count < options->threads) {
+    while (made->worker_count < count) {
         sl_status status = add_worker(made, error);
         if (status != SL_OK) {
             sl_pool_destroy(made);
@@ -112,7 +118,6 @@ void sl_pool_submit(sl_pool *pool, sl_job *job, bool urgent) {
     pthread_mutex_lock(&pool->lock);
     enqueue(pool, job, urgent);
     pool->unfinished++;
-    pthread_cond_signal(&pool->work_arrived);
     pthread_mutex_unlock(&pool->lock);
 }
 

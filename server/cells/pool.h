@@ -20,6 +20,8 @@ typedef struct sl_job {
 typedef struct sl_pool_options {
     const sl_region_options *region; ///< May be NULL.
     size_t threads;
+    /// Adds one that takes only urgent jobs, which then never wait for long ordinary ones to end.
+    bool spare_thread;
     /// Called on a worker once a job can be taken back. May be NULL.
     void (*on_finished)(void *context);
     void *context;

@@ -199,7 +199,7 @@ static sl_status start(sl_server *server, sl_error *error) {
     const sl_cell_cache_options cache = {
         .scene = options->scene,
         .store = options->store,
-        .pool = {&stream->region, options->threads, on_job_finished, server},
+        .pool = {&stream->region, options->threads, true, on_job_finished, server},
         .most_bytes = options->cache_bytes};
     SL_TRY(sl_cell_cache_create(&cache, &stream->cache, error));
     return start_websockets(server, error);

@@ -7,7 +7,8 @@
 /// Generates a small city, and returns the path of its file.
 const char *test_city_path(unsigned seed);
 
-/// Writes a field of flat tiles 1 m apart, in `color_count` colours, all of which show from above.
+/// Writes a field of flat tiles 1 m apart, in `color_count` colours, all of which show from above
+/// and from below.
 const char *test_tiles_path(uint32_t tile_count, uint32_t color_count);
 
 sl_scene *test_open_scene(const char *path);

@@ -182,7 +182,7 @@ Test(client, resumes_after_the_server_is_killed_with_nothing_sent_twice, .timeou
     expect_view_at(client, start);
     restart_server(client, SIGKILL);
     expect_view_at(client, start);
-    expect_view_at(client, (sl_vec3){0, 0, 2000});
+    expect_view_at(client, (sl_vec3){100, 100, 2000});
     restart_server(client, SIGTERM);
     expect_view_at(client, start);
     cr_expect(strstr(sl_client_get_stats(client)->last_disconnect, "stopping"));
@@ -206,7 +206,7 @@ Test(client, starts_afresh_when_the_server_comes_back_with_another_scene, .timeo
 
 Test(client, gives_up_objects_when_its_budget_is_cut, .timeout = 120) {
     sl_client *client = make_client();
-    expect_view_at(client, (sl_vec3){0, 0, 2000});
+    expect_view_at(client, (sl_vec3){100, 100, 2000});
     sl_pvs *pvs = test_solve_at(scene, start);
     uint64_t budget = test_geometry_bytes(scene, pvs);
     sl_client_set_budget(client, (uint32_t)budget);

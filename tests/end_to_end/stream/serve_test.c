@@ -108,7 +108,7 @@ Test(serve, stops_when_the_scene_fails_its_check, .timeout = 120) {
 static void visit(test_server server, double x) {
     sl_client *client = NULL;
     cr_assert_eq(sl_client_create(server.url, NULL, &client, NULL), SL_OK);
-    cr_expect_eq(test_await_view(client, (sl_vec3){x, 1, 1})->object_count, 400);
+    cr_expect_eq(test_await_view(client, (sl_vec3){x, 1, -100})->object_count, 400);
     sl_client_destroy(client);
 }
 

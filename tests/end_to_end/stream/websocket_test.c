@@ -144,7 +144,7 @@ static size_t expect_closed(int socket, Sightline__Error__Code code, int close_s
 Test(websocket, a_bad_message_closes_its_connection_and_harms_no_other, .timeout = 120) {
     sl_client *bystander = NULL;
     cr_assert_eq(sl_client_create(server.url, NULL, &bystander, NULL), SL_OK);
-    test_await_view(bystander, (sl_vec3){1, 1, 1});
+    test_await_view(bystander, (sl_vec3){1, 1, -100});
 
     int socket = greet(0);
     send_frame(socket, FINAL | BINARY, "\xff\xff\xff", 3);
@@ -168,12 +168,12 @@ Test(websocket, a_bad_message_closes_its_connection_and_harms_no_other, .timeout
     expect_closed(socket, SIGHTLINE__ERROR__CODE__TOO_LARGE, 1009);
     socket = greet(1);
     for (int i = 0; i < 20000; i++) {
-        send_eye(socket, 1);
+        send_eye(socket, -100);
     }
     expect_closed(socket, SIGHTLINE__ERROR__CODE__FLOOD, 1008);
     close(open_at("/elsewhere", " 404 "));
 
-    cr_expect(test_await_view(bystander, (sl_vec3){500, 1, 1})->complete);
+    cr_expect(test_await_view(bystander, (sl_vec3){500, 1, -100})->complete);
     cr_expect_eq(sl_client_get_stats(bystander)->reconnects, 0);
     sl_client_destroy(bystander);
 }
@@ -190,7 +190,7 @@ Test(websocket, the_server_stops_at_the_credit_and_goes_on_when_it_returns, .tim
         WINDOW_BYTES = 20000
     };
     int socket = greet(WINDOW_BYTES);
-    send_eye(socket, 1);
+    send_eye(socket, -100);
     Sightline__Credit credit = SIGHTLINE__CREDIT__INIT;
     for (int round = 0; round < 2; round++) {
         payload.count = 0;
@@ -204,7 +204,7 @@ Test(websocket, the_server_stops_at_the_credit_and_goes_on_when_it_returns, .tim
     // Another client takes the whole view meanwhile, so the server has had every chance to go on.
     sl_client *other = NULL;
     cr_assert_eq(sl_client_create(server.url, NULL, &other, NULL), SL_OK);
-    test_await_view(other, (sl_vec3){1, 1, 1});
+    test_await_view(other, (sl_vec3){1, 1, -100});
     cr_expect_gt(sl_client_get_stats(other)->bytes_received, 5ULL * WINDOW_BYTES);
     sl_client_destroy(other);
     kill(server.process.id, SIGTERM);

@@ -22,7 +22,8 @@ static void begin(size_t most_bytes) {
     scene = test_open_scene(test_tiles_path(400, 1));
     sem_init(&finished, 0, 0);
     sem_init(&gate, 0, 0);
-    const sl_cell_cache_options options = {scene, NULL, {NULL, 1, wait_at_gate, NULL}, most_bytes};
+    const sl_cell_cache_options options = {
+        scene, NULL, {.threads = 1, .on_finished = wait_at_gate}, most_bytes};
     cr_assert_eq(sl_cell_cache_create(&options, &cache, NULL), SL_OK);
     counts = sl_cell_cache_get_counts(cache);
 }
@@ -47,7 +48,7 @@ static sl_cell_claim claim(int nth, bool urgent) {
     static sl_cell_waiter waiter = {count_notice};
     sl_cell cell;
     sl_cell_claim made = {.waiter = &waiter, .urgent = urgent};
-    cr_assert_eq(sl_cell_at(scene, NULL, (sl_vec3){nth * 100.0, 0, 1}, &cell, NULL), SL_OK);
+    cr_assert_eq(sl_cell_at(scene, NULL, (sl_vec3){nth * 100.0, 0, -1}, &cell, NULL), SL_OK);
     cr_assert(sl_cell_cache_claim(cache, cell, &made));
     return made;
 }

@@ -138,13 +138,13 @@ Test(replica, shows_only_held_objects_however_a_real_exchange_is_damaged) {
     test_simulation sim;
     test_simulation_begin(&sim, test_tiles_path(30, 3));
     sim.observe = record;
-    test_simulation_stand(&sim, (sl_vec3){1, 1, 1});
+    test_simulation_stand(&sim, (sl_vec3){1, 1, -1});
     test_simulation_end(&sim);
     sl_random random = {1};
     int refusals = 0;
     for (int trial = 0; trial < 2000; trial++) {
         connect_with_budget(0);
-        sl_replica_set_eye(&replica, (sl_eye){.position = {1, 1, 1}});
+        sl_replica_set_eye(&replica, (sl_eye){.position = {1, 1, -1}});
         size_t damaged = sl_random_below(&random, (uint32_t)recording.count);
         for (size_t i = 0; i < recording.count; i++) {
             cr_assert(sl_bytes_append(&sent, recording.items[i].items, recording.items[i].count));

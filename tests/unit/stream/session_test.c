@@ -84,7 +84,7 @@ Test(session, serves_a_client_from_a_later_version) {
             sl_bytes_append(&sent, field_15, sizeof field_15));
     deliver(sl_bytes_append(&sent, field_15, sizeof field_15));
     sim.replica.exchange = (sl_exchange){.hello_sent = true, .most_bytes = UINT64_MAX};
-    cr_expect(test_simulation_stand(&sim, (sl_vec3){1, 1, 1})->complete);
+    cr_expect(test_simulation_stand(&sim, (sl_vec3){1, 1, -1})->complete);
 }
 
 Test(session, refuses_a_holding_that_is_unknown_repeated_or_late) {
@@ -100,7 +100,7 @@ Test(session, refuses_a_holding_that_is_unknown_repeated_or_late) {
     cr_expect_eq(sim.session.phase, SL_PHASE_STREAMING);
     deliver(SL_ENCODE_CLIENT(&sent, HOLDING, holding, &holding));
     expect_refusal(SIGHTLINE__ERROR__CODE__MALFORMED);
-    test_simulation_stand(&sim, (sl_vec3){1, 1, 1});
+    test_simulation_stand(&sim, (sl_vec3){1, 1, -1});
     deliver(SL_ENCODE_CLIENT(&sent, HOLDING, holding, &holding));
     expect_refusal(SIGHTLINE__ERROR__CODE__MALFORMED);
 }
@@ -144,7 +144,7 @@ Test(session, holds_little_for_a_client_that_jumps_about_and_never_reads) {
     sim.down.delay_ms = INFINITY;
     sl_random random = {1};
     for (int i = 0; i < 300; i++) {
-        sl_vec3 eye = {sl_random_between(&random, -1e4, 1e4), 0, 1};
+        sl_vec3 eye = {sl_random_between(&random, -1e4, 1e4), 0, -100};
         sl_replica_set_eye(&sim.replica, (sl_eye){.position = eye});
         test_simulation_run(&sim, 10);
         cr_assert_lt(sim.session.schedule.agenda.cells.count, 50);

@@ -41,7 +41,7 @@ static sl_cell_store *open_store(sl_cell_store_options options) {
 
 /// Checks the answer for the nth cell of a row, and returns whether it was loaded.
 static bool find(sl_cell_store *store, int nth) {
-    sl_vec3 eye = {nth * 100.0, 0, 1};
+    sl_vec3 eye = {nth * 100.0, 0, -1};
     sl_cell cell;
     sl_pvs *found = sl_pvs_create();
     bool loaded = false;
