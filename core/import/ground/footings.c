@@ -1,5 +1,5 @@
 // A base is judged by its neighbours' alone, in three rounds: what no slope could reach is raised;
-// so is what lies far above the local spread of bases; but not if a standing neighbour is as high.
+// so is what lies far above the local spread of bases; but not if a standing one is about as high.
 #include "import/ground/footings.h"
 
 #include "base/error.h"
@@ -121,7 +121,7 @@ static bool is_outlier(const survey *s, const sl_footing *footing) {
 
 static bool has_no_peer(const survey *s, const sl_footing *footing) {
     for (size_t i = 0; i < s->near_count; i++) {
-        if (s->near[i]->bounds.min.z >= footing->bounds.min.z - STEP_M / 2) {
+        if (s->near[i]->bounds.min.z >= footing->bounds.min.z - STEP_M) {
             return false;
         }
     }

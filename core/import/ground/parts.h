@@ -13,16 +13,24 @@ typedef struct sl_part {
     uint32_t triangle_count;
 } sl_part;
 
+/// How far the edges at a vertex go down and up.
+typedef struct sl_reach {
+    double down_m;
+    double up_m;
+} sl_reach;
+
 /// Reusable. A zeroed one is empty.
 typedef struct sl_parts {
     sl_mesh mesh;
     SL_ARRAY(sl_part) list;
     sl_u32s of_triangle;
-    sl_u32s groups; ///< Scratch, like `of_root`.
+    sl_u32s groups; ///< Scratch, like the two below.
     sl_u32s of_root;
+    SL_ARRAY(sl_reach) reach;
 } sl_parts;
 
-/// Decodes an object. A building is one part; in anything else, triangles that touch make one.
+/// Decodes an object. A building is one part, except that a wing with a higher base makes another:
+/// its floor, given the height of the building. In anything else, triangles that touch make a part.
 sl_status sl_parts_load(sl_parts *parts, const sl_builder *builder, uint32_t object,
                         sl_error *error);
 void sl_parts_release(sl_parts *parts);

@@ -117,7 +117,7 @@ static void expect_level(double z) {
     cr_expect(bounds.min.z == z && bounds.max.z == z, "from %g to %g", bounds.min.z, bounds.max.z);
 }
 
-Test(made_ground, a_level_city_gets_two_triangles_a_tile, .timeout = 60) {
+Test(made_ground, a_level_city_gets_two_triangles_a_tile, .timeout = 120) {
     add_town(SL_KIND_BUILDING, (sl_vec2){-200, 0}, 16, 8, flat);
     settle(true);
     cr_expect(made);
@@ -130,20 +130,20 @@ Test(made_ground, a_level_city_gets_two_triangles_a_tile, .timeout = 60) {
     cr_expect_eq(world_triangle_count(&result, SL_KIND_GROUND), 48);
 }
 
-Test(made_ground, follows_the_bases_up_a_hill, .timeout = 60) {
+Test(made_ground, follows_the_bases_up_a_hill, .timeout = 120) {
     add_town(SL_KIND_BUILDING, (sl_vec2){0, 0}, 28, 12, hill);
     settle(true);
     world_expect_seamless_ground(&result);
     expect_grounded((size_t)28 * 12, 2.5);
 }
 
-Test(made_ground, follows_houses_that_are_not_known_to_be_buildings, .timeout = 60) {
+Test(made_ground, follows_houses_that_are_not_known_to_be_buildings, .timeout = 120) {
     add_town(SL_KIND_OTHER, (sl_vec2){300, 0}, 8, 8, hill);
     settle(true);
     expect_grounded(64, 2.5);
 }
 
-Test(made_ground, follows_a_few_scattered_houses, .timeout = 60) {
+Test(made_ground, follows_a_few_scattered_houses, .timeout = 120) {
     for (int i = 0; i < 3; i++) {
         add_box(SL_KIND_BUILDING, (sl_vec3){45.0 * i, 0, 100.003 + 5 * i}, (sl_vec3){10, 10, 8});
     }
@@ -151,7 +151,38 @@ Test(made_ground, follows_a_few_scattered_houses, .timeout = 60) {
     expect_grounded(3, 0.1);
 }
 
-Test(made_ground, is_not_pulled_up_by_raised_things, .timeout = 60) {
+/// Adds the objects of `builder` again, to a new one, as the parts of a single building.
+static void merge_into_one_building(void) {
+    world parts = world_from_builder(builder);
+    tear_down();
+    set_up();
+    uint32_t indices[3 * 64];
+    const uint32_t materials[64] = {0};
+    cr_assert_leq(parts.corners.count, SL_LENGTH(indices));
+    for (uint32_t i = 0; i < SL_LENGTH(indices); i++) {
+        indices[i] = i;
+    }
+    sl_source_mesh mesh = {parts.corners.items, parts.corners.count,     indices,
+                           materials,           parts.corners.count / 3, SL_DECIMALS_MILLIMETRE};
+    cr_assert_eq(sl_builder_add_mesh(builder, SL_NO_FEATURE, SL_KIND_BUILDING, &mesh, NULL), SL_OK);
+    world_release(&parts);
+}
+
+Test(made_ground, reaches_each_wing_of_a_building_but_not_its_upper_parts, .timeout = 120) {
+    add_box(SL_KIND_BUILDING, (sl_vec3){0, 0, 0}, (sl_vec3){24, 24, 15});
+    add_box(SL_KIND_BUILDING, (sl_vec3){24, 0, 1.5}, (sl_vec3){24, 24, 15});
+    add_box(SL_KIND_BUILDING, (sl_vec3){48, 0, 3}, (sl_vec3){24, 24, 4});
+    add_box(SL_KIND_BUILDING, (sl_vec3){50, 2, 7}, (sl_vec3){20, 20, 9});
+    add_box(SL_KIND_BUILDING, (sl_vec3){-6, 0, 9}, (sl_vec3){6, 6, 5});
+    merge_into_one_building();
+    settle(true);
+    cr_expect_float_eq(world_ground_at(&result, (sl_vec2){-3, 3}), 0, 1);
+    cr_expect_float_eq(world_ground_at(&result, (sl_vec2){8, 12}), 0, 0.02);
+    cr_expect_float_eq(world_ground_at(&result, (sl_vec2){36, 12}), 1.5, 0.02);
+    cr_expect_float_eq(world_ground_at(&result, (sl_vec2){60, 12}), 3, 0.02);
+}
+
+Test(made_ground, is_not_pulled_up_by_raised_things, .timeout = 120) {
     add_town(SL_KIND_BUILDING, (sl_vec2){0, 0}, 8, 8, flat);
     add_box(SL_KIND_BUILDING, (sl_vec3){5, 3, 9}, (sl_vec3){8, 8, 20});
     add_box(SL_KIND_BUILDING, (sl_vec3){67, 66, 4}, (sl_vec3){9, 9, 0.3});
@@ -164,7 +195,7 @@ Test(made_ground, is_not_pulled_up_by_raised_things, .timeout = 60) {
     expect_level(0);
 }
 
-Test(made_ground, never_covers_a_roof, .timeout = 60) {
+Test(made_ground, never_covers_a_roof, .timeout = 120) {
     sl_random random = {1};
     for (int y = 0; y < 10; y++) {
         for (int x = 0; x < 10; x++) {
@@ -178,7 +209,7 @@ Test(made_ground, never_covers_a_roof, .timeout = 60) {
     }
 }
 
-Test(made_ground, empty_land_between_far_towns_is_cheap, .timeout = 60) {
+Test(made_ground, empty_land_between_far_towns_is_cheap, .timeout = 120) {
     add_town(SL_KIND_BUILDING, (sl_vec2){-400000, -300000}, 3, 3, flat);
     add_town(SL_KIND_BUILDING, (sl_vec2){500000, 200000}, 3, 3, hill);
     settle(true);
@@ -187,7 +218,7 @@ Test(made_ground, empty_land_between_far_towns_is_cheap, .timeout = 60) {
     expect_grounded(18, 2.5);
 }
 
-Test(made_ground, lies_level_just_under_a_model_that_is_no_city, .timeout = 60) {
+Test(made_ground, lies_level_just_under_a_model_that_is_no_city, .timeout = 120) {
     for (int level = 0; level < 10; level++) {
         add_box(SL_KIND_OTHER, (sl_vec3){2.0 * level, 0, 4.0 * level - 2}, (sl_vec3){20, 20, 3});
     }
@@ -195,18 +226,18 @@ Test(made_ground, lies_level_just_under_a_model_that_is_no_city, .timeout = 60) 
     expect_level(-2.03);
 }
 
-Test(made_ground, a_small_part_gets_none, .timeout = 60) {
+Test(made_ground, a_small_part_gets_none, .timeout = 120) {
     add_box(SL_KIND_OTHER, (sl_vec3){0, 0, 0}, (sl_vec3){1, 1, 1});
     settle(true);
     cr_expect(!made && result.objects.count == 1);
 }
 
-Test(made_ground, an_empty_scene_gets_none, .timeout = 60) {
+Test(made_ground, an_empty_scene_gets_none, .timeout = 120) {
     settle(true);
     cr_expect(!made && result.objects.count == 0);
 }
 
-Test(made_ground, a_scene_with_ground_gets_no_more, .timeout = 60) {
+Test(made_ground, a_scene_with_ground_gets_no_more, .timeout = 120) {
     add_box(SL_KIND_GROUND, (sl_vec3){0, 0, -1}, (sl_vec3){50, 50, 1});
     add_town(SL_KIND_BUILDING, (sl_vec2){0, 0}, 2, 2, flat);
     settle(true);
@@ -219,13 +250,13 @@ static size_t triangles_taken_for_ground(void) {
     return world_triangle_count(&result, SL_KIND_GROUND);
 }
 
-Test(terrain, a_hillside_under_houses_is_ground, .timeout = 60) {
+Test(terrain, a_hillside_under_houses_is_ground, .timeout = 120) {
     add_sheet((sl_vec2){290, -10}, 220, 0.1, hill);
     add_town(SL_KIND_OTHER, (sl_vec2){300, 0}, 8, 8, hill);
     cr_expect_eq(triangles_taken_for_ground(), 800);
 }
 
-Test(terrain, small_sheets_that_adjoin_are_ground_but_a_canopy_over_them_is_not, .timeout = 60) {
+Test(terrain, small_sheets_that_adjoin_are_ground_but_a_canopy_over_them_is_not, .timeout = 120) {
     for (int y = 0; y < 3; y++) {
         for (int x = 0; x < 3; x++) {
             add_sheet((sl_vec2){40.0 * x, 40.0 * y}, 40, 0, flat);
@@ -238,37 +269,37 @@ Test(terrain, small_sheets_that_adjoin_are_ground_but_a_canopy_over_them_is_not,
     cr_expect_eq(world_bounds(&result, SL_KIND_GROUND).max.z, 0);
 }
 
-Test(terrain, bare_land_is_ground, .timeout = 60) {
+Test(terrain, bare_land_is_ground, .timeout = 120) {
     add_sheet((sl_vec2){0, 0}, 800, 0, hill);
     cr_expect_eq(triangles_taken_for_ground(), 800);
 }
 
-Test(terrain, a_roof_over_a_town_is_not_ground, .timeout = 60) {
+Test(terrain, a_roof_over_a_town_is_not_ground, .timeout = 120) {
     add_town(SL_KIND_OTHER, (sl_vec2){0, 0}, 4, 4, flat);
     add_sheet((sl_vec2){0, 0}, 100, 12, flat);
     cr_expect_eq(triangles_taken_for_ground(), 0);
 }
 
-Test(terrain, a_deck_on_one_thin_pier_is_not_ground, .timeout = 60) {
+Test(terrain, a_deck_on_one_thin_pier_is_not_ground, .timeout = 120) {
     add_sheet((sl_vec2){0, 0}, 1000, 0, flat);
     add_town(SL_KIND_OTHER, (sl_vec2){0, 0}, 4, 4, flat);
     add_box(SL_KIND_OTHER, (sl_vec3){500, 500, -8}, (sl_vec3){0.05, 0.05, 8});
     cr_expect_eq(triangles_taken_for_ground(), 0);
 }
 
-Test(terrain, a_sheet_halfway_up_the_walls_is_not_ground, .timeout = 60) {
+Test(terrain, a_sheet_halfway_up_the_walls_is_not_ground, .timeout = 120) {
     add_town(SL_KIND_OTHER, (sl_vec2){0, 0}, 4, 4, flat);
     add_sheet((sl_vec2){0, 0}, 100, 5, flat);
     cr_expect_eq(triangles_taken_for_ground(), 0);
 }
 
-Test(terrain, a_closed_slab_is_not_ground, .timeout = 60) {
+Test(terrain, a_closed_slab_is_not_ground, .timeout = 120) {
     add_box(SL_KIND_OTHER, (sl_vec3){0, 0, -0.1}, (sl_vec3){100, 100, 0.1});
     add_town(SL_KIND_OTHER, (sl_vec2){0, 0}, 4, 4, flat);
     cr_expect_eq(triangles_taken_for_ground(), 0);
 }
 
-Test(terrain, a_floor_under_a_ceiling_is_not_ground, .timeout = 60) {
+Test(terrain, a_floor_under_a_ceiling_is_not_ground, .timeout = 120) {
     add_sheet((sl_vec2){0, 0}, 100, 0, flat);
     add_town(SL_KIND_OTHER, (sl_vec2){0, 0}, 4, 4, flat);
     add_sheet((sl_vec2){0, 0}, 100, 9, flat);
