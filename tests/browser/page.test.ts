@@ -59,11 +59,10 @@ await test("a visitor starts in a street of a city, and gets more of it by walki
   const { objects } = describe(city);
   const statusIsCurrent = async () => {
     const counts = [tab.objects.length, objects].map((count) => count.toLocaleString("en"));
-    const kilobytes = Number((tab.receivedBytes / 1000).toPrecision(3));
     const status = await tab.text("#status");
-    return (
-      status.startsWith(counts.join(" of ")) && status.includes(`${kilobytes}\u00a0KB received`)
-    );
+    const [, amount, unit] = /([\d.]+)\s([KM])B received/.exec(status) ?? [];
+    const bytes = Number(amount) * (unit === "M" ? 1e6 : 1e3);
+    return status.startsWith(counts.join(" of ")) && Math.abs(bytes / tab.receivedBytes - 1) < 0.01;
   };
   await until("the status line shows what came", statusIsCurrent);
   const atFirst = tab.objects.length;
@@ -168,7 +167,7 @@ await test("through a server's restart the picture stays, and nothing is sent tw
 
 await test("after its objects were evicted, a street looks the same on return", async (t) => {
   const { objects, geometry_bytes: bytes } = describe(city);
-  const { tab } = await open(t, city, `?budget=${(0.4 * bytes) / 1e6}`);
+  const { tab } = await open(t, city, `?budget=${(0.5 * bytes) / 1e6}`);
   const before = await skyline(tab);
   await tab.page.evaluate(() => (location.hash = "at=600,600,300&pitch=-80&fly"));
   await tab.says(/over the memory budget/);

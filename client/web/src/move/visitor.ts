@@ -5,10 +5,8 @@ import { Body } from "./body";
 import type { Surroundings } from "./surroundings";
 
 /** Brisker than life, which feels like a crawl on a screen. */
-const WALK_M_PER_S = 4;
-const RUN_M_PER_S = 14;
-const FLY_M_PER_S = 20;
-const FAST_FLY_M_PER_S = 120;
+const WALK_M_PER_S = { plain: 4, fast: 14 };
+const FLY_M_PER_S = { plain: 20, fast: 120 };
 /** Short of straight up, where a heading means nothing. */
 const STEEPEST_PITCH_DEGREES = 89;
 const KEY_TURN_DEGREES_PER_S = 100;
@@ -65,7 +63,7 @@ export class Visitor {
       position: this.body.eye.clone(),
       velocity: this.velocity.clone(),
       look: direction(this.headingDegrees, this.pitchDegrees),
-      topSpeed: this.body.flying ? FLY_M_PER_S : RUN_M_PER_S,
+      topSpeed: this.body.flying ? FLY_M_PER_S.plain : WALK_M_PER_S.fast,
     };
   }
 
@@ -99,18 +97,16 @@ export class Visitor {
     if (floorIsKnown) this.body.settle(seconds);
     this.velocity.subVectors(this.body.eye, start).divideScalar(seconds);
     // Being lifted out of the ground is a jump, which must not be prefetched for.
-    this.velocity.clampLength(0, FAST_FLY_M_PER_S);
+    this.velocity.clampLength(0, FLY_M_PER_S.fast);
     return intent.turn !== 0 || wish.lengthSq() > 0 || this.velocity.lengthSq() > 0;
   }
 
   private wishedVelocity({ forward, right, up, fast }: Intent): Vector3 {
     const { flying } = this.body;
-    const [slowSpeed, fastSpeed] = flying
-      ? [FLY_M_PER_S, FAST_FLY_M_PER_S]
-      : [WALK_M_PER_S, RUN_M_PER_S];
+    const speeds = flying ? FLY_M_PER_S : WALK_M_PER_S;
     return new Vector3(0, 0, flying ? up : 0)
       .addScaledVector(direction(this.headingDegrees, flying ? this.pitchDegrees : 0), forward)
       .addScaledVector(direction(this.headingDegrees + 90, 0), right)
-      .setLength(fast ? fastSpeed : slowSpeed);
+      .setLength(fast ? speeds.fast : speeds.plain);
   }
 }
