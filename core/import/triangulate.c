@@ -20,6 +20,7 @@ struct sl_triangulator {
     size_t first;
     sl_u32s ring_ends;
     SL_ARRAY(sl_vec2) flat;
+    bool keeps_slivers; ///< Triangles with no area close the seams of a solid.
     bool crossed;
     bool out_of_memory;
 };
@@ -60,10 +61,16 @@ static void on_combine(const GLdouble position[3], void *handles[4], const GLflo
         crossing = sl_vec3_add(crossing, sl_vec3_scale(offset, weights[i]));
     }
     self->crossed = true;
-    if (SL_PUSH(&self->vertices, crossing)) {
-        *result = to_handle(self->vertices.count - 1);
-    } else {
+    if (!SL_PUSH(&self->vertices, crossing)) {
         self->out_of_memory = true;
+        return;
+    }
+    *result = to_handle(self->vertices.count - 1);
+    // The faces next door still have the two edges whole.
+    for (int edge = 0; self->keeps_slivers && edge < 4; edge += 2) {
+        on_vertex(handles[edge], self);
+        on_vertex(handles[edge + 1], self);
+        on_vertex(*result, self);
     }
 }
 
@@ -240,9 +247,8 @@ static sl_status load_polygon(sl_triangulator *self, const sl_rings *polygon, sl
     return SL_OK;
 }
 
-/// `keep_slivers` keeps a polygon with no area, which in a solid closes a seam.
 static sl_status triangulate(sl_triangulator *self, const sl_rings *polygon, sl_vec3 normal,
-                             bool keep_slivers, uint32_t material, sl_error *error) {
+                             uint32_t material, sl_error *error) {
     SL_TRY(load_polygon(self, polygon, normal, error));
     if (self->ring_ends.count == 0) {
         return SL_OK;
@@ -250,8 +256,8 @@ static sl_status triangulate(sl_triangulator *self, const sl_rings *polygon, sl_
     size_t count = self->flat.count;
     int winding = self->ring_ends.count == 1 ? convex_winding(self->flat.items, count) : 0;
     bool sliver = count == 3 || sl_vec3_dot(normal, normal) == 0;
-    if (winding != 0 || (keep_slivers && sliver)) {
-        add_fan(self, winding < 0 && !keep_slivers);
+    if (winding != 0 || (self->keeps_slivers && sliver)) {
+        add_fan(self, winding < 0 && !self->keeps_slivers);
     } else {
         tessellate(self);
     }
@@ -267,10 +273,12 @@ static sl_status triangulate(sl_triangulator *self, const sl_rings *polygon, sl_
 
 sl_status sl_triangulate_surface(sl_triangulator *triangulator, const sl_rings *polygon,
                                  uint32_t material, sl_error *error) {
-    return triangulate(triangulator, polygon, sl_rings_normal(polygon), true, material, error);
+    triangulator->keeps_slivers = true;
+    return triangulate(triangulator, polygon, sl_rings_normal(polygon), material, error);
 }
 
 sl_status sl_triangulate_footprint(sl_triangulator *triangulator, const sl_rings *polygon,
                                    sl_error *error) {
-    return triangulate(triangulator, polygon, (sl_vec3){0, 0, 1}, false, 0, error);
+    triangulator->keeps_slivers = false;
+    return triangulate(triangulator, polygon, (sl_vec3){0, 0, 1}, 0, error);
 }

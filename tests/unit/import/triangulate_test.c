@@ -88,7 +88,7 @@ Test(triangulate, both_halves_of_a_bow_tie_are_filled_and_the_repair_is_counted)
     cr_assert_eq(report.summary.repaired_count, 1);
 }
 
-/// Requires that the edges with a triangle on one side only are exactly those of the one ring.
+/// Requires that the edges with an odd number of triangles are exactly those of the one ring.
 static void assert_edge_for_edge(size_t corner_count) {
     sl_source_mesh mesh = sl_triangulator_mesh(triangulator, 0);
     sl_map balance = {0};
@@ -97,8 +97,7 @@ static void assert_edge_for_edge(size_t corner_count) {
         uint64_t corner = i - 3 * mesh.triangle_count;
         uint64_t from = of_ring ? (corner + 1) % corner_count : mesh.indices[i];
         uint64_t to = of_ring ? corner : mesh.indices[i - i % 3 + (i + 1) % 3];
-        *sl_map_find_or_add(&balance, from < to ? from << 32 | to : to << 32 | from, 0) +=
-            from < to ? 1 : UINT64_MAX;
+        *sl_map_find_or_add(&balance, from < to ? from << 32 | to : to << 32 | from, 0) ^= 1;
     }
     for (size_t i = 0; i < balance.capacity; i++) {
         cr_assert(!balance.slots[i].used || balance.slots[i].value == 0);
@@ -124,7 +123,10 @@ Test(triangulate, random_skylines_keep_their_area_and_every_point_along_a_straig
     }
 }
 
-Test(triangulate, a_face_with_no_area_still_closes_its_seam) {
+Test(triangulate, a_bow_tie_and_a_face_with_no_area_still_meet_their_neighbours) {
+    RING({0, 0}, {4, 2}, {4, 0}, {0, 2});
+    triangulate_rings();
+    assert_edge_for_edge(4);
     RING({0, 0}, {1, 0}, {2, 0}, {3, 0});
     assert_area(0);
     assert_edge_for_edge(4);
