@@ -89,7 +89,9 @@ sl_status sl_known_cells_apply(sl_known_cells *cells, const Sightline__Cell *mes
     SL_TRY(check_lists(cells, &from, message, object_count, &added_count, error));
     sl_known_cell made = {.number = message->number,
                           .bounds = cell ? cell->bounds : sl_box_from_wire(message->bounds)};
-    if (!SL_RESERVE(&made.objects, from.count + added_count + 1)) {
+    made.objects.capacity = from.count + added_count + 1;
+    made.objects.items = malloc(made.objects.capacity * sizeof *made.objects.items);
+    if (!made.objects.items) {
         return SL_FAIL_MEMORY(error);
     }
     merge(&from, message, &made.objects);

@@ -1,9 +1,9 @@
-// Streaming on Tokyo-3, or on the scene file given, with cold caches: the bytes up to the first
+// Streaming on Tokyo-3, or on the city or scene named, with cold caches: the bytes up to the first
 // complete view, and incomplete frames on street routes through a slow link. Takes about 3 minutes.
-#include "streaming/scenes.h"
 #include "streaming/served.h"
 #include "streaming/slow_link.h"
 #include "streaming/streets.h"
+#include "support/cities.h"
 #include "support/files.h"
 
 #include <signal.h>
@@ -16,8 +16,6 @@ enum {
     SPEED_M_PER_S = 14,
     BITS_PER_S = 2000000,
 };
-
-static const char TOKYO_3[] = "geojson/tokyo-plateau/tokyo-3km-kanda-ueno.geojson";
 
 static test_process start_walk(const char *url, const char *route_path) {
     return TEST_START(TEST_SIGHTLINE_CLIENT, "walk", url, "--path", route_path, "--speed",
@@ -77,15 +75,10 @@ static void measure_routes(const char *scene_path, const test_streets *streets, 
 }
 
 int main(int argc, char **argv) {
-    const char *scene_path = argc > 1 ? argv[1] : test_path("tokyo-3.sight");
-    if (argc <= 1) {
-        const char *source = test_data_path(TOKYO_3);
-        if (!source) {
-            printf("Skipped: %s is not under $SIGHTLINE_DATA\n", TOKYO_3);
-            return 0;
-        }
-        test_result result = TEST_RUN(TEST_SIGHTLINE, "import", source, "-o", scene_path);
-        TEST_REQUIRE(result.status == 0, "%s", result.err);
+    const char *scene_path = test_city_path(argc > 1 ? argv[1] : "tokyo-3");
+    if (!scene_path) {
+        printf("Skipped: the city is not under $SIGHTLINE_DATA\n");
+        return 0;
     }
     setvbuf(stdout, NULL, _IOLBF, 0);
     sl_scene *scene = test_open_scene(scene_path);

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-const char *test_city_path(unsigned seed) {
+const char *test_town_path(unsigned seed) {
     const char *path = test_path(test_format("city-%u.sight", seed));
     test_result result = TEST_RUN(TEST_SIGHTLINE, "generate", "city", "--buildings", "600",
                                   "--seed", test_format("%u", seed), "-o", path);
@@ -36,13 +36,6 @@ const char *test_tiles_path(uint32_t tile_count, uint32_t color_count) {
     TEST_REQUIRE(ok, "cannot write the tiles");
     sl_builder_destroy(builder);
     return path;
-}
-
-sl_scene *test_open_scene(const char *path) {
-    sl_scene *scene = NULL;
-    sl_error error;
-    TEST_REQUIRE(sl_scene_open(path, &scene, &error) == SL_OK, "%s", error.message);
-    return scene;
 }
 
 sl_pvs *test_solve_at(const sl_scene *scene, sl_vec3 eye) {

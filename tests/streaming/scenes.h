@@ -2,16 +2,16 @@
 #ifndef SL_TESTS_STREAMING_SCENES_H
 #define SL_TESTS_STREAMING_SCENES_H
 
+#include "support/cities.h"
+
 #include <sightline/region.h>
 
 /// Generates a small city, and returns the path of its file.
-const char *test_city_path(unsigned seed);
+const char *test_town_path(unsigned seed);
 
 /// Writes a field of flat tiles 1 m apart, in `color_count` colours, all of which show from above
 /// and from below.
 const char *test_tiles_path(uint32_t tile_count, uint32_t color_count);
-
-sl_scene *test_open_scene(const char *path);
 
 /// The set of the cell that holds `eye`, straight from the solver. The caller destroys it.
 sl_pvs *test_solve_at(const sl_scene *scene, sl_vec3 eye);

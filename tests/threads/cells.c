@@ -58,7 +58,7 @@ static void *churn(void *seed) {
 }
 
 int main(void) {
-    scene = test_open_scene(test_city_path(1));
+    scene = test_open_scene(test_town_path(1));
     store_path = test_path("shared.cells");
     for (int i = 0; i < CELLS; i++) {
         sl_vec3 eye = sl_scene_get_info(scene)->start_eye;

@@ -13,7 +13,7 @@ enum {
 };
 
 int main(void) {
-    const char *path = test_city_path(1);
+    const char *path = test_town_path(1);
     sl_scene *scene = test_open_scene(path);
     test_server server = TEST_SERVE(path, "--threads", "3", "--cache-memory", "0");
     sl_client *clients[CLIENTS];

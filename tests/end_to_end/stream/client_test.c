@@ -16,7 +16,7 @@ static sl_vec3 start;
 static test_server server;
 
 static void set_up(void) {
-    scene_path = test_city_path(1);
+    scene_path = test_town_path(1);
     scene = test_open_scene(scene_path);
     start = sl_scene_get_info(scene)->start_eye;
     server = TEST_SERVE(scene_path);
@@ -195,7 +195,7 @@ Test(client, starts_afresh_when_the_server_comes_back_with_another_scene, .timeo
     sl_client *client = make_client();
     expect_view_at(client, start);
     sl_scene_close(scene);
-    scene_path = test_city_path(2);
+    scene_path = test_town_path(2);
     scene = test_open_scene(scene_path);
     restart_server(client, SIGKILL);
     expect_view_at(client, start);

@@ -10,7 +10,7 @@ static sl_reached_cell reached[SL_MOST_REACHED_CELLS];
 static size_t reached_count;
 
 static void set_up(void) {
-    scene = test_open_scene(test_city_path(1));
+    scene = test_open_scene(test_town_path(1));
 }
 
 static void tear_down(void) {

@@ -70,7 +70,7 @@ static uint64_t view_bytes(sl_vec3 eye) {
 }
 
 Test(schedule, completes_the_own_cell_before_it_sends_any_prefetch) {
-    sl_vec3 eye = begin(test_city_path(1));
+    sl_vec3 eye = begin(test_town_path(1));
     slow_the_link(10);
     sl_replica_set_eye(&sim.replica, (sl_eye){.position = eye});
     while (cells_completed == 0) {
@@ -179,7 +179,7 @@ Test(schedule, fills_a_long_fast_link) {
 }
 
 Test(schedule, never_keeps_a_runner_waiting_on_a_slow_link) {
-    const char *path = test_city_path(2);
+    const char *path = test_town_path(2);
     begin(path);
     test_streets *streets = test_streets_map(sim.scene);
     sl_random random = {1};
@@ -197,7 +197,7 @@ Test(schedule, never_keeps_a_runner_waiting_on_a_slow_link) {
 }
 
 Test(schedule, lets_a_runner_set_off_from_the_very_edge_of_a_cell) {
-    sl_vec3 eye = begin(test_city_path(1));
+    sl_vec3 eye = begin(test_town_path(1));
     sl_cell cell;
     cr_assert_eq(sl_cell_at(sim.scene, NULL, eye, &cell, NULL), SL_OK);
     slow_the_link(100);
@@ -206,7 +206,7 @@ Test(schedule, lets_a_runner_set_off_from_the_very_edge_of_a_cell) {
 }
 
 Test(schedule, keeps_to_a_budget_through_jumps_cuts_and_reconnects) {
-    begin(test_city_path(1));
+    begin(test_town_path(1));
     slow_the_link(20);
     test_streets *streets = test_streets_map(sim.scene);
     sl_random random = {2};
