@@ -4,7 +4,7 @@
 #include "scene/hierarchy.h"
 #include "scene/scene.h"
 
-/// A sound tree over four billion objects is twelve deep.
+/// A sound tree over four billion objects is nine deep.
 enum {
     DEEPEST_NODE = 32
 };

@@ -91,7 +91,7 @@ typedef struct sl_object_record {
 } sl_object_record;
 
 enum {
-    SL_NODE_WIDTH = 8
+    SL_NODE_WIDTH = 16
 };
 
 /// Child i holds the objects from `first[i]` up to `first[i + 1]`. Its box, rounded outward, also
@@ -103,12 +103,12 @@ typedef struct sl_node {
     uint32_t node[SL_NODE_WIDTH]; ///< A later node, or 0 if the child is one object.
     uint32_t first[SL_NODE_WIDTH + 1];
     uint32_t child_count;
-    uint32_t unused[6];
+    uint32_t unused[14];
 } sl_node;
 
 _Static_assert(sizeof(sl_file_header) == 32 && sizeof(sl_section_record) == 32 &&
                    sizeof(sl_summary_record) == 192 && sizeof(sl_object_record) == 48 &&
-                   sizeof(sl_node) == 256,
+                   sizeof(sl_node) == 512,
                "a record's size is part of the format");
 
 #endif

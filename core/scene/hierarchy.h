@@ -1,4 +1,4 @@
-/// Builds an eight-way tree of boxes as seen from above, each with its greatest height.
+/// Builds a sixteen-way tree of boxes as seen from above, each with its greatest height.
 #ifndef SL_SCENE_HIERARCHY_H
 #define SL_SCENE_HIERARCHY_H
 

@@ -35,6 +35,10 @@ typedef struct placement {
     float slack;
 } placement;
 
+static inline lanes load(const sl_lane_values *from) {
+    return load_row(from->lane);
+}
+
 static inline beams load_beams(const sl_packet *packet) {
     return (beams){load(&packet->low_offset), load(&packet->low_drift), load(&packet->high_offset),
                    load(&packet->high_drift), load(&packet->back),      load(&packet->front)};
@@ -48,8 +52,18 @@ static inline lanes high_line_at(const beams *b, lanes u) {
     return add(b->high_offset, multiply(b->high_drift, u));
 }
 
-static inline float greatest(lanes values) {
-    return -least(subtract(splat(0), values));
+static inline lanes least_among(flags live, lanes values) {
+    return splat(least(choose(live, values, splat(INFINITY))));
+}
+
+static inline lanes greatest_among(flags live, lanes values) {
+    return subtract(splat(0), least_among(live, subtract(splat(0), values)));
+}
+
+static inline beams hull_of(const beams *b, flags live) {
+    return (beams){least_among(live, b->low_offset),     least_among(live, b->low_drift),
+                   greatest_among(live, b->high_offset), greatest_among(live, b->high_drift),
+                   least_among(live, b->back),           greatest_among(live, b->front)};
 }
 
 /// Keeps the part where rate * x <= limit. A zero rate must be +0.
@@ -74,14 +88,16 @@ static inline flags lies_under(const beams *b, const sl_item *box, lanes horizon
     return below(splat(box->top), multiply(horizon, greater_of(run, splat(TINY_M))));
 }
 
-/// The beams that meet a box.
+/// The lanes in which the beam meets the box.
+static inline flags meet_boxes(const beams *b, lanes near, lanes far, lanes low_v, lanes high_v) {
+    lanes first = greater_of(near, b->back);
+    lanes lowest = lesser_of(low_line_at(b, first), low_line_at(b, far));
+    lanes highest = greater_of(high_line_at(b, first), high_line_at(b, far));
+    return both(at_most(first, far), both(at_most(lowest, high_v), at_most(low_v, highest)));
+}
+
 static inline flags meet_box(const beams *b, const sl_item *box) {
-    lanes near = greater_of(splat(box->near), b->back);
-    lanes far = splat(box->far);
-    lanes lowest = lesser_of(low_line_at(b, near), low_line_at(b, far));
-    lanes highest = greater_of(high_line_at(b, near), high_line_at(b, far));
-    return both(at_most(near, far),
-                both(at_most(lowest, splat(box->high_v)), at_most(splat(box->low_v), highest)));
+    return meet_boxes(b, splat(box->near), splat(box->far), splat(box->low_v), splat(box->high_v));
 }
 
 /// The beams that a box is wide enough to span.

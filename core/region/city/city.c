@@ -116,9 +116,7 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, double small
                         sl_marks *visible, sl_horizon *horizon, sl_error *error) {
     sl_box cell = horizon->cell;
     if (is_underground(scene, cell)) {
-        for (uint32_t i = 0; i < scene->info.object_count; i++) {
-            sl_mark(visible, i);
-        }
+        sl_mark_range(visible, 0, scene->info.object_count);
         return SL_OK;
     }
     sl_sweep *sweep = &refiner->sweep;

@@ -37,8 +37,8 @@ static inline lanes splat(float value) {
     return (lanes){_mm256_set1_ps(value), _mm256_set1_ps(value)};
 }
 
-static inline lanes load(const sl_lane_values *from) {
-    return (lanes){_mm256_loadu_ps(from->lane), _mm256_loadu_ps(from->lane + 8)};
+static inline lanes load_row(const float *from) {
+    return (lanes){_mm256_loadu_ps(from), _mm256_loadu_ps(from + 8)};
 }
 
 static inline void store(sl_lane_values *to, lanes values) {
@@ -54,7 +54,8 @@ static inline __m256 gather_half(lanes from, const int32_t *sources) {
 }
 
 static inline lanes gather(const sl_lane_values *from, const int32_t *sources) {
-    return (lanes){gather_half(load(from), sources), gather_half(load(from), sources + 8)};
+    return (lanes){gather_half(load_row(from->lane), sources),
+                   gather_half(load_row(from->lane), sources + 8)};
 }
 
 static inline lanes choose(flags where, lanes then, lanes otherwise) {

@@ -9,6 +9,7 @@
 typedef __m512 lanes;
 typedef __mmask16 flags;
 
+#define load_row _mm512_loadu_ps
 #define splat _mm512_set1_ps
 #define add _mm512_add_ps
 #define subtract _mm512_sub_ps
@@ -18,16 +19,12 @@ typedef __mmask16 flags;
 #define greater_of _mm512_max_ps
 #define least _mm512_reduce_min_ps
 
-static inline lanes load(const sl_lane_values *from) {
-    return _mm512_loadu_ps(from->lane);
-}
-
 static inline void store(sl_lane_values *to, lanes values) {
     _mm512_storeu_ps(to->lane, values);
 }
 
 static inline lanes gather(const sl_lane_values *from, const int32_t *sources) {
-    return _mm512_permutexvar_ps(_mm512_loadu_si512(sources), load(from));
+    return _mm512_permutexvar_ps(_mm512_loadu_si512(sources), load_row(from->lane));
 }
 
 static inline flags below(lanes a, lanes b) {

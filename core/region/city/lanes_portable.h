@@ -27,8 +27,8 @@ static inline lanes splat(float value) {
     EACH_LANE(lanes, value);
 }
 
-static inline lanes load(const sl_lane_values *from) {
-    EACH_LANE(lanes, from->lane[i]);
+static inline lanes load_row(const float *from) {
+    EACH_LANE(lanes, from[i]);
 }
 
 static inline void store(sl_lane_values *to, lanes values) {

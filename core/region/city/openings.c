@@ -8,7 +8,6 @@
 /// Covers the rounding of an opening's ends to floats, 1,000 km from the origin.
 static const double MARGIN_M = 0.1;
 static const double FLOAT_ROUNDING = 3e-7;
-static const double MARGIN_WEDGES = 1e-3;
 
 /// For each wedge, what sightlines that pass under the ground can do.
 typedef struct leaks {
@@ -32,7 +31,9 @@ static const bearing EVERY_WAY = {0, SL_WEDGES, 0, INFINITY};
 
 /// `offsets` are the corners of a convex shape that holds every offset from an eye to a target.
 /// `facing` is a direction within a right angle of them all.
-static bearing bearing_of(const sl_vec2 *offsets, int count, sl_vec2 facing, double nearest_m) {
+static bearing bearing_of(const sl_vec2 *offsets, int count, sl_vec2 facing, double nearest_m,
+                          double margin_radians) {
+    double margin = (margin_radians + FLOAT_ROUNDING) * SL_WEDGES_A_SIDE;
     bearing way = {.nearest_m = nearest_m};
     double middle = sl_wedge_position(facing);
     double least = INFINITY;
@@ -46,8 +47,8 @@ static bearing bearing_of(const sl_vec2 *offsets, int count, sl_vec2 facing, dou
     if (!isfinite(middle + least + most + way.farthest_m)) {
         return EVERY_WAY;
     }
-    way.first_wedge = (int)floor(middle + least - MARGIN_WEDGES) + SL_WEDGES;
-    way.wedge_count = (int)floor(middle + most + MARGIN_WEDGES) + SL_WEDGES + 1 - way.first_wedge;
+    way.first_wedge = (int)floor(middle + least - margin) + SL_WEDGES;
+    way.wedge_count = (int)floor(middle + most + margin) + SL_WEDGES + 1 - way.first_wedge;
     return way;
 }
 
@@ -66,7 +67,7 @@ static bearing bearing_to_box(sl_box cell, sl_box box) {
     sl_convex_set_box(&offsets, offsets_between(cell, box));
     sl_vec2 shortest = shortest_of(offsets_between(cell, box));
     double nearest_m = sl_vec2_length(shortest);
-    return nearest_m > 0 ? bearing_of(offsets.corners, offsets.count, shortest, nearest_m)
+    return nearest_m > 0 ? bearing_of(offsets.corners, offsets.count, shortest, nearest_m, 0)
                          : EVERY_WAY;
 }
 
@@ -101,8 +102,8 @@ static bool find_bearing_to_opening(const sl_opening_record *opening, sl_box cel
         nearest_m = sl_min(nearest_m, -beyond - slack);
     }
     if (eyes.count > 0) {
-        bearing inward =
-            bearing_of(offsets, 2 * eyes.count, outside.normal, sl_max(way->nearest_m, nearest_m));
+        bearing inward = bearing_of(offsets, 2 * eyes.count, outside.normal,
+                                    sl_max(way->nearest_m, nearest_m), 2 * turn);
         *way = inward.wedge_count < way->wedge_count ? inward : *way;
     }
     return eyes.count > 0;

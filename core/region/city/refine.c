@@ -9,9 +9,10 @@
 static const float FINEST_CELL_SHARE = 1.0F / 80;
 /// ...plus this share of the distance: a tenth of a pixel at 1080p.
 static const float FINEST_DISTANCE_SHARE = 1e-4F;
-/// After visiting this many items in one wedge, doubts count as visible. Streets need far fewer; it
-/// bounds the time for a cell above the roofs, where little is hidden anyway.
-static const uint64_t WORK_FOR_A_WEDGE = 20000;
+/// Streets need far fewer visits than this in one wedge. It bounds the time for a cell above the
+/// roofs, where little is hidden anyway. Half way, beams are split no further; at the end, all that
+/// is still in doubt counts as visible.
+static const uint64_t WORK_FOR_A_WEDGE = 24000;
 
 enum {
     LEAST_PARTS = 4
@@ -26,10 +27,10 @@ typedef struct open_doubts {
 static open_doubts find_open(const sl_sweep *sweep, const sl_pass *pass, uint32_t among) {
     open_doubts open = {0, 0, INFINITY};
     for (size_t i = 0; i < pass->doubts.count; i++) {
-        const sl_doubt *doubt = &pass->doubts.items[i];
-        bool is_node = doubt->object == SL_DOUBT_NODE;
-        if ((doubt->lanes & among) && (is_node || !sl_is_marked(sweep->visible, doubt->object))) {
-            open.lanes |= doubt->lanes & among;
+        const sl_item *doubt = &pass->survivors.items[pass->doubts.items[i]];
+        if ((doubt->doubts & among) &&
+            (doubt->is_node || !sl_is_marked(sweep->visible, doubt->number))) {
+            open.lanes |= doubt->doubts & among;
             open.farthest = doubt->far > open.farthest ? doubt->far : open.farthest;
             open.nearest = doubt->near < open.nearest ? doubt->near : open.nearest;
         }
@@ -105,13 +106,14 @@ static bool fill_queue(sl_sweep *sweep, const sl_pass *parent, open_doubts open,
     if (!parent) {
         const float far = 1e30F;
         queue->items[queue->count++] =
-            (sl_item){-far, far, -far, far, far, 0, true, false, (uint16_t)live};
+            (sl_item){-far, far, -far, far, far, 0, (uint16_t)live, SL_ALL_LANES, true};
         return true;
     }
     for (size_t i = parent->survivors.count; i-- > 0;) {
         const sl_item *item = &parent->survivors.items[i];
         queue->items[queue->count] = *item;
         queue->items[queue->count].lanes = (uint16_t)live;
+        queue->items[queue->count].doubts = item->doubts & open.lanes ? SL_ALL_LANES : 0;
         queue->count += (item->lanes & open.lanes) && item->near <= open.farthest;
     }
     return true;
@@ -143,13 +145,27 @@ static uint32_t first_lanes(uint32_t lanes, int count) {
     return lanes ^ rest;
 }
 
+static void give_benefit_of_doubt(sl_sweep *sweep, const sl_pass *pass, uint32_t among) {
+    for (size_t i = 0; i < pass->doubts.count; i++) {
+        const sl_item *doubt = &pass->survivors.items[pass->doubts.items[i]];
+        const sl_node *node = doubt->is_node ? sl_scene_node(sweep->scene, doubt->number) : NULL;
+        if (doubt->is_node && !node) {
+            sweep->status = SL_ERROR_FORMAT;
+        } else if (doubt->doubts & among) {
+            sl_mark_range(sweep->visible, node ? node->first[0] : doubt->number,
+                          node ? node->first[node->child_count] : doubt->number + 1);
+        }
+    }
+}
+
 static void settle_bundle(sl_refiner *refiner, int level, sl_bundle *bundle, open_doubts inherited);
 
 static void settle_packet(sl_refiner *refiner, int level, const sl_packet *packet,
                           open_doubts inherited) {
     sl_sweep *sweep = &refiner->sweep;
     sl_pass *pass = &refiner->passes[level];
-    bool is_last = level == SL_REFINE_LEVELS - 1 || sweep->work > refiner->work_limit;
+    bool is_last =
+        level == SL_REFINE_LEVELS - 1 || sweep->work + WORK_FOR_A_WEDGE / 2 > sweep->work_limit;
     pass->packet = packet;
     pass->parent = level > 0 ? pass - 1 : NULL;
     pass->finest_m = is_last ? INFINITY : sweep->frame.width_m * FINEST_CELL_SHARE;
@@ -161,10 +177,14 @@ static void settle_packet(sl_refiner *refiner, int level, const sl_packet *packe
 
     uint32_t unsplit = packet->live;
     open_doubts open = find_open(sweep, pass, unsplit);
-    if (open.lanes) {
+    if (open.lanes && !is_last) {
         probe(refiner, pass, open);
     }
     while (sweep->status == SL_OK && (open = find_open(sweep, pass, unsplit)).lanes) {
+        if (is_last || sweep->work > sweep->work_limit) {
+            give_benefit_of_doubt(sweep, pass, unsplit);
+            break;
+        }
         open = find_open(sweep, pass, first_lanes(open.lanes, SL_LANES / LEAST_PARTS));
         unsplit &= ~open.lanes;
         sl_bundle parts;
@@ -205,7 +225,7 @@ void sl_refine_wedge(sl_refiner *refiner, float low_drift, float high_drift, flo
             refiner->lowest_horizons[ring].lane[i] = INFINITY;
         }
     }
-    refiner->work_limit = refiner->sweep.work + WORK_FOR_A_WEDGE;
+    refiner->sweep.work_limit = refiner->sweep.work + WORK_FOR_A_WEDGE;
     settle_bundle(refiner, 0, &bundle, (open_doubts){0});
     for (int ring = 0; ring < SL_HORIZON_RINGS; ring++) {
         horizons[ring] = INFINITY;
@@ -225,6 +245,7 @@ void sl_refiner_release(sl_refiner *refiner) {
     SL_RELEASE(&refiner->sweep.inner_prisms);
     SL_RELEASE(&refiner->sweep.queue);
     SL_RELEASE(&refiner->sweep.steps);
+    SL_RELEASE(&refiner->sweep.suspects);
     SL_RELEASE(&refiner->sweep.pending_steps);
     for (int i = 0; i < SL_REFINE_LEVELS; i++) {
         release_pass(&refiner->passes[i]);

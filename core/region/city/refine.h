@@ -14,7 +14,6 @@ typedef struct sl_refiner {
     sl_sweep sweep;
     sl_pass passes[SL_REFINE_LEVELS];
     sl_pass probe;
-    uint64_t work_limit;
     sl_lane_values lowest_horizons[SL_HORIZON_RINGS];
 } sl_refiner;
 

@@ -31,28 +31,27 @@ typedef struct sl_item {
     float high_v;
     float top;
     uint32_t number;
+    uint16_t lanes; ///< The beams in which its box is not known to be hidden.
+    /// The beams that may see the object itself. With none, it stays only for its prisms.
+    uint16_t doubts;
     bool is_node;
-    bool is_settled; ///< An object that is proven hidden, and stays only for its prisms.
-    uint16_t lanes;  ///< The beams in which it is not known to be hidden.
 } sl_item;
 
 typedef SL_ARRAY(sl_item) sl_items;
-
-/// An item that is not marked visible and that some beams, too wide to be the last word, may see.
-typedef struct sl_doubt {
-    uint32_t object; ///< `SL_DOUBT_NODE` for a node.
-    uint32_t lanes;
-    float near;
-    float far;
-} sl_doubt;
-
-#define SL_DOUBT_NODE UINT32_MAX
 
 /// What one prism does to each beam: beyond `depth`, it hides all that rises less than `slope`.
 typedef struct sl_step {
     sl_lane_values slope;
     sl_lane_values depth;
+    float origin; ///< The `near` of its object. Steps are made in this order.
 } sl_step;
+
+/// An item that waits to be judged, and how the pass stood when it came up.
+typedef struct sl_suspect {
+    sl_lane_values horizon;
+    uint32_t survivor;
+    uint32_t first_step; ///< Earlier steps are all part of `horizon`.
+} sl_suspect;
 
 /// A prism that stands in the cell and is higher than every eye.
 typedef struct sl_inner_prism {
@@ -71,7 +70,8 @@ typedef struct sl_pass {
     bool is_probe; ///< Each beam is a single line, and proves nothing hidden.
 
     sl_items survivors; ///< Nearest first.
-    SL_ARRAY(sl_doubt) doubts;
+    /// The survivors that some beam, too wide to have the last word, may see.
+    sl_u32s doubts;
     sl_lane_values horizons[SL_HORIZON_RINGS]; ///< The steepest step in front of each ring.
 } sl_pass;
 
@@ -86,7 +86,9 @@ typedef struct sl_sweep {
     sl_items queue; ///< Nearest last.
     SL_ARRAY(sl_step) steps;
     sl_u32s pending_steps;
-    uint64_t work; ///< Items visited.
+    SL_ARRAY(sl_suspect) suspects;
+    uint64_t work;       ///< Items visited.
+    uint64_t work_limit; ///< From here on, no node is opened.
     sl_status status;
 } sl_sweep;
 

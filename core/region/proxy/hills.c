@@ -68,8 +68,10 @@ static bool fill_object(sl_terrain *terrain, uint32_t object, sl_obstacles *obst
         if (height > bounds.max.z || height < source->floor_z + LEAST_TERRACE_HEIGHT_M) {
             continue;
         }
-        sl_prism prism = {
-            -INFINITY, height - terrain->widest_crack_m, terrain->widest_crack_m, object, 0, 0};
+        sl_prism prism = {.bottom = -INFINITY,
+                          .top = height - terrain->widest_crack_m,
+                          .gap_m = terrain->widest_crack_m,
+                          .object = object};
         sl_vec3 seed;
         for (int i = 0; ok && i < SEEDS_A_TERRACE &&
                         find_seed(terrain, prisms, first_prism, bounds, height, prism.top, &seed);

@@ -15,7 +15,7 @@ bool sl_prisms_add(sl_prisms *prisms, sl_prism prism, sl_convex *region) {
         return true;
     }
     prism.first_corner = prisms->corners.count;
-    prism.corner_count = (uint32_t)region->count;
+    prism.corner_count = (uint16_t)region->count;
     for (int i = 0; i < region->count; i++) {
         if (!SL_PUSH(&prisms->corners, region->corners[i])) {
             return false;

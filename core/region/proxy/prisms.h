@@ -14,7 +14,8 @@ typedef struct sl_prism {
     double top;
     double gap_m;    ///< The widest slit that it takes as closed.
     uint32_t object; ///< The object that it is stored with.
-    uint32_t corner_count;
+    uint16_t corner_count;
+    bool is_splice;
     size_t first_corner;
 } sl_prism;
 

@@ -97,14 +97,17 @@ static bool find_prisms(analysis *a) {
            sl_fill_hills(&a->terrain, &a->prisms);
 }
 
-static int compare_by_object_highest_first(const void *a, const void *b) {
+static int compare_as_stored(const void *a, const void *b) {
     const sl_prism *left = a;
     const sl_prism *right = b;
     if (left->object != right->object) {
         return sl_compare_u32(&left->object, &right->object);
     }
+    if (left->is_splice != right->is_splice) {
+        return left->is_splice ? 1 : -1;
+    }
     if (left->top != right->top) {
-        return left->top > right->top ? -1 : 1;
+        return left->top < right->top ? -1 : 1;
     }
     return left->first_corner < right->first_corner ? -1 : 1;
 }
@@ -148,7 +151,7 @@ static bool analyse(analysis *a, sl_proxies *proxies) {
     a->filler.prisms = &a->prisms;
     bool ok = sl_terrain_build(&a->terrain, a->source) && find_prisms(a) &&
               store_openings(&a->terrain, &proxies->openings) && SL_PUSH(&proxies->offsets, 0);
-    SL_SORT(&a->prisms.list, compare_by_object_highest_first);
+    SL_SORT(&a->prisms.list, compare_as_stored);
     size_t next_prism = 0;
     for (uint32_t i = 0; ok && i < sl_builder_object_count(a->source->builder); i++) {
         ok = store_object(a, i, &next_prism, proxies);

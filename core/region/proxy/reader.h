@@ -54,7 +54,7 @@ static inline const sl_side_record *sl_prism_sides(const sl_prism_record *prism)
     return (const sl_side_record *)(prism + 1);
 }
 
-/// The next prism, highest first, or NULL after the last.
+/// The next prism, or NULL after the last.
 static inline const sl_prism_record *sl_proxy_next_prism(sl_proxy *proxy) {
     size_t room = (size_t)(proxy->end - proxy->next_prism);
     const sl_prism_record *prism = (const sl_prism_record *)proxy->next_prism;

@@ -1,8 +1,7 @@
 /// What the city solver knows of an object, as stored in the scene file.
 ///
-/// A proxy is a header, then each outline with its points, then each prism, highest first, with its
-/// sides.
-/// Horizontal positions are relative to the header's anchor.
+/// A proxy is a header, then each outline with its points, then each prism with its sides: lowest
+/// first, and splices last. Horizontal positions are relative to the header's anchor.
 #ifndef SL_REGION_PROXY_RECORDS_H
 #define SL_REGION_PROXY_RECORDS_H
 
@@ -39,7 +38,8 @@ typedef struct sl_outline_point {
 typedef struct sl_prism_record {
     sl_extent extent;
     float gap_m; ///< The widest slit that it takes as closed.
-    uint32_t side_count;
+    uint16_t side_count;
+    uint16_t is_splice; ///< It only joins two other prisms, across the wall that they share.
 } sl_prism_record;
 
 /// The inside is where normal . position <= limit. The normal has unit length.

@@ -45,7 +45,8 @@ static bool store_prism(const sl_prisms *prisms, size_t number, sl_vec2 anchor, 
     sl_prisms_region(prisms, number, &region);
     const sl_prism_record record = {
         extent_of(sl_convex_bounds(&region), anchor, sl_float_down(prism->top - SHRINK_M)),
-        sl_float_down(sl_max(prism->gap_m - 2 * SL_NOISE_M, 0)), prism->corner_count};
+        sl_float_down(sl_max(prism->gap_m - 2 * SL_NOISE_M, 0)), prism->corner_count,
+        prism->is_splice};
     for (int i = 0; i < region.count; i++) {
         region.corners[i] = sl_vec2_sub(region.corners[i], anchor);
     }
