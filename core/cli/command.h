@@ -19,8 +19,8 @@ typedef enum sl_flag_type {
 } sl_flag_type;
 
 /// `value` keeps what it held unless the flag is given.
-typedef struct sl_flag {
-    const char *name; ///< Without the dashes.
+typedef struct sl_flag { // NOLINT(clang-analyzer-optin.performance.Padding): ordered for reading
+    const char *name;    ///< Without the dashes.
     sl_flag_type type;
     void *value;
     const char *placeholder; ///< Stands for the value in the help text. NULL for a switch.

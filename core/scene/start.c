@@ -30,6 +30,7 @@ typedef struct square {
 
 typedef struct street_map {
     sl_vec2 corner;
+    sl_box built; ///< Holds the squares that are built on. Any street is among them.
     square squares[MAP_WIDTH][MAP_WIDTH];
 } street_map;
 
@@ -71,6 +72,9 @@ static void draw_triangle(street_map *map, const sl_polygon *triangle, bool is_g
     int first_y = (int)sl_clamp(ceil(bounds.min.y - map->corner.y), 0, MAP_WIDTH);
     int last_x = (int)sl_clamp(floor(bounds.max.x - map->corner.x), -1, MAP_WIDTH - 1);
     int last_y = (int)sl_clamp(floor(bounds.max.y - map->corner.y), -1, MAP_WIDTH - 1);
+    if (!is_ground) {
+        map->built = sl_box_union(map->built, (sl_box){{first_x, first_y, 0}, {last_x, last_y, 0}});
+    }
     for (int y = first_y; y <= last_y; y++) {
         for (int x = first_x; x <= last_x; x++) {
             double height = 0;
@@ -93,6 +97,7 @@ static sl_status draw_map(const sl_builder *builder, double floor_z, street_map 
     }
     sl_box area = {{map->corner.x, map->corner.y, 0},
                    {map->corner.x + MAP_WIDTH, map->corner.y + MAP_WIDTH, 0}};
+    map->built = (sl_box){{MAP_WIDTH, MAP_WIDTH, 0}, {0, 0, 0}};
     sl_mesh mesh = {0};
     sl_status status = SL_OK;
     for (uint32_t i = 0; status == SL_OK && i < sl_builder_object_count(builder); i++) {
@@ -150,7 +155,7 @@ static sl_vec2 heading_of(int number) {
 static stance score_place(const street_map *map, sl_vec2 place) {
     stance here = {.place = place, .score = -INFINITY};
     int longest = 0;
-    int clearance = LONGEST_VIEW_M;
+    int clearance = WIDEST_HALF_STREET_M;
     for (int i = 0; i < HEADINGS && clearance >= LEAST_CLEARANCE_M; i++) {
         int run = free_run(map, place, heading_of(i), clearance);
         clearance = run < clearance ? run : clearance;
@@ -177,8 +182,11 @@ static stance score_place(const street_map *map, sl_vec2 place) {
 
 static stance find_street(const street_map *map) {
     stance best = {.score = -INFINITY};
-    for (int y = SEARCH_MARGIN; y < MAP_WIDTH - SEARCH_MARGIN; y += SEARCH_STEP) {
-        for (int x = SEARCH_MARGIN; x < MAP_WIDTH - SEARCH_MARGIN; x += SEARCH_STEP) {
+    int first_x = (int)sl_max(map->built.min.x, SEARCH_MARGIN);
+    int last_x = (int)sl_min(map->built.max.x, MAP_WIDTH - SEARCH_MARGIN);
+    int last_y = (int)sl_min(map->built.max.y, MAP_WIDTH - SEARCH_MARGIN);
+    for (int y = (int)sl_max(map->built.min.y, SEARCH_MARGIN); y <= last_y; y += SEARCH_STEP) {
+        for (int x = first_x; x <= last_x; x += SEARCH_STEP) {
             stance here = score_place(map, (sl_vec2){x, y});
             best = here.score > best.score ? here : best;
         }

@@ -4,8 +4,8 @@
 
 #include <sys/types.h>
 
-#define TEST_SIGHTLINE SL_BINARY_DIR "/sightline"
-#define TEST_SIGHTLINE_CLIENT SL_BINARY_DIR "/sightline-client"
+#define TEST_SIGHTLINE (SL_BINARY_DIR "/sightline")
+#define TEST_SIGHTLINE_CLIENT (SL_BINARY_DIR "/sightline-client")
 
 typedef struct test_process {
     pid_t id;

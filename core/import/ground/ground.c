@@ -2,6 +2,8 @@
 
 #include "base/error.h"
 #include "import/ground/field.h"
+#include "import/ground/layers.h"
+#include "import/ground/mend.h"
 #include "import/ground/terrain.h"
 
 /// Tiles of 128 m cover 4 km square however few the objects; past that, the tiles of empty land
@@ -41,6 +43,17 @@ static sl_status make_ground(sl_builder *builder, sl_box bounds, sl_error *error
     return status;
 }
 
+static sl_status mend_or_demote(sl_builder *builder, sl_box bounds, sl_error *error) {
+    bool serves = true;
+    SL_TRY(sl_mend_ground(builder, bounds, &serves, error));
+    for (uint32_t i = 0; !serves && i < sl_builder_object_count(builder); i++) {
+        if (sl_builder_object(builder, i).kind == SL_KIND_GROUND) {
+            sl_builder_set_object_kind(builder, i, SL_KIND_OTHER);
+        }
+    }
+    return SL_OK;
+}
+
 sl_status sl_settle_ground(sl_builder *builder, bool may_make_ground, bool *made, sl_error *error) {
     sl_box bounds = sl_box_empty();
     for (uint32_t i = 0; i < sl_builder_object_count(builder); i++) {
@@ -48,8 +61,13 @@ sl_status sl_settle_ground(sl_builder *builder, bool may_make_ground, bool *made
     }
     sl_vec3 size = sl_box_size(bounds);
     bool is_place = sl_max(size.z, sl_max(size.x, size.y)) >= SMALLEST_PLACE_M;
-    if (is_place && !has_kind(builder, SL_KIND_GROUND)) {
+    if (has_kind(builder, SL_KIND_GROUND)) {
+        SL_TRY(sl_demote_upper_ground(builder, bounds, error));
+    } else if (is_place) {
         SL_TRY(sl_mark_terrain(builder, bounds, error));
+    }
+    if (may_make_ground && has_kind(builder, SL_KIND_GROUND)) {
+        SL_TRY(mend_or_demote(builder, bounds, error));
     }
     bool makes = may_make_ground && is_place && !has_kind(builder, SL_KIND_GROUND);
     if (makes) {

@@ -4,9 +4,10 @@
 
 #include "scene/builder.h"
 
-/// Call this once everything is added. If no object is `SL_KIND_GROUND`, it looks for terrain among
-/// those of `SL_KIND_OTHER` and marks it. If there is still none and `may_make_ground` is set, it
-/// adds ground, and sets `made`, which may be NULL.
+/// Call this once everything is added. It checks the objects of `SL_KIND_GROUND`, or if there are
+/// none, looks for terrain among those of `SL_KIND_OTHER`. With `may_make_ground` it then closes
+/// that ground's edges, or if there is none to speak of, adds ground and sets `made`, which may be
+/// NULL.
 sl_status sl_settle_ground(sl_builder *builder, bool may_make_ground, bool *made, sl_error *error);
 
 #endif

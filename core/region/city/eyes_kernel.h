@@ -51,12 +51,12 @@ static void clip_eyes_by_prism(const sl_frame *frame, const sl_inner_prism *inne
     met = both(met, both(below(b.back, through.to), below(splat(0), splat(box.top))));
     flags ends_ahead = both(met, at_most(b.front, through.to));
     flags amid = except(met, ends_ahead);
-    flags starts_behind = both(amid, below(through.from, b.back));
+    flags starts_behind = both(amid, at_most(through.from, b.back));
     lanes back = choose(starts_behind, through.to, b.back);
     lanes front = choose(ends_ahead, lesser_of(through.from, b.front), b.front);
     store(&packet->back, back);
     store(&packet->front, front);
-    packet->live &= bits_of(at_most(back, front));
+    packet->live &= ~bits_of(both(ends_ahead, at_most(through.from, b.back)));
 
     sl_lane_values before;
     sl_lane_values after;

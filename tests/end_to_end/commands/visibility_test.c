@@ -10,6 +10,7 @@
 #include <sqlite3.h>
 #include <string.h>
 #include <unistd.h>
+#include <xxhash.h>
 
 static const char *make_street(void) {
     test_draft draft = {0};
@@ -135,9 +136,12 @@ static void damage_stored_set(const char *scene_path, sl_vec3 eye) {
     sqlite3 *store = NULL;
     sqlite3_stmt *update = NULL;
     sqlite3_open(test_format("%s.cells", scene_path), &store);
-    cr_assert_eq(sqlite3_prepare_v2(store, "UPDATE cells SET pvs = ?", -1, &update, NULL),
-                 SQLITE_OK);
+    cr_assert_eq(
+        sqlite3_prepare_v2(store, "UPDATE cells SET pvs = ?, checksum = ?", -1, &update, NULL),
+        SQLITE_OK);
     sqlite3_bind_blob(update, 1, bytes, size, SQLITE_STATIC);
+    uint64_t seed = sl_region_key(scene, NULL) ^ sl_mix(cell.id);
+    sqlite3_bind_int64(update, 2, (int64_t)XXH3_64bits_withSeed(bytes, (size_t)size, seed));
     cr_assert_eq(sqlite3_step(update), SQLITE_DONE);
     sqlite3_finalize(update);
     sqlite3_close(store);

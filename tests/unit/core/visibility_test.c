@@ -57,10 +57,9 @@ Test(solver, hides_a_tower_behind_a_wall_up_to_the_line_of_sight) {
 }
 
 Test(solver, treats_flipped_open_bottomed_and_cracked_meshes_as_solid) {
-    const unsigned faults[] = {
-        TEST_FLIPPED,  TEST_SOME_FLIPPED,
-        TEST_NO_FLOOR, TEST_T_JUNCTION,
-        TEST_FLAP,     TEST_NO_FLOOR | TEST_SOME_FLIPPED | TEST_T_JUNCTION | TEST_FLAP};
+    const unsigned faults[] = {TEST_FLIPPED,  TEST_SOME_FLIPPED,
+                               TEST_NO_FLOOR, TEST_T_JUNCTION,
+                               TEST_FLAP,     TEST_NO_FLOOR | TEST_SOME_FLIPPED | TEST_T_JUNCTION};
     for (size_t i = 0; i < SL_LENGTH(faults); i++) {
         cr_expect_not(is_seen_past(TEST_BOX, faults[i], 20), "faults %#x", faults[i]);
     }
