@@ -16,7 +16,7 @@ static void swap(sl_tree_item *a, sl_tree_item *b) {
 
 /// Quickselect: moves the `wanted` lowest items along `axis` to the front.
 static void select_lowest(sl_tree_item *items, size_t count, size_t wanted, int axis) {
-    while (wanted > 0 && wanted < count) {
+    while (count > 1 && wanted > 0 && wanted < count) {
         swap(&items[items[count / 2].source % count], &items[count - 1]);
         size_t low = 0;
         for (size_t i = 0; i + 1 < count; i++) {

@@ -87,6 +87,7 @@ static void run_job(sl_job *job, sl_solver *solver) {
 static sl_status start(run *r, sl_error *error) {
     const sl_cell_batch *batch = r->batch;
     size_t threads = batch->threads < batch->points.count ? batch->threads : batch->points.count;
+    threads = threads > 0 ? threads : 1;
     r->jobs = calloc(threads * JOBS_A_THREAD, sizeof *r->jobs);
     if (!r->jobs) {
         return SL_FAIL_MEMORY(error);

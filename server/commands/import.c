@@ -77,8 +77,8 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
     bool no_ground = false;
     const sl_flag flags[] = {
         {"output", SL_FLAG_TEXT, output, "OUT.sight", "The scene file to write", 0, 0, 'o'},
-        {"no-ground", SL_FLAG_SWITCH, &no_ground, NULL, "Make no ground for a city that has none",
-         0, 0, 0},
+        {"no-ground", SL_FLAG_SWITCH, &no_ground, NULL,
+         "Make no ground, and leave the edges of the file's own open", 0, 0, 0},
         {"up", SL_FLAG_TEXT, up, "y|z", "A model's up axis (default y, or z for a map grid)", 0, 0,
          0},
         {"scale", SL_FLAG_NUMBER, &options->scale, "S", "Metres in one unit of a model (default 1)",

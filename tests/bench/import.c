@@ -6,12 +6,10 @@
 
 #include <stdio.h>
 
-static const char PROGRAM[] = TEST_SIGHTLINE;
-
 /// Prints a row, and returns the processor time for one building in microseconds.
 static double measure(const char *name, const char *input) {
     const char *output = test_path("city.sight");
-    test_result run = TEST_RUN(PROGRAM, "import", input, "-o", output);
+    test_result run = TEST_RUN(TEST_SIGHTLINE, "import", input, "-o", output);
     TEST_REQUIRE(run.status == 0, "%s", run.err);
     sl_scene *scene = NULL;
     sl_error error;

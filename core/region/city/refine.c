@@ -82,7 +82,7 @@ static void split_beams(const sl_packet *from, uint32_t lanes, float depth, sl_b
     for (; lanes; lanes &= lanes - 1, used += parts) {
         split_beam(from, __builtin_ctz(lanes), parts, depth, packet, used);
     }
-    packet->live = (1U << used) - 1;
+    packet->live = used < SL_LANES ? (1U << used) - 1 : SL_ALL_LANES;
     bundle->count = 1;
 }
 

@@ -82,6 +82,9 @@ static bool collect_lips(const sl_surface *surface, lip_set *set) {
 
 /// Keeps the lips that border holes. One with no clear side is kept in both directions.
 static bool keep_borders(sl_terrain *terrain, const lip_set *set) {
+    if (set->lips.count == 0) {
+        return true;
+    }
     sl_rims rims = {0};
     bool ok = true;
     for (uint32_t i = 0; ok && i < set->lips.count; i++) {

@@ -16,8 +16,6 @@ enum {
     SEEDS = 2
 };
 
-static const char *const PROGRAM = TEST_SIGHTLINE;
-
 static const char *generate(const char *name, uint32_t buildings, uint64_t seed) {
     sl_city_options options = SL_CITY_OPTIONS_INIT;
     options.building_count = buildings;
@@ -51,8 +49,8 @@ static void check_each_building(void (*check)(const world *, const world_object 
 
 Test(city, the_seed_alone_decides_the_bytes, .timeout = 120) {
     const char *path = test_path("command.sight");
-    test_result result =
-        TEST_RUN(PROGRAM, "generate", "city", "-o", path, "--buildings", "500", "--seed", "7");
+    test_result result = TEST_RUN(TEST_SIGHTLINE, "generate", "city", "-o", path, "--buildings",
+                                  "500", "--seed", "7");
     cr_assert_eq(result.status, 0, "%s", result.err);
     cr_expect(are_identical(path, generate("same.sight", 500, 7)));
     world seven = world_from_file(path);
@@ -219,13 +217,15 @@ Test(city, bad_options_are_refused_and_write_nothing, .timeout = 120) {
     options.building_count = SL_CITY_MOST_BUILDINGS + 1;
     cr_expect_eq(sl_generate_city(path, &options, NULL), SL_ERROR_ARGUMENT);
     cr_expect_eq(sl_generate_city(path, &(sl_city_options){0}, NULL), SL_ERROR_ARGUMENT);
-    cr_expect_eq(TEST_RUN(PROGRAM, "generate", "city").status, 2);
-    cr_expect_eq(TEST_RUN(PROGRAM, "generate", "moon", "-o", path).status, 2);
-    cr_expect_eq(TEST_RUN(PROGRAM, "generate", "city", "-o", path, "--buildings", "0").status, 2);
+    cr_expect_eq(TEST_RUN(TEST_SIGHTLINE, "generate", "city").status, 2);
+    cr_expect_eq(TEST_RUN(TEST_SIGHTLINE, "generate", "moon", "-o", path).status, 2);
+    cr_expect_eq(
+        TEST_RUN(TEST_SIGHTLINE, "generate", "city", "-o", path, "--buildings", "0").status, 2);
     cr_expect_neq(access(path, F_OK), 0);
 
     path = test_path("no-folder/city.sight");
-    test_result result = TEST_RUN(PROGRAM, "generate", "city", "-o", path, "--buildings", "10");
+    test_result result =
+        TEST_RUN(TEST_SIGHTLINE, "generate", "city", "-o", path, "--buildings", "10");
     cr_expect_eq(result.status, 1);
     cr_expect_not_null(strstr(result.err, path));
 }
