@@ -1,7 +1,7 @@
 // A best-first search across the faces of cells. The eye may turn or set off in any level
 // direction, so reach is a disc, drawn out ahead. Height is treated with more thrift, because sets
-// grow fast with it: a walker is taken to stay on the ground until its velocity says otherwise,
-// and nobody is taken to dive under it, where a set may be the whole scene.
+// grow fast with it: a walker is taken to follow the ground or to go straight on, and nobody is
+// taken to dive under it, where a set may be the whole scene.
 #include "session/reach.h"
 
 #include "geometry/vector.h"
@@ -20,8 +20,8 @@ static const double LONGEST_HORIZON_MS = 4000;
 
 /// Straight ahead, reach is longer by this share.
 static const double FORWARD_BIAS = 0.5;
-/// A kerb, a stair or a jump.
-static const double STEP_M = 0.5;
+/// A kerb or a stair or two. An eye 2 m over level ground has more headroom than this.
+static const double STEP_M = 0.4;
 /// A metre of height counts as this many on the level.
 static const double CLIMB_COST = 2;
 static const double IMMINENT_S = 0.1;
@@ -32,6 +32,7 @@ typedef struct search {
     const sl_motion *motion;
     double horizon_s;
     double speed;
+    double headroom_m; ///< From the eye to the top of its cell.
     bool walking;
     bool underground;
     sl_reached_cell *reached;
@@ -68,6 +69,40 @@ static bool is_imminent(const sl_motion *motion, sl_box bounds) {
            path.min.y < bounds.max.y && path.max.z >= bounds.min.z && path.min.z < bounds.max.z;
 }
 
+typedef struct period {
+    double from_s;
+    double to_s;
+} period;
+
+/// The part of `during` in which one coordinate of the eye is from `low` to `high`.
+static period while_between(period during, double start, double speed, double low, double high) {
+    if (speed == 0) {
+        return low <= start && start < high ? during : (period){INFINITY, 0};
+    }
+    double low_s = (low - start) / speed;
+    double high_s = (high - start) / speed;
+    return (period){sl_max(during.from_s, sl_min(low_s, high_s)),
+                    sl_min(during.to_s, sl_max(low_s, high_s))};
+}
+
+/// Whether the eye, going straight on, is in the box at some time within the horizon.
+static bool is_on_course(const search *s, sl_box box) {
+    sl_vec3 start = s->motion->position;
+    sl_vec3 velocity = s->motion->velocity;
+    period inside = {0, s->horizon_s};
+    inside = while_between(inside, start.x, velocity.x, box.min.x, box.max.x);
+    inside = while_between(inside, start.y, velocity.y, box.min.y, box.max.y);
+    inside = while_between(inside, start.z, velocity.z, box.min.z, box.max.z);
+    return inside.from_s <= inside.to_s;
+}
+
+/// On a hillside the air over the next street down is level with the eye, and that over the last
+/// is within its climb, so height alone would take in both. That is left to an eye that is higher
+/// over the ground than a person's.
+static bool may_leave_ground_for(const search *s, sl_box bounds, double surprise_m) {
+    return s->headroom_m > STEP_M ? is_on_course(s, bounds) : surprise_m <= STEP_M;
+}
+
 /// Infinite for a cell that the eye is not expected in.
 static double lead_time_s(const search *s, sl_box bounds, bool on_ground) {
     const sl_motion *motion = s->motion;
@@ -76,7 +111,7 @@ static double lead_time_s(const search *s, sl_box bounds, bool on_ground) {
     double surprise_m = offset.z - sl_clamp(offset.z, sl_min(climb_m, 0), sl_max(climb_m, 0));
     if (s->walking && on_ground) {
         offset.z = surprise_m = 0;
-    } else if (s->walking && surprise_m > STEP_M) {
+    } else if (s->walking && !may_leave_ground_for(s, bounds, surprise_m)) {
         return INFINITY;
     }
     offset.z += surprise_m * (CLIMB_COST - 1);
@@ -107,20 +142,38 @@ static void insert(search *s, size_t first, sl_reached_cell added) {
     }
 }
 
-/// A point under the ground stands for the street above it, as when walking uphill.
+static void consider(search *s, size_t first, sl_cell cell, bool on_ground) {
+    double lead_s = lead_time_s(s, cell.bounds, on_ground);
+    if (lead_s <= s->horizon_s) {
+        insert(s, first, (sl_reached_cell){cell, lead_s, is_imminent(s->motion, cell.bounds)});
+    }
+}
+
+static void consider_street(search *s, size_t first, sl_vec3 place) {
+    sl_cell cell;
+    place.z = s->scene->info.bounds.min.z; // Cells this low are as narrow as the street's.
+    if (sl_cell_at(s->scene, s->options, place, &cell, NULL) == SL_OK) {
+        place.z = ground_below(s->scene, cell.bounds);
+        sl_cell_at(s->scene, s->options, place, &cell, NULL);
+        consider(s, first, cell, true);
+    }
+}
+
+/// A point under the ground stands for the street above it, as when walking uphill. To a walker,
+/// one in the air also stands for the street below it.
 static void probe(search *s, size_t first, sl_vec3 point) {
     sl_cell cell;
     if (sl_cell_at(s->scene, s->options, point, &cell, NULL) != SL_OK) {
         return;
     }
     double ground_z = ground_below(s->scene, cell.bounds);
-    if (!s->underground && cell.bounds.max.z <= ground_z) {
-        point.z = ground_z;
-        sl_cell_at(s->scene, s->options, point, &cell, NULL);
+    bool buried = !s->underground && cell.bounds.max.z <= ground_z;
+    bool in_air = cell.bounds.min.z > ground_z;
+    if (!buried) {
+        consider(s, first, cell, !in_air);
     }
-    double lead_s = lead_time_s(s, cell.bounds, cell.bounds.min.z <= ground_z);
-    if (lead_s <= s->horizon_s) {
-        insert(s, first, (sl_reached_cell){cell, lead_s, is_imminent(s->motion, cell.bounds)});
+    if (buried || (in_air && s->walking)) {
+        consider_street(s, first, point);
     }
 }
 
@@ -137,6 +190,7 @@ size_t sl_reach(const sl_scene *scene, const sl_region_options *options, const s
                 .motion = motion,
                 .horizon_s = horizon_s,
                 .speed = sl_max(sl_vec3_length(motion->velocity), motion->top_speed),
+                .headroom_m = own.bounds.max.z - motion->position.z,
                 .walking = own.bounds.min.z <= ground_z && ground_z < own.bounds.max.z,
                 .underground = own.bounds.max.z <= ground_z,
                 .reached = reached,

@@ -1,4 +1,6 @@
 #include "geometry/vector.h"
+#include "scene/ground_grid.h"
+#include "scene/scene.h"
 #include "session/reach.h"
 #include "streaming/scenes.h"
 #include "streaming/streets.h"
@@ -88,6 +90,36 @@ Test(reach, takes_in_the_cell_above_only_for_one_who_is_close_under_it_or_climbi
     cr_expect_lt(place_of(above), reached_count);
     reach((sl_vec3){eye.x, eye.y, above.z + 2}, (sl_vec3){0, 0, 0}, 14);
     cr_expect_lt(place_of(eye), reached_count);
+}
+
+static double ground_below(sl_box box) {
+    const sl_ground_range *ranges = scene->file.sections[SL_SECTION_GROUND].records;
+    return sl_ground_range_over(&scene->summary->ground, ranges, box).high;
+}
+
+Test(reach, leaves_out_the_air_over_a_hillside_unless_the_eye_heads_into_it) {
+    test_streets *streets = test_streets_map(scene);
+    sl_random random = {1};
+    int beside_air = 0;
+    for (int i = 0; i < 500; i++) {
+        sl_vec3 eye = test_street_point(streets, &random);
+        double angle = sl_random_between(&random, 0, 2 * M_PI);
+        sl_vec3 course = {40 * cos(angle), 40 * sin(angle), 0};
+        sl_vec3 ahead = sl_vec3_add(eye, course);
+        sl_box box = cell_at(ahead).bounds;
+        if (isfinite(ground_below(box)) && box.min.z > ground_below(box)) {
+            beside_air++;
+            reach(eye, (sl_vec3){0, 0, 0}, 45);
+            cr_assert_lt(place_of((sl_vec3){ahead.x, ahead.y, ground_below(box)}), reached_count);
+            cr_assert_eq(place_of(ahead), reached_count);
+            reach(eye, (sl_vec3){-course.x, -course.y, 2}, 45);
+            cr_assert_eq(place_of(ahead), reached_count);
+            reach(eye, sl_vec3_scale(course, 1.1), 45);
+            cr_assert_lt(place_of(ahead), reached_count);
+        }
+    }
+    cr_expect_gt(beside_air, 0);
+    test_streets_destroy(streets);
 }
 
 Test(reach, is_bounded_at_any_speed_and_place) {
