@@ -8,6 +8,9 @@ enum {
     STEPS_A_TURN = 8,
     /// How long a refused client has to read why.
     FAREWELL_S = 5,
+    /// How long it has to finish a message. Closing sooner would fail its write, and many
+    /// websocket libraries would then report that and not the reason.
+    LAST_MESSAGE_US = 1000000,
 };
 
 static void wake(void *context) {
@@ -33,7 +36,11 @@ void sl_connection_receive(sl_connections *all, sl_connection *connection, const
     sl_session *session = &connection->session;
     sl_bytes *partial = &connection->partial;
     all->traffic.bytes_received += size;
+    connection->in_message = !lws_is_final_fragment(connection->socket);
     if (session->phase >= SL_PHASE_REFUSING) {
+        if (!connection->in_message) {
+            wake(connection);
+        }
         return;
     }
     size_t to_come = lws_remaining_packet_payload(connection->socket);
@@ -46,7 +53,7 @@ void sl_connection_receive(sl_connections *all, sl_connection *connection, const
                           "a message is over the limit of 65536 bytes");
     } else if (!sl_bytes_append(partial, piece, size)) {
         sl_session_refuse(session, SIGHTLINE__ERROR__CODE__INTERNAL, "out of memory");
-    } else if (lws_is_final_fragment(connection->socket)) {
+    } else if (!connection->in_message) {
         sl_session_receive(session, partial->items, partial->count, sl_clock_ms(CLOCK_MONOTONIC));
         SL_RELEASE(partial);
     }
@@ -83,7 +90,7 @@ bool sl_connection_write(sl_connections *all, sl_connection *connection) {
     sl_session *session = &connection->session;
     if (session->phase == SL_PHASE_ENDED) {
         // Closing from this event loses the close frame: on libuv, libwebsockets 4.1 closes twice.
-        lws_set_timer_usecs(connection->socket, 0);
+        lws_set_timer_usecs(connection->socket, connection->in_message ? LAST_MESSAGE_US : 0);
         return true;
     }
     for (int left = STEPS_A_TURN; left > 0 && session->phase != SL_PHASE_ENDED; left--) {

@@ -11,6 +11,7 @@ typedef struct sl_connection {
     sl_session session;
     struct lws *socket; ///< NULL until the handshake is done.
     sl_bytes partial;   ///< The pieces of a message so far.
+    bool in_message;    ///< More pieces of a message are to come.
     bool has_deadline;
     LIST_ENTRY(sl_connection) link;
 } sl_connection;

@@ -15,6 +15,8 @@ enum {
     ACCEPTS_A_TURN = 64,
     /// A message goes to the kernel in one call.
     WRITE_BYTES = 1 << 20,
+    /// Browsers send the cookies of every other program on the same host, whatever its port.
+    MOST_REQUEST_HEADER_BYTES = 32 << 10,
 };
 
 static const int STOP_SIGNALS[] = {SIGINT, SIGTERM};
@@ -172,6 +174,7 @@ static sl_status start_websockets(sl_server *server, sl_error *error) {
         .options = LWS_SERVER_OPTION_LIBUV | LWS_SERVER_OPTION_EXPLICIT_VHOSTS |
                    LWS_SERVER_OPTION_SKIP_SERVER_CANONICAL_NAME |
                    LWS_SERVER_OPTION_UV_NO_SIGSEGV_SIGFPE_SPIN,
+        .max_http_header_data2 = MOST_REQUEST_HEADER_BYTES,
         .foreign_loops = loops,
         .pcontext = &server->context,
         .user = server,

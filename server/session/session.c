@@ -162,6 +162,10 @@ void sl_session_receive(sl_session *session, const uint8_t *bytes, size_t size, 
                           "too many messages; send at most one Eye a frame");
         return;
     }
+    if (size == 0) { // It would parse, and pass for a message from a later version.
+        sl_session_refuse(session, SIGHTLINE__ERROR__CODE__MALFORMED, "a message is empty");
+        return;
+    }
     sl_error error;
     sl_message_memory memory = {0};
     const Sightline__ClientMessage *message = NULL;

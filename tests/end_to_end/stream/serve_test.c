@@ -58,6 +58,8 @@ Test(serve, answers_http, .timeout = 120) {
                   "%s gave %s", cases[i][0], response);
     }
     cr_expect_str_eq(strstr(test_http(server, "HEAD /", "", NULL), "\r\n\r\n"), "\r\n\r\n");
+    const char *cookies = test_format("Cookie: other=%016000d\r\n", 0);
+    cr_expect(strstr(test_http(server, "GET /", cookies, NULL), "HTTP/1.1 200 "));
     expect_clean_stop(server, SIGTERM);
 }
 

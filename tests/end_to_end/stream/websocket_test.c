@@ -156,6 +156,9 @@ Test(websocket, a_bad_message_closes_its_connection_and_harms_no_other, .timeout
     send_frame(socket, FINAL | BINARY, "", 0);
     expect_closed(socket, SIGHTLINE__ERROR__CODE__MALFORMED, 1008);
     socket = greet(0);
+    send_frame(socket, FINAL | BINARY, "", 0);
+    expect_closed(socket, SIGHTLINE__ERROR__CODE__MALFORMED, 1008);
+    socket = greet(0);
     send_eye(socket, NAN);
     expect_closed(socket, SIGHTLINE__ERROR__CODE__MALFORMED, 1008);
     socket = greet(0);
@@ -181,7 +184,8 @@ Test(websocket, a_bad_message_closes_its_connection_and_harms_no_other, .timeout
 Test(websocket, a_sender_of_megabytes_can_finish_and_still_read_why, .timeout = 120) {
     static uint8_t megabytes[16 << 20];
     int socket = greet(0);
-    send_frame(socket, FINAL | BINARY, megabytes, sizeof megabytes);
+    send_header(socket, FINAL | BINARY, sizeof megabytes, true);
+    cr_expect_eq(send(socket, megabytes, sizeof megabytes, MSG_NOSIGNAL), sizeof megabytes);
     expect_closed(socket, SIGHTLINE__ERROR__CODE__TOO_LARGE, 1009);
 }
 
