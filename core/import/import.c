@@ -158,7 +158,7 @@ sl_status sl_import(const char *const *inputs, size_t input_count, const char *o
     if (!inputs || input_count == 0 || !output_path) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "an import needs an input and an output path");
     }
-    sl_import_job job = {.options = SL_IMPORT_OPTIONS_INIT};
+    sl_import_job job = {.options = SL_IMPORT_OPTIONS_INIT, .bounds = sl_box_empty()};
     SL_TRY(sl_options_adopt(&job.options, sizeof job.options, options, error));
     // Files write numbers with a point, whatever the calling program's locale does.
     locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);

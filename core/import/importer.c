@@ -5,6 +5,9 @@
 
 #include <string.h>
 
+/// Writing has the same limit, but by then cannot say which input or feature broke it.
+static const double WIDEST_SCENE_M = 2e6;
+
 /// Appends to text that ends with a NUL, after "; " unless it is empty.
 static bool append_phrase(sl_bytes *text, const char *phrase) {
     if (text->count > 0) {
@@ -29,12 +32,24 @@ sl_status sl_job_describe(sl_import_job *job, const char *name, const char *cred
     return SL_OK;
 }
 
-void sl_job_count_feature(sl_import_job *job, uint32_t objects_before) {
-    if (sl_builder_object_count(job->builder) > objects_before) {
-        job->report.summary.feature_count++;
-    } else {
+sl_status sl_job_count_feature(sl_import_job *job, uint32_t objects_before, sl_error *error) {
+    uint32_t object_count = sl_builder_object_count(job->builder);
+    if (object_count == objects_before) {
         sl_report_skip(&job->report, "having no surfaces");
+        return SL_OK;
     }
+    job->report.summary.feature_count++;
+    for (uint32_t i = objects_before; i < object_count; i++) {
+        job->bounds = sl_box_union(job->bounds, sl_builder_object(job->builder, i).bounds);
+    }
+    double width_m = sl_vec3_length(sl_box_size(job->bounds));
+    if (width_m > WIDEST_SCENE_M) {
+        return SL_FAIL(error, SL_ERROR_LIMIT,
+                       "with this the scene is %.0f km across, and the limit is %.0f km; check its "
+                       "position, the units and --crs (for plain metres, use --crs local)",
+                       width_m / 1000, WIDEST_SCENE_M / 1000);
+    }
+    return SL_OK;
 }
 
 sl_status sl_job_add_mesh(sl_import_job *job, const char *id, const char *attributes, sl_kind kind,
@@ -44,6 +59,5 @@ sl_status sl_job_add_mesh(sl_import_job *job, const char *id, const char *attrib
     uint32_t feature = 0;
     SL_TRY(sl_builder_add_feature(job->builder, id, attributes, &feature, error));
     SL_TRY(sl_builder_add_mesh(job->builder, feature, kind, &mesh, error));
-    sl_job_count_feature(job, objects_before);
-    return SL_OK;
+    return sl_job_count_feature(job, objects_before, error);
 }

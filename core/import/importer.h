@@ -14,6 +14,7 @@ typedef struct sl_import_job {
     sl_builder *builder;
     sl_projection *projection;
     sl_triangulator *triangulator;
+    sl_box bounds; ///< Of the features so far.
     sl_bytes name; ///< Text with a final NUL, or empty. So is `credit`.
     sl_bytes credit;
 } sl_import_job;
@@ -46,7 +47,8 @@ sl_status sl_job_describe(sl_import_job *job, const char *name, const char *cred
                           sl_error *error);
 
 /// Counts a feature as read if the builder has gained objects, and otherwise as skipped.
-void sl_job_count_feature(sl_import_job *job, uint32_t objects_before);
+/// Fails if it lies too far from the others to be in one scene with them.
+sl_status sl_job_count_feature(sl_import_job *job, uint32_t objects_before, sl_error *error);
 
 /// Adds the triangulator's mesh as one feature, and counts it.
 sl_status sl_job_add_mesh(sl_import_job *job, const char *id, const char *attributes, sl_kind kind,

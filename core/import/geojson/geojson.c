@@ -190,8 +190,7 @@ static sl_status add_building(reader *self, const char *id, const sl_json *prope
     SL_TRY(
         sl_builder_add_feature(job->builder, id, (char *)self->attributes.items, &feature, error));
     SL_TRY(sl_builder_add_extrusion(job->builder, feature, SL_KIND_BUILDING, &extrusion, error));
-    sl_job_count_feature(job, objects_before);
-    return SL_OK;
+    return sl_job_count_feature(job, objects_before, error);
 }
 
 static sl_status read_footprint(reader *self, const sl_json *geometry, bool *found,

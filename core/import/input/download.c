@@ -160,6 +160,15 @@ static sl_status request(transfer *self, const char *url, const char **redirect,
     return SL_OK;
 }
 
+/// People paste addresses with spaces in them, which libcurl refuses. NULL when out of memory.
+static char *with_spaces_escaped(const char *url) {
+    char *escaped = calloc(3 * strlen(url) + 1, 1);
+    for (char *end = escaped; end && *url; url++) {
+        end += *url == ' ' ? sprintf(end, "%%20") : sprintf(end, "%c", *url);
+    }
+    return escaped;
+}
+
 /// Redirects are followed here and not by libcurl, to see where each leads before going there.
 static sl_status follow(transfer *self, const char *url, bool same_server, char **current,
                         sl_error *error) {
@@ -173,7 +182,7 @@ static sl_status follow(transfer *self, const char *url, bool same_server, char 
                            sl_is_url(next) ? "another server" : "a URL that is not http or https");
         }
         free(*current);
-        *current = strdup(next);
+        *current = with_spaces_escaped(next);
         if (!*current) {
             return SL_FAIL_MEMORY(error);
         }

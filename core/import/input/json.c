@@ -25,6 +25,7 @@ typedef struct parser {
     size_t open[DEEPEST_NESTING]; ///< Where on the tape each unfinished container starts.
     size_t depth;
     size_t skipped_depth; ///< Of unfinished containers that are not being kept.
+    bool too_deep;
     bool in_outer_array;
     bool streaming; ///< The member now open is one of the large ones.
     sl_bytes key;   ///< Of the value to come.
@@ -90,8 +91,8 @@ static int on_scalar(parser *self, sl_json_type type, const char *text, size_t s
 static int on_open(parser *self, sl_json_type type) {
     self->token_size = 0;
     if (self->depth + self->skipped_depth == DEEPEST_NESTING) {
-        return stop(self, SL_FAIL(self->error, SL_ERROR_LIMIT, "the JSON nests over %d deep",
-                                  DEEPEST_NESTING));
+        self->too_deep = true;
+        return 0;
     }
     if (skipping(self)) {
         self->skipped_depth++;
@@ -191,6 +192,9 @@ static sl_status parse(parser *self, yajl_handle yajl, sl_text_reader *reader) {
         bool parsed = yajl_parse(yajl, self->strict.items, self->strict.count) == yajl_status_ok;
         SL_TRY(self->status);
         advance_place(self, parsed ? self->strict.count : yajl_get_bytes_consumed(yajl));
+        if (self->too_deep) {
+            return fail_at_place(self, SL_ERROR_LIMIT, "the JSON nests over 128 deep");
+        }
         if (!parsed) {
             return fail_syntax(self, yajl, reader->source);
         }

@@ -170,3 +170,9 @@ Test(geojson, a_fault_is_named_with_its_place) {
     assert_refused("{`features`:[\n{`id`", "line 2, column 5: the JSON ends too soon");
     assert_refused(COLLECTION(""), "no surfaces or footprints");
 }
+
+Test(geojson, a_stray_feature_that_makes_the_scene_too_wide_is_named) {
+    assert_refused(COLLECTION(FOOTPRINT("", PLOT) "," FOOTPRINT("", PLOT) "," FOOTPRINT(
+                       "", "[[85000,4460000],[85010,4460000],[85010,4460020]]")),
+                   "feature 3: with this the scene is 4014 km across");
+}

@@ -116,7 +116,8 @@ Test(input, other_formats_are_named) {
 Test(input, endless_nesting_is_refused) {
     char brackets[1000] = "";
     memset(brackets, '[', sizeof brackets - 1);
-    assert_refused(test_format("{`features`:%s", brackets), "nests over");
+    assert_refused(test_format("{`features`:%s", brackets),
+                   "line 1, column 140: the JSON nests over");
 }
 
 /// Imports each proper prefix of a file. `may_import` if some are whole files themselves.

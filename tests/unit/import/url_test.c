@@ -105,6 +105,12 @@ Test(url, redirects_are_followed_and_materials_are_fetched_from_beside_the_file,
     cr_assert_str_eq(scene.info.name, "box");
 }
 
+Test(url, an_address_may_have_spaces, .timeout = 60) {
+    servers[0].routes[0] = (route){"/old%20town.obj", FOUND(OBJ_BOX), false};
+    start(&servers[0]);
+    cr_assert_str_eq(fetch("/old town.obj").info.name, "old town");
+}
+
 Test(url, materials_never_come_from_another_server_or_folder, .timeout = 60) {
     servers[1].routes[0] = (route){"/red.mtl", FOUND(RED), false};
     const char *other = start(&servers[1]);
