@@ -16,8 +16,8 @@ static const double GRAZE_M = 1e-4;
 typedef struct approach {
     sl_segment inside; ///< The part of the obstacle that is in the region.
     sl_vec2 nearest;
-    double distance_m;
-    bool facing; ///< The nearest point is not an end.
+    double squared_m2; ///< Its distance from the seed, squared.
+    bool facing;       ///< The nearest point is not an end.
 } approach;
 
 static approach approach_of(sl_segment inside, sl_vec2 seed) {
@@ -27,36 +27,33 @@ static approach approach_of(sl_segment inside, sl_vec2 seed) {
                        ? sl_vec2_dot(sl_vec2_sub(seed, inside.from), run) / squared
                        : 0;
     sl_vec2 nearest = sl_vec2_lerp(inside.from, inside.to, sl_clamp(share, 0, 1));
-    return (approach){inside, nearest, sl_vec2_length(sl_vec2_sub(nearest, seed)),
-                      share > 0 && share < 1};
+    sl_vec2 offset = sl_vec2_sub(nearest, seed);
+    return (approach){inside, nearest, sl_vec2_dot(offset, offset), share > 0 && share < 1};
 }
 
-/// Drops the obstacles that are outside the region, and finds the next one to cut.
-static bool find_next(const sl_convex *region, sl_vec2 seed, sl_obstacles *obstacles,
-                      approach *next) {
-    sl_half_plane sides[SL_CONVEX_MOST_CORNERS];
-    for (int i = 0; i < region->count; i++) {
-        sides[i] = sl_convex_side(region, i);
-    }
+static void trim_obstacles(sl_obstacles *obstacles, sl_half_plane plane) {
     size_t kept = 0;
     for (size_t i = 0; i < obstacles->count; i++) {
-        sl_segment part = obstacles->items[i];
-        bool inside = true;
-        for (int side = 0; inside && side < region->count; side++) {
-            inside = sl_segment_clip(&part, sides[side], GRAZE_M);
-        }
-        if (!inside) {
-            continue;
-        }
-        approach here = approach_of(part, seed);
-        if (kept == 0 || here.facing > next->facing ||
-            (here.facing == next->facing && here.distance_m < next->distance_m)) {
-            *next = here;
-        }
-        obstacles->items[kept++] = obstacles->items[i];
+        obstacles->items[kept] = obstacles->items[i];
+        kept += sl_segment_clip(&obstacles->items[kept], plane, GRAZE_M);
     }
     obstacles->count = kept;
-    return kept > 0;
+}
+
+static approach find_next(sl_vec2 seed, const sl_obstacles *obstacles) {
+    approach next = approach_of(obstacles->items[0], seed);
+    for (size_t i = 1; i < obstacles->count; i++) {
+        approach here = approach_of(obstacles->items[i], seed);
+        if (here.facing > next.facing ||
+            (here.facing == next.facing && here.squared_m2 < next.squared_m2)) {
+            next = here;
+        }
+    }
+    return next;
+}
+
+static bool are_close(sl_vec2 a, sl_vec2 b) {
+    return fabs(a.x - b.x) + fabs(a.y - b.y) <= GRAZE_M;
 }
 
 /// The side of an obstacle's line that the seed is on. False if the obstacle has no such side.
@@ -71,37 +68,40 @@ static bool side_toward(sl_segment obstacle, sl_vec2 seed, sl_half_plane *plane)
     return sl_half_plane_excess(*plane, seed) < -GRAZE_M;
 }
 
-static void cut_away(sl_convex *region, sl_vec2 seed, const approach *next,
-                     const sl_obstacles *obstacles) {
-    sl_vec2 away = sl_vec2_scale(sl_vec2_sub(next->nearest, seed), 1 / next->distance_m);
-    sl_convex best = *region;
-    sl_convex_clip(&best, (sl_half_plane){away, sl_vec2_dot(away, next->nearest)});
-    double most_area = next->facing ? INFINITY : 0;
+static sl_half_plane choose_cut(const sl_convex *region, sl_vec2 seed, const approach *next,
+                                const sl_obstacles *obstacles) {
+    sl_vec2 away = sl_vec2_scale(sl_vec2_sub(next->nearest, seed), 1 / sqrt(next->squared_m2));
+    sl_half_plane best = {away, sl_vec2_dot(away, next->nearest)};
+    double most_area = 0;
     for (size_t i = 0; !next->facing && i < obstacles->count; i++) {
+        sl_segment other = obstacles->items[i];
         sl_half_plane plane;
-        if (side_toward(obstacles->items[i], seed, &plane) &&
-            fabs(sl_half_plane_excess(plane, next->nearest)) <= SL_NOISE_M &&
-            sl_half_plane_excess(plane, next->inside.from) >= -SL_NOISE_M &&
-            sl_half_plane_excess(plane, next->inside.to) >= -SL_NOISE_M) {
+        if ((are_close(other.from, next->nearest) || are_close(other.to, next->nearest)) &&
+            side_toward(other, seed, &plane) &&
+            sl_half_plane_excess(plane, next->inside.from) >= -GRAZE_M / 2 &&
+            sl_half_plane_excess(plane, next->inside.to) >= -GRAZE_M / 2) {
             sl_convex trial = *region;
             sl_convex_clip(&trial, plane);
-            if (sl_convex_area(&trial) > most_area) {
-                most_area = sl_convex_area(&trial);
-                best = trial;
-            }
+            best = sl_convex_area(&trial) > most_area ? plane : best;
+            most_area = sl_max(most_area, sl_convex_area(&trial));
         }
     }
-    *region = best;
+    return best;
 }
 
 void sl_clear_region(sl_convex *region, sl_vec2 seed, sl_obstacles *obstacles) {
-    approach next = {0};
-    for (int cuts = 0; region->count > 0 && find_next(region, seed, obstacles, &next); cuts++) {
-        if (cuts == MOST_CUTS || next.distance_m <= GRAZE_M) {
+    for (int i = 0; i < region->count; i++) {
+        trim_obstacles(obstacles, sl_convex_side(region, i));
+    }
+    for (int cuts = 0; region->count > 0 && obstacles->count > 0; cuts++) {
+        approach next = find_next(seed, obstacles);
+        if (cuts == MOST_CUTS || next.squared_m2 <= GRAZE_M * GRAZE_M) {
             region->count = 0;
             return;
         }
-        cut_away(region, seed, &next, obstacles);
+        sl_half_plane cut = choose_cut(region, seed, &next, obstacles);
+        sl_convex_clip(region, cut);
+        trim_obstacles(obstacles, cut);
     }
     // Keeping the corner count in bounds can cut the seed off, and with it what is known of the
     // region.

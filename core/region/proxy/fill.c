@@ -110,29 +110,51 @@ static bool find_bottom(const sl_filler *filler, sl_vec3 point, double *bottom) 
     return inside;
 }
 
+/// An upright face is one segment from above, and the two triangles of a wall are the same one.
+static bool add_upright_obstacle(sl_obstacles *obstacles, const sl_polygon *part) {
+    sl_segment span = {sl_vec3_xy(part->corners[0]), sl_vec3_xy(part->corners[0])};
+    sl_vec3 size = sl_box_size(sl_polygon_bounds(part));
+    sl_vec2 axis = size.x >= size.y ? (sl_vec2){1, 0} : (sl_vec2){0, 1};
+    for (int i = 1; i < part->count; i++) {
+        sl_vec2 at = sl_vec3_xy(part->corners[i]);
+        span.from = sl_vec2_dot(at, axis) < sl_vec2_dot(span.from, axis) ? at : span.from;
+        span.to = sl_vec2_dot(at, axis) > sl_vec2_dot(span.to, axis) ? at : span.to;
+    }
+    const sl_segment *last = obstacles->count ? &obstacles->items[obstacles->count - 1] : NULL;
+    bool repeats = last && fabs(last->from.x - span.from.x) + fabs(last->from.y - span.from.y) +
+                                   fabs(last->to.x - span.to.x) + fabs(last->to.y - span.to.y) <=
+                               SL_NOISE_M;
+    return repeats || SL_PUSH(obstacles, span);
+}
+
 static bool list_obstacles(sl_filler *filler, double bottom, double top) {
     filler->obstacles.count = 0;
-    for (size_t i = 0; i < filler->faces.count; i++) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < filler->faces.count; i++) {
         const sl_shell_face *face = &filler->faces.items[i];
         if (face->buried || face->high <= bottom || face->low >= top) {
             continue;
         }
         sl_polygon part;
         outline_of(face, &part);
-        sl_polygon_clip(&part, (sl_vec3){0, 0, 1}, top);
+        // An upright face that only just passes the top is kept whole, which is safe.
+        if (face->high > top + (face->area_m2 == 0 ? 2 * CLEARANCE_M : 0)) {
+            sl_polygon_clip(&part, (sl_vec3){0, 0, 1}, top);
+        }
         if (face->low < bottom) {
             sl_polygon_clip(&part, (sl_vec3){0, 0, -1}, -bottom);
         }
-        for (int c = 0; c < part.count; c++) {
-            sl_segment edge = {sl_vec3_xy(part.corners[c]),
-                               sl_vec3_xy(part.corners[(c + 1) % part.count])};
-            bool is_point = edge.from.x == edge.to.x && edge.from.y == edge.to.y;
-            if (!is_point && !SL_PUSH(&filler->obstacles, edge)) {
-                return false;
-            }
+        if (face->area_m2 == 0) {
+            ok = part.count == 0 || add_upright_obstacle(&filler->obstacles, &part);
+            continue;
+        }
+        for (int c = 0; ok && c < part.count; c++) {
+            ok = SL_PUSH(&filler->obstacles,
+                         (sl_segment){sl_vec3_xy(part.corners[c]),
+                                      sl_vec3_xy(part.corners[(c + 1) % part.count])});
         }
     }
-    return true;
+    return ok;
 }
 
 static bool lies_within(const sl_convex *region, sl_box bounds) {
