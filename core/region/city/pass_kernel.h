@@ -268,6 +268,8 @@ static uint32_t judge_object(const sl_sweep *sweep, const sl_pass *pass, const b
 }
 
 static void judge_suspects(sl_sweep *sweep, sl_pass *pass, const beams *b) {
+    uint32_t doubting = 0;
+    lanes horizon = splat(-INFINITY);
     for (size_t i = 0; i < sweep->suspects.count; i++) {
         const sl_suspect *suspect = &sweep->suspects.items[i];
         sl_item *item = &pass->survivors.items[suspect->survivor];
@@ -277,10 +279,13 @@ static void judge_suspects(sl_sweep *sweep, sl_pass *pass, const beams *b) {
         }
         if (is_visible) {
             sl_mark(sweep->visible, item->number);
-        } else if (item->doubts && !SL_PUSH(&pass->doubts, suspect->survivor)) {
-            sweep->status = SL_ERROR_MEMORY;
+        } else if (item->doubts) {
+            horizon = choose(flags_of(item->doubts & ~doubting), load(&suspect->horizon), horizon);
+            doubting |= item->doubts;
+            sweep->status = SL_PUSH(&pass->doubts, suspect->survivor) ? sweep->status : SL_ERROR_MEMORY;
         }
     }
+    store(&pass->horizon_at_doubts, horizon);
 }
 
 /// What a wider beam proved holds for its parts.
@@ -306,6 +311,9 @@ static void record_horizons(const sl_sweep *sweep, sl_pass *pass) {
 static void run_pass(sl_sweep *sweep, sl_pass *pass) {
     beams b = load_beams(pass->packet);
     progress p = {b, hull_of(&b, flags_of(pass->packet->live)), splat(-INFINITY), pass->is_probe};
+    if (pass->parent) {
+        p.horizon = gather(&pass->parent->horizon_at_doubts, pass->packet->parent);
+    }
     sweep->suspects.count = 0;
     sweep->steps.count = 0;
     sweep->pending_steps.count = 0;

@@ -129,6 +129,7 @@ static void probe(sl_refiner *refiner, const sl_pass *pass, open_doubts open) {
     thin_to_middle_lines(&bundle.packets[0]);
     refiner->kernels->place_eyes(&refiner->sweep, &bundle);
     refiner->probe.packet = &bundle.packets[0];
+    refiner->probe.parent = pass;
     refiner->probe.is_probe = true;
     refiner->probe.finest_m = INFINITY;
     if (fill_queue(&refiner->sweep, pass, open, bundle.packets[0].live)) {

@@ -72,6 +72,9 @@ typedef struct sl_pass {
     sl_items survivors; ///< Nearest first.
     /// The survivors that some beam, too wide to have the last word, may see.
     sl_u32s doubts;
+    /// Each beam's horizon in front of its first doubt. Its parts start with it, and so pass over
+    /// all that is too low to settle anything.
+    sl_lane_values horizon_at_doubts;
     sl_lane_values horizons[SL_HORIZON_RINGS]; ///< The steepest step in front of each ring.
 } sl_pass;
 
