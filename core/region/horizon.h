@@ -5,7 +5,7 @@
 #include "geometry/vector.h"
 
 enum {
-    SL_WEDGES_A_SIDE = 64,
+    SL_WEDGES_A_SIDE = 32,
     SL_WEDGES = 4 * SL_WEDGES_A_SIDE,
     SL_HORIZON_RINGS = 10,
 };

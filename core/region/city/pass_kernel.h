@@ -10,10 +10,10 @@
 #include "region/city/beam_tests.h"
 
 /// Few buildings can span a beam wider than this, so going on would only pile up doubts.
-#define WIDEST_USEFUL_BEAM_M 8.0F
+#define WIDEST_USEFUL_BEAM_M 12.0F
 /// But a few objects, such as towers in the distance, are cheaper to meet than to refine for.
 enum {
-    OBJECTS_MET_WHILE_TOO_WIDE = 8
+    OBJECTS_MET_WHILE_TOO_WIDE = 24
 };
 
 /// Nothing else is likely to stand between the prisms of an object this small.
@@ -143,9 +143,6 @@ static void add_prisms(sl_sweep *sweep, const progress *p, const sl_item *item) 
     lanes bar = p->horizon;
     lanes spanned_to = splat(-INFINITY);
     for (const sl_prism_record *prism = NULL; (prism = sl_proxy_next_prism(&proxy));) {
-        if (prism->is_splice && p->single_line) {
-            break;
-        }
         sl_item box = box_of(&sweep->frame, at, &prism->extent, -at.slack);
         flags open = except(both(flags_of(item->lanes), may_span(&p->b, &box)),
                             lies_under(&p->b, &box, bar));
@@ -282,7 +279,8 @@ static void judge_suspects(sl_sweep *sweep, sl_pass *pass, const beams *b) {
         } else if (item->doubts) {
             horizon = choose(flags_of(item->doubts & ~doubting), load(&suspect->horizon), horizon);
             doubting |= item->doubts;
-            sweep->status = SL_PUSH(&pass->doubts, suspect->survivor) ? sweep->status : SL_ERROR_MEMORY;
+            sweep->status =
+                SL_PUSH(&pass->doubts, suspect->survivor) ? sweep->status : SL_ERROR_MEMORY;
         }
     }
     store(&pass->horizon_at_doubts, horizon);

@@ -12,10 +12,14 @@ static const float FINEST_DISTANCE_SHARE = 1e-4F;
 /// Streets need far fewer visits than this in one wedge. It bounds the time for a cell above the
 /// roofs, where little is hidden anyway. Half way, beams are split no further; at the end, all that
 /// is still in doubt counts as visible.
-static const uint64_t WORK_FOR_A_WEDGE = 24000;
+static const uint64_t WORK_FOR_A_WEDGE = 48000;
 
 enum {
-    LEAST_PARTS = 4
+    /// A wedge starts with lanes to spare, for the runs of eyes that buildings in the cell part.
+    FIRST_BEAMS = 12,
+    LEAST_PARTS = 4,
+    /// Below these, what is still in doubt is nearly always hidden, and single lines do not pay.
+    PROBED_LEVELS = 2,
 };
 
 typedef struct open_doubts {
@@ -119,13 +123,9 @@ static bool fill_queue(sl_sweep *sweep, const sl_pass *parent, open_doubts open,
     return true;
 }
 
-static float split_depth(open_doubts open) {
-    return fmaxf(open.nearest, 1) * 0.5F;
-}
-
 static void probe(sl_refiner *refiner, const sl_pass *pass, open_doubts open) {
     sl_bundle bundle;
-    split_beams(pass->packet, open.lanes, split_depth(open), &bundle);
+    split_beams(pass->packet, open.lanes, open.nearest, &bundle);
     thin_to_middle_lines(&bundle.packets[0]);
     refiner->kernels->place_eyes(&refiner->sweep, &bundle);
     refiner->probe.packet = &bundle.packets[0];
@@ -178,7 +178,7 @@ static void settle_packet(sl_refiner *refiner, int level, const sl_packet *packe
 
     uint32_t unsplit = packet->live;
     open_doubts open = find_open(sweep, pass, unsplit);
-    if (open.lanes && !is_last) {
+    if (open.lanes && !is_last && level < PROBED_LEVELS) {
         probe(refiner, pass, open);
     }
     while (sweep->status == SL_OK && (open = find_open(sweep, pass, unsplit)).lanes) {
@@ -189,7 +189,7 @@ static void settle_packet(sl_refiner *refiner, int level, const sl_packet *packe
         open = find_open(sweep, pass, first_lanes(open.lanes, SL_LANES / LEAST_PARTS));
         unsplit &= ~open.lanes;
         sl_bundle parts;
-        split_beams(packet, open.lanes, split_depth(open), &parts);
+        split_beams(packet, open.lanes, open.nearest, &parts);
         settle_bundle(refiner, level + 1, &parts, open);
     }
     refiner->kernels->lower_horizons(refiner->lowest_horizons, pass, unsplit);
@@ -213,10 +213,10 @@ void sl_refine_wedge(sl_refiner *refiner, float low_drift, float high_drift, flo
     sl_bundle bundle;
     bundle.count = 1;
     sl_packet *packet = &bundle.packets[0];
-    packet->live = SL_ALL_LANES;
+    packet->live = (1U << FIRST_BEAMS) - 1;
     for (int i = 0; i < SL_LANES; i++) {
-        packet->low_offset.lane[i] = bound_of(low_offset, high_offset, i, SL_LANES);
-        packet->high_offset.lane[i] = bound_of(low_offset, high_offset, i + 1, SL_LANES);
+        packet->low_offset.lane[i] = bound_of(low_offset, high_offset, i, FIRST_BEAMS);
+        packet->high_offset.lane[i] = bound_of(low_offset, high_offset, i + 1, FIRST_BEAMS);
         packet->low_drift.lane[i] = low_drift;
         packet->high_drift.lane[i] = high_drift;
         packet->back.lane[i] = 0;
