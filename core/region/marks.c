@@ -21,16 +21,6 @@ bool sl_marks_reset(sl_marks *marks, uint32_t object_count) {
     return true;
 }
 
-void sl_mark_range(sl_marks *marks, uint32_t first, uint32_t end) {
-    for (uint64_t at = first; at < end; at++) {
-        sl_mark(marks, (uint32_t)at);
-        if (at % 64 == 0 && end - at >= 64) {
-            marks->words.items[at / 64] = UINT64_MAX;
-            at += 63;
-        }
-    }
-}
-
 bool sl_marks_list(const sl_marks *marks, sl_u32s *objects) {
     objects->count = 0;
     for (uint32_t i = 0; i < marks->used_words.count; i++) {

@@ -22,9 +22,6 @@ static inline void sl_mark(sl_marks *marks, uint32_t object) {
     marks->used_words.items[object / 4096] |= (uint64_t)1 << (object / 64 % 64);
 }
 
-/// Marks the objects from `first` up to `end`.
-void sl_mark_range(sl_marks *marks, uint32_t first, uint32_t end);
-
 /// Replaces `objects` by the marked ones, ascending. Returns false when out of memory.
 bool sl_marks_list(const sl_marks *marks, sl_u32s *objects);
 

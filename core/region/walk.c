@@ -4,11 +4,6 @@
 #include "scene/hierarchy.h"
 #include "scene/scene.h"
 
-/// A sound tree over four billion objects is nine deep.
-enum {
-    DEEPEST_NODE = 32
-};
-
 typedef struct walker {
     const sl_scene *scene;
     sl_walk_step (*visit)(void *context, const sl_branch *branch);
@@ -18,7 +13,7 @@ typedef struct walker {
 
 static sl_status walk_node(const walker *w, uint32_t number, const sl_branch *whole, int depth) {
     const sl_node *node = sl_scene_node(w->scene, number);
-    if (!node || depth > DEEPEST_NODE || node->first[0] != whole->first ||
+    if (!node || depth > SL_DEEPEST_NODE || node->first[0] != whole->first ||
         node->first[node->child_count] != whole->end) {
         return sl_scene_fail_damaged(w->scene, w->error);
     }

@@ -132,6 +132,28 @@ static sl_status finish_object(sl_builder *builder, uint32_t feature, sl_kind ki
                : SL_FAIL_MEMORY(error);
 }
 
+/// Adds some of the gathered triangles as one group.
+static sl_status add_pieces(sl_builder *builder, uint32_t feature, sl_kind kind, int decimals,
+                            sl_triangle *triangles, size_t count, sl_error *error) {
+    const sl_grid_point *points = builder->welder.points.items;
+    const sl_u32s *ends = &builder->piece_ends;
+    if (!sl_cut_mesh(points, builder->welder.points.count, decimals, triangles, count,
+                     kind == SL_KIND_BUILDING ? BUILDING_LIMITS : OTHER_LIMITS,
+                     &builder->piece_ends)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    for (size_t i = 0; i < ends->count; i++) {
+        uint32_t first = i ? ends->items[i - 1] : 0;
+        size_t offset = builder->geometry.count;
+        if (!sl_encode_triangles(&builder->encoder, decimals, points, triangles + first,
+                                 ends->items[i] - first, &builder->geometry)) {
+            return SL_FAIL_MEMORY(error);
+        }
+        SL_TRY(finish_object(builder, feature, kind, offset, error));
+    }
+    return SL_OK;
+}
+
 sl_status sl_builder_add_mesh(sl_builder *builder, uint32_t feature, sl_kind kind,
                               const sl_source_mesh *mesh, sl_error *error) {
     SL_TRY(begin_group(builder, feature, mesh->decimals, error));
@@ -143,27 +165,22 @@ sl_status sl_builder_add_mesh(sl_builder *builder, uint32_t feature, sl_kind kin
         }
         SL_TRY(gather_triangle(builder, corners, mesh->materials[t], mesh->decimals, error));
     }
-    if (builder->triangles.count == 0) {
-        return SL_OK;
-    }
-    const sl_grid_point *points = builder->welder.points.items;
-    if (!sl_cut_mesh(points, builder->welder.points.count, mesh->decimals, builder->triangles.items,
-                     builder->triangles.count,
-                     kind == SL_KIND_BUILDING ? BUILDING_LIMITS : OTHER_LIMITS,
-                     &builder->piece_ends)) {
+    sl_triangle *triangles = builder->triangles.items;
+    size_t count = builder->triangles.count;
+    size_t wide = 0;
+    if (count > 0 && kind == SL_KIND_OTHER &&
+        !sl_put_wide_parts_first(builder->welder.points.items, builder->welder.points.count,
+                                 mesh->decimals, triangles, count, &wide)) {
         return SL_FAIL_MEMORY(error);
     }
-    for (size_t i = 0; i < builder->piece_ends.count; i++) {
-        uint32_t first = i ? builder->piece_ends.items[i - 1] : 0;
-        size_t offset = builder->geometry.count;
-        if (!sl_encode_triangles(&builder->encoder, mesh->decimals, points,
-                                 builder->triangles.items + first,
-                                 builder->piece_ends.items[i] - first, &builder->geometry)) {
-            return SL_FAIL_MEMORY(error);
-        }
-        SL_TRY(finish_object(builder, feature, kind, offset, error));
+    // A file may hold its terrain and its houses in one lump. Apart, the terrain can be recognised.
+    if (wide > 0) {
+        SL_TRY(add_pieces(builder, feature, kind, mesh->decimals, triangles, wide, error));
+        builder->group_count++;
     }
-    return SL_OK;
+    return wide == count ? SL_OK
+                         : add_pieces(builder, feature, kind, mesh->decimals, triangles + wide,
+                                      count - wide, error);
 }
 
 sl_status sl_builder_add_extrusion(sl_builder *builder, uint32_t feature, sl_kind kind,

@@ -81,7 +81,7 @@ sl_status sl_builder_add_extrusion(sl_builder *builder, uint32_t feature, sl_kin
 typedef struct sl_draft_object {
     sl_box bounds;
     uint32_t feature;
-    uint32_t group; ///< Shared by the objects that one call added, which are consecutive.
+    uint32_t group; ///< Shared by consecutive objects that were cut from one mesh.
     uint32_t triangle_count;
     sl_kind kind;
 } sl_draft_object;

@@ -8,6 +8,13 @@
 enum {
     DEEPEST_SPATIAL_CUT = 48
 };
+/// A box is never cut, however large.
+enum {
+    FEWEST_CUT = 12
+};
+
+static const double WIDE_PART_M = 50;
+static const double LEVEL_SHARE = 0.7;
 
 typedef struct placed_triangle {
     sl_triangle triangle;
@@ -18,6 +25,8 @@ typedef struct placed_triangle {
 typedef struct part {
     sl_box bounds;
     size_t triangle_count;
+    double area;
+    double level_area;
 } part;
 
 static int compare_in_piece(const void *a, const void *b) {
@@ -53,7 +62,8 @@ static bool cut(placed_triangle *all, size_t first, size_t count, sl_cut_limits 
         spread = sl_box_add_point(spread, all[i].place);
     }
     sl_vec3 size = sl_box_size(spread);
-    if (count <= limits.triangles && sl_max(size.x, size.y) <= limits.width_m) {
+    if ((count <= limits.triangles && sl_max(size.x, size.y) <= limits.width_m) ||
+        count <= FEWEST_CUT) {
         qsort(all + first, count, sizeof *all, compare_in_piece);
         return SL_PUSH(ends, (uint32_t)(first + count));
     }
@@ -65,31 +75,62 @@ static bool cut(placed_triangle *all, size_t first, size_t count, sl_cut_limits 
            cut(all, first + low, count - low, limits, depth + 1, ends);
 }
 
-/// Gives all triangles of a small connected part the same place.
-static bool gather_parts(placed_triangle *placed, size_t count, size_t point_count,
-                         sl_cut_limits limits) {
-    sl_u32s groups = {0};
-    part *parts = calloc(point_count, sizeof *parts);
-    bool ok = parts && sl_groups_reset(&groups, point_count);
-    for (size_t i = 0; ok && i < count; i++) {
-        const uint32_t *corners = placed[i].triangle.corners;
-        sl_groups_join(&groups, corners[0], corners[1]);
-        sl_groups_join(&groups, corners[0], corners[2]);
+/// The connected parts of a mesh.
+typedef struct part_table {
+    sl_u32s groups;
+    part *parts; ///< By the point that stands for each.
+} part_table;
+
+static part *part_of(part_table *found, sl_triangle triangle) {
+    return &found->parts[sl_groups_find(&found->groups, triangle.corners[0])];
+}
+
+static bool find_parts(const sl_grid_point *points, size_t point_count, int decimals,
+                       const sl_triangle *triangles, size_t count, part_table *found) {
+    found->parts = calloc(point_count, sizeof *found->parts);
+    if (!found->parts || !sl_groups_reset(&found->groups, point_count)) {
+        return false;
     }
-    for (size_t i = 0; ok && i < count; i++) {
-        part *own = &parts[sl_groups_find(&groups, placed[i].triangle.corners[0])];
-        sl_box so_far = own->triangle_count++ ? own->bounds : sl_box_empty();
-        own->bounds = sl_box_add_point(so_far, placed[i].place);
+    for (size_t i = 0; i < count; i++) {
+        sl_groups_join(&found->groups, triangles[i].corners[0], triangles[i].corners[1]);
+        sl_groups_join(&found->groups, triangles[i].corners[0], triangles[i].corners[2]);
     }
-    for (size_t i = 0; ok && i < count; i++) {
-        const part *own = &parts[sl_groups_find(&groups, placed[i].triangle.corners[0])];
+    for (size_t i = 0; i < count; i++) {
+        part *own = part_of(found, triangles[i]);
+        own->bounds = own->triangle_count++ ? own->bounds : sl_box_empty();
+        sl_vec3 at[3];
+        for (int corner = 0; corner < 3; corner++) {
+            at[corner] = sl_unquantise(points[triangles[i].corners[corner]], decimals);
+            own->bounds = sl_box_add_point(own->bounds, at[corner]);
+        }
+        sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(at[1], at[0]), sl_vec3_sub(at[2], at[0]));
+        own->area += sl_vec3_length(normal);
+        own->level_area += normal.z;
+    }
+    return true;
+}
+
+static void release_parts(part_table *found) {
+    free(found->parts);
+    SL_RELEASE(&found->groups);
+}
+
+bool sl_put_wide_parts_first(const sl_grid_point *points, size_t point_count, int decimals,
+                             sl_triangle *triangles, size_t triangle_count, size_t *wide_count) {
+    part_table found = {0};
+    bool ok = find_parts(points, point_count, decimals, triangles, triangle_count, &found);
+    *wide_count = 0;
+    for (size_t i = 0; ok && i < triangle_count; i++) {
+        sl_triangle triangle = triangles[i];
+        const part *own = part_of(&found, triangle);
         sl_vec3 size = sl_box_size(own->bounds);
-        if (own->triangle_count <= limits.triangles && sl_max(size.x, size.y) <= limits.width_m) {
-            placed[i].place = sl_box_center(own->bounds);
+        if (sl_min(size.x, size.y) >= WIDE_PART_M &&
+            fabs(own->level_area) >= LEVEL_SHARE * own->area) {
+            triangles[i] = triangles[*wide_count];
+            triangles[(*wide_count)++] = triangle;
         }
     }
-    free(parts);
-    SL_RELEASE(&groups);
+    release_parts(&found);
     return ok;
 }
 
@@ -98,7 +139,10 @@ bool sl_cut_mesh(const sl_grid_point *points, size_t point_count, int decimals,
                  sl_u32s *ends) {
     ends->count = 0;
     placed_triangle *placed = calloc(triangle_count, sizeof *placed);
-    if (!placed) {
+    part_table found = {0};
+    if (!placed || !find_parts(points, point_count, decimals, triangles, triangle_count, &found)) {
+        free(placed);
+        release_parts(&found);
         return false;
     }
     for (size_t i = 0; i < triangle_count; i++) {
@@ -106,10 +150,16 @@ bool sl_cut_mesh(const sl_grid_point *points, size_t point_count, int decimals,
         for (int corner = 0; corner < 3; corner++) {
             sum = sl_vec3_add(sum, sl_unquantise(points[triangles[i].corners[corner]], decimals));
         }
-        placed[i] = (placed_triangle){triangles[i], sl_vec3_scale(sum, 1.0 / 3), (uint32_t)i};
+        // All triangles of a small part get the same place, which keeps them together.
+        const part *own = part_of(&found, triangles[i]);
+        sl_vec3 size = sl_box_size(own->bounds);
+        bool is_small =
+            own->triangle_count <= limits.triangles && sl_max(size.x, size.y) <= limits.width_m;
+        sl_vec3 place = is_small ? sl_box_center(own->bounds) : sl_vec3_scale(sum, 1.0 / 3);
+        placed[i] = (placed_triangle){triangles[i], place, (uint32_t)i};
     }
-    bool ok = gather_parts(placed, triangle_count, point_count, limits) &&
-              cut(placed, 0, triangle_count, limits, 0, ends);
+    release_parts(&found);
+    bool ok = cut(placed, 0, triangle_count, limits, 0, ends);
     for (size_t i = 0; i < triangle_count; i++) {
         triangles[i] = placed[i].triangle;
     }

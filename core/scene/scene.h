@@ -17,6 +17,11 @@ struct sl_scene {
     char *path;
 };
 
+/// A sound tree over four billion objects is nine deep.
+enum {
+    SL_DEEPEST_NODE = 16
+};
+
 /// The node with this number, or NULL if it is not sound. A sound node's children come after it
 /// and share out a range of the scene's objects.
 const sl_node *sl_scene_node(const sl_scene *scene, uint32_t number);

@@ -13,9 +13,6 @@ static const double LOG2_NUDGE[] = {-12, -3};
 enum {
     RAYS_AN_EYE = 64,
     LEAST_EYE_TRIES = 1024,
-    /// Looking for a slit is slow. Past this many in one cell, an object that has only been seen
-    /// through slits is taken to be seen through another.
-    MOST_SLIT_SEARCHES = 2000,
 };
 
 enum {
@@ -41,7 +38,6 @@ typedef struct checker {
     sl_points eyes;
     SL_ARRAY(lead) leads;
     double floor_z;
-    int slit_searches;
     bool ok;
 } checker;
 
@@ -87,8 +83,7 @@ static double distance_to_occluder(const checker *c, sl_ray ray) {
     return nearest;
 }
 
-static bool passes_slit(checker *c, sl_ray ray, double distance_m) {
-    c->slit_searches++;
+static bool passes_slit(const checker *c, sl_ray ray, double distance_m) {
     return sl_passes_slit(c->tracer, ray, distance_m, c->claim->smallest_gap_m);
 }
 
@@ -96,8 +91,7 @@ static bool passes_slit(checker *c, sl_ray ray, double distance_m) {
 static bool note_hit(checker *c, sl_ray ray, sl_hit hit) {
     uint8_t *state = &c->states[hit.object];
     if (!(*state & (CLAIMED | MISSED))) {
-        if ((*state & BEHIND_SLIT && c->slit_searches > MOST_SLIT_SEARCHES) ||
-            passes_slit(c, ray, hit.distance_m)) {
+        if (passes_slit(c, ray, hit.distance_m)) {
             *state |= BEHIND_SLIT;
             return false;
         }

@@ -59,12 +59,25 @@ static bool is_inside_feature(const sl_tracer *tracer, sl_vec3 eye, uint32_t obj
     return (sum.count % 2 || sum.winding) && !is_room;
 }
 
+/// Under an overhang there is ground below as well.
+static bool has_ground_below(const sl_tracer *tracer, sl_vec3 eye, scratch *s) {
+    s->ok &= sl_trace_all(tracer, (sl_ray){eye, sl_vec3_scale(UP, -1)}, INFINITY, &s->beside);
+    for (size_t i = 0; i < s->beside.count; i++) {
+        if (sl_scene_object_kind(sl_tracer_scene(tracer), s->beside.items[i].object) ==
+            SL_KIND_GROUND) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool is_in_the_open(const sl_tracer *tracer, sl_vec3 eye, scratch *s) {
     s->ok &= sl_trace_all(tracer, (sl_ray){eye, UP}, INFINITY, &s->above);
     for (size_t i = 0; i < s->above.count; i++) {
         uint32_t object = s->above.items[i].object;
-        if (sl_scene_object_kind(sl_tracer_scene(tracer), object) == SL_KIND_GROUND ||
-            is_inside_feature(tracer, eye, object, s)) {
+        if (sl_scene_object_kind(sl_tracer_scene(tracer), object) == SL_KIND_GROUND
+                ? !has_ground_below(tracer, eye, s)
+                : is_inside_feature(tracer, eye, object, s)) {
             return false;
         }
     }

@@ -8,6 +8,7 @@ static const double MOST_SLANT = 20;
 static const double WIDTH_TOLERANCE = 1.05;
 
 enum {
+    PAIRS = 32,
     MOST_STEPS = 4096
 };
 
@@ -16,19 +17,27 @@ static double distance_toward(const sl_tracer *tracer, sl_vec3 from, sl_vec3 dir
     return sl_trace_opaque(tracer, (sl_ray){from, sl_vec3_scale(direction, sign)});
 }
 
+static double distance_beside(const sl_tracer *tracer, sl_ray ray, sl_vec3 across,
+                              double offset_m) {
+    return distance_toward(tracer, sl_vec3_add(ray.from, sl_vec3_scale(across, offset_m)),
+                           ray.direction, 1);
+}
+
 /// `across` is a unit direction at right angles to the ray.
 static bool is_pinched(const sl_tracer *tracer, sl_ray ray, sl_vec3 across, double distance_m,
                        double width_m) {
-    double blocked[2];
-    for (int side = 0; side < 2; side++) {
-        sl_vec3 from = sl_vec3_add(ray.from, sl_vec3_scale(across, side ? width_m : -width_m));
-        blocked[side] = distance_toward(tracer, from, ray.direction, 1);
+    // Pairs of parallel rays, one width apart, that both stop at about the same place.
+    for (int pair = 0; pair < PAIRS; pair++) {
+        double offset_m = width_m * (pair + 0.5) / PAIRS;
+        double left = distance_beside(tracer, ray, across, offset_m);
+        double right = distance_beside(tracer, ray, across, offset_m - width_m);
+        if (sl_max(left, right) < distance_m - MOST_SLANT * width_m &&
+            fabs(left - right) <= MOST_SLANT * width_m) {
+            return true;
+        }
     }
-    double start = sl_min(blocked[0], blocked[1]);
-    if (sl_max(blocked[0], blocked[1]) < distance_m - MOST_SLANT * width_m &&
-        fabs(blocked[0] - blocked[1]) <= MOST_SLANT * width_m) {
-        return true;
-    }
+    double start = sl_min(distance_beside(tracer, ray, across, width_m),
+                          distance_beside(tracer, ray, across, -width_m));
     // The eye may be in the slit already.
     start = distance_toward(tracer, ray.from, across, 1) <= width_m ? 0 : start;
     // Where one lip ends and the other begins, they show in consecutive steps.

@@ -43,9 +43,9 @@ static sl_status make_ground(sl_builder *builder, sl_box bounds, sl_error *error
     return status;
 }
 
-static sl_status mend_or_demote(sl_builder *builder, sl_box bounds, sl_error *error) {
+static sl_status mend_or_demote(sl_builder *builder, sl_box bounds, bool may_add, sl_error *error) {
     bool serves = true;
-    SL_TRY(sl_mend_ground(builder, bounds, &serves, error));
+    SL_TRY(sl_mend_ground(builder, bounds, may_add, &serves, error));
     for (uint32_t i = 0; !serves && i < sl_builder_object_count(builder); i++) {
         if (sl_builder_object(builder, i).kind == SL_KIND_GROUND) {
             sl_builder_set_object_kind(builder, i, SL_KIND_OTHER);
@@ -66,8 +66,8 @@ sl_status sl_settle_ground(sl_builder *builder, bool may_make_ground, bool *made
     } else if (is_place) {
         SL_TRY(sl_mark_terrain(builder, bounds, error));
     }
-    if (may_make_ground && has_kind(builder, SL_KIND_GROUND)) {
-        SL_TRY(mend_or_demote(builder, bounds, error));
+    if (has_kind(builder, SL_KIND_GROUND)) {
+        SL_TRY(mend_or_demote(builder, bounds, may_make_ground, error));
     }
     bool makes = may_make_ground && is_place && !has_kind(builder, SL_KIND_GROUND);
     if (makes) {

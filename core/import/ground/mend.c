@@ -163,12 +163,12 @@ static sl_status check_service(mending *m, bool *serves, sl_error *error) {
     return SL_OK;
 }
 
-static sl_status mend(mending *m, bool *serves, sl_error *error) {
+static sl_status mend(mending *m, bool may_add, bool *serves, sl_error *error) {
     SL_TRY(sl_find_ground_loops(m->builder, &m->loops, error));
     SL_TRY(draft_patches(m, error));
     SL_TRY(choose_lids(m, error));
     SL_TRY(check_service(m, serves, error));
-    if (!*serves || m->mesh.materials.count == 0) {
+    if (!may_add || !*serves || m->mesh.materials.count == 0) {
         return SL_OK;
     }
     uint32_t material = 0;
@@ -183,10 +183,11 @@ static sl_status mend(mending *m, bool *serves, sl_error *error) {
     return sl_builder_add_mesh(m->builder, SL_NO_FEATURE, SL_KIND_GROUND, &patches, error);
 }
 
-sl_status sl_mend_ground(sl_builder *builder, sl_box bounds, bool *serves, sl_error *error) {
+sl_status sl_mend_ground(sl_builder *builder, sl_box bounds, bool may_add, bool *serves,
+                         sl_error *error) {
     mending m = {.builder = builder, .bounds = bounds, .probes.bounds = bounds};
     m.triangulator = sl_triangulator_create(&m.report);
-    sl_status status = m.triangulator ? mend(&m, serves, error) : SL_FAIL_MEMORY(error);
+    sl_status status = m.triangulator ? mend(&m, may_add, serves, error) : SL_FAIL_MEMORY(error);
     sl_triangulator_destroy(m.triangulator);
     sl_rings_release(&m.loops);
     sl_rings_release(&m.ring);

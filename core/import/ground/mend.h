@@ -4,9 +4,11 @@
 
 #include "scene/builder.h"
 
-/// Fills the holes that were cut out for buildings, and hangs a skirt from the outer edge down to
-/// the bottom of `bounds`, which holds every object. If few buildings would even then have ground
-/// under them, as when a file has only some roads, it adds nothing and clears `serves`.
-sl_status sl_mend_ground(sl_builder *builder, sl_box bounds, bool *serves, sl_error *error);
+/// With `may_add`, fills the holes that were cut out for buildings, and hangs a skirt from the
+/// outer edge down to the bottom of `bounds`, which holds every object. If few buildings would even
+/// then have ground under them, as when a file has only some roads, it adds nothing and clears
+/// `serves`.
+sl_status sl_mend_ground(sl_builder *builder, sl_box bounds, bool may_add, bool *serves,
+                         sl_error *error);
 
 #endif

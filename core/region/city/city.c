@@ -116,7 +116,9 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, double small
                         sl_marks *visible, sl_horizon *horizon, sl_error *error) {
     sl_box cell = horizon->cell;
     if (is_underground(scene, cell)) {
-        sl_mark_range(visible, 0, scene->info.object_count);
+        for (uint32_t i = 0; i < scene->info.object_count; i++) {
+            sl_mark(visible, i);
+        }
         return SL_OK;
     }
     sl_sweep *sweep = &refiner->sweep;
@@ -124,6 +126,7 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, double small
     sweep->smallest_gap_m = sl_float_up(smallest_gap_m);
     sweep->visible = visible;
     sweep->inner_prisms.count = 0;
+    sweep->work = 0;
     sweep->status = SL_OK;
     neighbourhood near = {sweep, cell, sl_box_empty()};
     SL_TRY(sl_walk_scene(scene, gather_inner_prisms, &near, error));

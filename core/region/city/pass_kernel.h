@@ -324,6 +324,40 @@ static void run_pass(sl_sweep *sweep, sl_pass *pass) {
     }
 }
 
+static void concede_node(sl_sweep *sweep, const progress *p, const sl_item *item, int depth) {
+    const sl_node *node = sl_scene_node(sweep->scene, item->number);
+    if (!node || depth > SL_DEEPEST_NODE) {
+        sweep->status = SL_ERROR_FORMAT;
+        return;
+    }
+    children boxes;
+    for (uint32_t left = sift_children(&sweep->frame, node, p, item, &boxes);
+         left && sweep->status == SL_OK; left &= left - 1) {
+        int i = __builtin_ctz(left);
+        if (node->node[i]) {
+            const sl_item child = {
+                .near = boxes.near.lane[i], .number = node->node[i], .lanes = item->lanes};
+            concede_node(sweep, p, &child, depth + 1);
+        } else {
+            sl_mark(sweep->visible, node->first[i]);
+        }
+    }
+}
+
+static void concede(sl_sweep *sweep, const sl_pass *pass, uint32_t among) {
+    beams b = load_beams(pass->packet);
+    progress p = {b, hull_of(&b, flags_of(among)), load(&pass->horizon_at_doubts), false};
+    for (size_t i = 0; i < pass->doubts.count; i++) {
+        sl_item doubt = pass->survivors.items[pass->doubts.items[i]];
+        doubt.lanes = doubt.doubts & (uint16_t)among;
+        if (doubt.lanes && doubt.is_node) {
+            concede_node(sweep, &p, &doubt, 0);
+        } else if (doubt.lanes) {
+            sl_mark(sweep->visible, doubt.number);
+        }
+    }
+}
+
 static void lower_horizons(sl_lane_values *lowest, const sl_pass *pass, uint32_t settled) {
     for (int ring = 0; ring < SL_HORIZON_RINGS; ring++) {
         lanes so_far = load(&lowest[ring]);

@@ -9,10 +9,13 @@
 static const float FINEST_CELL_SHARE = 1.0F / 80;
 /// ...plus this share of the distance: a tenth of a pixel at 1080p.
 static const float FINEST_DISTANCE_SHARE = 1e-4F;
-/// Streets need far fewer visits than this in one wedge. It bounds the time for a cell above the
-/// roofs, where little is hidden anyway. Half way, beams are split no further; at the end, all that
-/// is still in doubt counts as visible.
-static const uint64_t WORK_FOR_A_WEDGE = 48000;
+static const float LEAST_DEPTH_SHARE = 1.0F / 16;
+/// These bound the time for a cell above the roofs, where little is hidden anyway: a wedge may use
+/// its own share of visits, or what is left of the cell's if that is more. A street needs a tenth
+/// of the cell's. Near the limit beams are split no further, and at it all in doubt counts as
+/// visible.
+static const uint64_t WORK_FOR_A_CELL = 600000;
+static const uint64_t WORK_FOR_A_WEDGE = 24000;
 
 enum {
     /// A wedge starts with lanes to spare, for the runs of eyes that buildings in the cell part.
@@ -25,7 +28,7 @@ enum {
 typedef struct open_doubts {
     uint32_t lanes;
     float farthest; ///< Nothing beyond this can settle any of them.
-    float nearest;
+    float depth;    ///< Where the beams most need to be narrower.
 } open_doubts;
 
 static open_doubts find_open(const sl_sweep *sweep, const sl_pass *pass, uint32_t among) {
@@ -36,9 +39,11 @@ static open_doubts find_open(const sl_sweep *sweep, const sl_pass *pass, uint32_
             (doubt->is_node || !sl_is_marked(sweep->visible, doubt->number))) {
             open.lanes |= doubt->doubts & among;
             open.farthest = doubt->far > open.farthest ? doubt->far : open.farthest;
-            open.nearest = doubt->near < open.nearest ? doubt->near : open.nearest;
+            open.depth = doubt->near < open.depth ? doubt->near : open.depth;
         }
     }
+    // The nearest doubt, unless that would leave the beams as wide as ever for the farthest.
+    open.depth = fmaxf(open.depth, open.farthest * LEAST_DEPTH_SHARE);
     return open;
 }
 
@@ -125,7 +130,7 @@ static bool fill_queue(sl_sweep *sweep, const sl_pass *parent, open_doubts open,
 
 static void probe(sl_refiner *refiner, const sl_pass *pass, open_doubts open) {
     sl_bundle bundle;
-    split_beams(pass->packet, open.lanes, open.nearest, &bundle);
+    split_beams(pass->packet, open.lanes, open.depth, &bundle);
     thin_to_middle_lines(&bundle.packets[0]);
     refiner->kernels->place_eyes(&refiner->sweep, &bundle);
     refiner->probe.packet = &bundle.packets[0];
@@ -144,19 +149,6 @@ static uint32_t first_lanes(uint32_t lanes, int count) {
         rest &= rest - 1;
     }
     return lanes ^ rest;
-}
-
-static void give_benefit_of_doubt(sl_sweep *sweep, const sl_pass *pass, uint32_t among) {
-    for (size_t i = 0; i < pass->doubts.count; i++) {
-        const sl_item *doubt = &pass->survivors.items[pass->doubts.items[i]];
-        const sl_node *node = doubt->is_node ? sl_scene_node(sweep->scene, doubt->number) : NULL;
-        if (doubt->is_node && !node) {
-            sweep->status = SL_ERROR_FORMAT;
-        } else if (doubt->doubts & among) {
-            sl_mark_range(sweep->visible, node ? node->first[0] : doubt->number,
-                          node ? node->first[node->child_count] : doubt->number + 1);
-        }
-    }
 }
 
 static void settle_bundle(sl_refiner *refiner, int level, sl_bundle *bundle, open_doubts inherited);
@@ -183,13 +175,13 @@ static void settle_packet(sl_refiner *refiner, int level, const sl_packet *packe
     }
     while (sweep->status == SL_OK && (open = find_open(sweep, pass, unsplit)).lanes) {
         if (is_last || sweep->work > sweep->work_limit) {
-            give_benefit_of_doubt(sweep, pass, unsplit);
+            refiner->kernels->concede(sweep, pass, open.lanes);
             break;
         }
         open = find_open(sweep, pass, first_lanes(open.lanes, SL_LANES / LEAST_PARTS));
         unsplit &= ~open.lanes;
         sl_bundle parts;
-        split_beams(packet, open.lanes, open.nearest, &parts);
+        split_beams(packet, open.lanes, open.depth, &parts);
         settle_bundle(refiner, level + 1, &parts, open);
     }
     refiner->kernels->lower_horizons(refiner->lowest_horizons, pass, unsplit);
@@ -226,7 +218,8 @@ void sl_refine_wedge(sl_refiner *refiner, float low_drift, float high_drift, flo
             refiner->lowest_horizons[ring].lane[i] = INFINITY;
         }
     }
-    refiner->sweep.work_limit = refiner->sweep.work + WORK_FOR_A_WEDGE;
+    uint64_t own_limit = refiner->sweep.work + WORK_FOR_A_WEDGE;
+    refiner->sweep.work_limit = own_limit > WORK_FOR_A_CELL ? own_limit : WORK_FOR_A_CELL;
     settle_bundle(refiner, 0, &bundle, (open_doubts){0});
     for (int ring = 0; ring < SL_HORIZON_RINGS; ring++) {
         horizons[ring] = INFINITY;

@@ -90,7 +90,7 @@ typedef struct sl_sweep {
     SL_ARRAY(sl_step) steps;
     sl_u32s pending_steps;
     SL_ARRAY(sl_suspect) suspects;
-    uint64_t work;       ///< Items visited.
+    uint64_t work;       ///< Items visited for this cell.
     uint64_t work_limit; ///< From here on, no node is opened.
     sl_status status;
 } sl_sweep;
@@ -102,6 +102,8 @@ typedef struct sl_kernels {
     void (*place_eyes)(const sl_sweep *sweep, sl_bundle *bundle);
     /// Takes the pass's packet through `sweep->queue`, marks what is visible and fills in the pass.
     void (*run_pass)(sl_sweep *sweep, sl_pass *pass);
+    /// Gives up on the doubts of some lanes: marks whatever their boxes do not rule out.
+    void (*concede)(sl_sweep *sweep, const sl_pass *pass, uint32_t among);
     /// Lowers each ring of `lowest` to the horizons of the pass's `settled` lanes.
     void (*lower_horizons)(sl_lane_values *lowest, const sl_pass *pass, uint32_t settled);
 } sl_kernels;

@@ -89,15 +89,26 @@ static sl_half_plane choose_cut(const sl_convex *region, sl_vec2 seed, const app
     return best;
 }
 
-void sl_clear_region(sl_convex *region, sl_vec2 seed, sl_obstacles *obstacles) {
+bool sl_add_obstacle(sl_obstacles *obstacles, const sl_polygon *polygon) {
+    bool ok = true;
+    for (int i = 0; ok && i < polygon->count; i++) {
+        sl_vec3 next = polygon->corners[(i + 1) % polygon->count];
+        ok = SL_PUSH(obstacles, (sl_segment){sl_vec3_xy(polygon->corners[i]), sl_vec3_xy(next)});
+    }
+    return ok;
+}
+
+size_t sl_clear_region(sl_convex *region, sl_vec2 seed, sl_obstacles *obstacles) {
+    size_t visits = obstacles->count;
     for (int i = 0; i < region->count; i++) {
         trim_obstacles(obstacles, sl_convex_side(region, i));
     }
     for (int cuts = 0; region->count > 0 && obstacles->count > 0; cuts++) {
+        visits += obstacles->count;
         approach next = find_next(seed, obstacles);
         if (cuts == MOST_CUTS || next.squared_m2 <= GRAZE_M * GRAZE_M) {
             region->count = 0;
-            return;
+            break;
         }
         sl_half_plane cut = choose_cut(region, seed, &next, obstacles);
         sl_convex_clip(region, cut);
@@ -110,4 +121,5 @@ void sl_clear_region(sl_convex *region, sl_vec2 seed, sl_obstacles *obstacles) {
             region->count = 0;
         }
     }
+    return visits;
 }

@@ -7,6 +7,7 @@
 #include "geometry/polygon.h"
 
 static const double CLEARANCE_M = SL_PRISM_CLEARANCE_M;
+static const double THINNEST_M = 0.005;
 static const double SMALLEST_ROOF_M2 = 0.05;
 static const double SLICE_HEIGHT_M = 1.25;
 /// The top slice runs this far below a ridge, where it still has some width.
@@ -16,8 +17,8 @@ static const double NEGLIGIBLE_HEIGHT_M = 0.3;
 /// Seeds near a roof triangle's corners sit this share of the way to its middle.
 static const double CORNER_SEED_SHARE = 0.2;
 static const double SMALLEST_CORNER_SEEDED_M2 = 1;
-/// Growing a prism visits every face. This bounds the time that one shell can take.
-static const size_t MOST_FACE_VISITS = (size_t)1 << 26;
+/// Bounds the time that one shell can take, to about a second.
+static const size_t MOST_VISITS = (size_t)1 << 26;
 
 enum {
     MOST_SLICES = 4,
@@ -29,7 +30,7 @@ typedef struct filling {
     sl_filler *filler;
     const sl_shell *shell;
     size_t first_prism;
-    size_t visits_left;
+    size_t visits;
     double buried_to_z;
     double buried_gap_m;
 } filling;
@@ -144,15 +145,8 @@ static bool list_obstacles(sl_filler *filler, double bottom, double top) {
         if (face->low < bottom) {
             sl_polygon_clip(&part, (sl_vec3){0, 0, -1}, -bottom);
         }
-        if (face->area_m2 == 0) {
-            ok = part.count == 0 || add_upright_obstacle(&filler->obstacles, &part);
-            continue;
-        }
-        for (int c = 0; ok && c < part.count; c++) {
-            ok = SL_PUSH(&filler->obstacles,
-                         (sl_segment){sl_vec3_xy(part.corners[c]),
-                                      sl_vec3_xy(part.corners[(c + 1) % part.count])});
-        }
+        ok = part.count == 0 || (face->area_m2 == 0 ? add_upright_obstacle
+                                                    : sl_add_obstacle)(&filler->obstacles, &part);
     }
     return ok;
 }
@@ -166,19 +160,20 @@ static bool lies_within(const sl_convex *region, sl_box bounds) {
 static bool grow_prism(filling *f, sl_vec2 seed, double height, uint32_t object) {
     sl_filler *filler = f->filler;
     sl_prism prism = {.top = height - CLEARANCE_M, .gap_m = f->shell->gap_m, .object = object};
-    double useful_top = height - NEGLIGIBLE_HEIGHT_M;
-    size_t most_prisms = LEAST_PRISMS + filler->faces.count / FACES_A_PRISM;
+    size_t made = filler->prisms->list.count - f->first_prism;
+    f->visits += made;
     // Only above every buried face and open edge does the parity of a ray mean anything.
-    if (useful_top <= f->buried_to_z || f->visits_left < filler->faces.count ||
-        filler->prisms->list.count - f->first_prism >= most_prisms ||
-        sl_prisms_cover(filler->prisms, f->first_prism, seed, useful_top, useful_top)) {
+    if (prism.top - THINNEST_M <= f->buried_to_z || f->visits > MOST_VISITS ||
+        made >= LEAST_PRISMS + filler->faces.count / FACES_A_PRISM ||
+        sl_prisms_cover(filler->prisms, f->first_prism, seed, height,
+                        height - NEGLIGIBLE_HEIGHT_M)) {
         return true;
     }
-    f->visits_left -= filler->faces.count;
+    f->visits += filler->faces.count;
     // An irrational offset keeps the rays off the edges of regular meshes.
     sl_vec3 probe = {seed.x + CLEARANCE_M * M_SQRT2, seed.y + CLEARANCE_M * M_LN2,
                      prism.top - CLEARANCE_M * M_PI};
-    if (!find_bottom(filler, probe, &prism.bottom) || prism.bottom >= useful_top) {
+    if (!find_bottom(filler, probe, &prism.bottom) || prism.bottom >= prism.top - THINNEST_M) {
         return true;
     }
     prism.gap_m = isinf(prism.bottom) ? sl_max(prism.gap_m, f->buried_gap_m) : prism.gap_m;
@@ -187,7 +182,7 @@ static bool grow_prism(filling *f, sl_vec2 seed, double height, uint32_t object)
     }
     sl_convex region;
     sl_convex_set_box(&region, sl_box_grow(f->shell->bounds, 1));
-    sl_clear_region(&region, sl_vec3_xy(probe), &filler->obstacles);
+    f->visits += sl_clear_region(&region, sl_vec3_xy(probe), &filler->obstacles);
     // One ray can be fooled by a crack; three at right angles agree only inside a solid.
     bool solid = lies_within(&region, sl_box_grow(f->shell->bounds, 2 * CLEARANCE_M)) &&
                  is_enclosed_sideways(filler, probe, true) &&
@@ -233,7 +228,7 @@ static bool seed_roof(filling *f, const sl_shell_face *roof, int slice) {
 }
 
 bool sl_fill_shell(sl_filler *filler, const sl_shell *shell) {
-    filling f = {filler, shell, filler->prisms->list.count, MOST_FACE_VISITS, shell->open_to_z, 0};
+    filling f = {filler, shell, filler->prisms->list.count, 0, shell->open_to_z, 0};
     bool ok = list_faces(&f);
     for (int slice = 0; slice < MOST_SLICES; slice++) {
         for (size_t i = 0; ok && i < shell->face_count; i++) {

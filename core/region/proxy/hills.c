@@ -1,7 +1,8 @@
-// A region that neither a contour line nor a border crosses has ground above that contour all over
-// it, if it has anywhere. Regions reach past their object, so that neighbours overlap.
+// A region that no border and no ground below some height enters is solid up to that height all
+// over, if it is anywhere. Regions reach past their object, so that neighbours overlap.
 #include "region/proxy/hills.h"
 
+#include "geometry/polygon.h"
 #include "region/proxy/clearing.h"
 
 static const double OVERLAP_M = 8;
@@ -14,7 +15,7 @@ enum {
     SEEDS_A_TERRACE = 2
 };
 
-static bool list_obstacles(const sl_terrain *terrain, double height, sl_obstacles *obstacles) {
+static bool list_contours(const sl_terrain *terrain, double height, sl_obstacles *obstacles) {
     obstacles->count = 0;
     bool ok = true;
     for (size_t i = 0; ok && i < terrain->near_borders.count; i++) {
@@ -38,15 +39,54 @@ static bool list_obstacles(const sl_terrain *terrain, double height, sl_obstacle
     return ok;
 }
 
-/// The highest middle of a triangle that is above `height`, in `area` and not yet in a prism.
+/// Contour lines shape a region, but ground that folds under an overhang can lie inside them.
+static bool list_low_ground(const sl_terrain *terrain, double height, sl_box area,
+                            sl_obstacles *obstacles) {
+    obstacles->count = 0;
+    bool ok = true;
+    for (size_t t = 0; ok && t < terrain->triangles.count; t++) {
+        sl_polygon low;
+        sl_polygon_set_triangle(&low, terrain->triangles.items[t].corners,
+                                (const uint32_t[]){0, 1, 2});
+        sl_box bounds = sl_polygon_bounds(&low);
+        if (bounds.min.z < height && sl_box_meets_xy(bounds, area)) {
+            sl_polygon_clip(&low, (sl_vec3){0, 0, 1}, height);
+            ok = sl_add_obstacle(obstacles, &low);
+        }
+    }
+    return ok;
+}
+
+static bool add_terrace(const sl_terrain *terrain, sl_box area, sl_vec2 seed, double height,
+                        sl_prism prism, sl_obstacles *obstacles, sl_prisms *prisms) {
+    if (sl_terrain_solid_height(terrain, seed) <= height) {
+        return true;
+    }
+    sl_convex region;
+    sl_convex_set_box(&region, area);
+    if (!list_contours(terrain, height, obstacles)) {
+        return false;
+    }
+    sl_clear_region(&region, seed, obstacles);
+    if (!list_low_ground(terrain, height, sl_convex_bounds(&region), obstacles)) {
+        return false;
+    }
+    sl_clear_region(&region, seed, obstacles);
+    return sl_prisms_add(prisms, prism, &region);
+}
+
+/// Moves `seed` down to the next highest middle of a triangle that is above `height`, in `area` and
+/// not yet in a prism.
 static bool find_seed(const sl_terrain *terrain, const sl_prisms *prisms, size_t first_prism,
                       sl_box area, double height, double top, sl_vec3 *seed) {
+    double below_z = seed->z;
     *seed = (sl_vec3){0, 0, height};
     for (size_t t = 0; t < terrain->triangles.count; t++) {
         const sl_vec3 *corners = terrain->triangles.items[t].corners;
         sl_vec3 middle =
             sl_vec3_lerp(sl_vec3_lerp(corners[0], corners[1], 0.5), corners[2], 1.0 / 3);
-        if (middle.z > seed->z && sl_box_meets_xy(area, (sl_box){middle, middle}) &&
+        if (middle.z > seed->z && middle.z < below_z &&
+            sl_box_meets_xy(area, (sl_box){middle, middle}) &&
             !sl_prisms_cover(prisms, first_prism, sl_vec3_xy(middle), -INFINITY, top)) {
             *seed = middle;
         }
@@ -72,15 +112,11 @@ static bool fill_object(sl_terrain *terrain, uint32_t object, sl_obstacles *obst
                           .top = height - terrain->widest_crack_m,
                           .gap_m = terrain->widest_crack_m,
                           .object = object};
-        sl_vec3 seed;
+        sl_vec3 seed = {0, 0, INFINITY};
         for (int i = 0; ok && i < SEEDS_A_TERRACE &&
                         find_seed(terrain, prisms, first_prism, bounds, height, prism.top, &seed);
              i++) {
-            sl_convex region;
-            sl_convex_set_box(&region, area);
-            ok = list_obstacles(terrain, height, obstacles);
-            sl_clear_region(&region, sl_vec3_xy(seed), obstacles);
-            ok = ok && sl_prisms_add(prisms, prism, &region);
+            ok = add_terrace(terrain, area, sl_vec3_xy(seed), height, prism, obstacles, prisms);
         }
     }
     return ok;

@@ -39,25 +39,47 @@ static bool faces_inward(const sl_shell *shell) {
     return volume < 0;
 }
 
-/// A shell that faces inward and has other objects in it is a room, not a flipped solid.
+/// Whether an object lies inside the shell, whose prisms start at `first_prism`. The shell's own
+/// pieces count if it faces inward: a level that was modelled from within.
+static bool holds(const analysis *a, const sl_shell *shell, size_t first_prism, uint32_t object,
+                  bool is_inward) {
+    uint32_t own = shell->surface->faces.items[shell->faces[0]].object;
+    sl_draft_object other = object_of(a->source, object);
+    if (object == own || other.kind == SL_KIND_GROUND ||
+        !sl_box_holds(sl_box_grow(shell->bounds, a->source->smallest_gap_m), other.bounds)) {
+        return false;
+    }
+    sl_vec3 middle = sl_box_center(other.bounds);
+    return other.group == object_of(a->source, own).group
+               ? is_inward
+               : sl_prisms_cover(&a->prisms, first_prism, sl_vec3_xy(middle), middle.z, middle.z);
+}
+
+/// Unless the file calls it a building, a shell with other objects in it is a room, not a solid.
 static bool fill_unless_room(void *context, const sl_shell *shell) {
     analysis *a = context;
-    uint32_t own = shell->surface->faces.items[shell->faces[0]].object;
-    if (object_of(a->source, own).kind == SL_KIND_BUILDING || !faces_inward(shell)) {
-        return sl_fill_shell(&a->filler, shell);
+    size_t first_prism = a->prisms.list.count;
+    size_t first_corner = a->prisms.corners.count;
+    if (!sl_fill_shell(&a->filler, shell)) {
+        return false;
+    }
+    if (object_of(a->source, shell->surface->faces.items[shell->faces[0]].object).kind ==
+        SL_KIND_BUILDING) {
+        return true;
     }
     if ((a->object_index.items.count == 0 &&
          !sl_box_index_build(&a->object_index, a->final_numbers.count, object_box, a->source)) ||
         !sl_box_index_find(&a->object_index, shell->bounds, &a->near)) {
         return false;
     }
-    for (size_t i = 0; i < a->near.count; i++) {
-        if (a->near.items[i] != own &&
-            sl_box_holds(shell->bounds, object_box(a->source, a->near.items[i]))) {
-            return true;
+    bool is_inward = faces_inward(shell);
+    for (size_t i = 0; i < a->near.count && a->prisms.list.count > first_prism; i++) {
+        if (holds(a, shell, first_prism, a->near.items[i], is_inward)) {
+            a->prisms.list.count = first_prism;
+            a->prisms.corners.count = first_corner;
         }
     }
-    return sl_fill_shell(&a->filler, shell);
+    return true;
 }
 
 /// Finds the solids among the objects that were added together with the builder's object `first`.
@@ -75,7 +97,8 @@ static bool fill_group(analysis *a, uint32_t first) {
             return false;
         }
     }
-    return sl_find_shells(&a->finder, &a->surface, &a->terrain, fill_unless_room, a);
+    return sl_surface_drop_twins(&a->surface) &&
+           sl_find_shells(&a->finder, &a->surface, &a->terrain, fill_unless_room, a);
 }
 
 static bool find_prisms(analysis *a) {

@@ -1,9 +1,11 @@
 // Each connected part is tried alone. Those that are not closed are then tried together, since a
 // crack may part them. Last, loose flaps such as eaves and canopies are peeled off, which leaves
-// the closed core, and leaves nothing of a part that has a real hole.
+// the closed core, and leaves nothing of a part that has a real hole. A closed part inside another
+// may be a cavity, so the two make one shell.
 #include "region/proxy/shells.h"
 
 #include "base/groups.h"
+#include "region/proxy/prisms.h"
 
 #include <string.h>
 
@@ -27,6 +29,10 @@ static sl_box bounds_of(const sl_surface *surface, const uint32_t *faces, size_t
         bounds = sl_box_add_point(bounds, surface->vertices.items[vertex]);
     }
     return bounds;
+}
+
+static bool gather_terrain(const search *s, sl_box bounds) {
+    return sl_terrain_gather(s->terrain, sl_box_grow(bounds, SL_PRISM_CLEARANCE_M));
 }
 
 /// Lists the odd edges that are above ground, and notes the buried ones in `shell`.
@@ -57,13 +63,13 @@ static bool collect_rims(const search *s, sl_shell *shell) {
     return true;
 }
 
-/// Hands the faces on if they are closed. If not, `loose_edges` lists the edges of their holes.
+/// Keeps the faces if they are closed. If not, `loose_edges` lists the edges of their holes.
 static bool try_shell(const search *s, const uint32_t *faces, size_t count, bool *closed) {
     sl_shell_finder *finder = s->finder;
     sl_shell shell = {s->surface, faces, count, bounds_of(s->surface, faces, count), 0, -INFINITY};
     *closed = false;
     finder->loose_edges.count = 0;
-    if (!sl_terrain_gather(s->terrain, shell.bounds) || !collect_rims(s, &shell)) {
+    if (!gather_terrain(s, shell.bounds) || !collect_rims(s, &shell)) {
         return false;
     }
     if (finder->rims.count > MOST_RIMS) {
@@ -76,7 +82,12 @@ static bool try_shell(const search *s, const uint32_t *faces, size_t count, bool
         ok = isfinite(rim->crack_m) || SL_PUSH(&finder->loose_edges, rim->tag);
     }
     *closed = isfinite(shell.gap_m);
-    return ok && (!*closed || s->handler(s->context, &shell));
+    ok = ok && (!*closed ||
+                SL_PUSH(&finder->closed, (sl_closed_part){shell, finder->closed_faces.count}));
+    for (size_t i = 0; ok && *closed && i < count; i++) {
+        ok = SL_PUSH(&finder->closed_faces, faces[i]);
+    }
+    return ok;
 }
 
 /// Removes each face that has a loose edge to itself, which may loosen its other edges.
@@ -148,6 +159,56 @@ static bool try_parts(const search *s, bool may_peel) {
     return ok;
 }
 
+static sl_box closed_box(const void *finder, uint32_t part) {
+    return ((const sl_shell_finder *)finder)->closed.items[part].shell.bounds;
+}
+
+/// Fills `sorted` with the closed parts, those that nest being together.
+static bool sort_by_nesting(sl_shell_finder *finder) {
+    size_t count = finder->closed.count;
+    bool ok = sl_groups_reset(&finder->groups, count) && SL_RESIZE(&finder->sorted, count) &&
+              (count < 2 || sl_box_index_build(&finder->closed_index, count, closed_box, finder));
+    for (uint32_t i = 0; ok && count > 1 && i < count; i++) {
+        ok = sl_box_index_find(&finder->closed_index, closed_box(finder, i), &finder->near);
+        for (size_t n = 0; ok && n < finder->near.count; n++) {
+            if (sl_box_holds(closed_box(finder, i), closed_box(finder, finder->near.items[n]))) {
+                sl_groups_join(&finder->groups, i, finder->near.items[n]);
+            }
+        }
+    }
+    for (uint32_t i = 0; ok && i < count; i++) {
+        finder->sorted.items[i] = (uint64_t)sl_groups_find(&finder->groups, i) << 32 | i;
+    }
+    if (ok) {
+        SL_SORT(&finder->sorted, compare_u64);
+    }
+    return ok;
+}
+
+static bool hand_on(const search *s) {
+    sl_shell_finder *finder = s->finder;
+    bool ok = sort_by_nesting(finder);
+    for (size_t at = 0; ok && at < finder->closed.count;) {
+        const uint64_t *sorted = finder->sorted.items;
+        sl_shell whole = {s->surface, NULL, 0, sl_box_empty(), 0, -INFINITY};
+        finder->faces.count = 0;
+        for (uint64_t nest = sorted[at] >> 32;
+             at < finder->closed.count && sorted[at] >> 32 == nest; at++) {
+            const sl_closed_part *part = &finder->closed.items[(uint32_t)sorted[at]];
+            whole.bounds = sl_box_union(whole.bounds, part->shell.bounds);
+            whole.gap_m = sl_max(whole.gap_m, part->shell.gap_m);
+            whole.open_to_z = sl_max(whole.open_to_z, part->shell.open_to_z);
+            for (size_t i = 0; ok && i < part->shell.face_count; i++) {
+                ok = SL_PUSH(&finder->faces, finder->closed_faces.items[part->first_face + i]);
+            }
+        }
+        whole.faces = finder->faces.items;
+        whole.face_count = finder->faces.count;
+        ok = ok && gather_terrain(s, whole.bounds) && s->handler(s->context, &whole);
+    }
+    return ok;
+}
+
 bool sl_find_shells(sl_shell_finder *finder, sl_surface *surface, sl_terrain *terrain,
                     sl_shell_handler *handler, void *context) {
     size_t count = surface->faces.count;
@@ -168,10 +229,14 @@ bool sl_find_shells(sl_shell_finder *finder, sl_surface *surface, sl_terrain *te
     }
     const search s = {finder, surface, terrain, handler, context};
     bool closed = false;
-    return try_parts(&s, false) &&
-           (finder->leftovers.count == 0 ||
-            (try_shell(&s, finder->leftovers.items, finder->leftovers.count, &closed) &&
-             (closed || try_parts(&s, true))));
+    finder->closed.count = 0;
+    finder->closed_faces.count = 0;
+    bool ok = try_parts(&s, false);
+    if (ok && finder->leftovers.count > 0) {
+        ok = try_shell(&s, finder->leftovers.items, finder->leftovers.count, &closed) &&
+             (closed || try_parts(&s, true));
+    }
+    return ok && hand_on(&s);
 }
 
 void sl_shell_finder_release(sl_shell_finder *finder) {
@@ -183,4 +248,8 @@ void sl_shell_finder_release(sl_shell_finder *finder) {
     SL_RELEASE(&finder->edge_marks);
     SL_RELEASE(&finder->peeled);
     SL_RELEASE(&finder->rims);
+    SL_RELEASE(&finder->closed);
+    SL_RELEASE(&finder->closed_faces);
+    sl_box_index_release(&finder->closed_index);
+    SL_RELEASE(&finder->near);
 }

@@ -19,6 +19,11 @@ typedef struct sl_shell {
 /// Called with the terrain gathered round the shell. Returns false when out of memory.
 typedef bool sl_shell_handler(void *context, const sl_shell *shell);
 
+typedef struct sl_closed_part {
+    sl_shell shell; ///< But for its faces, which start at `first_face` in `closed_faces`.
+    size_t first_face;
+} sl_closed_part;
+
 /// Scratch memory. A zeroed one is ready.
 typedef struct sl_shell_finder {
     sl_u32s groups;
@@ -29,6 +34,10 @@ typedef struct sl_shell_finder {
     sl_bytes edge_marks;
     sl_bytes peeled;
     sl_rims rims;
+    SL_ARRAY(sl_closed_part) closed;
+    sl_u32s closed_faces;
+    sl_box_index closed_index;
+    sl_u32s near;
 } sl_shell_finder;
 
 /// Returns false when out of memory. The surface's edge counts are used up.

@@ -38,6 +38,67 @@ bool sl_surface_add(sl_surface *surface, const sl_mesh *mesh, const uint32_t *co
     return ok;
 }
 
+/// The same for all faces on the same three vertices: any two of its edges name a face.
+static uint64_t shape_of(const sl_face *face) {
+    const uint32_t *edges = face->edges;
+    uint32_t low = edges[0];
+    uint32_t high = edges[0];
+    for (int i = 1; i < 3; i++) {
+        low = edges[i] < low ? edges[i] : low;
+        high = edges[i] > high ? edges[i] : high;
+    }
+    return (uint64_t)low << 32 | high;
+}
+
+/// 1 or 2, by the way that it is wound.
+static uint64_t winding_of(const sl_face *face) {
+    const uint32_t *at = face->corners;
+    return (at[0] < at[1]) + (at[1] < at[2]) + (at[2] < at[0]) == 1 ? 1 : 2;
+}
+
+static void drop_repeats(sl_surface *surface, bool is_two_sided) {
+    for (size_t i = 0; i < surface->edges.count; i++) {
+        surface->edges.items[i].face_count = surface->edges.items[i].face_sum = 0;
+    }
+    uint32_t kept = 0;
+    for (size_t i = 0; i < surface->faces.count; i++) {
+        sl_face face = surface->faces.items[i];
+        uint64_t *unseen = sl_map_find(&surface->windings, shape_of(&face));
+        if (!(*unseen & winding_of(&face))) {
+            continue;
+        }
+        *unseen &= is_two_sided ? 0 : ~winding_of(&face);
+        for (int e = 0; e < 3; e++) {
+            surface->edges.items[face.edges[e]].face_count++;
+            surface->edges.items[face.edges[e]].face_sum ^= kept;
+        }
+        surface->faces.items[kept++] = face;
+    }
+    surface->faces.count = kept;
+}
+
+bool sl_surface_drop_twins(sl_surface *surface) {
+    bool is_crowded = false;
+    for (size_t i = 0; i < surface->edges.count; i++) {
+        is_crowded |= surface->edges.items[i].face_count > 2;
+    }
+    sl_map_clear(&surface->windings);
+    size_t pairs = 0;
+    for (size_t i = 0; is_crowded && i < surface->faces.count; i++) {
+        const sl_face *face = &surface->faces.items[i];
+        uint64_t *seen = sl_map_find_or_add(&surface->windings, shape_of(face), 0);
+        if (!seen) {
+            return false;
+        }
+        pairs += *seen != 0 && !(*seen & winding_of(face));
+        *seen |= winding_of(face);
+    }
+    if (is_crowded) {
+        drop_repeats(surface, pairs == surface->windings.count);
+    }
+    return true;
+}
+
 void sl_surface_face_corners(const sl_surface *surface, uint32_t face, sl_vec3 *corners) {
     for (int i = 0; i < 3; i++) {
         corners[i] = surface->vertices.items[surface->faces.items[face].corners[i]];
@@ -58,4 +119,5 @@ void sl_surface_release(sl_surface *surface) {
     SL_RELEASE(&surface->edges);
     sl_welder_release(&surface->welder);
     sl_map_release(&surface->edge_numbers);
+    sl_map_release(&surface->windings);
 }

@@ -24,6 +24,7 @@ typedef struct sl_surface {
     SL_ARRAY(sl_edge) edges;
     sl_welder welder;
     sl_map edge_numbers;
+    sl_map windings;
 } sl_surface;
 
 static inline bool sl_is_opaque(uint32_t color) {
@@ -34,6 +35,10 @@ static inline bool sl_is_opaque(uint32_t color) {
 /// `colors` is the scene's materials. Returns false when out of memory.
 bool sl_surface_add(sl_surface *surface, const sl_mesh *mesh, const uint32_t *colors,
                     uint32_t object);
+
+/// Drops faces that repeat another. A reversed twin is dropped only if every face has one, as in a
+/// two-sided mesh: otherwise the pair is the wall that two parts share. False when out of memory.
+bool sl_surface_drop_twins(sl_surface *surface);
 
 void sl_surface_face_corners(const sl_surface *surface, uint32_t face, sl_vec3 *corners);
 

@@ -147,6 +147,7 @@ void sl_terrain_release(sl_terrain *terrain) {
     SL_RELEASE(&terrain->borders);
     sl_box_index_release(&terrain->border_index);
     SL_RELEASE(&terrain->triangles);
+    SL_RELEASE(&terrain->spans);
     SL_RELEASE(&terrain->near_borders);
     SL_RELEASE(&terrain->near_objects);
     for (int i = 0; i < SL_TERRAIN_CACHED_MESHES; i++) {
@@ -161,6 +162,7 @@ static sl_box triangle_box(const sl_vec3 *corners) {
 
 bool sl_terrain_gather(sl_terrain *terrain, sl_box area) {
     terrain->triangles.count = 0;
+    terrain->spans.count = 0;
     bool ok = sl_box_index_find(&terrain->object_index, area, &terrain->near_objects) &&
               sl_box_index_find(&terrain->border_index, area, &terrain->near_borders);
     for (size_t i = 0; ok && i < terrain->near_objects.count; i++) {
@@ -176,8 +178,48 @@ bool sl_terrain_gather(sl_terrain *terrain, sl_box area) {
                 ok = SL_PUSH(&terrain->triangles, triangle);
             }
         }
+        ok = ok && SL_PUSH(&terrain->spans,
+                           (sl_ground_span){object_box(terrain, terrain->near_objects.items[i]),
+                                            terrain->triangles.count});
     }
     return ok;
+}
+
+/// Steps through the gathered triangles that may meet an area. Start it zeroed.
+typedef struct cursor {
+    size_t span;
+    size_t triangle;
+} cursor;
+
+static const sl_vec3 *next_triangle(const sl_terrain *terrain, sl_box area, cursor *at) {
+    for (; at->span < terrain->spans.count; at->span++) {
+        const sl_ground_span *span = &terrain->spans.items[at->span];
+        while (at->triangle < span->end && sl_box_meets_xy(span->bounds, area)) {
+            const sl_vec3 *corners = terrain->triangles.items[at->triangle++].corners;
+            if (sl_box_meets_xy(triangle_box(corners), area)) {
+                return corners;
+            }
+        }
+        at->triangle = span->end;
+    }
+    return NULL;
+}
+
+double sl_terrain_solid_height(const sl_terrain *terrain, sl_vec2 point) {
+    // An irrational offset keeps the line off the edges of regular meshes.
+    sl_vec3 at = {point.x + SL_NOISE_M * M_SQRT2, point.y + SL_NOISE_M * M_LN2, 0};
+    double lowest = INFINITY;
+    bool is_odd = false;
+    cursor next = {0};
+    for (const sl_vec3 *corners = NULL;
+         (corners = next_triangle(terrain, (sl_box){at, at}, &next));) {
+        double height = 0;
+        if (sl_triangle_height_at(corners, sl_vec3_xy(at), &height)) {
+            lowest = sl_min(lowest, height);
+            is_odd = !is_odd;
+        }
+    }
+    return is_odd ? lowest : -INFINITY;
 }
 
 /// A convex patch of the map, under a plane: z = base + tilt . position.
@@ -185,6 +227,7 @@ typedef struct patch {
     sl_half_plane sides[4];
     int side_count;
     sl_box bounds;
+    sl_vec2 middle;
     sl_vec2 tilt;
     double base;
 } patch;
@@ -204,18 +247,16 @@ static bool meets_border(const sl_terrain *terrain, const patch *over) {
     return false;
 }
 
-/// With no border inside it, a patch that has some ground under it has ground under all of it.
+/// With no border inside it, a patch that has solid ground under its middle has it everywhere.
 static double gap_below(const sl_terrain *terrain, const patch *over) {
     double to_floor = over->bounds.max.z - terrain->source->floor_z;
-    if (to_floor <= 0 || meets_border(terrain, over)) {
+    if (to_floor <= 0 || meets_border(terrain, over) ||
+        isinf(sl_terrain_solid_height(terrain, over->middle))) {
         return to_floor;
     }
     double widest = -INFINITY;
-    for (size_t t = 0; t < terrain->triangles.count; t++) {
-        const sl_vec3 *corners = terrain->triangles.items[t].corners;
-        if (!sl_box_meets_xy(triangle_box(corners), over->bounds)) {
-            continue;
-        }
+    cursor next = {0};
+    for (const sl_vec3 *corners = NULL; (corners = next_triangle(terrain, over->bounds, &next));) {
         sl_polygon part;
         sl_polygon_set_triangle(&part, corners, (const uint32_t[]){0, 1, 2});
         for (int side = 0; side < over->side_count; side++) {
@@ -243,6 +284,8 @@ double sl_terrain_gap_below_triangle(const sl_terrain *terrain, const sl_vec3 *c
         sl_vec2 b = sl_vec3_xy(corners[(i + 1) % 3]);
         over.sides[i] = normal.z > 0 ? sl_half_plane_left_of(a, b) : sl_half_plane_left_of(b, a);
     }
+    over.middle =
+        sl_vec3_xy(sl_vec3_lerp(sl_vec3_lerp(corners[0], corners[1], 0.5), corners[2], 1.0 / 3));
     over.tilt = sl_vec2_scale(sl_vec3_xy(normal), -1 / normal.z);
     over.base = corners[0].z - sl_vec2_dot(over.tilt, sl_vec3_xy(corners[0]));
     return gap_below(terrain, &over);
@@ -253,6 +296,7 @@ double sl_terrain_gap_below_edge(const sl_terrain *terrain, sl_vec3 from, sl_vec
     double length = sl_vec2_length(run);
     sl_vec2 along = length > SL_NOISE_M ? sl_vec2_scale(run, 1 / length) : (sl_vec2){1, 0};
     patch over = {.side_count = 4, .bounds = sl_box_add_point((sl_box){from, from}, to)};
+    over.middle = sl_vec3_xy(sl_vec3_lerp(from, to, 0.5));
     sl_vec2 normal = along;
     for (int i = 0; i < 4; i++) {
         double reach =

@@ -1,4 +1,7 @@
-/// The ground, as proxies need it: what it covers, and where it ends. All below it is solid.
+/// The ground, as proxies need it: what it covers, and where it ends.
+///
+/// Where an upright line crosses the ground an odd number of times, all below the lowest crossing
+/// is solid: no sightline gets there but through the ground or under one of its borders.
 #ifndef SL_REGION_PROXY_TERRAIN_H
 #define SL_REGION_PROXY_TERRAIN_H
 
@@ -16,6 +19,12 @@ typedef struct sl_ground_triangle {
     sl_vec3 corners[3];
 } sl_ground_triangle;
 
+/// The gathered triangles of one object.
+typedef struct sl_ground_span {
+    sl_box bounds;
+    size_t end;
+} sl_ground_span;
+
 typedef struct sl_terrain {
     const sl_proxy_source *source;
     sl_u32s objects;
@@ -27,6 +36,7 @@ typedef struct sl_terrain {
 
     /// Set by `sl_terrain_gather`.
     SL_ARRAY(sl_ground_triangle) triangles;
+    SL_ARRAY(sl_ground_span) spans;
     sl_u32s near_borders;
 
     sl_mesh meshes[SL_TERRAIN_CACHED_MESHES];
@@ -40,6 +50,9 @@ void sl_terrain_release(sl_terrain *terrain);
 
 /// Gathers the triangles and borders that may meet `area`.
 bool sl_terrain_gather(sl_terrain *terrain, sl_box area);
+
+/// How high the gathered ground is solid at a point: minus infinity if it is not.
+double sl_terrain_solid_height(const sl_terrain *terrain, sl_vec2 point);
 
 /// The widest slit between a triangle and the gathered ground or the scene's floor below it:
 /// zero if it is buried.

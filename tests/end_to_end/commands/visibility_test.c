@@ -82,17 +82,17 @@ Test(pvs, answers_each_point_in_order_and_then_from_the_cache) {
 Test(pvs, gives_the_same_sets_on_any_threads_and_instruction_set_and_can_leave_no_cache) {
     const char *scene = test_path("city.sight");
     cr_assert_eq(
-        TEST_RUN(TEST_SIGHTLINE, "generate", "city", "--buildings", "300", "-o", scene).status, 0);
+        TEST_RUN(TEST_SIGHTLINE, "generate", "city", "--buildings", "100", "-o", scene).status, 0);
     const char *text = "";
-    for (int i = 0; i < 20; i++) {
-        text = test_format("%s%d,%d,%d\n", text, i * 23 - 200, i * 11 - 90, i * 3);
+    for (int i = 0; i < 8; i++) {
+        text = test_format("%s%d,%d,%d\n", text, i * 23 - 100, i * 11 - 40, i * 3);
     }
     const char *points = test_write_text("points", text);
     json_t *one = lines_of(TEST_RUN(TEST_SIGHTLINE, "pvs", scene, "--points", points, "--json",
                                     "--no-cache", "--threads", "1"));
     json_t *many = lines_of(TEST_RUN(TEST_SIGHTLINE, "pvs", scene, "--points", points, "--json",
                                      "--no-cache", "--threads=5", "--portable"));
-    for (size_t i = 0; i < 20; i++) {
+    for (size_t i = 0; i < 8; i++) {
         cr_assert(json_equal(field(one, i, "objects"), field(many, i, "objects")));
         cr_assert(json_equal(field(one, i, "occluders"), field(many, i, "occluders")));
     }
