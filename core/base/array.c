@@ -42,3 +42,9 @@ int sl_compare_u32(const void *a, const void *b) {
     uint32_t right = *(const uint32_t *)b;
     return (left > right) - (left < right);
 }
+
+int sl_compare_u64(const void *a, const void *b) {
+    uint64_t left = *(const uint64_t *)a;
+    uint64_t right = *(const uint64_t *)b;
+    return (left > right) - (left < right);
+}

@@ -17,6 +17,7 @@
 
 typedef SL_ARRAY(uint8_t) sl_bytes;
 typedef SL_ARRAY(uint32_t) sl_u32s;
+typedef SL_ARRAY(uint64_t) sl_u64s;
 
 /// `items` is the address of the array's pointer.
 bool sl_array_grow(void *items, size_t *capacity, size_t wanted, size_t item_size);
@@ -47,7 +48,8 @@ bool sl_array_grow(void *items, size_t *capacity, size_t wanted, size_t item_siz
 
 bool sl_bytes_append(sl_bytes *bytes, const void *data, size_t size);
 
-/// The `qsort` comparison for `uint32_t`.
+/// The `qsort` comparisons for `uint32_t` and `uint64_t`.
 int sl_compare_u32(const void *a, const void *b);
+int sl_compare_u64(const void *a, const void *b);
 
 #endif

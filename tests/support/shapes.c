@@ -1,5 +1,6 @@
 #include "support/shapes.h"
 
+#include "import/ground/ground.h"
 #include "support/files.h"
 
 #include <string.h>
@@ -186,6 +187,13 @@ void test_add_star(test_draft *draft, sl_vec2 middle, const sl_vec2 *corners, si
     TEST_OK(sl_builder_add_extrusion(draft->builder, feature, SL_KIND_BUILDING, &star, &error));
     SL_RELEASE(&vertices);
     SL_RELEASE(&indices);
+}
+
+bool test_settle_ground(test_draft *draft, bool may_make_ground) {
+    bool made = false;
+    flush(draft);
+    TEST_OK(sl_settle_ground(draft->builder, may_make_ground, &made, &error));
+    return made;
 }
 
 const char *test_write_scene(test_draft *draft, double smallest_gap_m) {

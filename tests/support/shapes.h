@@ -56,6 +56,9 @@ void test_add_level_ground(test_draft *draft, sl_box area);
 void test_add_star(test_draft *draft, sl_vec2 middle, const sl_vec2 *corners, size_t count,
                    double base_z, double top_z);
 
+/// Does what an import does about the ground, and returns whether it made one.
+bool test_settle_ground(test_draft *draft, bool may_make_ground);
+
 /// Writes the scene to a new scratch file, and returns its path.
 const char *test_write_scene(test_draft *draft, double smallest_gap_m);
 

@@ -1,4 +1,4 @@
-/// What sixteen beams meet: boxes, prisms and outlines. Include one of the lanes headers first.
+/// What sixteen beams meet: boxes and outlines. Include one of the lanes headers first.
 ///
 /// All eyes are at the cell's top, since what is hidden from there by something solid to the ground
 /// is hidden from below too. A point's slope is the rise of a sightline to it, for each unit of u,
@@ -121,31 +121,6 @@ static inline sl_item box_of(const sl_frame *frame, placement at, const sl_exten
                      .low_v = at.v + extent->min[1 - frame->axis] - margin,
                      .high_v = at.v + extent->max[1 - frame->axis] + margin,
                      .top = top + margin + copysignf(top, margin) * SL_SLACK_SHARE};
-}
-
-/// The beams that a prism spans. It is convex, so if both of a beam's bounding lines pass through
-/// it, all the lines between do: each has entered by `through->from`, and none leaves before
-/// `through->to`.
-static inline flags cross_prism(const beams *b, const sl_frame *frame, placement at,
-                                const sl_prism_record *prism, bool single_line, interval *through) {
-    interval low = {splat(0), splat(INFINITY)};
-    interval high = low;
-    lanes low_offset = subtract(b->low_offset, splat(at.v));
-    lanes high_offset = subtract(b->high_offset, splat(at.v));
-    const sl_side_record *sides = sl_prism_sides(prism);
-    for (uint32_t i = 0; i < prism->side_count; i++) {
-        float ahead = frame->direction * sides[i].normal[frame->axis] + 0.0F;
-        lanes across = splat(sides[i].normal[1 - frame->axis]);
-        lanes limit = splat(sides[i].limit - at.slack + ahead * at.u);
-        constrain(&low, add(splat(ahead), multiply(across, b->low_drift)),
-                  subtract(limit, multiply(across, low_offset)));
-        if (!single_line) {
-            constrain(&high, add(splat(ahead), multiply(across, b->high_drift)),
-                      subtract(limit, multiply(across, high_offset)));
-        }
-    }
-    *through = (interval){greater_of(low.from, high.from), lesser_of(low.to, high.to)};
-    return both(below(low.from, low.to), below(high.from, high.to));
 }
 
 /// How near an object comes in each beam, and its greatest slope there.

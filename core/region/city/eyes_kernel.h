@@ -2,7 +2,7 @@
 #ifndef SL_REGION_CITY_EYES_KERNEL_H
 #define SL_REGION_CITY_EYES_KERNEL_H
 
-#include "region/city/beam_tests.h"
+#include "region/city/prism_tests.h"
 
 static void clip_eyes_to_cell(const sl_frame *frame, sl_packet *packet) {
     beams b = load_beams(packet);

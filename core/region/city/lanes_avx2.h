@@ -31,6 +31,7 @@ LANE_OPERATION(greater_of, _mm256_max_ps)
 LANE_OPERATION(below, COMPARE_BELOW)
 LANE_OPERATION(at_most, COMPARE_AT_MOST)
 LANE_OPERATION(both, _mm256_and_ps)
+LANE_OPERATION(either, _mm256_or_ps)
 LANE_OPERATION(except, AND_NOT)
 
 static inline lanes splat(float value) {

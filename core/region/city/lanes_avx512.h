@@ -39,6 +39,10 @@ static inline flags both(flags a, flags b) {
     return a & b;
 }
 
+static inline flags either(flags a, flags b) {
+    return a | b;
+}
+
 static inline flags except(flags a, flags b) {
     return a & (flags)~b;
 }

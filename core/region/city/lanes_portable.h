@@ -77,6 +77,10 @@ static inline flags both(flags a, flags b) {
     EACH_LANE(flags, a.lane[i] & b.lane[i]);
 }
 
+static inline flags either(flags a, flags b) {
+    EACH_LANE(flags, a.lane[i] | b.lane[i]);
+}
+
 static inline flags except(flags a, flags b) {
     EACH_LANE(flags, a.lane[i] & ~b.lane[i]);
 }

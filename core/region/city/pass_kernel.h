@@ -7,7 +7,7 @@
 #ifndef SL_REGION_CITY_PASS_KERNEL_H
 #define SL_REGION_CITY_PASS_KERNEL_H
 
-#include "region/city/beam_tests.h"
+#include "region/city/prism_tests.h"
 
 /// Few buildings can span a beam wider than this, so going on would only pile up doubts.
 #define WIDEST_USEFUL_BEAM_M 12.0F
@@ -146,8 +146,9 @@ static void add_prisms(sl_sweep *sweep, const progress *p, const sl_item *item) 
         sl_item box = box_of(&sweep->frame, at, &prism->extent, -at.slack);
         flags open = except(both(flags_of(item->lanes), may_span(&p->b, &box)),
                             lies_under(&p->b, &box, bar));
-        open =
-            prism->is_splice && is_compact ? both(open, below(spanned_to, splat(box.top))) : open;
+        open = prism->shape == SL_SHAPE_SPLICE && is_compact
+                   ? both(open, below(spanned_to, splat(box.top)))
+                   : open;
         if (!bits_of(open) || prism->gap_m > sweep->smallest_gap_m) {
             continue;
         }
@@ -157,7 +158,7 @@ static void add_prisms(sl_sweep *sweep, const progress *p, const sl_item *item) 
         open = both(open, at_most(p->b.front, through.to));
         spanned_to = choose(open, greater_of(splat(box.top), spanned_to), spanned_to);
         lanes raised = add_step(sweep, &p->b, open, item->near, box.top, through, bar);
-        bar = is_compact ? raised : bar;
+        bar = is_compact && prism->shape != SL_SHAPE_WALL ? raised : bar;
     }
 }
 

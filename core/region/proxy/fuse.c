@@ -188,7 +188,7 @@ static bool add_splice(sl_prisms *prisms, uint32_t number, const sl_convex *own,
         }
     }
     sl_prism splice = prisms->list.items[number];
-    splice.is_splice = true;
+    splice.shape = SL_SHAPE_SPLICE;
     splice.gap_m = sl_max(sl_max(splice.gap_m, prisms->list.items[at.neighbour].gap_m), at.gap_m);
     return sl_prisms_add(prisms, splice, &region);
 }

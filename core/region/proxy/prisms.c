@@ -9,19 +9,21 @@ enum {
 static const double FLAT_CORNER_M = 1e-3;
 static const double SMALLEST_AREA_M2 = 0.02;
 
-bool sl_prisms_add(sl_prisms *prisms, sl_prism prism, sl_convex *region) {
-    sl_convex_simplify(region, MOST_SIDES, FLAT_CORNER_M);
-    if (sl_convex_area(region) < SMALLEST_AREA_M2) {
-        return true;
-    }
+bool sl_prisms_add_corners(sl_prisms *prisms, sl_prism prism, const sl_vec2 *corners, int count) {
     prism.first_corner = prisms->corners.count;
-    prism.corner_count = (uint16_t)region->count;
-    for (int i = 0; i < region->count; i++) {
-        if (!SL_PUSH(&prisms->corners, region->corners[i])) {
+    prism.corner_count = (uint16_t)count;
+    for (int i = 0; i < count; i++) {
+        if (!SL_PUSH(&prisms->corners, corners[i])) {
             return false;
         }
     }
     return SL_PUSH(&prisms->list, prism);
+}
+
+bool sl_prisms_add(sl_prisms *prisms, sl_prism prism, sl_convex *region) {
+    sl_convex_simplify(region, MOST_SIDES, FLAT_CORNER_M);
+    return sl_convex_area(region) < SMALLEST_AREA_M2 ||
+           sl_prisms_add_corners(prisms, prism, region->corners, region->count);
 }
 
 void sl_prisms_region(const sl_prisms *prisms, size_t number, sl_convex *region) {

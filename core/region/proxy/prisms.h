@@ -4,18 +4,19 @@
 
 #include "base/array.h"
 #include "geometry/convex.h"
+#include "region/proxy/records.h"
 
 /// A prism stops this far short of a roof or a floor, so that it meets neither.
 #define SL_PRISM_CLEARANCE_M 1e-4
 
-/// A convex column that is solid from `bottom` to `top`.
+/// A shape that blocks sightlines from `bottom` to `top`.
 typedef struct sl_prism {
     double bottom; ///< Minus infinity once it is known to be solid all the way down.
     double top;
     double gap_m;    ///< The widest slit that it takes as closed.
     uint32_t object; ///< The object that it is stored with.
     uint16_t corner_count;
-    bool is_splice;
+    uint16_t shape; ///< An `sl_shape`. A wall has two corners, and a corner three.
     size_t first_corner;
 } sl_prism;
 
@@ -27,6 +28,9 @@ typedef struct sl_prisms {
 /// Simplifies `region`, and adds it with the heights, gap and object of `prism` unless too little
 /// is left to hide anything. Returns false when out of memory.
 bool sl_prisms_add(sl_prisms *prisms, sl_prism prism, sl_convex *region);
+
+/// Adds a prism with exactly these corners.
+bool sl_prisms_add_corners(sl_prisms *prisms, sl_prism prism, const sl_vec2 *corners, int count);
 
 void sl_prisms_region(const sl_prisms *prisms, size_t number, sl_convex *region);
 sl_box sl_prism_box(const void *prisms, uint32_t number);

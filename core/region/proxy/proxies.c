@@ -4,12 +4,18 @@
 #include "region/proxy/fill.h"
 #include "region/proxy/fuse.h"
 #include "region/proxy/hills.h"
+#include "region/proxy/walls.h"
 #include "region/proxy/writer.h"
+
+#include <string.h>
 
 typedef struct analysis {
     const sl_proxy_source *source;
     sl_terrain terrain;
     sl_prisms prisms;
+    sl_prisms walls;
+    sl_bytes taken; ///< For each face of the surface: it is part of a shell that has prisms.
+    sl_wall_finder wall_finder;
     sl_mesh mesh;
     sl_surface surface;
     sl_shell_finder finder;
@@ -56,8 +62,7 @@ static bool holds(const analysis *a, const sl_shell *shell, size_t first_prism, 
 }
 
 /// Unless the file calls it a building, a shell with other objects in it is a room, not a solid.
-static bool fill_unless_room(void *context, const sl_shell *shell) {
-    analysis *a = context;
+static bool fill_unless_room(analysis *a, const sl_shell *shell) {
     size_t first_prism = a->prisms.list.count;
     size_t first_corner = a->prisms.corners.count;
     if (!sl_fill_shell(&a->filler, shell)) {
@@ -82,7 +87,18 @@ static bool fill_unless_room(void *context, const sl_shell *shell) {
     return true;
 }
 
-/// Finds the solids among the objects that were added together with the builder's object `first`.
+static bool take_shell(void *context, const sl_shell *shell) {
+    analysis *a = context;
+    size_t before = a->prisms.list.count;
+    bool ok = fill_unless_room(a, shell);
+    for (size_t i = 0; i < shell->face_count; i++) {
+        a->taken.items[shell->faces[i]] = a->prisms.list.count > before;
+    }
+    return ok;
+}
+
+/// Finds the solids and walls among the objects that were added together with the builder's object
+/// `first`.
 static bool fill_group(analysis *a, uint32_t first) {
     const sl_builder *builder = a->source->builder;
     uint32_t group = sl_builder_object(builder, first).group;
@@ -97,8 +113,26 @@ static bool fill_group(analysis *a, uint32_t first) {
             return false;
         }
     }
-    return sl_surface_drop_twins(&a->surface) &&
-           sl_find_shells(&a->finder, &a->surface, &a->terrain, fill_unless_room, a);
+    if (a->surface.faces.count == 0) {
+        return true;
+    }
+    if (!sl_surface_drop_twins(&a->surface) || !SL_RESIZE(&a->taken, a->surface.faces.count)) {
+        return false;
+    }
+    memset(a->taken.items, false, a->taken.count);
+    return sl_find_shells(&a->finder, &a->surface, &a->terrain, take_shell, a) &&
+           (!memchr(a->taken.items, false, a->taken.count) ||
+            sl_find_walls(&a->wall_finder, &a->surface, a->taken.items, &a->terrain, &a->walls));
+}
+
+static bool add_walls(sl_prisms *walls, sl_prisms *prisms) {
+    bool ok = sl_join_walls(walls);
+    for (size_t i = 0; ok && i < walls->list.count; i++) {
+        sl_prism wall = walls->list.items[i];
+        ok = sl_prisms_add_corners(prisms, wall, &walls->corners.items[wall.first_corner],
+                                   wall.corner_count);
+    }
+    return ok;
 }
 
 static bool find_prisms(analysis *a) {
@@ -117,7 +151,7 @@ static bool find_prisms(analysis *a) {
     }
     return ok && sl_stack_prisms(&a->prisms, source->smallest_gap_m) &&
            sl_splice_prisms(&a->prisms, source->smallest_gap_m) &&
-           sl_fill_hills(&a->terrain, &a->prisms);
+           sl_fill_hills(&a->terrain, &a->prisms) && add_walls(&a->walls, &a->prisms);
 }
 
 static int compare_as_stored(const void *a, const void *b) {
@@ -126,8 +160,8 @@ static int compare_as_stored(const void *a, const void *b) {
     if (left->object != right->object) {
         return sl_compare_u32(&left->object, &right->object);
     }
-    if (left->is_splice != right->is_splice) {
-        return left->is_splice ? 1 : -1;
+    if (left->shape != right->shape) {
+        return left->shape < right->shape ? -1 : 1;
     }
     if (left->top != right->top) {
         return left->top < right->top ? -1 : 1;
@@ -191,6 +225,9 @@ sl_status sl_proxies_build(const sl_proxy_source *source, sl_proxies *proxies, s
     bool ok = analyse(a, proxies);
     sl_terrain_release(&a->terrain);
     sl_prisms_release(&a->prisms);
+    sl_prisms_release(&a->walls);
+    SL_RELEASE(&a->taken);
+    sl_wall_finder_release(&a->wall_finder);
     sl_mesh_release(&a->mesh);
     sl_surface_release(&a->surface);
     sl_shell_finder_release(&a->finder);

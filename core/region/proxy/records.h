@@ -1,7 +1,7 @@
 /// What the city solver knows of an object, as stored in the scene file.
 ///
-/// A proxy is a header, then each outline with its points, then each prism with its sides: lowest
-/// first, and splices last. Horizontal positions are relative to the header's anchor.
+/// A proxy is a header, then each outline with its points, then each prism with its sides: by
+/// shape, then lowest first. Horizontal positions are relative to the header's anchor.
 #ifndef SL_REGION_PROXY_RECORDS_H
 #define SL_REGION_PROXY_RECORDS_H
 
@@ -34,12 +34,29 @@ typedef struct sl_outline_point {
     float z;
 } sl_outline_point;
 
-/// A convex column that is solid from its top all the way down: an occluder.
+/// Later versions of the format may add shapes; a solver leaves out those that it does not know.
+typedef enum sl_shape {
+    SL_SHAPE_COLUMN, ///< Convex and solid.
+    SL_SHAPE_WALL,   ///< A sheet with no thickness. Its sides are its two ends and then its line.
+    SL_SHAPE_SPLICE, ///< A column that only joins two others, across the wall that they share.
+    /// Two walls that meet, to join them. A last side holds that place where its normal would be.
+    SL_SHAPE_CORNER,
+} sl_shape;
+
+enum {
+    SL_WALL_SIDES = 3,
+    SL_CORNER_SIDES = 2 * SL_WALL_SIDES + 1
+};
+
+/// The sheet behind a wall lies within this distance of its line.
+#define SL_WALL_HALF_THICKNESS_M 0.004F
+
+/// An occluder: a shape on the map that blocks sightlines from its top all the way down.
 typedef struct sl_prism_record {
     sl_extent extent;
     float gap_m; ///< The widest slit that it takes as closed.
     uint16_t side_count;
-    uint16_t is_splice; ///< It only joins two other prisms, across the wall that they share.
+    uint16_t shape;
 } sl_prism_record;
 
 /// The inside is where normal . position <= limit. The normal has unit length.

@@ -118,12 +118,6 @@ static bool peel(const search *s, sl_u32s *faces) {
     return true;
 }
 
-static int compare_u64(const void *a, const void *b) {
-    uint64_t left = *(const uint64_t *)a;
-    uint64_t right = *(const uint64_t *)b;
-    return (left > right) - (left < right);
-}
-
 /// Tries each connected part of `leftovers`, and leaves there the parts that are not closed.
 static bool try_parts(const search *s, bool may_peel) {
     sl_shell_finder *finder = s->finder;
@@ -137,7 +131,7 @@ static bool try_parts(const search *s, bool may_peel) {
         uint32_t part = sl_groups_find(&finder->groups, s->surface->faces.items[face].corners[0]);
         sorted[i] = (uint64_t)part << 32 | face;
     }
-    SL_SORT(&finder->sorted, compare_u64);
+    SL_SORT(&finder->sorted, sl_compare_u64);
     finder->leftovers.count = 0;
     bool ok = true;
     for (size_t at = 0; ok && at < count;) {
@@ -180,7 +174,7 @@ static bool sort_by_nesting(sl_shell_finder *finder) {
         finder->sorted.items[i] = (uint64_t)sl_groups_find(&finder->groups, i) << 32 | i;
     }
     if (ok) {
-        SL_SORT(&finder->sorted, compare_u64);
+        SL_SORT(&finder->sorted, sl_compare_u64);
     }
     return ok;
 }

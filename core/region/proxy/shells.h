@@ -27,7 +27,7 @@ typedef struct sl_closed_part {
 /// Scratch memory. A zeroed one is ready.
 typedef struct sl_shell_finder {
     sl_u32s groups;
-    SL_ARRAY(uint64_t) sorted;
+    sl_u64s sorted;
     sl_u32s faces;
     sl_u32s leftovers;
     sl_u32s loose_edges;

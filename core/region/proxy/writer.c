@@ -39,25 +39,53 @@ static bool store_outline(const sl_vec3 *points, uint32_t count, sl_vec2 anchor,
     return ok;
 }
 
+static sl_side_record side_record(sl_half_plane side, double shrink_m) {
+    return (sl_side_record){{(float)side.normal.x, (float)side.normal.y},
+                            sl_float_down(side.limit - shrink_m)};
+}
+
+static void list_wall_sides(sl_vec2 from, sl_vec2 to, sl_side_record *sides) {
+    sl_half_plane line = sl_half_plane_left_of(from, to);
+    sl_vec2 onward = {-line.normal.y, line.normal.x};
+    sl_vec2 backward = sl_vec2_scale(onward, -1);
+    sides[0] = side_record((sl_half_plane){backward, sl_vec2_dot(backward, from)}, SHRINK_M);
+    sides[1] = side_record((sl_half_plane){onward, sl_vec2_dot(onward, to)}, SHRINK_M);
+    sides[2] = side_record(line, 0);
+}
+
+static int list_sides(const sl_convex *shape, sl_side_record *sides, sl_shape kind) {
+    const sl_vec2 *corners = shape->corners;
+    if (kind == SL_SHAPE_WALL) {
+        list_wall_sides(corners[0], corners[1], sides);
+        return SL_WALL_SIDES;
+    }
+    if (kind == SL_SHAPE_CORNER) {
+        list_wall_sides(corners[0], corners[1], sides);
+        list_wall_sides(corners[1], corners[2], sides + SL_WALL_SIDES);
+        sides[SL_CORNER_SIDES - 1] = side_record((sl_half_plane){corners[1], 0}, 0);
+        return SL_CORNER_SIDES;
+    }
+    for (int i = 0; i < shape->count; i++) {
+        sides[i] = side_record(sl_convex_side(shape, i), SHRINK_M);
+    }
+    return shape->count;
+}
+
 static bool store_prism(const sl_prisms *prisms, size_t number, sl_vec2 anchor, sl_u32s *words) {
     const sl_prism *prism = &prisms->list.items[number];
-    sl_convex region;
-    sl_prisms_region(prisms, number, &region);
-    const sl_prism_record record = {
-        extent_of(sl_convex_bounds(&region), anchor, sl_float_down(prism->top - SHRINK_M)),
-        sl_float_down(sl_max(prism->gap_m - 2 * SL_NOISE_M, 0)), prism->corner_count,
-        prism->is_splice};
-    for (int i = 0; i < region.count; i++) {
-        region.corners[i] = sl_vec2_sub(region.corners[i], anchor);
+    sl_convex shape;
+    sl_prisms_region(prisms, number, &shape);
+    sl_box bounds = sl_convex_bounds(&shape);
+    for (int i = 0; i < shape.count; i++) {
+        shape.corners[i] = sl_vec2_sub(shape.corners[i], anchor);
     }
-    bool ok = store(words, &record, sizeof record);
-    for (int i = 0; ok && i < region.count; i++) {
-        sl_half_plane side = sl_convex_side(&region, i);
-        const sl_side_record stored = {{(float)side.normal.x, (float)side.normal.y},
-                                       sl_float_down(side.limit - SHRINK_M)};
-        ok = store(words, &stored, sizeof stored);
-    }
-    return ok;
+    sl_side_record sides[SL_CONVEX_MOST_CORNERS];
+    const sl_prism_record record = {extent_of(bounds, anchor, sl_float_down(prism->top - SHRINK_M)),
+                                    sl_float_down(sl_max(prism->gap_m - 2 * SL_NOISE_M, 0)),
+                                    (uint16_t)list_sides(&shape, sides, prism->shape),
+                                    prism->shape};
+    return store(words, &record, sizeof record) &&
+           store(words, sides, record.side_count * sizeof *sides);
 }
 
 bool sl_write_proxy(sl_box reach, const sl_outliner *outliner, const sl_prisms *prisms,

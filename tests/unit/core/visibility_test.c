@@ -65,6 +65,43 @@ Test(solver, treats_flipped_open_bottomed_and_cracked_meshes_as_solid) {
     }
 }
 
+Test(solver, hides_behind_the_walls_of_a_house_with_no_roof) {
+    cr_assert_not(is_seen_past(TEST_BOX, TEST_NO_ROOF, 22));
+    cr_assert(is_seen_past(TEST_BOX, TEST_NO_ROOF, 22.51));
+    // With the near wall gone, the far one still hides up to 17.5 m.
+    cr_assert_not(is_seen_past(TEST_BOX, TEST_NO_FRONT, 17));
+}
+
+Test(solver, lets_no_beam_through_the_corner_of_two_sheets) {
+    const test_shape yard = {"yard", {{8, 30, 0}, {38, 60, 10}}, TEST_BOX, TEST_NO_ROOF, M_PI / 4};
+    cr_assert_not(is_seen_with_gap(&yard, 1, 15, 0));
+}
+
+Test(solver, sees_what_is_in_a_hollow_hall_from_a_cell_across_its_wall) {
+    test_draft draft = {0};
+    test_add_shape(&draft, (test_shape){.id = "hall", .box = {{-20, 4, 0}, {40, 100, 8}}});
+    test_add_shape(&draft, (test_shape){.box = {{-19.7, 4.3, 0.3}, {39.7, 99.7, 7.7}},
+                                        .faults = TEST_FLIPPED});
+    sl_scene *scene = finish_with_target(&draft, 0.3, 2);
+    cr_assert(set_has(scene, CELL, -1, "target"));
+    sl_scene_close(scene);
+}
+
+Test(solver, takes_no_post_that_is_part_of_the_ground_for_a_hill) {
+    test_draft draft = {0};
+    test_add_level_ground(&draft, FIELD);
+    test_add_shape(&draft, (test_shape){.box = {{7, 40, 0}, {9, 42, 9}}, .profile = TEST_MUSHROOM});
+    sl_scene *scene = finish_with_target(&draft, 0, 2);
+    cr_assert(set_has(scene, CELL, -1, "target"));
+    sl_scene_close(scene);
+}
+
+Test(solver, hides_behind_a_wall_that_stands_on_a_thin_slab) {
+    const test_shape stack[] = {{.id = "pavement", .box = {{-70, 20, 0}, {90, 50, 0.1}}},
+                                {.id = "wall", .box = {{-60, 30, 0.1}, {76, 40, 10}}}};
+    cr_assert_not(is_seen_with_gap(stack, 2, 20, 0));
+}
+
 Test(solver, sees_through_glass_and_through_an_arcade) {
     cr_assert(is_seen_past(TEST_BOX, TEST_GLASS, 2));
     cr_assert(is_seen_past(TEST_BOX, TEST_GLASS_ENDS, 2));
