@@ -116,7 +116,7 @@ static void drop_claim(sl_cell_cache *cache, sl_cached_cell *entry) {
     }
 }
 
-static sl_cached_cell *add_cell(sl_cell_cache *cache, sl_cell cell, bool urgent) {
+static sl_cached_cell *add_cell(sl_cell_cache *cache, sl_cell cell, const sl_cell_claim *claim) {
     sl_cached_cell *entry = calloc(1, sizeof *entry);
     if (!entry) {
         return NULL;
@@ -125,20 +125,20 @@ static sl_cached_cell *add_cell(sl_cell_cache *cache, sl_cell cell, bool urgent)
         free_cell(entry);
         return NULL;
     }
-    entry->job.run = run_job;
+    entry->job = (sl_job){.run = run_job, .slow = claim->slow};
     entry->options = &cache->options;
     entry->cell = cell;
     entry->pending = true;
     entry->requested_ms = sl_clock_ms(CLOCK_MONOTONIC);
     cache->counts.pending++;
-    sl_pool_submit(cache->pool, &entry->job, urgent);
+    sl_pool_submit(cache->pool, &entry->job, claim->urgent);
     return entry;
 }
 
 bool sl_cell_cache_claim(sl_cell_cache *cache, sl_cell cell, sl_cell_claim *claim) {
     const uint64_t *known = sl_map_find(&cache->cells, cell.id);
     cache->counts.hits += known != NULL;
-    sl_cached_cell *entry = known ? cell_at_address(*known) : add_cell(cache, cell, claim->urgent);
+    sl_cached_cell *entry = known ? cell_at_address(*known) : add_cell(cache, cell, claim);
     if (!entry || (entry->pending && !SL_PUSH(&entry->waiters, claim->waiter))) {
         return false;
     }

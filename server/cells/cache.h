@@ -23,6 +23,7 @@ typedef struct sl_cell_claim {
     sl_cached_cell *cell;
     sl_cell_waiter *waiter;
     bool urgent;
+    bool slow; ///< As for a job.
 } sl_cell_claim;
 
 typedef struct sl_cell_cache_options {

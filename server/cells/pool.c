@@ -8,10 +8,20 @@
 
 TAILQ_HEAD(sl_jobs, sl_job);
 
+typedef enum duty {
+    ANY_JOB,
+    URGENT_JOBS,
+    QUICK_JOBS,
+} duty;
+
+enum {
+    SPARE_THREADS = 2
+};
+
 typedef struct worker {
     sl_pool *pool;
     sl_solver *solver;
-    bool urgent_only;
+    duty duty;
     pthread_t thread;
 } worker;
 
@@ -32,7 +42,7 @@ struct sl_pool {
 static void enqueue(sl_pool *pool, sl_job *job, bool urgent) {
     job->queue = urgent ? &pool->urgent : &pool->ordinary;
     TAILQ_INSERT_TAIL(job->queue, job, link);
-    pthread_cond_broadcast(&pool->work_arrived); // One alone might be the spare thread.
+    pthread_cond_broadcast(&pool->work_arrived); // One alone might be a spare thread.
 }
 
 static void dequeue(sl_job *job) {
@@ -40,13 +50,23 @@ static void dequeue(sl_job *job) {
     job->queue = NULL;
 }
 
+static sl_job *first_job(struct sl_jobs *queue, duty of_worker) {
+    sl_job *job = TAILQ_FIRST(queue);
+    while (job && job->slow && of_worker == QUICK_JOBS) {
+        job = TAILQ_NEXT(job, link);
+    }
+    return job;
+}
+
 /// Blocks until there is a job. Returns NULL when the pool stops.
-static sl_job *start_job(sl_pool *pool, bool urgent_only) {
+static sl_job *start_job(sl_pool *pool, duty of_worker) {
     sl_job *job = NULL;
     pthread_mutex_lock(&pool->lock);
     while (!job && !pool->stopping) {
-        job = TAILQ_FIRST(urgent_only || !TAILQ_EMPTY(&pool->urgent) ? &pool->urgent
-                                                                     : &pool->ordinary);
+        job = first_job(&pool->urgent, of_worker);
+        if (!job && of_worker != URGENT_JOBS) {
+            job = first_job(&pool->ordinary, of_worker);
+        }
         if (job) {
             dequeue(job);
         } else {
@@ -60,8 +80,7 @@ static sl_job *start_job(sl_pool *pool, bool urgent_only) {
 static void *work(void *argument) {
     worker *self = argument;
     sl_pool *pool = self->pool;
-    for (sl_job *job = start_job(pool, self->urgent_only); job;
-         job = start_job(pool, self->urgent_only)) {
+    for (sl_job *job = start_job(pool, self->duty); job; job = start_job(pool, self->duty)) {
         job->run(job, self->solver);
         pthread_mutex_lock(&pool->lock);
         TAILQ_INSERT_TAIL(&pool->finished, job, link);
@@ -78,7 +97,9 @@ static void *work(void *argument) {
 static sl_status add_worker(sl_pool *pool, sl_error *error) {
     worker *added = &pool->workers[pool->worker_count];
     added->pool = pool;
-    added->urgent_only = pool->worker_count == pool->options.threads;
+    if (pool->worker_count >= pool->options.threads) {
+        added->duty = pool->worker_count == pool->options.threads ? URGENT_JOBS : QUICK_JOBS;
+    }
     SL_TRY(sl_solver_create(pool->options.region, &added->solver, error));
     int failure = pthread_create(&added->thread, NULL, work, added);
     if (failure) {
@@ -91,7 +112,7 @@ static sl_status add_worker(sl_pool *pool, sl_error *error) {
 }
 
 sl_status sl_pool_create(const sl_pool_options *options, sl_pool **pool, sl_error *error) {
-    size_t count = options->threads + options->spare_thread;
+    size_t count = options->threads + (options->spare_threads ? SPARE_THREADS : 0);
     sl_pool *made = calloc(1, sizeof *made + count * sizeof(worker));
     if (!made) {
         return SL_FAIL_MEMORY(error);

@@ -13,6 +13,7 @@ typedef struct sl_pool sl_pool;
 /// leaves it alone from its submission until it is cancelled or taken back.
 typedef struct sl_job {
     void (*run)(struct sl_job *job, sl_solver *solver);
+    bool slow;             ///< It may take seconds, where others take milliseconds.
     struct sl_jobs *queue; ///< The pool's own, like `link`. NULL unless waiting for a worker.
     TAILQ_ENTRY(sl_job) link;
 } sl_job;
@@ -20,8 +21,9 @@ typedef struct sl_job {
 typedef struct sl_pool_options {
     const sl_region_options *region; ///< May be NULL.
     size_t threads;
-    /// Adds one that takes only urgent jobs, which then never wait for long ordinary ones to end.
-    bool spare_thread;
+    /// Adds one that takes only urgent jobs, and one that takes no slow job, so that urgent jobs
+    /// do not wait for ordinary ones to end, nor quick jobs for slow ones.
+    bool spare_threads;
     /// Called on a worker once a job can be taken back. May be NULL.
     void (*on_finished)(void *context);
     void *context;

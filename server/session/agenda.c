@@ -29,7 +29,8 @@ static bool move_up(sl_agenda *agenda, size_t place, sl_reached_cell reached) {
     while (from < agenda->cells.count && agenda->cells.items[from].cell.id != reached.cell.id) {
         from++;
     }
-    sl_planned_cell fresh = {.cell = reached.cell, .claim = {.waiter = agenda->waiter}};
+    sl_planned_cell fresh = {.cell = reached.cell,
+                             .claim = {.waiter = agenda->waiter, .slow = !reached.in_street}};
     if (from == agenda->cells.count && !SL_PUSH(&agenda->cells, fresh)) {
         return false;
     }

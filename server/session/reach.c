@@ -52,6 +52,11 @@ static double ground_below(const sl_scene *scene, sl_box bounds) {
     return ground.low <= ground.high ? sl_max(ground.low, floor_z) : floor_z;
 }
 
+static bool is_street(const sl_scene *scene, sl_box bounds) {
+    double ground_z = ground_below(scene, bounds);
+    return bounds.min.z <= ground_z && ground_z < bounds.max.z;
+}
+
 static double just_below(double value) {
     return nextafter(value, -INFINITY);
 }
@@ -145,7 +150,9 @@ static void insert(search *s, size_t first, sl_reached_cell added) {
 static void consider(search *s, size_t first, sl_cell cell, bool on_ground) {
     double lead_s = lead_time_s(s, cell.bounds, on_ground);
     if (lead_s <= s->horizon_s) {
-        insert(s, first, (sl_reached_cell){cell, lead_s, is_imminent(s->motion, cell.bounds)});
+        insert(s, first,
+               (sl_reached_cell){cell, lead_s, is_imminent(s->motion, cell.bounds),
+                                 is_street(s->scene, cell.bounds)});
     }
 }
 
@@ -183,16 +190,15 @@ size_t sl_reach(const sl_scene *scene, const sl_region_options *options, const s
     if (sl_cell_at(scene, options, motion->position, &own, NULL) != SL_OK) {
         return 0;
     }
-    reached[0] = (sl_reached_cell){own, 0, true};
-    double ground_z = ground_below(scene, own.bounds);
+    reached[0] = (sl_reached_cell){own, 0, true, is_street(scene, own.bounds)};
     search s = {.scene = scene,
                 .options = options,
                 .motion = motion,
                 .horizon_s = horizon_s,
                 .speed = sl_max(sl_vec3_length(motion->velocity), motion->top_speed),
                 .headroom_m = own.bounds.max.z - motion->position.z,
-                .walking = own.bounds.min.z <= ground_z && ground_z < own.bounds.max.z,
-                .underground = own.bounds.max.z <= ground_z,
+                .walking = reached[0].in_street,
+                .underground = own.bounds.max.z <= ground_below(scene, own.bounds),
                 .reached = reached,
                 .count = 1};
     for (size_t i = 0; i < s.count; i++) {
