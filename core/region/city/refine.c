@@ -3,6 +3,8 @@
 // over. Only the beams that still have doubts are split, and their parts meet only what survived.
 #include "region/city/refine.h"
 
+#include "region/city/split.h"
+
 #include <math.h>
 
 /// Beams are split until they are this share of the cell's width wide...
@@ -18,8 +20,6 @@ static const uint64_t WORK_FOR_A_CELL = 600000;
 static const uint64_t WORK_FOR_A_WEDGE = 24000;
 
 enum {
-    /// A wedge starts with lanes to spare, for the runs of eyes that buildings in the cell part.
-    FIRST_BEAMS = 12,
     LEAST_PARTS = 4,
     /// Below these, what is still in doubt is nearly always hidden, and single lines do not pay.
     PROBED_LEVELS = 2,
@@ -45,63 +45,6 @@ static open_doubts find_open(const sl_sweep *sweep, const sl_pass *pass, uint32_
     // The nearest doubt, unless that would leave the beams as wide as ever for the farthest.
     open.depth = fmaxf(open.depth, open.farthest * LEAST_DEPTH_SHARE);
     return open;
-}
-
-/// The `part`th of `count` equal parts. Neighbouring parts share their bound exactly.
-static float bound_of(float low, float high, int part, int count) {
-    return part == count ? high : low + (high - low) * ((float)part / (float)count);
-}
-
-/// Splits a beam into `parts`, halving whichever of offset and drift makes it wider at `depth`.
-static void split_beam(const sl_packet *from, int lane, int parts, float depth, sl_packet *to,
-                       int first) {
-    float low_offset = from->low_offset.lane[lane];
-    float high_offset = from->high_offset.lane[lane];
-    float low_drift = from->low_drift.lane[lane];
-    float high_drift = from->high_drift.lane[lane];
-    int offsets = 1;
-    int drifts = 1;
-    while (offsets * drifts < parts) {
-        bool by_offset = (high_offset - low_offset) * (float)drifts >
-                         (high_drift - low_drift) * depth * (float)offsets;
-        *(by_offset ? &offsets : &drifts) *= 2;
-    }
-    for (int drift = 0, at = first; drift < drifts; drift++) {
-        for (int offset = 0; offset < offsets; offset++, at++) {
-            to->low_offset.lane[at] = bound_of(low_offset, high_offset, offset, offsets);
-            to->high_offset.lane[at] = bound_of(low_offset, high_offset, offset + 1, offsets);
-            to->low_drift.lane[at] = bound_of(low_drift, high_drift, drift, drifts);
-            to->high_drift.lane[at] = bound_of(low_drift, high_drift, drift + 1, drifts);
-            to->back.lane[at] = from->back.lane[lane];
-            to->front.lane[at] = from->front.lane[lane];
-            to->parent[at] = lane;
-        }
-    }
-}
-
-/// Shares a packet out among the given lanes of `from`, of which there are 16 at most.
-static void split_beams(const sl_packet *from, uint32_t lanes, float depth, sl_bundle *bundle) {
-    int parts = SL_LANES;
-    while (parts * __builtin_popcount(lanes) > SL_LANES) {
-        parts /= 2;
-    }
-    sl_packet *packet = &bundle->packets[0];
-    *packet = *from;
-    int used = 0;
-    for (; lanes; lanes &= lanes - 1, used += parts) {
-        split_beam(from, __builtin_ctz(lanes), parts, depth, packet, used);
-    }
-    packet->live = used < SL_LANES ? (1U << used) - 1 : SL_ALL_LANES;
-    bundle->count = 1;
-}
-
-static void thin_to_middle_lines(sl_packet *packet) {
-    for (int i = 0; i < SL_LANES; i++) {
-        packet->low_offset.lane[i] = packet->high_offset.lane[i] =
-            (packet->low_offset.lane[i] + packet->high_offset.lane[i]) / 2;
-        packet->low_drift.lane[i] = packet->high_drift.lane[i] =
-            (packet->low_drift.lane[i] + packet->high_drift.lane[i]) / 2;
-    }
 }
 
 /// Queues what survived in the given lanes of `parent`, or the whole scene if there is no parent.
@@ -130,8 +73,8 @@ static bool fill_queue(sl_sweep *sweep, const sl_pass *parent, open_doubts open,
 
 static void probe(sl_refiner *refiner, const sl_pass *pass, open_doubts open) {
     sl_bundle bundle;
-    split_beams(pass->packet, open.lanes, open.depth, &bundle);
-    thin_to_middle_lines(&bundle.packets[0]);
+    sl_split_beams(pass->packet, open.lanes, open.depth, &bundle);
+    sl_thin_to_middle_lines(&bundle.packets[0]);
     refiner->kernels->place_eyes(&refiner->sweep, &bundle);
     refiner->probe.packet = &bundle.packets[0];
     refiner->probe.parent = pass;
@@ -181,7 +124,7 @@ static void settle_packet(sl_refiner *refiner, int level, const sl_packet *packe
         open = find_open(sweep, pass, first_lanes(open.lanes, SL_LANES / LEAST_PARTS));
         unsplit &= ~open.lanes;
         sl_bundle parts;
-        split_beams(packet, open.lanes, open.depth, &parts);
+        sl_split_beams(packet, open.lanes, open.depth, &parts);
         settle_bundle(refiner, level + 1, &parts, open);
     }
     refiner->kernels->lower_horizons(refiner->lowest_horizons, pass, unsplit);
@@ -198,25 +141,10 @@ static void settle_bundle(sl_refiner *refiner, int level, sl_bundle *bundle,
 }
 
 void sl_refine_wedge(sl_refiner *refiner, float low_drift, float high_drift, float *horizons) {
-    const sl_frame *frame = &refiner->sweep.frame;
-    float slack = (frame->length_m + frame->width_m) * SL_SLACK_SHARE;
-    float low_offset = -fmaxf(high_drift, 0) * frame->length_m - slack;
-    float high_offset = frame->width_m - fminf(low_drift, 0) * frame->length_m + slack;
     sl_bundle bundle;
-    bundle.count = 1;
-    sl_packet *packet = &bundle.packets[0];
-    packet->live = (1U << FIRST_BEAMS) - 1;
-    for (int i = 0; i < SL_LANES; i++) {
-        packet->low_offset.lane[i] = bound_of(low_offset, high_offset, i, FIRST_BEAMS);
-        packet->high_offset.lane[i] = bound_of(low_offset, high_offset, i + 1, FIRST_BEAMS);
-        packet->low_drift.lane[i] = low_drift;
-        packet->high_drift.lane[i] = high_drift;
-        packet->back.lane[i] = 0;
-        packet->front.lane[i] = frame->length_m;
-        packet->parent[i] = i;
-        for (int ring = 0; ring < SL_HORIZON_RINGS; ring++) {
-            refiner->lowest_horizons[ring].lane[i] = INFINITY;
-        }
+    sl_begin_wedge(&refiner->sweep.frame, low_drift, high_drift, &bundle);
+    for (int i = 0; i < SL_HORIZON_RINGS * SL_LANES; i++) {
+        refiner->lowest_horizons[i / SL_LANES].lane[i % SL_LANES] = INFINITY;
     }
     uint64_t own_limit = refiner->sweep.work + WORK_FOR_A_WEDGE;
     refiner->sweep.work_limit = own_limit > WORK_FOR_A_CELL ? own_limit : WORK_FOR_A_CELL;
