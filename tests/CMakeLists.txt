@@ -15,7 +15,7 @@ function(sightline_suite folder)
   add_executable(${name} ${sources})
   target_link_libraries(${name} PRIVATE test_support PkgConfig::CRITERION ${ARGN})
   add_dependencies(${name} sightline)
-  add_test(NAME ${name} COMMAND ${name} --jobs 2)
+  add_test(NAME ${name} COMMAND ${name} --jobs 2 --verbose)
 endfunction()
 
 # Criterion cannot run under ThreadSanitizer, so a test of threads is a plain program.

@@ -5,9 +5,6 @@
 
 #include <string.h>
 
-/// Writing has the same limit, but by then cannot say which input or feature broke it.
-static const double WIDEST_SCENE_M = 2e6;
-
 /// Appends to text that ends with a NUL, after "; " unless it is empty.
 static bool append_phrase(sl_bytes *text, const char *phrase) {
     if (text->count > 0) {
@@ -43,11 +40,12 @@ sl_status sl_job_count_feature(sl_import_job *job, uint32_t objects_before, sl_e
         job->bounds = sl_box_union(job->bounds, sl_builder_object(job->builder, i).bounds);
     }
     double width_m = sl_vec3_length(sl_box_size(job->bounds));
-    if (width_m > WIDEST_SCENE_M) {
+    // Writing has the same limit, but by then cannot say which input or feature broke it.
+    if (width_m > SL_WIDEST_SCENE_M) {
         return SL_FAIL(error, SL_ERROR_LIMIT,
                        "with this the scene is %.0f km across, and the limit is %.0f km; check its "
                        "position, the units and --crs (for plain metres, use --crs local)",
-                       width_m / 1000, WIDEST_SCENE_M / 1000);
+                       width_m / 1000, SL_WIDEST_SCENE_M / 1000);
     }
     return SL_OK;
 }

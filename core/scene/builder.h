@@ -51,6 +51,9 @@ typedef struct sl_scene_settings {
     double smallest_gap_m; ///< Slits up to this wide, 0 to 1 m, may be fused shut.
 } sl_scene_settings;
 
+/// A float still resolves 6 cm here, and the solver's safety margins grow to match.
+#define SL_WIDEST_SCENE_M 2e6
+
 /// Real data has cracks this wide between row houses and between triangles.
 #define SL_DEFAULT_SMALLEST_GAP_M 0.05
 

@@ -10,8 +10,6 @@
 
 /// A scene that starts this near the source's origin keeps its coordinates.
 static const double NEAR_ORIGIN_M = 10000;
-/// A float still resolves 6 cm here, and the solver's safety margins grow to match.
-static const double WIDEST_SCENE_M = 2e6;
 static const double STREET_CELL_SIZE_M = 16;
 static const double WIDEST_SMALLEST_GAP_M = 1;
 
@@ -50,11 +48,11 @@ static sl_status measure(writer *w, sl_error *error) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "there are no surfaces to make a scene of");
     }
     double width = sl_vec3_length(sl_box_size(bounds));
-    if (width > WIDEST_SCENE_M) {
+    if (width > SL_WIDEST_SCENE_M) {
         return SL_FAIL(error, SL_ERROR_LIMIT,
                        "the scene is %.0f km across and the limit is %.0f km; check the units and "
                        "the coordinate system of each input",
-                       width / 1000, WIDEST_SCENE_M / 1000);
+                       width / 1000, SL_WIDEST_SCENE_M / 1000);
     }
     sl_vec3 center = sl_box_center(bounds);
     bool far = sl_max(fabs(center.x), fabs(center.y)) > NEAR_ORIGIN_M;

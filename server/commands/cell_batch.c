@@ -126,10 +126,10 @@ static sl_status report_in_order(run *r, sl_error *error) {
     sl_status status = SL_OK;
     size_t count = r->batch->points.count;
     for (size_t next = 0, submitted = 0; next < count; next++) {
+        cell_job *job = &r->jobs[next % r->job_count];
         while (submitted < count && submitted < next + r->job_count) {
             submit(r, submitted++);
         }
-        cell_job *job = &r->jobs[next % r->job_count];
         while (!job->finished) {
             ((cell_job *)sl_pool_take_finished(r->pool, true))->finished = true;
         }

@@ -121,10 +121,11 @@ static bool add_upright_obstacle(sl_obstacles *obstacles, const sl_polygon *part
         span.from = sl_vec2_dot(at, axis) < sl_vec2_dot(span.from, axis) ? at : span.from;
         span.to = sl_vec2_dot(at, axis) > sl_vec2_dot(span.to, axis) ? at : span.to;
     }
-    const sl_segment *last = obstacles->count ? &obstacles->items[obstacles->count - 1] : NULL;
-    bool repeats = last && fabs(last->from.x - span.from.x) + fabs(last->from.y - span.from.y) +
-                                   fabs(last->to.x - span.to.x) + fabs(last->to.y - span.to.y) <=
-                               SL_NOISE_M;
+    sl_segment last = obstacles->count ? obstacles->items[obstacles->count - 1]
+                                       : (sl_segment){{NAN, NAN}, {NAN, NAN}};
+    bool repeats = sl_vec2_length(sl_vec2_sub(last.from, span.from)) +
+                       sl_vec2_length(sl_vec2_sub(last.to, span.to)) <=
+                   SL_NOISE_M;
     return repeats || SL_PUSH(obstacles, span);
 }
 
