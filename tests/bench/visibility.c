@@ -130,7 +130,7 @@ static size_t report(const char *name, sl_solver *const *solvers, const settings
 }
 
 static int run(sl_invocation *invocation) {
-    settings s = {.cells = 48, .rays = 8000000, .seed = 1};
+    settings s = {.cells = 40, .rays = 4000000, .seed = 1};
     const sl_flag flags[] = {
         {"cells", SL_FLAG_COUNT, &s.cells, "N", "Street cells in each city", 1, 1e6, 0},
         {"rays", SL_FLAG_COUNT, &s.rays, "N", "Blind rays that check each cell", 1, 1e9, 0},
