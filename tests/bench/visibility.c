@@ -68,6 +68,13 @@ static void check_set(const sl_tracer *tracer, const sl_pvs *pvs, const settings
     sum->found_blind += verdict.found_blind;
     sum->found += verdict.found;
     sum->missed += verdict.missed.count + verdict.occluder_faults;
+    if (verdict.missed.count + verdict.occluder_faults > 0) {
+        sl_ray ray = verdict.witness;
+        fprintf(stderr,
+                "%zu missed and %zu occluder faults, from %.9g,%.9g,%.9g along %.9g,%.9g,%.9g\n",
+                verdict.missed.count, verdict.occluder_faults, ray.from.x, ray.from.y, ray.from.z,
+                ray.direction.x, ray.direction.y, ray.direction.z);
+    }
     sum->behind_slits += verdict.behind_slits;
     SL_RELEASE(&verdict.missed);
 }
