@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "geometry/vector.h"
+#include "verify/aim.h"
 #include "verify/eyes.h"
 #include "verify/slits.h"
 
@@ -13,6 +14,8 @@ static const double LOG2_NUDGE[] = {-12, -3};
 enum {
     RAYS_AN_EYE = 64,
     LEAST_EYE_TRIES = 1024,
+    LOG2_NEIGHBOURHOOD = 10,
+    TRIES_FOR_A_TARGET = 4,
 };
 
 enum {
@@ -162,6 +165,22 @@ static void cast_guided(checker *c) {
     }
 }
 
+/// Objects with close numbers are neighbours, and what a set lacks tends to be next to what it has.
+static void cast_aimed(checker *c, uint32_t object_count) {
+    for (int i = 0; i < TRIES_FOR_A_TARGET; i++) {
+        uint32_t reach = 2U << sl_random_below(&c->random, LOG2_NEIGHBOURHOOD);
+        uint64_t seen =
+            c->leads.items[sl_random_below(&c->random, (uint32_t)c->leads.count)].object;
+        uint64_t object = seen + sl_random_below(&c->random, 2 * reach + 1) - reach;
+        if (object < object_count && !(c->states[object] & CLAIMED)) {
+            sl_vec3 eye = c->eyes.items[sl_random_below(&c->random, (uint32_t)c->eyes.count)];
+            cast(c,
+                 sl_aim_at_object(c->tracer, c->claim->bounds, eye, (uint32_t)object, &c->random));
+            return;
+        }
+    }
+}
+
 static void run_check(checker *c, const sl_check_options *options, uint32_t object_count) {
     for (size_t i = 0; i < c->claim->object_count; i++) {
         if (c->claim->objects[i] < object_count) {
@@ -175,8 +194,9 @@ static void run_check(checker *c, const sl_check_options *options, uint32_t obje
         cast(c, sl_draw_ray(c->eyes.items, c->eyes.count, &c->random));
     }
     c->verdict->found_blind = c->leads.count;
-    for (uint64_t i = 0; c->ok && c->leads.count > 0 && i < options->guided_rays; i++) {
+    for (uint64_t i = 0; c->ok && c->leads.count > 0 && i < options->guided_rays; i += 2) {
         cast_guided(c);
+        cast_aimed(c, object_count);
     }
     c->verdict->found = c->leads.count;
     for (uint32_t i = 0; i < object_count; i++) {

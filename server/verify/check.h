@@ -20,7 +20,8 @@ typedef struct sl_claim {
 typedef struct sl_check_options {
     uint64_t seed;
     uint64_t blind_rays; ///< From `sl_draw_ray`.
-    /// Small changes to rays that found something, which feel their way into the narrowest views.
+    /// Half are aimed at objects that the set lacks. Half are small changes to rays that found
+    /// something, which feel their way into the narrowest views.
     uint64_t guided_rays;
 } sl_check_options;
 

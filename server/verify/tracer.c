@@ -15,12 +15,13 @@ struct sl_tracer {
     RTCScene world;
     SL_ARRAY(float) positions;
     sl_u32s indices;
-    sl_u32s owners; ///< For each triangle, its object, and perhaps `SEE_THROUGH`.
+    sl_u32s first_triangles; ///< For each object.
+    sl_u32s owners;          ///< For each triangle, its object, and perhaps `SEE_THROUGH`.
 };
 
 static bool append_mesh(sl_tracer *tracer, const sl_mesh *mesh, uint32_t object) {
     uint32_t first = (uint32_t)(tracer->positions.count / 3);
-    bool ok = true;
+    bool ok = SL_PUSH(&tracer->first_triangles, (uint32_t)tracer->owners.count);
     for (size_t i = 0; ok && i < sl_mesh_vertex_count(mesh); i++) {
         sl_vec3 at = sl_mesh_vertices(mesh)[i];
         ok = SL_PUSH(&tracer->positions, (float)at.x) && SL_PUSH(&tracer->positions, (float)at.y) &&
@@ -110,11 +111,23 @@ void sl_tracer_destroy(sl_tracer *tracer) {
     SL_RELEASE(&tracer->positions);
     SL_RELEASE(&tracer->indices);
     SL_RELEASE(&tracer->owners);
+    SL_RELEASE(&tracer->first_triangles);
     free(tracer);
 }
 
 const sl_scene *sl_tracer_scene(const sl_tracer *tracer) {
     return tracer->scene;
+}
+
+void sl_tracer_triangle(const sl_tracer *tracer, uint32_t object, uint32_t triangle,
+                        sl_vec3 *corners) {
+    size_t number =
+        ((size_t)tracer->first_triangles.items[object] + triangle) % tracer->owners.count;
+    for (size_t i = 0; i < 3; i++) {
+        const float *at =
+            &tracer->positions.items[3 * (size_t)tracer->indices.items[3 * number + i]];
+        corners[i] = (sl_vec3){at[0], at[1], at[2]};
+    }
 }
 
 static struct RTCRayHit query_of(sl_ray ray, double nearest_m, double farthest_m) {

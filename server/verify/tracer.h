@@ -29,6 +29,10 @@ void sl_tracer_destroy(sl_tracer *tracer);
 
 const sl_scene *sl_tracer_scene(const sl_tracer *tracer);
 
+/// The corners of one of an object's triangles.
+void sl_tracer_triangle(const sl_tracer *tracer, uint32_t object, uint32_t triangle,
+                        sl_vec3 *corners);
+
 typedef struct sl_hit {
     double distance_m; ///< Infinite if the ray met nothing.
     uint32_t object;

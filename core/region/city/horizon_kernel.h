@@ -10,10 +10,21 @@
 /// How a pass stands.
 typedef struct progress {
     beams b;
-    beams hull;    ///< In every lane, one beam that holds them all.
+    beams hull; ///< In every lane, one beam that holds them all.
+    lanes latest_back;
+    lanes earliest_front;
     lanes horizon; ///< The steepest step that lies wholly before the item in hand.
     bool single_line;
 } progress;
+
+static inline progress begin_progress(const sl_packet *packet, uint32_t live, lanes horizon,
+                                      bool single_line) {
+    beams b = load_beams(packet);
+    flags among = flags_of(live);
+    return (progress){
+        b,       hull_of(&b, among), greatest_among(among, b.back), least_among(among, b.front),
+        horizon, single_line};
+}
 
 /// A prism higher than the eyes hides from where it starts, and a lower one from where it ends.
 /// Adds a step where that is steeper than `bar`, and returns the new bar.

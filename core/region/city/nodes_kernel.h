@@ -53,9 +53,10 @@ static inline uint32_t sift_children(const sl_frame *frame, const sl_node *node,
     store(&boxes->high_v, high_v);
     store(&boxes->top, top);
 
+    // A box is hidden from every beam if it is under the lowest horizon from the worst-placed run.
     lanes horizon = least_among(flags_of(parent->lanes), p->horizon);
-    lanes run =
-        choose(below(splat(0), top), subtract(near, p->hull.back), subtract(far, p->hull.front));
+    lanes run = choose(below(splat(0), top), subtract(near, p->latest_back),
+                       subtract(far, p->earliest_front));
     flags hidden = below(top, multiply(horizon, greater_of(run, splat(TINY_M))));
     uint32_t used =
         node->child_count < SL_NODE_WIDTH ? (1U << node->child_count) - 1 : SL_ALL_LANES;
@@ -107,8 +108,7 @@ static void concede_node(sl_sweep *sweep, const progress *p, const sl_item *item
 }
 
 static void concede(sl_sweep *sweep, const sl_pass *pass, uint32_t among) {
-    beams b = load_beams(pass->packet);
-    progress p = {b, hull_of(&b, flags_of(among)), load(&pass->horizon_at_doubts), false};
+    progress p = begin_progress(pass->packet, among, load(&pass->horizon_at_doubts), false);
     for (size_t i = 0; i < pass->doubts.count; i++) {
         sl_item doubt = pass->survivors.items[pass->doubts.items[i]];
         doubt.lanes = doubt.doubts & (uint16_t)among;

@@ -114,11 +114,10 @@ static void judge_suspects(sl_sweep *sweep, sl_pass *pass, const beams *b) {
 }
 
 static void run_pass(sl_sweep *sweep, sl_pass *pass) {
-    beams b = load_beams(pass->packet);
-    progress p = {b, hull_of(&b, flags_of(pass->packet->live)), splat(-INFINITY), pass->is_probe};
-    if (pass->parent) {
-        p.horizon = gather(&pass->parent->horizon_at_doubts, pass->packet->parent);
-    }
+    const sl_packet *packet = pass->packet;
+    lanes horizon =
+        pass->parent ? gather(&pass->parent->horizon_at_doubts, packet->parent) : splat(-INFINITY);
+    progress p = begin_progress(packet, packet->live, horizon, pass->is_probe);
     sweep->suspects.count = 0;
     sweep->steps.count = 0;
     sweep->pending_steps.count = 0;

@@ -47,20 +47,24 @@ static open_doubts find_open(const sl_sweep *sweep, const sl_pass *pass, uint32_
     return open;
 }
 
+bool sl_queue_scene(sl_sweep *sweep, uint32_t lanes) {
+    const float far = 1e30F;
+    sweep->queue.count = 0;
+    return SL_PUSH(&sweep->queue,
+                   (sl_item){-far, far, -far, far, far, 0, (uint16_t)lanes, SL_ALL_LANES, true});
+}
+
 /// Queues what survived in the given lanes of `parent`, or the whole scene if there is no parent.
 static bool fill_queue(sl_sweep *sweep, const sl_pass *parent, open_doubts open, uint32_t live) {
     sl_items *queue = &sweep->queue;
-    queue->count = 0;
-    if (!SL_RESERVE(queue, parent ? parent->survivors.count : 1)) {
+    if (!(parent ? SL_RESERVE(queue, parent->survivors.count) : sl_queue_scene(sweep, live))) {
         sweep->status = SL_ERROR_MEMORY;
         return false;
     }
     if (!parent) {
-        const float far = 1e30F;
-        queue->items[queue->count++] =
-            (sl_item){-far, far, -far, far, far, 0, (uint16_t)live, SL_ALL_LANES, true};
         return true;
     }
+    queue->count = 0;
     for (size_t i = parent->survivors.count; i-- > 0;) {
         const sl_item *item = &parent->survivors.items[i];
         queue->items[queue->count] = *item;

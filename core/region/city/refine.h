@@ -17,6 +17,9 @@ typedef struct sl_refiner {
     sl_lane_values lowest_horizons[SL_HORIZON_RINGS];
 } sl_refiner;
 
+/// Starts a pass of the given lanes at the root. Returns false when out of memory.
+bool sl_queue_scene(sl_sweep *sweep, uint32_t lanes);
+
 /// Marks what may be seen along the lines that drift from `low_drift` to `high_drift`, and gives
 /// for each ring the slope below which all of them are blocked: infinity if no eye is in the open.
 /// A failure is left in `refiner->sweep.status`.
