@@ -112,14 +112,13 @@ static bool note_hit(checker *c, sl_ray ray, sl_hit hit) {
 /// Returns the opaque surface where the ray ends.
 static sl_hit cast(checker *c, sl_ray ray) {
     sl_hit hit = sl_trace(c->tracer, ray, 0);
-    while (isfinite(hit.distance_m)) {
-        if (!note_hit(c, ray, hit)) {
-            return hit;
-        }
-        if (hit.is_opaque) {
-            break;
-        }
-        hit = sl_trace(c->tracer, ray, sl_beyond(hit));
+    sl_hit glass = hit;
+    hit = hit.is_opaque ? hit : sl_trace_opaque(c->tracer, ray);
+    for (; glass.distance_m < hit.distance_m; glass = sl_trace(c->tracer, ray, sl_beyond(glass))) {
+        note_hit(c, ray, glass);
+    }
+    if (isfinite(hit.distance_m) && !note_hit(c, ray, hit)) {
+        return hit;
     }
     double to_occluder = distance_to_occluder(c, ray);
     if (to_occluder < hit.distance_m &&

@@ -14,7 +14,7 @@ enum {
 
 static double distance_toward(const sl_tracer *tracer, sl_vec3 from, sl_vec3 direction,
                               double sign) {
-    return sl_trace_opaque(tracer, (sl_ray){from, sl_vec3_scale(direction, sign)});
+    return sl_trace_opaque(tracer, (sl_ray){from, sl_vec3_scale(direction, sign)}).distance_m;
 }
 
 static double distance_beside(const sl_tracer *tracer, sl_ray ray, sl_vec3 across,

@@ -143,26 +143,6 @@ static struct RTCRayHit query_of(sl_ray ray, double nearest_m, double farthest_m
                               .hit = {.geomID = RTC_INVALID_GEOMETRY_ID}};
 }
 
-sl_hit sl_trace(const sl_tracer *tracer, sl_ray ray, double nearest_m) {
-    struct RTCIntersectContext context;
-    rtcInitIntersectContext(&context);
-    struct RTCRayHit query = query_of(ray, nearest_m, INFINITY);
-    rtcIntersect1(tracer->world, &context, &query);
-    if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) {
-        return (sl_hit){INFINITY, 0, true};
-    }
-    uint32_t owner = tracer->owners.items[query.hit.primID];
-    return (sl_hit){query.ray.tfar, owner & ~SEE_THROUGH, !(owner & SEE_THROUGH)};
-}
-
-double sl_trace_opaque(const sl_tracer *tracer, sl_ray ray) {
-    sl_hit hit = sl_trace(tracer, ray, 0);
-    while (!hit.is_opaque) {
-        hit = sl_trace(tracer, ray, sl_beyond(hit));
-    }
-    return hit.distance_m;
-}
-
 typedef struct collector {
     struct RTCIntersectContext context; ///< First, so that Embree hands the whole struct back.
     const sl_tracer *tracer;
@@ -171,12 +151,47 @@ typedef struct collector {
     bool ok;
 } collector;
 
+static sl_hit trace_with(const sl_tracer *tracer, sl_ray ray, double nearest_m,
+                         struct RTCIntersectContext *context) {
+    struct RTCRayHit query = query_of(ray, nearest_m, INFINITY);
+    rtcIntersect1(tracer->world, context, &query);
+    if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) {
+        return (sl_hit){INFINITY, 0, true};
+    }
+    uint32_t owner = tracer->owners.items[query.hit.primID];
+    return (sl_hit){query.ray.tfar, owner & ~SEE_THROUGH, !(owner & SEE_THROUGH)};
+}
+
+sl_hit sl_trace(const sl_tracer *tracer, sl_ray ray, double nearest_m) {
+    struct RTCIntersectContext context;
+    rtcInitIntersectContext(&context);
+    return trace_with(tracer, ray, nearest_m, &context);
+}
+
+/// For a single ray, a packet of hits is laid out as one hit.
+static const struct RTCHit *hit_of(const struct RTCFilterFunctionNArguments *arguments) {
+    return (const struct RTCHit *)arguments->hit;
+}
+
+static void pass_through_glass(const struct RTCFilterFunctionNArguments *arguments) {
+    const collector *c = (const collector *)arguments->context;
+    if (c->tracer->owners.items[hit_of(arguments)->primID] & SEE_THROUGH) {
+        arguments->valid[0] = 0;
+    }
+}
+
+sl_hit sl_trace_opaque(const sl_tracer *tracer, sl_ray ray) {
+    collector c = {.tracer = tracer};
+    rtcInitIntersectContext(&c.context);
+    c.context.filter = pass_through_glass;
+    return trace_with(tracer, ray, 0, &c.context);
+}
+
 static void collect_and_go_on(const struct RTCFilterFunctionNArguments *arguments) {
     collector *c = (collector *)arguments->context;
-    // For a single ray, a packet of hits is laid out as one hit.
-    struct RTCHit hit = *(const struct RTCHit *)arguments->hit;
-    uint32_t owner = c->tracer->owners.items[hit.primID];
-    bool from_behind = sl_vec3_dot((sl_vec3){hit.Ng_x, hit.Ng_y, hit.Ng_z}, c->direction) > 0;
+    const struct RTCHit *hit = hit_of(arguments);
+    uint32_t owner = c->tracer->owners.items[hit->primID];
+    bool from_behind = sl_vec3_dot((sl_vec3){hit->Ng_x, hit->Ng_y, hit->Ng_z}, c->direction) > 0;
     c->ok &= (owner & SEE_THROUGH) || SL_PUSH(c->crossings, (sl_crossing){owner, from_behind});
     arguments->valid[0] = 0;
 }

@@ -42,8 +42,8 @@ typedef struct sl_hit {
 /// The first surface beyond `nearest_m`.
 sl_hit sl_trace(const sl_tracer *tracer, sl_ray ray, double nearest_m);
 
-/// The distance to the first opaque surface, or infinity.
-double sl_trace_opaque(const sl_tracer *tracer, sl_ray ray);
+/// The first opaque surface, even if glass lies in the same plane.
+sl_hit sl_trace_opaque(const sl_tracer *tracer, sl_ray ray);
 
 /// Replaces `crossings` by every opaque surface within `farthest_m`, in no order.
 /// Returns false when out of memory.
