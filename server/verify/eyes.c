@@ -38,16 +38,26 @@ static tally tally_feature(const sl_scene *scene, const sl_crossings *crossings,
 }
 
 /// Parity finds the inside of a mesh with flipped faces, and winding finds that of overlapping
-/// parts. A roof with no walls passes neither in every direction.
+/// parts.
+static bool says_inside(tally sum) {
+    return sum.count % 2 || sum.winding;
+}
+
+/// Every ray must meet the feature, which a roof with a wall missing fails. One sideways ray may be
+/// misled, by a neighbouring part that is not closed.
 static bool is_inside_feature(const sl_tracer *tracer, sl_vec3 eye, uint32_t object, scratch *s) {
     const sl_scene *scene = sl_tracer_scene(tracer);
     uint32_t feature = sl_scene_object_feature(scene, object);
     tally sum = tally_feature(scene, &s->above, feature);
     bool faces_inward = sum.winding < 0;
     bool has_other_pieces = false;
-    for (size_t i = 0; i < SL_LENGTH(SIDEWAYS) && (sum.count % 2 || sum.winding); i++) {
+    bool is_inside = says_inside(sum);
+    int misled = 0;
+    for (size_t i = 0; is_inside && i < SL_LENGTH(SIDEWAYS); i++) {
         s->ok &= sl_trace_all(tracer, (sl_ray){eye, SIDEWAYS[i]}, WIDEST_SOLID_M, &s->beside);
         sum = tally_feature(scene, &s->beside, feature);
+        misled += !says_inside(sum);
+        is_inside = sum.count > 0 && misled <= 1;
         faces_inward &= sum.winding < 0;
         for (size_t c = 0; c < s->beside.count; c++) {
             uint32_t other = s->beside.items[c].object;
@@ -56,7 +66,7 @@ static bool is_inside_feature(const sl_tracer *tracer, sl_vec3 eye, uint32_t obj
     }
     bool is_room =
         faces_inward && has_other_pieces && sl_scene_object_kind(scene, object) == SL_KIND_OTHER;
-    return (sum.count % 2 || sum.winding) && !is_room;
+    return is_inside && !is_room;
 }
 
 /// Under an overhang there is ground below as well.
