@@ -12,7 +12,7 @@
 enum {
     TOWNS = 6,
     CELLS = 6,
-    
+
     RAYS = 1500
 };
 
@@ -31,7 +31,8 @@ static void clear_marks(bench *b) {
 }
 
 /// The towns close no slits and have no holes in the ground. Returns the checks made.
-static size_t in_many_cells(int wedges, void (*check_wedge)(bench *b, float low_drift, float high_drift)) {
+static size_t in_many_cells(int wedges,
+                            void (*check_wedge)(bench *b, float low_drift, float high_drift)) {
     bench b = {.random = {1}};
     sl_pvs *pvs = sl_pvs_create();
     TEST_OK(sl_solver_create(NULL, &b.solver, &error));
@@ -93,7 +94,8 @@ static void compare_with_single_beams(bench *b, float low_drift, float high_drif
     refiner->kernels->place_eyes(&refiner->sweep, &bundle);
     sl_packet packet = bundle.packets[0];
     // A few beams, with short runs of eyes far apart, have the least in common.
-    packet.live &= (uint32_t)(sl_random_bits(&b->random) >> 32) & (uint32_t)sl_random_bits(&b->random);
+    packet.live &=
+        (uint32_t)(sl_random_bits(&b->random) >> 32) & (uint32_t)sl_random_bits(&b->random);
     for (int i = 0; i < SL_LANES; i++) {
         float *back = &packet.back.lane[i];
         *back = (float)sl_random_between(&b->random, *back, packet.front.lane[i]);
