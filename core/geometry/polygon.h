@@ -16,6 +16,10 @@ typedef struct sl_polygon {
 
 void sl_polygon_set_triangle(sl_polygon *polygon, const sl_vec3 *vertices, const uint32_t *indices);
 
+static inline void sl_polygon_set_corners(sl_polygon *polygon, const sl_vec3 *three_corners) {
+    sl_polygon_set_triangle(polygon, three_corners, (const uint32_t[]){0, 1, 2});
+}
+
 /// Keeps the part where dot(normal, point) <= limit.
 void sl_polygon_clip(sl_polygon *polygon, sl_vec3 normal, double limit);
 

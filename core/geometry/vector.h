@@ -100,6 +100,10 @@ static inline bool sl_vec3_is_finite(sl_vec3 a) {
     return isfinite(a.x) && isfinite(a.y) && isfinite(a.z);
 }
 
+static inline sl_vec3 sl_triangle_middle(const sl_vec3 *corners) {
+    return sl_vec3_lerp(sl_vec3_lerp(corners[0], corners[1], 0.5), corners[2], 1.0 / 3);
+}
+
 static inline sl_box sl_box_empty(void) {
     return (sl_box){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
 }

@@ -4,7 +4,6 @@
 // overlap. Level 0 also has the street cell, which hugs the ground, and cellars below that.
 #include "base/error.h"
 #include "region/settings.h"
-#include "scene/ground_grid.h"
 #include "scene/scene.h"
 
 /// Above the highest ground in the cell: a tall person, or the driver of a van.
@@ -36,8 +35,7 @@ static column column_at(const sl_scene *scene, sl_vec3 eye, double width_m) {
     double floor_z = scene->info.bounds.min.z;
     at.box = (sl_box){{(double)at.x * width_m, (double)at.y * width_m, floor_z},
                       {(double)(at.x + 1) * width_m, (double)(at.y + 1) * width_m, floor_z}};
-    sl_ground_range ground = sl_ground_range_over(
-        &scene->summary->ground, scene->file.sections[SL_SECTION_GROUND].records, at.box);
+    sl_ground_range ground = sl_scene_ground_over(scene, at.box);
     if (ground.low <= ground.high) {
         at.box.min.z = sl_clamp(ground.low, floor_z, FARTHEST_EYE_M);
         at.box.max.z = sl_clamp(ground.high, floor_z, FARTHEST_EYE_M);

@@ -3,7 +3,6 @@
 #include "base/error.h"
 #include "geometry/vector.h"
 #include "region/proxy/records.h"
-#include "scene/ground_grid.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -126,6 +125,11 @@ const sl_node *sl_scene_node(const sl_scene *scene, uint32_t number) {
         sound &= node->node[i] == 0 || node->node[i] > number;
     }
     return sound ? node : NULL;
+}
+
+sl_ground_range sl_scene_ground_over(const sl_scene *scene, sl_box area) {
+    return sl_ground_range_over(&scene->summary->ground,
+                                scene->file.sections[SL_SECTION_GROUND].records, area);
 }
 
 const sl_scene_info *sl_scene_get_info(const sl_scene *scene) {

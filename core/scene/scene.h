@@ -4,6 +4,7 @@
 #define SL_SCENE_SCENE_H
 
 #include "scene/file.h"
+#include "scene/ground_grid.h"
 
 #include <sightline/scene.h>
 
@@ -25,6 +26,9 @@ enum {
 /// The node with this number, or NULL if it is not sound. A sound node's children come after it
 /// and share out a range of the scene's objects.
 const sl_node *sl_scene_node(const sl_scene *scene, uint32_t number);
+
+/// A range that holds all the scene's ground over `area`.
+sl_ground_range sl_scene_ground_over(const sl_scene *scene, sl_box area);
 
 /// Reports a record that points outside its section.
 sl_status sl_scene_fail_damaged(const sl_scene *scene, sl_error *error);

@@ -5,7 +5,6 @@
 #include "session/reach.h"
 
 #include "geometry/vector.h"
-#include "scene/ground_grid.h"
 #include "scene/scene.h"
 
 /// Until the first Pong.
@@ -46,8 +45,7 @@ double sl_reach_horizon_s(double delay_ms, double solve_ms) {
 
 /// The lowest ground in a cell's column, or the scene's floor where there is none.
 static double ground_below(const sl_scene *scene, sl_box bounds) {
-    sl_ground_range ground = sl_ground_range_over(
-        &scene->summary->ground, scene->file.sections[SL_SECTION_GROUND].records, bounds);
+    sl_ground_range ground = sl_scene_ground_over(scene, bounds);
     double floor_z = scene->info.bounds.min.z;
     return ground.low <= ground.high ? sl_max(ground.low, floor_z) : floor_z;
 }

@@ -24,7 +24,7 @@ static sl_vec3 draw_high_point(const sl_tracer *tracer, uint32_t object, sl_rand
         // Half the draws land on a corner.
         sl_vec3 point = sl_vec3_lerp(at[edge], at[(edge + 1) % 3],
                                      sl_clamp(sl_random_between(random, -0.5, 1.5), 0, 1));
-        sl_vec3 middle = sl_vec3_lerp(sl_vec3_lerp(at[0], at[1], 0.5), at[2], 1.0 / 3);
+        sl_vec3 middle = sl_triangle_middle(at);
         point = sl_vec3_add(point, sl_vec3_scale(unit(sl_vec3_sub(middle, point)), CLEARANCE_M));
         highest = point.z > highest.z ? point : highest;
     }

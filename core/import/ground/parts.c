@@ -95,8 +95,7 @@ static bool is_upper_floor(const sl_parts *parts, size_t triangle, sl_vec3 lowes
 static bool is_wing(const sl_mesh *mesh, size_t triangle, sl_vec3 lowest) {
     sl_polygon face;
     sl_polygon_set_triangle(&face, mesh->vertices.items, &mesh->indices.items[3 * triangle]);
-    sl_vec3 middle =
-        sl_vec3_lerp(sl_vec3_lerp(face.corners[0], face.corners[1], 0.5), face.corners[2], 1.0 / 3);
+    sl_vec3 middle = sl_triangle_middle(face.corners);
     sl_vec3 way = sl_vec3_sub(middle, lowest);
     bool is_clear = way.z <= WING_STEP_M + WING_SLOPE * sl_vec2_length(sl_vec3_xy(way));
     for (size_t at = 0; is_clear && at < mesh->indices.count; at += 3) {

@@ -3,7 +3,6 @@
 #include "base/error.h"
 #include "region/city/openings.h"
 #include "region/walk.h"
-#include "scene/ground_grid.h"
 
 const sl_kernels *sl_choose_kernels(bool portable) {
 #ifdef __x86_64__
@@ -106,8 +105,7 @@ static bool solve_wedge(sl_refiner *refiner, int wedge, sl_horizon *horizon) {
 
 /// From under the ground or the scene's floor, nothing is solid and nothing can be proven.
 static bool is_underground(const sl_scene *scene, sl_box cell) {
-    sl_ground_range ground = sl_ground_range_over(
-        &scene->summary->ground, scene->file.sections[SL_SECTION_GROUND].records, cell);
+    sl_ground_range ground = sl_scene_ground_over(scene, cell);
     return cell.min.z < scene->info.bounds.min.z ||
            (ground.low <= ground.high && cell.min.z < ground.low && cell.max.z <= ground.low);
 }
@@ -133,7 +131,9 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, double small
 
     bool has_open_eye = false;
     for (int wedge = 0; wedge < SL_WEDGES && sweep->status == SL_OK; wedge++) {
-        sweep->frame = frame_of(cell, wedge / SL_WEDGES_A_SIDE);
+        if (wedge % SL_WEDGES_A_SIDE == 0) {
+            sweep->frame = frame_of(cell, wedge / SL_WEDGES_A_SIDE);
+        }
         has_open_eye |= solve_wedge(refiner, wedge, horizon);
     }
     if (sweep->status != SL_OK) {

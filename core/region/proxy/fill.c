@@ -42,10 +42,6 @@ static int compare_largest_first(const void *a, const void *b) {
                                            : sl_compare_u32(&left->number, &right->number);
 }
 
-static void outline_of(const sl_shell_face *face, sl_polygon *polygon) {
-    sl_polygon_set_triangle(polygon, face->corners, (const uint32_t[]){0, 1, 2});
-}
-
 static bool list_faces(filling *f) {
     sl_filler *filler = f->filler;
     if (!SL_RESIZE(&filler->faces, f->shell->face_count)) {
@@ -62,7 +58,7 @@ static bool list_faces(filling *f) {
         face->number = f->shell->faces[i];
         sl_surface_face_corners(f->shell->surface, face->number, face->corners);
         sl_polygon outline;
-        outline_of(face, &outline);
+        sl_polygon_set_corners(&outline, face->corners);
         sl_box bounds = sl_polygon_bounds(&outline);
         face->low = bounds.min.z;
         face->high = bounds.max.z;
@@ -138,7 +134,7 @@ static bool list_obstacles(sl_filler *filler, double bottom, double top) {
             continue;
         }
         sl_polygon part;
-        outline_of(face, &part);
+        sl_polygon_set_corners(&part, face->corners);
         // An upright face that only just passes the top is kept whole, which is safe.
         if (face->high > top + (face->area_m2 == 0 ? 2 * CLEARANCE_M : 0)) {
             sl_polygon_clip(&part, (sl_vec3){0, 0, 1}, top);
@@ -194,7 +190,7 @@ static bool grow_prism(filling *f, sl_vec2 seed, double height, uint32_t object)
 /// Seeds prisms of the given height under the part of `roof` from there up to `next_height`.
 static bool seed_slice(filling *f, const sl_shell_face *roof, double height, double next_height) {
     sl_polygon band;
-    outline_of(roof, &band);
+    sl_polygon_set_corners(&band, roof->corners);
     sl_polygon_clip(&band, (sl_vec3){0, 0, -1}, -height);
     sl_polygon_clip(&band, (sl_vec3){0, 0, 1}, next_height);
     double area = fabs(sl_polygon_area_xy(&band));

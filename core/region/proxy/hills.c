@@ -46,8 +46,7 @@ static bool list_low_ground(const sl_terrain *terrain, double height, sl_box are
     bool ok = true;
     for (size_t t = 0; ok && t < terrain->triangles.count; t++) {
         sl_polygon low;
-        sl_polygon_set_triangle(&low, terrain->triangles.items[t].corners,
-                                (const uint32_t[]){0, 1, 2});
+        sl_polygon_set_corners(&low, terrain->triangles.items[t].corners);
         sl_box bounds = sl_polygon_bounds(&low);
         if (bounds.min.z < height && sl_box_meets_xy(bounds, area)) {
             sl_polygon_clip(&low, (sl_vec3){0, 0, 1}, height);
@@ -83,8 +82,7 @@ static bool find_seed(const sl_terrain *terrain, const sl_prisms *prisms, size_t
     *seed = (sl_vec3){0, 0, height};
     for (size_t t = 0; t < terrain->triangles.count; t++) {
         const sl_vec3 *corners = terrain->triangles.items[t].corners;
-        sl_vec3 middle =
-            sl_vec3_lerp(sl_vec3_lerp(corners[0], corners[1], 0.5), corners[2], 1.0 / 3);
+        sl_vec3 middle = sl_triangle_middle(corners);
         if (middle.z > seed->z && middle.z < below_z &&
             sl_box_meets_xy(area, (sl_box){middle, middle}) &&
             !sl_prisms_cover(prisms, first_prism, sl_vec3_xy(middle), -INFINITY, top)) {
@@ -97,7 +95,7 @@ static bool find_seed(const sl_terrain *terrain, const sl_prisms *prisms, size_t
 static bool fill_object(sl_terrain *terrain, uint32_t object, sl_obstacles *obstacles,
                         sl_prisms *prisms) {
     const sl_proxy_source *source = terrain->source;
-    sl_box bounds = sl_builder_object(source->builder, source->order[object]).bounds;
+    sl_box bounds = sl_source_object(source, object).bounds;
     sl_box area = sl_box_grow(bounds, OVERLAP_M);
     double step = sl_max(sl_box_size(bounds).z / TERRACES, LEAST_TERRACE_HEIGHT_M);
     size_t first_prism = prisms->list.count;

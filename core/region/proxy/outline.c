@@ -5,6 +5,7 @@
 #include "region/proxy/outline.h"
 
 #include "geometry/convex.h"
+#include "region/proxy/surface.h"
 
 enum {
     MOST_RIDGES = 28,
@@ -33,8 +34,8 @@ static sl_vec3 position_of(const sl_outliner *o, piece p, size_t corner) {
     return o->mesh->vertices.items[corner_of(o, p, corner / 3, corner)];
 }
 
-static uint64_t *number_of_pair(sl_outliner *o, uint32_t low, uint32_t high, size_t next) {
-    return sl_map_find_or_add(&o->numbers, (uint64_t)low << 32 | high, next);
+static uint64_t *number_of_pair(sl_outliner *o, uint32_t a, uint32_t b, size_t next) {
+    return sl_map_find_or_add(&o->numbers, sl_edge_key(a, b), next);
 }
 
 static bool add_crease(sl_outliner *o, uint32_t a, uint32_t b, uint32_t apex, double width_m) {

@@ -26,12 +26,8 @@ typedef struct analysis {
     sl_u32s near;
 } analysis;
 
-static sl_draft_object object_of(const sl_proxy_source *source, uint32_t object) {
-    return sl_builder_object(source->builder, source->order[object]);
-}
-
 static sl_box object_box(const void *source, uint32_t object) {
-    return object_of(source, object).bounds;
+    return sl_source_object(source, object).bounds;
 }
 
 static bool faces_inward(const sl_shell *shell) {
@@ -50,13 +46,13 @@ static bool faces_inward(const sl_shell *shell) {
 static bool holds(const analysis *a, const sl_shell *shell, size_t first_prism, uint32_t object,
                   bool is_inward) {
     uint32_t own = shell->surface->faces.items[shell->faces[0]].object;
-    sl_draft_object other = object_of(a->source, object);
+    sl_draft_object other = sl_source_object(a->source, object);
     if (object == own || other.kind == SL_KIND_GROUND ||
         !sl_box_holds(sl_box_grow(shell->bounds, a->source->smallest_gap_m), other.bounds)) {
         return false;
     }
     sl_vec3 middle = sl_box_center(other.bounds);
-    return other.group == object_of(a->source, own).group
+    return other.group == sl_source_object(a->source, own).group
                ? is_inward
                : sl_prisms_cover(&a->prisms, first_prism, sl_vec3_xy(middle), middle.z, middle.z);
 }
@@ -68,7 +64,7 @@ static bool fill_unless_room(analysis *a, const sl_shell *shell) {
     if (!sl_fill_shell(&a->filler, shell)) {
         return false;
     }
-    if (object_of(a->source, shell->surface->faces.items[shell->faces[0]].object).kind ==
+    if (sl_source_object(a->source, shell->surface->faces.items[shell->faces[0]].object).kind ==
         SL_KIND_BUILDING) {
         return true;
     }
@@ -172,8 +168,7 @@ static int compare_as_stored(const void *a, const void *b) {
 /// Stores one object's proxy. Its prisms start at `*next_prism`, which moves past them.
 static bool store_object(analysis *a, uint32_t object, size_t *next_prism, sl_proxies *proxies) {
     const sl_proxy_source *source = a->source;
-    if (sl_builder_object_mesh(source->builder, source->order[object], &a->mesh, NULL) != SL_OK ||
-        !sl_outline_mesh(&a->outliner, &a->mesh)) {
+    if (!sl_source_decode(source, object, &a->mesh) || !sl_outline_mesh(&a->outliner, &a->mesh)) {
         return false;
     }
     sl_box reach = object_box(source, object);

@@ -15,4 +15,13 @@ typedef struct sl_proxy_source {
     double smallest_gap_m;
 } sl_proxy_source;
 
+static inline sl_draft_object sl_source_object(const sl_proxy_source *source, uint32_t object) {
+    return sl_builder_object(source->builder, source->order[object]);
+}
+
+/// The builder's own geometry is sound, so this fails only when out of memory.
+static inline bool sl_source_decode(const sl_proxy_source *source, uint32_t object, sl_mesh *mesh) {
+    return sl_builder_object_mesh(source->builder, source->order[object], mesh, NULL) == SL_OK;
+}
+
 #endif

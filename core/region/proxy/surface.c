@@ -6,8 +6,8 @@ static bool add_vertex(sl_surface *surface, sl_vec3 position, uint32_t *number) 
 }
 
 static bool add_edge(sl_surface *surface, uint32_t a, uint32_t b, uint32_t *number) {
-    uint64_t key = a < b ? (uint64_t)a << 32 | b : (uint64_t)b << 32 | a;
-    const uint64_t *found = sl_map_find_or_add(&surface->edge_numbers, key, surface->edges.count);
+    const uint64_t *found =
+        sl_map_find_or_add(&surface->edge_numbers, sl_edge_key(a, b), surface->edges.count);
     if (!found ||
         (*found == surface->edges.count && !SL_PUSH(&surface->edges, (sl_edge){{a, b}, 0, 0}))) {
         return false;

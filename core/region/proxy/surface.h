@@ -27,6 +27,11 @@ typedef struct sl_surface {
     sl_map windings;
 } sl_surface;
 
+/// Names the edge between two vertices, whichever comes first.
+static inline uint64_t sl_edge_key(uint32_t a, uint32_t b) {
+    return a < b ? (uint64_t)a << 32 | b : (uint64_t)b << 32 | a;
+}
+
 static inline bool sl_is_opaque(uint32_t color) {
     return (color & 0xff) == 0xff;
 }

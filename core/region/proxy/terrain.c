@@ -8,17 +8,15 @@ static const double EDGE_HALF_WIDTH_M = 1e-4;
 
 static sl_box object_box(const void *context, uint32_t place) {
     const sl_terrain *terrain = context;
-    const sl_proxy_source *source = terrain->source;
-    return sl_builder_object(source->builder, source->order[terrain->objects.items[place]]).bounds;
+    return sl_source_object(terrain->source, terrain->objects.items[place]).bounds;
 }
 
 static const sl_mesh *object_mesh(sl_terrain *terrain, uint32_t place) {
-    const sl_proxy_source *source = terrain->source;
     size_t slot = place % SL_TERRAIN_CACHED_MESHES;
     if (terrain->mesh_keys[slot] != place + 1) {
         terrain->mesh_keys[slot] = 0;
-        if (sl_builder_object_mesh(source->builder, source->order[terrain->objects.items[place]],
-                                   &terrain->meshes[slot], NULL) != SL_OK) {
+        if (!sl_source_decode(terrain->source, terrain->objects.items[place],
+                              &terrain->meshes[slot])) {
             return NULL;
         }
         terrain->mesh_keys[slot] = place + 1;
@@ -47,8 +45,7 @@ static bool toggle_lip(lip_set *set, lip added) {
         !sl_weld(&set->ends, sl_quantise(added.rim.to, SL_MESH_MOST_DECIMALS), &b)) {
         return false;
     }
-    uint64_t key = a < b ? (uint64_t)a << 32 | b : (uint64_t)b << 32 | a;
-    const uint64_t *number = sl_map_find_or_add(&set->numbers, key, set->lips.count);
+    const uint64_t *number = sl_map_find_or_add(&set->numbers, sl_edge_key(a, b), set->lips.count);
     if (!number || (*number == set->lips.count && !SL_PUSH(&set->lips, added))) {
         return false;
     }
@@ -129,8 +126,7 @@ static bool find_borders(sl_terrain *terrain) {
 bool sl_terrain_build(sl_terrain *terrain, const sl_proxy_source *source) {
     terrain->source = source;
     for (uint32_t i = 0; i < sl_builder_object_count(source->builder); i++) {
-        if (sl_builder_object(source->builder, source->order[i]).kind == SL_KIND_GROUND &&
-            !SL_PUSH(&terrain->objects, i)) {
+        if (sl_source_object(source, i).kind == SL_KIND_GROUND && !SL_PUSH(&terrain->objects, i)) {
             return false;
         }
     }
@@ -258,7 +254,7 @@ static double gap_below(const sl_terrain *terrain, const patch *over) {
     cursor next = {0};
     for (const sl_vec3 *corners = NULL; (corners = next_triangle(terrain, over->bounds, &next));) {
         sl_polygon part;
-        sl_polygon_set_triangle(&part, corners, (const uint32_t[]){0, 1, 2});
+        sl_polygon_set_corners(&part, corners);
         for (int side = 0; side < over->side_count; side++) {
             sl_half_plane plane = over->sides[side];
             sl_polygon_clip(&part, (sl_vec3){plane.normal.x, plane.normal.y, 0},
@@ -284,8 +280,7 @@ double sl_terrain_gap_below_triangle(const sl_terrain *terrain, const sl_vec3 *c
         sl_vec2 b = sl_vec3_xy(corners[(i + 1) % 3]);
         over.sides[i] = normal.z > 0 ? sl_half_plane_left_of(a, b) : sl_half_plane_left_of(b, a);
     }
-    over.middle =
-        sl_vec3_xy(sl_vec3_lerp(sl_vec3_lerp(corners[0], corners[1], 0.5), corners[2], 1.0 / 3));
+    over.middle = sl_vec3_xy(sl_triangle_middle(corners));
     over.tilt = sl_vec2_scale(sl_vec3_xy(normal), -1 / normal.z);
     over.base = corners[0].z - sl_vec2_dot(over.tilt, sl_vec3_xy(corners[0]));
     return gap_below(terrain, &over);
