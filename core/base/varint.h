@@ -30,9 +30,16 @@ static inline uint64_t sl_read_varint(sl_reader *reader) {
     return 0;
 }
 
-static inline int64_t sl_read_signed(sl_reader *reader) {
-    uint64_t coded = sl_read_varint(reader);
+static inline uint64_t sl_zigzag(int64_t value) {
+    return ((uint64_t)value << 1) ^ (value < 0 ? UINT64_MAX : 0);
+}
+
+static inline int64_t sl_unzigzag(uint64_t coded) {
     return (int64_t)(coded >> 1) ^ -(int64_t)(coded & 1);
+}
+
+static inline int64_t sl_read_signed(sl_reader *reader) {
+    return sl_unzigzag(sl_read_varint(reader));
 }
 
 /// Writes at most `SL_VARINT_MAX_BYTES`, and returns how many.
@@ -51,7 +58,7 @@ static inline bool sl_write_varint(sl_bytes *out, uint64_t value) {
 }
 
 static inline bool sl_write_signed(sl_bytes *out, int64_t value) {
-    return sl_write_varint(out, ((uint64_t)value << 1) ^ (value < 0 ? UINT64_MAX : 0));
+    return sl_write_varint(out, sl_zigzag(value));
 }
 
 #endif

@@ -6,11 +6,6 @@
 
 #include <math.h>
 
-typedef struct sl_vec2 {
-    double x;
-    double y;
-} sl_vec2;
-
 // Unlike fmin and fmax, these compile to one instruction.
 static inline double sl_min(double a, double b) {
     return a < b ? a : b;

@@ -13,6 +13,8 @@ struct sl_triangulator {
     sl_report *report;
     GLUtesselator *glu;
     sl_vec3s vertices;
+    SL_ARRAY(sl_vec2) uvs; ///< One for each vertex.
+    bool has_uvs;
     sl_u32s indices;
     sl_u32s materials;
 
@@ -39,6 +41,10 @@ static void on_vertex(void *handle, void *context) {
     self->out_of_memory = !SL_PUSH(&self->indices, from_handle(handle)) || self->out_of_memory;
 }
 
+static bool add_point(sl_triangulator *self, sl_vec3 position, sl_vec2 uv) {
+    return SL_PUSH(&self->uvs, uv) && SL_PUSH(&self->vertices, position);
+}
+
 /// With this callback set, the tessellator gives separate triangles, and no strips or fans.
 static void on_edge_flag(GLboolean boundary) {
     (void)boundary;
@@ -56,12 +62,16 @@ static void on_combine(const GLdouble position[3], void *handles[4], const GLflo
     // Weights are floats, so they scale offsets and not map coordinates.
     sl_vec3 origin = self->vertices.items[from_handle(handles[0])];
     sl_vec3 crossing = origin;
+    sl_vec2 uv_origin = self->uvs.items[from_handle(handles[0])];
+    sl_vec2 uv = uv_origin;
     for (int i = 1; i < 4; i++) {
         sl_vec3 offset = sl_vec3_sub(self->vertices.items[from_handle(handles[i])], origin);
+        sl_vec2 uv_offset = sl_vec2_sub(self->uvs.items[from_handle(handles[i])], uv_origin);
         crossing = sl_vec3_add(crossing, sl_vec3_scale(offset, weights[i]));
+        uv = sl_vec2_add(uv, sl_vec2_scale(uv_offset, weights[i]));
     }
     self->crossed = true;
-    if (!SL_PUSH(&self->vertices, crossing)) {
+    if (!add_point(self, crossing, uv)) {
         self->out_of_memory = true;
         return;
     }
@@ -105,6 +115,7 @@ void sl_triangulator_destroy(sl_triangulator *triangulator) {
     }
     gluDeleteTess(triangulator->glu);
     SL_RELEASE(&triangulator->vertices);
+    SL_RELEASE(&triangulator->uvs);
     SL_RELEASE(&triangulator->indices);
     SL_RELEASE(&triangulator->materials);
     SL_RELEASE(&triangulator->ring_ends);
@@ -114,12 +125,18 @@ void sl_triangulator_destroy(sl_triangulator *triangulator) {
 
 void sl_triangulator_clear(sl_triangulator *triangulator) {
     triangulator->vertices.count = triangulator->indices.count = triangulator->materials.count = 0;
+    triangulator->uvs.count = 0;
+    triangulator->has_uvs = false;
 }
 
 sl_source_mesh sl_triangulator_mesh(const sl_triangulator *triangulator, int decimals) {
-    return (sl_source_mesh){triangulator->vertices.items,  triangulator->vertices.count,
-                            triangulator->indices.items,   triangulator->materials.items,
-                            triangulator->materials.count, decimals};
+    return (sl_source_mesh){.vertices = triangulator->vertices.items,
+                            .vertex_count = triangulator->vertices.count,
+                            .indices = triangulator->indices.items,
+                            .materials = triangulator->materials.items,
+                            .triangle_count = triangulator->materials.count,
+                            .decimals = decimals,
+                            .uvs = triangulator->has_uvs ? triangulator->uvs.items : NULL};
 }
 
 static sl_vec3 fan_normal(const sl_vec3 *points, size_t corner) {
@@ -144,8 +161,9 @@ static bool same_point(sl_vec3 a, sl_vec3 b) {
 }
 
 /// Copies a ring into the mesh without its repeated points, unless fewer than three are left.
-static sl_status load_ring(sl_triangulator *self, const sl_vec3 *points, size_t count,
-                           sl_error *error) {
+/// `uvs` may be NULL.
+static sl_status load_ring(sl_triangulator *self, const sl_vec3 *points, const sl_vec2 *uvs,
+                           size_t count, sl_error *error) {
     sl_vec3s *vertices = &self->vertices;
     size_t start = vertices->count;
     if (start + count > INT32_MAX) {
@@ -158,12 +176,13 @@ static sl_status load_ring(sl_triangulator *self, const sl_vec3 *points, size_t 
         if (!(sl_vec3_length(points[i]) < FARTHEST_COORDINATE)) {
             return SL_FAIL(error, SL_ERROR_LIMIT, "a position is over a million km away");
         }
-        if ((i == 0 || !same_point(points[i], points[i - 1])) && !SL_PUSH(vertices, points[i])) {
+        bool repeats = i > 0 && same_point(points[i], points[i - 1]);
+        if (!repeats && !add_point(self, points[i], uvs ? uvs[i] : (sl_vec2){0, 0})) {
             return SL_FAIL_MEMORY(error);
         }
     }
     if (vertices->count - start < 3) {
-        vertices->count = start;
+        vertices->count = self->uvs.count = start;
         return SL_OK;
     }
     return SL_PUSH(&self->ring_ends, (uint32_t)(vertices->count - self->first))
@@ -230,12 +249,15 @@ static sl_status load_polygon(sl_triangulator *self, const sl_rings *polygon, sl
     self->first = self->vertices.count;
     self->ring_ends.count = self->flat.count = 0;
     self->crossed = false;
+    bool has_uvs = polygon->uvs.count > 0 && polygon->uvs.count == polygon->points.count;
+    self->has_uvs = self->has_uvs || has_uvs;
     for (size_t ring = 0; ring < polygon->ends.count && (ring == 0 || self->ring_ends.count > 0);
          ring++) {
         size_t start = ring ? polygon->ends.items[ring - 1] : 0;
         size_t count = polygon->ends.items[ring] - start;
         if (count > 0) {
-            SL_TRY(load_ring(self, polygon->points.items + start, count, error));
+            SL_TRY(load_ring(self, polygon->points.items + start,
+                             has_uvs ? polygon->uvs.items + start : NULL, count, error));
         }
     }
     for (size_t i = self->first; i < self->vertices.count; i++) {

@@ -16,7 +16,8 @@ typedef SL_ARRAY(sl_vec3) sl_vec3s;
 /// The first ring is the outline.
 typedef struct sl_rings {
     sl_vec3s points;
-    sl_u32s ends; ///< In `points`, one for each ring.
+    sl_u32s ends;          ///< In `points`, one for each ring.
+    SL_ARRAY(sl_vec2) uvs; ///< Texture coordinates: one for each point, or none.
 } sl_rings;
 
 /// Repairs are counted in `report`. Returns NULL when out of memory.
@@ -34,14 +35,15 @@ sl_status sl_triangulate_surface(sl_triangulator *triangulator, const sl_rings *
 sl_status sl_triangulate_footprint(sl_triangulator *triangulator, const sl_rings *polygon,
                                    sl_error *error);
 
-/// Lasts until the triangulator next changes.
+/// Lasts until the triangulator next changes. It has texture coordinates if any polygon had, and
+/// then they are 0, 0 in the other polygons.
 sl_source_mesh sl_triangulator_mesh(const sl_triangulator *triangulator, int decimals);
 
 /// Twice the outline's area, along its normal.
 sl_vec3 sl_rings_normal(const sl_rings *polygon);
 
 static inline void sl_rings_clear(sl_rings *rings) {
-    rings->points.count = rings->ends.count = 0;
+    rings->points.count = rings->ends.count = rings->uvs.count = 0;
 }
 
 /// Ends the ring that the last points began. Returns false when out of memory.
@@ -52,6 +54,7 @@ static inline bool sl_rings_close(sl_rings *rings) {
 static inline void sl_rings_release(sl_rings *rings) {
     SL_RELEASE(&rings->points);
     SL_RELEASE(&rings->ends);
+    SL_RELEASE(&rings->uvs);
 }
 
 #endif

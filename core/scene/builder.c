@@ -8,6 +8,9 @@
 /// At six decimals, grid steps are still exact in a double.
 static const double FARTHEST_COORDINATE_M = 1e9;
 
+/// Some files use map coordinates as texture coordinates. Steps are exact in a double to here.
+static const double FARTHEST_UV = 1e9;
+
 /// People expect a building to arrive in one piece, so only a very detailed one is cut.
 static const sl_cut_limits BUILDING_LIMITS = {.triangles = 2048, .width_m = INFINITY};
 static const sl_cut_limits OTHER_LIMITS = {.triangles = 512, .width_m = 128};
@@ -28,11 +31,15 @@ void sl_builder_destroy(sl_builder *builder) {
     SL_RELEASE(&builder->entries);
     SL_RELEASE(&builder->features);
     SL_RELEASE(&builder->colors);
+    SL_RELEASE(&builder->materials);
     sl_map_release(&builder->material_of_color);
+    SL_RELEASE(&builder->textures);
+    sl_spool_release(&builder->images);
     SL_RELEASE(&builder->text);
     SL_RELEASE(&builder->geometry);
     sl_welder_release(&builder->welder);
     SL_RELEASE(&builder->triangles);
+    SL_RELEASE(&builder->uvs);
     SL_RELEASE(&builder->piece_ends);
     sl_mesh_encoder_release(&builder->encoder);
     sl_mesh_release(&builder->decoded);
@@ -43,17 +50,6 @@ bool sl_builder_add_text(sl_builder *builder, const char *text, uint64_t *offset
     bool empty = !text || !text[0];
     *offset = empty ? 0 : builder->text.count;
     return empty || sl_bytes_append(&builder->text, text, strlen(text) + 1);
-}
-
-sl_status sl_builder_add_material(sl_builder *builder, uint32_t color, uint32_t *material,
-                                  sl_error *error) {
-    const uint64_t *known = sl_map_find(&builder->material_of_color, color);
-    *material = (uint32_t)(known ? *known : builder->colors.count);
-    if (!known && !(SL_PUSH(&builder->colors, color) &&
-                    sl_map_put(&builder->material_of_color, color, *material))) {
-        return SL_FAIL_MEMORY(error);
-    }
-    return SL_OK;
 }
 
 sl_status sl_builder_add_feature(sl_builder *builder, const char *id, const char *attributes,
@@ -77,6 +73,7 @@ static sl_status begin_group(sl_builder *builder, uint32_t feature, int decimals
     }
     sl_welder_clear(&builder->welder);
     builder->triangles.count = 0;
+    builder->uvs.count = 0;
     builder->group_count++;
     return SL_OK;
 }
@@ -97,11 +94,38 @@ static sl_status check_index(uint32_t index, size_t count, const char *what, sl_
     return SL_OK;
 }
 
-/// Rounds and welds a triangle, and keeps it unless two corners meet.
-static sl_status gather_triangle(sl_builder *builder, const sl_vec3 *corners, uint32_t material,
-                                 int decimals, sl_error *error) {
+/// Exporters write NaN for corners that were never unwrapped.
+static int64_t quantise_uv(double value) {
+    return isnan(value) ? 0
+                        : llrint(sl_clamp(value, -FARTHEST_UV, FARTHEST_UV) * (1 << SL_UV_BITS));
+}
+
+static void note_use(sl_builder *builder, uint32_t material, sl_material_use use) {
+    sl_material_use *known = &builder->materials.items[material].use;
+    *known = use > *known ? use : *known;
+}
+
+/// Stores a triangle's texture coordinates if its material needs them.
+static bool gather_uvs(sl_builder *builder, const sl_vec2 *uvs, sl_triangle *triangle) {
+    bool is_mapped = uvs && builder->materials.items[triangle->material].is_mapped;
+    note_use(builder, triangle->material, is_mapped ? SL_MATERIAL_MAPPED : SL_MATERIAL_FLAT);
+    if (!is_mapped) {
+        return true;
+    }
+    triangle->uvs = (uint32_t)(builder->uvs.count / 3);
+    bool ok = true;
+    for (int i = 0; ok && i < 3; i++) {
+        ok = SL_PUSH(&builder->uvs, (sl_grid_uv){quantise_uv(uvs[i].x), quantise_uv(uvs[i].y)});
+    }
+    return ok;
+}
+
+/// Rounds and welds a triangle, and keeps it unless two corners meet. `uvs` may be NULL. They
+/// belong to corners, not to points, so a seam in a texture is no crack in a solid.
+static sl_status gather_triangle(sl_builder *builder, const sl_vec3 *corners, const sl_vec2 *uvs,
+                                 uint32_t material, int decimals, sl_error *error) {
     SL_TRY(check_index(material, builder->colors.count, "material", error));
-    sl_triangle triangle = {.material = material};
+    sl_triangle triangle = {.material = material, .uvs = SL_NO_UVS};
     uint32_t *welded = triangle.corners;
     for (int i = 0; i < 3; i++) {
         SL_TRY(check_position(corners[i], error));
@@ -110,7 +134,9 @@ static sl_status gather_triangle(sl_builder *builder, const sl_vec3 *corners, ui
         }
     }
     bool collapsed = welded[0] == welded[1] || welded[1] == welded[2] || welded[2] == welded[0];
-    return collapsed || SL_PUSH(&builder->triangles, triangle) ? SL_OK : SL_FAIL_MEMORY(error);
+    bool ok = collapsed ||
+              (gather_uvs(builder, uvs, &triangle) && SL_PUSH(&builder->triangles, triangle));
+    return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
 /// Makes an object of the geometry from `offset` on, measuring it as a client would see it.
@@ -145,8 +171,11 @@ static sl_status add_pieces(sl_builder *builder, uint32_t feature, sl_kind kind,
     for (size_t i = 0; i < ends->count; i++) {
         uint32_t first = i ? ends->items[i - 1] : 0;
         size_t offset = builder->geometry.count;
-        if (!sl_encode_triangles(&builder->encoder, decimals, points, triangles + first,
-                                 ends->items[i] - first, &builder->geometry)) {
+        size_t size = ends->items[i] - first;
+        if (!sl_encode_triangles(&builder->encoder, decimals, points, triangles + first, size,
+                                 &builder->geometry) ||
+            !sl_encode_uvs(&builder->encoder, builder->uvs.items, triangles + first, size,
+                           &builder->geometry)) {
             return SL_FAIL_MEMORY(error);
         }
         SL_TRY(finish_object(builder, feature, kind, offset, error));
@@ -159,11 +188,15 @@ sl_status sl_builder_add_mesh(sl_builder *builder, uint32_t feature, sl_kind kin
     SL_TRY(begin_group(builder, feature, mesh->decimals, error));
     for (size_t t = 0; t < mesh->triangle_count; t++) {
         sl_vec3 corners[3];
+        sl_vec2 uvs[3];
         for (size_t i = 0; i < 3; i++) {
-            SL_TRY(check_index(mesh->indices[3 * t + i], mesh->vertex_count, "vertex", error));
-            corners[i] = mesh->vertices[mesh->indices[3 * t + i]];
+            uint32_t index = mesh->indices[3 * t + i];
+            SL_TRY(check_index(index, mesh->vertex_count, "vertex", error));
+            corners[i] = mesh->vertices[index];
+            uvs[i] = mesh->uvs ? mesh->uvs[index] : (sl_vec2){0, 0};
         }
-        SL_TRY(gather_triangle(builder, corners, mesh->materials[t], mesh->decimals, error));
+        SL_TRY(gather_triangle(builder, corners, mesh->uvs ? uvs : NULL, mesh->materials[t],
+                               mesh->decimals, error));
     }
     sl_triangle *triangles = builder->triangles.items;
     size_t count = builder->triangles.count;
@@ -205,11 +238,12 @@ sl_status sl_builder_add_extrusion(sl_builder *builder, uint32_t feature, sl_kin
             sl_vec2 point = extrusion->vertices[index];
             corners[i] = (sl_vec3){point.x, point.y, extrusion->base_z};
         }
-        SL_TRY(gather_triangle(builder, corners, shape.roof_material, decimals, error));
+        SL_TRY(gather_triangle(builder, corners, NULL, shape.roof_material, decimals, error));
     }
     if (builder->triangles.count == 0) {
         return SL_OK;
     }
+    note_use(builder, shape.wall_material, SL_MATERIAL_FLAT);
     size_t offset = builder->geometry.count;
     if (!sl_encode_extrusion(&builder->encoder, decimals, builder->welder.points.items,
                              builder->triangles.items, builder->triangles.count, shape,

@@ -6,6 +6,7 @@
 
 #include "geometry/vector.h"
 
+#include <sightline/material.h>
 #include <sightline/mesh.h>
 #include <sightline/scene.h>
 
@@ -26,6 +27,7 @@ typedef struct sl_source_mesh {
     const uint32_t *materials; ///< One for each triangle.
     size_t triangle_count;
     int decimals;
+    const sl_vec2 *uvs; ///< One for each vertex, or NULL. 0, 0 is an image's top left corner.
 } sl_source_mesh;
 
 /// A flat roof, with walls down to `base_z` along every edge that only one roof triangle has.
@@ -64,6 +66,27 @@ void sl_builder_destroy(sl_builder *builder);
 /// `color` is sRGB, as 0xRRGGBBAA. Equal colours share one material.
 sl_status sl_builder_add_material(sl_builder *builder, uint32_t color, uint32_t *material,
                                   sl_error *error);
+
+/// Adds a material whose look is not known yet. Its triangles keep their texture coordinates if
+/// `is_mapped`.
+sl_status sl_builder_reserve_material(sl_builder *builder, bool is_mapped, uint32_t *material,
+                                      sl_error *error);
+
+typedef enum sl_material_use {
+    SL_MATERIAL_UNUSED,
+    SL_MATERIAL_FLAT,  ///< Some triangle has it.
+    SL_MATERIAL_MAPPED ///< Some triangle has it, and texture coordinates.
+} sl_material_use;
+
+sl_material_use sl_builder_material_use(const sl_builder *builder, uint32_t material);
+
+/// Fills in a reserved material. It occludes if the alpha of `color` is 0xff.
+void sl_builder_set_material(sl_builder *builder, uint32_t material, uint32_t color,
+                             sl_texturing texturing);
+
+/// Copies an image to a temporary file.
+sl_status sl_builder_add_texture(sl_builder *builder, sl_texture image, uint32_t *texture,
+                                 sl_error *error);
 
 /// `attributes` is the text of a JSON object. Both it and `id` are UTF-8, and may be NULL.
 /// A feature that ends up with no triangles is left out of the file.

@@ -2,6 +2,7 @@
 #ifndef SL_SCENE_DRAFT_H
 #define SL_SCENE_DRAFT_H
 
+#include "base/spool.h"
 #include "scene/builder.h"
 #include "scene/format.h"
 #include "scene/mesh_encode.h"
@@ -13,11 +14,20 @@ typedef struct sl_draft_entry {
     uint32_t geometry_size;
 } sl_draft_entry;
 
+typedef struct sl_draft_material {
+    sl_texturing texturing;
+    sl_material_use use;
+    bool is_mapped;
+} sl_draft_material;
+
 struct sl_builder {
     SL_ARRAY(sl_draft_entry) entries;
     SL_ARRAY(sl_feature_record) features;
     sl_u32s colors; ///< For each material.
+    SL_ARRAY(sl_draft_material) materials;
     sl_map material_of_color;
+    SL_ARRAY(sl_texture_record) textures;
+    sl_spool images;
     sl_bytes text;
     sl_bytes geometry;
     uint32_t group_count;
@@ -25,6 +35,7 @@ struct sl_builder {
     // Scratch for one call.
     sl_welder welder;
     SL_ARRAY(sl_triangle) triangles;
+    sl_grid_uvs uvs;
     sl_u32s piece_ends;
     sl_mesh_encoder encoder;
     sl_mesh decoded;

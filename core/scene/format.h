@@ -28,6 +28,9 @@ typedef enum sl_section_type {
     SL_SECTION_PROXIES,       ///< 32-bit words; see region/proxy/records.h.
     SL_SECTION_OPENINGS,      ///< `sl_opening_record`; see region/proxy/records.h.
     SL_SECTION_GROUND,        ///< `sl_ground_range`; see scene/ground_grid.h.
+    SL_SECTION_TEXTURINGS,    ///< `sl_texturing_record`, for each material or for none.
+    SL_SECTION_TEXTURES,      ///< `sl_texture_record`
+    SL_SECTION_IMAGES,        ///< Bytes: PNG and JPEG files.
     SL_SECTION_KNOWN_COUNT
 } sl_section_type;
 
@@ -90,6 +93,24 @@ typedef struct sl_object_record {
     float max[3];
 } sl_object_record;
 
+/// An `sl_texturing`.
+typedef struct sl_texturing_record {
+    uint32_t texture;
+    uint32_t tint;
+    float cutoff;
+    uint8_t alpha;
+    uint8_t wrap[2];
+    uint8_t unused;
+} sl_texturing_record;
+
+typedef struct sl_texture_record {
+    uint64_t image_offset;
+    uint32_t image_size;
+    uint32_t format;
+    uint32_t width;
+    uint32_t height;
+} sl_texture_record;
+
 enum {
     SL_NODE_WIDTH = 16
 };
@@ -108,6 +129,7 @@ typedef struct sl_node {
 
 _Static_assert(sizeof(sl_file_header) == 32 && sizeof(sl_section_record) == 32 &&
                    sizeof(sl_summary_record) == 192 && sizeof(sl_object_record) == 48 &&
+                   sizeof(sl_texturing_record) == 16 && sizeof(sl_texture_record) == 24 &&
                    sizeof(sl_node) == 512,
                "a record's size is part of the format");
 

@@ -16,6 +16,16 @@ enum {
     SL_MESH_MOST_DECIMALS = 6
 };
 
+/// The types of what may follow the triangles.
+enum {
+    SL_TRAILER_UVS = 1
+};
+
+enum {
+    SL_UV_BITS = 16, ///< Binary places: a sixteenth of a pixel in an image 4,096 wide.
+    SL_MOST_UV_BITS = 30
+};
+
 /// Grid steps in a metre.
 static inline int64_t sl_steps_per_m(int decimals) {
     static const int64_t POWERS[] = {1, 10, 100, 1000, 10000, 100000, 1000000};
@@ -27,11 +37,23 @@ typedef struct sl_grid_point {
     int64_t axis[3];
 } sl_grid_point;
 
+/// Texture coordinates in steps.
+typedef struct sl_grid_uv {
+    int64_t u;
+    int64_t v;
+} sl_grid_uv;
+
+typedef SL_ARRAY(sl_grid_uv) sl_grid_uvs;
+
 struct sl_mesh {
     SL_ARRAY(sl_vec3) vertices;
     sl_u32s indices;
     sl_u32s materials;
-    SL_ARRAY(sl_grid_point) points; ///< Scratch for the decoder.
+    SL_ARRAY(sl_vec2) uvs; ///< One for each index, or none.
+
+    // Scratch for the decoder.
+    SL_ARRAY(sl_grid_point) points;
+    sl_grid_uvs vertex_uvs;
 };
 
 /// Frees the arrays of a mesh that was not made by `sl_mesh_create`.

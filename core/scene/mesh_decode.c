@@ -3,6 +3,9 @@
 #include "base/error.h"
 #include "base/varint.h"
 
+#include <math.h>
+#include <string.h>
+
 typedef struct decoder {
     sl_reader reader;
     sl_mesh *mesh;
@@ -104,6 +107,57 @@ static void read_extrusion(decoder *d) {
     raise_outline(d, height);
 }
 
+/// A code of 0 repeats what the vertex last had. Any other starts an offset from the corner before.
+static sl_grid_uv read_uv(sl_reader *reader, sl_grid_uv of_vertex, sl_grid_uv last) {
+    uint64_t code = sl_read_varint(reader);
+    if (code == 0) {
+        return of_vertex;
+    }
+    return (sl_grid_uv){add_steps(last.u, sl_unzigzag(code - 1)),
+                        add_steps(last.v, sl_read_signed(reader))};
+}
+
+static void read_uvs(decoder *d, sl_reader reader) {
+    sl_mesh *mesh = d->mesh;
+    if (!SL_RESIZE(&mesh->uvs, mesh->indices.count) ||
+        !SL_RESIZE(&mesh->vertex_uvs, mesh->points.count)) {
+        d->out_of_memory = true;
+        return;
+    }
+    memset(mesh->vertex_uvs.items, 0, mesh->vertex_uvs.count * sizeof(sl_grid_uv));
+    uint64_t bits = sl_read_varint(&reader);
+    double step = bits <= SL_MOST_UV_BITS ? ldexp(1, -(int)bits) : 0;
+    const uint32_t *materials = mesh->materials.items;
+    sl_grid_uv last = {0, 0};
+    bool is_mapped = false;
+    for (size_t i = 0; i < mesh->indices.count; i++) {
+        if (i == 0 || materials[i / 3] != materials[(i - 1) / 3]) {
+            is_mapped = sl_read_varint(&reader) != 0;
+        }
+        mesh->uvs.items[i] = (sl_vec2){0, 0};
+        if (is_mapped) {
+            sl_grid_uv *of_vertex = &mesh->vertex_uvs.items[mesh->indices.items[i]];
+            *of_vertex = last = read_uv(&reader, *of_vertex, last);
+            mesh->uvs.items[i] = (sl_vec2){(double)last.u * step, (double)last.v * step};
+        }
+    }
+    d->reader.failed |= reader.failed || step == 0;
+}
+
+/// Trailers come in rising order of type, so the one that is known here comes first.
+static void read_trailer(decoder *d) {
+    if (!is_sound(d) || d->mesh->indices.count == 0 || d->reader.left == 0 ||
+        d->reader.bytes[0] != SL_TRAILER_UVS) {
+        return;
+    }
+    sl_read_varint(&d->reader);
+    uint64_t size = sl_read_varint(&d->reader);
+    d->reader.failed |= size > d->reader.left;
+    if (is_sound(d)) {
+        read_uvs(d, (sl_reader){d->reader.bytes, size, false});
+    }
+}
+
 static sl_status decode(decoder *d, sl_error *error) {
     uint32_t encoding = read_u32(d);
     uint32_t decimals = read_u32(d);
@@ -118,6 +172,7 @@ static sl_status decode(decoder *d, sl_error *error) {
         return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "geometry encoding %u needs a newer Sightline",
                        encoding);
     }
+    read_trailer(d);
     sl_mesh *mesh = d->mesh;
     if (d->out_of_memory || !SL_RESIZE(&mesh->vertices, mesh->points.count)) {
         return SL_FAIL_MEMORY(error);
@@ -138,6 +193,7 @@ static void clear(sl_mesh *mesh) {
     mesh->vertices.count = 0;
     mesh->indices.count = 0;
     mesh->materials.count = 0;
+    mesh->uvs.count = 0;
     mesh->points.count = 0;
 }
 
@@ -159,7 +215,9 @@ void sl_mesh_release(sl_mesh *mesh) {
     SL_RELEASE(&mesh->vertices);
     SL_RELEASE(&mesh->indices);
     SL_RELEASE(&mesh->materials);
+    SL_RELEASE(&mesh->uvs);
     SL_RELEASE(&mesh->points);
+    SL_RELEASE(&mesh->vertex_uvs);
 }
 
 void sl_mesh_destroy(sl_mesh *mesh) {
@@ -187,4 +245,8 @@ const uint32_t *sl_mesh_indices(const sl_mesh *mesh) {
 
 const uint32_t *sl_mesh_materials(const sl_mesh *mesh) {
     return mesh->materials.items;
+}
+
+const sl_vec2 *sl_mesh_uvs(const sl_mesh *mesh) {
+    return mesh->uvs.count > 0 ? mesh->uvs.items : NULL;
 }

@@ -2,9 +2,13 @@
 
 #include "base/varint.h"
 
+#include <string.h>
+
 void sl_mesh_encoder_release(sl_mesh_encoder *encoder) {
     sl_map_release(&encoder->numbers);
     sl_map_release(&encoder->edges);
+    SL_RELEASE(&encoder->vertex_uvs);
+    SL_RELEASE(&encoder->trailer);
 }
 
 static bool write_header(uint64_t encoding, int decimals, sl_grid_point anchor, sl_bytes *out) {
@@ -67,6 +71,53 @@ bool sl_encode_triangles(sl_mesh_encoder *encoder, int decimals, const sl_grid_p
         }
     }
     return ok;
+}
+
+/// A corner away from a seam repeats what its vertex last had, and takes one byte.
+static bool write_uv(sl_grid_uv uv, sl_grid_uv *of_vertex, sl_grid_uv *last, sl_bytes *out) {
+    bool repeats = uv.u == of_vertex->u && uv.v == of_vertex->v;
+    bool ok = repeats ? sl_write_varint(out, 0)
+                      : sl_write_varint(out, sl_zigzag(uv.u - last->u) + 1) &&
+                            sl_write_signed(out, uv.v - last->v);
+    *of_vertex = *last = uv;
+    return ok;
+}
+
+static bool write_uvs(sl_mesh_encoder *encoder, const sl_grid_uv *uvs, const sl_triangle *triangles,
+                      size_t count, sl_bytes *out) {
+    sl_grid_uvs *vertex_uvs = &encoder->vertex_uvs;
+    if (!SL_RESIZE(vertex_uvs, encoder->numbers.count)) {
+        return false;
+    }
+    memset(vertex_uvs->items, 0, vertex_uvs->count * sizeof *vertex_uvs->items);
+    sl_grid_uv last = {0, 0};
+    bool ok = sl_write_varint(out, SL_UV_BITS);
+    for (size_t at = 0; ok && at < count; at++) {
+        const sl_triangle *triangle = &triangles[at];
+        bool is_mapped = triangle->uvs != SL_NO_UVS;
+        if (at == 0 || triangle->material != triangles[at - 1].material) {
+            ok = sl_write_varint(out, is_mapped);
+        }
+        for (size_t i = 0; ok && is_mapped && i < 3; i++) {
+            const uint64_t *vertex = sl_map_find(&encoder->numbers, triangle->corners[i]);
+            ok = write_uv(uvs[3 * (size_t)triangle->uvs + i], &vertex_uvs->items[*vertex], &last,
+                          out);
+        }
+    }
+    return ok;
+}
+
+bool sl_encode_uvs(sl_mesh_encoder *encoder, const sl_grid_uv *uvs, const sl_triangle *triangles,
+                   size_t count, sl_bytes *out) {
+    bool any = false;
+    for (size_t i = 0; i < count; i++) {
+        any = any || triangles[i].uvs != SL_NO_UVS;
+    }
+    sl_bytes *trailer = &encoder->trailer;
+    trailer->count = 0;
+    return !any || (write_uvs(encoder, uvs, triangles, count, trailer) &&
+                    sl_write_varint(out, SL_TRAILER_UVS) && sl_write_varint(out, trailer->count) &&
+                    sl_bytes_append(out, trailer->items, trailer->count));
 }
 
 static uint64_t edge_key(uint32_t from, uint32_t to) {

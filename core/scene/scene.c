@@ -19,6 +19,9 @@ static const size_t RECORD_SIZES[SL_SECTION_KNOWN_COUNT] = {
     [SL_SECTION_PROXIES] = sizeof(uint32_t),
     [SL_SECTION_OPENINGS] = sizeof(sl_opening_record),
     [SL_SECTION_GROUND] = sizeof(sl_ground_range),
+    [SL_SECTION_TEXTURINGS] = sizeof(sl_texturing_record),
+    [SL_SECTION_TEXTURES] = sizeof(sl_texture_record),
+    [SL_SECTION_IMAGES] = 1,
 };
 
 static const char *text_at(const sl_scene *scene, uint64_t offset) {
@@ -73,6 +76,8 @@ static sl_status load(sl_scene *scene, sl_error *error) {
         .name = text_at(scene, summary->name),
         .crs = text_at(scene, summary->crs),
         .credit = text_at(scene, summary->credit),
+        .texture_count = (uint32_t)sections[SL_SECTION_TEXTURES].count,
+        .texture_bytes = sections[SL_SECTION_IMAGES].count,
     };
     return SL_OK;
 }
@@ -187,4 +192,33 @@ const char *sl_scene_feature_attributes(const sl_scene *scene, uint32_t feature)
 uint32_t sl_scene_material_color(const sl_scene *scene, uint32_t material) {
     const uint32_t *colors = scene->file.sections[SL_SECTION_MATERIALS].records;
     return material < scene->info.material_count ? colors[material] : 0;
+}
+
+sl_texturing sl_scene_material_texturing(const sl_scene *scene, uint32_t material) {
+    const sl_section *section = &scene->file.sections[SL_SECTION_TEXTURINGS];
+    const sl_texturing_record *records = section->records;
+    if (material >= section->count || records[material].texture >= scene->info.texture_count) {
+        return (sl_texturing){.texture = SL_NO_TEXTURE};
+    }
+    const sl_texturing_record *record = &records[material];
+    return (sl_texturing){record->texture,
+                          record->tint,
+                          (sl_alpha)record->alpha,
+                          record->cutoff,
+                          {(sl_wrap)record->wrap[0], (sl_wrap)record->wrap[1]}};
+}
+
+sl_texture sl_scene_texture(const sl_scene *scene, uint32_t texture) {
+    const sl_texture_record *records = scene->file.sections[SL_SECTION_TEXTURES].records;
+    const sl_section *images = &scene->file.sections[SL_SECTION_IMAGES];
+    if (texture >= scene->info.texture_count) {
+        return (sl_texture){0};
+    }
+    const sl_texture_record *record = &records[texture];
+    if (record->image_offset > images->count ||
+        record->image_size > images->count - record->image_offset) {
+        return (sl_texture){0};
+    }
+    return (sl_texture){(const uint8_t *)images->records + record->image_offset, record->image_size,
+                        (sl_image_format)record->format, record->width, record->height};
 }

@@ -27,7 +27,8 @@ const char *test_tiles_path(uint32_t tile_count, uint32_t color_count) {
         const sl_vec3 corners[] = {{x, y, 0}, {x + 0.5, y, 0}, {x, y + 0.5, 0}};
         const uint32_t indices[] = {0, 1, 2};
         uint32_t material = 0;
-        const sl_source_mesh mesh = {corners, 3, indices, &material, 1, SL_DECIMALS_CENTIMETRE};
+        const sl_source_mesh mesh = {corners, 3, indices, &material, 1, SL_DECIMALS_CENTIMETRE,
+                                     NULL};
         ok = sl_builder_add_material(builder, (i % color_count) << 8 | 0xff, &material, &error) ==
                  SL_OK &&
              sl_builder_add_mesh(builder, SL_NO_FEATURE, SL_KIND_OTHER, &mesh, &error) == SL_OK;

@@ -53,9 +53,13 @@ static void flush(test_draft *draft) {
     }
     if (draft->materials.count > 0) {
         uint32_t feature = 0;
-        const sl_source_mesh mesh = {draft->vertices.items,  draft->vertices.count,
-                                     draft->indices.items,   draft->materials.items,
-                                     draft->materials.count, SL_DECIMALS_MILLIMETRE};
+        const sl_source_mesh mesh = {draft->vertices.items,
+                                     draft->vertices.count,
+                                     draft->indices.items,
+                                     draft->materials.items,
+                                     draft->materials.count,
+                                     SL_DECIMALS_MILLIMETRE,
+                                     NULL};
         TEST_OK(sl_builder_add_feature(draft->builder, draft->id, NULL, &feature, &error));
         TEST_OK(sl_builder_add_mesh(draft->builder, feature, draft->kind, &mesh, &error));
     }

@@ -139,9 +139,13 @@ sl_status sl_shell_flush(sl_shell *shell, sl_builder *builder, uint32_t feature,
     for (size_t i = 0; i < shell->colors.count; i++) {
         SL_TRY(sl_add_color(builder, shell->colors.items[i], &materials[i], error));
     }
-    sl_source_mesh mesh = {shell->vertices.items, shell->vertices.count,
-                           shell->indices.items,  materials,
-                           shell->colors.count,   SL_DECIMALS_CENTIMETRE};
+    sl_source_mesh mesh = {shell->vertices.items,
+                           shell->vertices.count,
+                           shell->indices.items,
+                           materials,
+                           shell->colors.count,
+                           SL_DECIMALS_CENTIMETRE,
+                           NULL};
     shell->vertices.count = 0;
     shell->indices.count = 0;
     shell->colors.count = 0;

@@ -177,9 +177,13 @@ static sl_status mend(mending *m, bool may_add, bool *serves, sl_error *error) {
         return SL_FAIL_MEMORY(error);
     }
     // The finest precision holds the ground's own vertices exactly, whatever theirs was.
-    const sl_source_mesh patches = {m->mesh.vertices.items,  m->mesh.vertices.count,
-                                    m->mesh.indices.items,   m->mesh.materials.items,
-                                    m->mesh.materials.count, SL_DECIMALS_MOST};
+    const sl_source_mesh patches = {m->mesh.vertices.items,
+                                    m->mesh.vertices.count,
+                                    m->mesh.indices.items,
+                                    m->mesh.materials.items,
+                                    m->mesh.materials.count,
+                                    SL_DECIMALS_MOST,
+                                    NULL};
     return sl_builder_add_mesh(m->builder, SL_NO_FEATURE, SL_KIND_GROUND, &patches, error);
 }
 

@@ -129,8 +129,13 @@ static sl_status add_square(tiler *t, square at, sl_error *error) {
     if (!(is_split(t, at) ? make_grid(t, at) : make_fan(t, at))) {
         return SL_FAIL_MEMORY(error);
     }
-    sl_source_mesh mesh = {t->vertices.items,  t->vertices.count,  t->indices.items,
-                           t->materials.items, t->materials.count, SL_DECIMALS_CENTIMETRE};
+    sl_source_mesh mesh = {t->vertices.items,
+                           t->vertices.count,
+                           t->indices.items,
+                           t->materials.items,
+                           t->materials.count,
+                           SL_DECIMALS_CENTIMETRE,
+                           NULL};
     return sl_builder_add_mesh(t->builder, SL_NO_FEATURE, SL_KIND_GROUND, &mesh, error);
 }
 

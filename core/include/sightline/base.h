@@ -34,6 +34,11 @@ typedef struct sl_error {
     char message[1020]; ///< One line for a person: the file, the place, the cause, the way out.
 } sl_error;
 
+typedef struct sl_vec2 {
+    double x;
+    double y;
+} sl_vec2;
+
 typedef struct sl_vec3 {
     double x;
     double y;

@@ -25,5 +25,9 @@ SL_API const sl_vec3 *sl_mesh_vertices(const sl_mesh *mesh);
 SL_API const uint32_t *sl_mesh_indices(const sl_mesh *mesh);
 /// One material number for each triangle.
 SL_API const uint32_t *sl_mesh_materials(const sl_mesh *mesh);
+/// Three texture coordinates for each triangle, or NULL: then every material shows its flat colour.
+/// 0, 0 is an image's top left corner and 1, 1 its bottom right. They may be far outside that
+/// range.
+SL_API const sl_vec2 *sl_mesh_uvs(const sl_mesh *mesh);
 
 #endif

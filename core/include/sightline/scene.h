@@ -2,7 +2,7 @@
 #ifndef SIGHTLINE_SCENE_H
 #define SIGHTLINE_SCENE_H
 
-#include <sightline/base.h>
+#include <sightline/material.h>
 
 typedef struct sl_scene sl_scene;
 
@@ -32,6 +32,8 @@ typedef struct sl_scene_info {
     const char *name;      ///< UTF-8, like the two below. Empty when unknown.
     const char *crs;       ///< Anything that PROJ accepts.
     const char *credit;    ///< The data's credit line.
+    uint32_t texture_count;
+    uint64_t texture_bytes; ///< The image files of all textures.
 } sl_scene_info;
 
 /// Maps a scene file in a time that does not depend on its size: only the header's checksum is
@@ -61,6 +63,11 @@ SL_API const char *sl_scene_feature_id(const sl_scene *scene, uint32_t feature);
 SL_API const char *sl_scene_feature_attributes(const sl_scene *scene, uint32_t feature);
 
 /// An sRGB colour as 0xRRGGBBAA. A surface occludes only if its alpha is 0xff.
+/// A textured material has its texture's mean colour.
 SL_API uint32_t sl_scene_material_color(const sl_scene *scene, uint32_t material);
+SL_API sl_texturing sl_scene_material_texturing(const sl_scene *scene, uint32_t material);
+
+/// Textures are numbered from 0. The bytes last as long as the scene; an unknown texture has none.
+SL_API sl_texture sl_scene_texture(const sl_scene *scene, uint32_t texture);
 
 #endif

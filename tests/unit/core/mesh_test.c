@@ -140,8 +140,13 @@ Test(builder, refuses_a_position_that_is_not_a_number_and_an_empty_scene) {
     sl_builder *builder = sl_builder_create();
     uint32_t material = 0;
     TEST_OK(sl_builder_add_material(builder, UINT32_MAX, &material, &error));
-    const sl_source_mesh mesh = {
-        (sl_vec3[]){{0, 0, 0}, {1, 0, 0}, {0, NAN, 0}}, 3, (uint32_t[]){0, 1, 2}, &material, 1, 3};
+    const sl_source_mesh mesh = {(sl_vec3[]){{0, 0, 0}, {1, 0, 0}, {0, NAN, 0}},
+                                 3,
+                                 (uint32_t[]){0, 1, 2},
+                                 &material,
+                                 1,
+                                 3,
+                                 NULL};
     cr_assert_eq(sl_builder_add_mesh(builder, SL_NO_FEATURE, SL_KIND_OTHER, &mesh, NULL),
                  SL_ERROR_LIMIT);
     const char *path = test_write_text("earlier.sight", "earlier");

@@ -84,8 +84,8 @@ static void add_sheet(sl_vec2 corner, double width, double z, relief *land) {
             }
         }
     }
-    sl_source_mesh mesh = {vertices,  SL_LENGTH(vertices), indices,
-                           materials, TRIANGLES,           SL_DECIMALS_MILLIMETRE};
+    sl_source_mesh mesh = {vertices,  SL_LENGTH(vertices),    indices, materials,
+                           TRIANGLES, SL_DECIMALS_MILLIMETRE, NULL};
     cr_assert_eq(sl_builder_add_mesh(builder, SL_NO_FEATURE, SL_KIND_OTHER, &mesh, NULL), SL_OK);
 }
 
@@ -162,8 +162,8 @@ static void merge_into_one_building(void) {
     for (uint32_t i = 0; i < SL_LENGTH(indices); i++) {
         indices[i] = i;
     }
-    sl_source_mesh mesh = {parts.corners.items, parts.corners.count,     indices,
-                           materials,           parts.corners.count / 3, SL_DECIMALS_MILLIMETRE};
+    sl_source_mesh mesh = {parts.corners.items,     parts.corners.count,    indices, materials,
+                           parts.corners.count / 3, SL_DECIMALS_MILLIMETRE, NULL};
     cr_assert_eq(sl_builder_add_mesh(builder, SL_NO_FEATURE, SL_KIND_BUILDING, &mesh, NULL), SL_OK);
     world_release(&parts);
 }
