@@ -13,6 +13,27 @@ uint32_t sl_color_from_parts(const double rgb[3], double opacity) {
     return color | (opacity >= 1 ? 0xff : (uint32_t)lround(sl_clamp(opacity * 255, 0, 254)));
 }
 
+double sl_srgb_to_linear(double value) {
+    return value <= 0.04045 ? value / 12.92 : pow((value + 0.055) / 1.055, 2.4);
+}
+
+double sl_linear_to_srgb(double light) {
+    return light <= 0.0031308 ? light * 12.92 : 1.055 * pow(light, 1 / 2.4) - 0.055;
+}
+
+static double part_of(uint32_t color, int part) {
+    return (color >> (24 - 8 * part) & 0xff) / 255.0;
+}
+
+uint32_t sl_color_multiply(uint32_t a, uint32_t b) {
+    double rgb[3];
+    for (int i = 0; i < 3; i++) {
+        rgb[i] =
+            sl_linear_to_srgb(sl_srgb_to_linear(part_of(a, i)) * sl_srgb_to_linear(part_of(b, i)));
+    }
+    return sl_color_from_parts(rgb, part_of(a, 3) * part_of(b, 3));
+}
+
 void sl_parse_color(const char *text, uint32_t *color) {
     static const struct {
         const char *name;

@@ -8,6 +8,13 @@
 /// Parts are from 0 to 1. Only an opacity of 1 gives an alpha of 0xff, which occludes.
 uint32_t sl_color_from_parts(const double rgb[3], double opacity);
 
+/// Convert one part, from 0 to 1, between sRGB and linear light.
+double sl_srgb_to_linear(double value);
+double sl_linear_to_srgb(double light);
+
+/// Multiplies in linear light, as a tint does. The result is opaque only if both are.
+uint32_t sl_color_multiply(uint32_t a, uint32_t b);
+
 /// Reads "#rgb", "#rrggbb" or a common CSS name. Leaves `color` as it was if `text` is none of
 /// them.
 void sl_parse_color(const char *text, uint32_t *color);
