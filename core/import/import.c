@@ -4,6 +4,7 @@
 #include "import/importer.h"
 #include "import/input/download.h"
 #include "import/input/text.h"
+#include "import/texture/images.h"
 
 #include <locale.h>
 #include <stdio.h>
@@ -120,6 +121,7 @@ static sl_status write_scene(sl_import_job *job, const char *path, sl_error *err
     }
     job->report.progress.stage = SL_IMPORT_WRITING;
     SL_TRY(sl_report_progress(&job->report, 0, 0, error));
+    SL_TRY(sl_job_settle_images(job, error));
     SL_TRY(sl_settle_ground(job->builder, job->options.make_ground, &summary->made_ground, error));
     summary->object_count = sl_builder_object_count(job->builder);
     for (uint32_t i = 0; i < summary->object_count; i++) {
@@ -173,6 +175,7 @@ sl_status sl_import(const char *const *inputs, size_t input_count, const char *o
     sl_builder_destroy(job.builder);
     sl_triangulator_destroy(job.triangulator);
     sl_projection_destroy(job.projection);
+    sl_images_destroy(job.images);
     SL_RELEASE(&job.name);
     SL_RELEASE(&job.credit);
     uselocale(callers);

@@ -14,8 +14,9 @@ typedef struct sl_import_job {
     sl_builder *builder;
     sl_projection *projection;
     sl_triangulator *triangulator;
-    sl_box bounds; ///< Of the features so far.
-    sl_bytes name; ///< Text with a final NUL, or empty. So is `credit`.
+    struct sl_images *images; ///< NULL until there is one.
+    sl_box bounds;            ///< Of the features so far.
+    sl_bytes name;            ///< Text with a final NUL, or empty. So is `credit`.
     sl_bytes credit;
 } sl_import_job;
 

@@ -66,15 +66,20 @@ static void show_summary(void *context, const sl_import_summary *summary) {
     sl_print_plain_text(stderr, self->output);
     fprintf(stderr,
             ": features %" PRIu64 ", objects %" PRIu64 ", triangles %" PRIu64
-            ", repaired polygons %" PRIu64 ", skipped features %" PRIu64 "%s\n",
+            ", repaired polygons %" PRIu64 ", skipped features %" PRIu64,
             summary->feature_count, summary->object_count, summary->triangle_count,
-            summary->repaired_count, summary->skipped_count,
-            summary->made_ground ? "; made a ground" : "");
+            summary->repaired_count, summary->skipped_count);
+    if (summary->texture_count > 0) {
+        fprintf(stderr, ", textures %" PRIu64 " (%" PRIu64 " reduced)", summary->texture_count,
+                summary->reduced_count);
+    }
+    fputs(summary->made_ground ? "; made a ground\n" : "\n", stderr);
 }
 
 static bool parse_flags(sl_invocation *invocation, sl_import_options *options, const char **output,
                         const char **up) {
     bool no_ground = false;
+    uint64_t texture_size = options->texture_size;
     const sl_flag flags[] = {
         {"output", SL_FLAG_TEXT, output, "OUT.sight", "The scene file to write", 0, 0, 'o'},
         {"no-ground", SL_FLAG_SWITCH, &no_ground, NULL,
@@ -92,6 +97,8 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
         {"default-height", SL_FLAG_NUMBER, &options->default_height_m, "METRES",
          "For footprints with no height or levels (default 9)", 0.01, 2000, 0},
         sl_smallest_gap_flag(&options->smallest_gap_m),
+        {"texture-size", SL_FLAG_COUNT, &texture_size, "PIXELS",
+         "Reduce textures to this side; 0 keeps none (default 2048)", 0, 16384, 0},
         {"name", SL_FLAG_TEXT, &options->name, "TEXT", "The scene's name (default: the input's)", 0,
          0, 0},
         {"credit", SL_FLAG_TEXT, &options->credit, "TEXT",
@@ -101,6 +108,7 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
     };
     bool parsed = sl_cli_parse(invocation, flags, SL_LENGTH(flags));
     options->make_ground = !no_ground;
+    options->texture_size = (uint32_t)texture_size;
     return parsed;
 }
 

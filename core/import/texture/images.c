@@ -137,10 +137,14 @@ sl_status sl_job_add_image(sl_import_job *job, const uint8_t *bytes, size_t size
 static sl_status read_link(const sl_source *owner, const char *name, bool is_uri, sl_bytes *bytes,
                            sl_error *error) {
     sl_source source;
-    sl_status status = is_uri ? sl_source_open_uri(&source, owner, name, error)
-                              : sl_source_open_companion(&source, owner, name, error);
-    if (status == SL_OK) {
-        status = sl_source_read_all(&source, bytes, error);
+    (void)is_uri;
+    sl_status status = sl_source_open_companion(&source, owner, name, error);
+    uint8_t block[4096];
+    for (size_t got = 1; status == SL_OK && got > 0;) {
+        status = sl_source_read(&source, block, sizeof block, &got, error);
+        if (status == SL_OK && !sl_bytes_append(bytes, block, got)) {
+            status = SL_FAIL_MEMORY(error);
+        }
     }
     sl_source_close(&source);
     return status;

@@ -35,6 +35,8 @@ typedef struct sl_import_summary {
     uint64_t object_count;
     uint64_t triangle_count;
     bool made_ground;
+    uint64_t texture_count;
+    uint64_t reduced_count; ///< Textures that were made smaller.
 } sl_import_summary;
 
 /// Text is UTF-8, and NULL leaves the choice to the input. Callbacks may be NULL, and run on the
@@ -59,12 +61,13 @@ typedef struct sl_import_options {
     void (*on_warning)(void *context, const char *message);
     /// Called once, after the scene is written.
     void (*on_summary)(void *context, const sl_import_summary *summary);
+    uint32_t texture_size; ///< The longest side in pixels. 0 keeps only each image's mean colour.
 } sl_import_options;
 
 #define SL_IMPORT_OPTIONS_INIT                                                                     \
     {                                                                                              \
         sizeof(sl_import_options), true, SL_UP_AUTOMATIC, 1, 9, 0.05, 30, NULL, NULL, NULL, NULL,  \
-            NULL, NULL, NULL, NULL, NULL                                                           \
+            NULL, NULL, NULL, NULL, NULL, 2048                                                     \
     }
 
 /// Reads `inputs`, which are paths or http(s) URLs, into one scene file. The format of each is
