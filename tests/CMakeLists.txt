@@ -51,6 +51,14 @@ if(NOT SIGHTLINE_SANITIZE STREQUAL "thread")
   sightline_suite(end_to_end/stream test_streaming PkgConfig::JANSSON)
 endif()
 
+# Other builds only compile the target, which keeps it in step and lets the linter see it.
+add_library(fuzz_import OBJECT fuzz/import.c)
+target_link_libraries(fuzz_import PUBLIC sightline_import_static)
+if(SIGHTLINE_FUZZ)
+  add_executable(fuzz-import)
+  target_link_libraries(fuzz-import PRIVATE fuzz_import -fsanitize=fuzzer)
+endif()
+
 if(NOT SIGHTLINE_SANITIZE)
   add_subdirectory(browser)
   sightline_benchmark(import)

@@ -11,22 +11,27 @@
 static const char PADDING[] = " \t\"";
 static const char PUNCTUATION[] = " \t\",;";
 
-bool sl_parse_point(const char *text, sl_vec3 *point) {
-    double values[3];
-    for (int i = 0; i < 3; i++) {
+bool sl_parse_numbers(const char *text, double *values, size_t count) {
+    for (size_t i = 0; i < count; i++) {
         const char *number = text + strspn(text, PADDING);
         if (i > 0 && (*number == ',' || *number == ';')) {
             number += 1 + strspn(number + 1, PADDING);
         }
         char *end = NULL;
         values[i] = strtod(number, &end);
-        if (end == number || (i > 0 && number == text)) {
+        if (end == number || (i > 0 && number == text) || !isfinite(values[i])) {
             return false;
         }
         text = end;
     }
+    return !text[strspn(text, PUNCTUATION)];
+}
+
+bool sl_parse_point(const char *text, sl_vec3 *point) {
+    double values[3] = {0};
+    bool parsed = sl_parse_numbers(text, values, 3);
     *point = (sl_vec3){values[0], values[1], values[2]};
-    return text[strspn(text, PUNCTUATION)] == '\0' && sl_vec3_is_finite(*point);
+    return parsed;
 }
 
 static bool is_heading(const char *line) {

@@ -8,7 +8,8 @@
 
 typedef SL_ARRAY(sl_vec3) sl_points;
 
-/// Reads three finite numbers. Commas, semicolons or blanks part them, and quotes are ignored.
+/// Reads `count` finite numbers. Commas, semicolons or blanks part them, and quotes are ignored.
+bool sl_parse_numbers(const char *text, double *values, size_t count);
 bool sl_parse_point(const char *text, sl_vec3 *point);
 
 /// Appends the points of a file that has one a line; "-" is standard input. Blank lines, lines that

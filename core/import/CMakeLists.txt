@@ -1,4 +1,4 @@
-pkg_check_modules(IMPORT_LIBRARIES REQUIRED IMPORTED_TARGET glu libcurl proj yajl zlib)
+pkg_check_modules(IMPORT_LIBRARIES REQUIRED IMPORTED_TARGET expat glu libcurl libzip proj yajl zlib)
 pkg_check_modules(IMAGE_LIBRARIES REQUIRED IMPORTED_TARGET libturbojpeg spng)
 
 # A library of its own, so that a program that only reads scenes needs none of the above.

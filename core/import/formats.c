@@ -4,13 +4,19 @@
 #include "import/input/json.h"
 #include "import/input/json_repair.h"
 #include "import/input/text.h"
+#include "import/input/url.h"
 #include "scene/format.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
-static const sl_importer *const IMPORTERS[] = {&sl_cityjson_importer, &sl_geojson_importer,
-                                               &sl_obj_importer};
+/// Those with a signature come before those that must guess.
+static const sl_importer *const IMPORTERS[] = {
+    &sl_cityjson_importer, //
+    &sl_geojson_importer,  //
+    &sl_obj_importer,      //
+};
 
 typedef enum mark_place {
     AT_START,
@@ -27,7 +33,8 @@ typedef struct foreign_format {
     const char *advice;
 } foreign_format;
 
-static const char USE_GDAL[] = "convert it with: ogr2ogr -f GeoJSON out.geojson FILE";
+/// The input's name follows.
+static const char USE_GDAL[] = "convert it with: ogr2ogr -f GeoJSON -t_srs EPSG:4326 out.geojson ";
 static const char USE_OSMIUM[] = "convert it with: osmium export FILE -o out.geojson";
 static const char SAVE_AS_OBJ[] = "save it as OBJ";
 static const char UNPACK[] = "unpack it first";
@@ -47,7 +54,8 @@ static const foreign_format FOREIGN_FORMATS[] = {
     {AT_START, "SQLite format 3", "a GeoPackage or another SQLite file", USE_GDAL},
     {AT_START, "fgb\x03", "a FlatGeobuf file", USE_GDAL},
     {AT_START, "PAR1", "a Parquet file", USE_GDAL},
-    {AT_START, "PK\x03\x04", "a zip archive", UNPACK},
+    {AT_START, "7z\xbc\xaf", "a 7z archive", UNPACK},
+    {AT_START, "Rar!", "a RAR archive", UNPACK},
     {AT_START, "BZh", "a bzip2 archive", UNPACK},
     {AT_START, "\3757zXZ", "an xz archive", UNPACK},
     {AT_START, "\x28\xb5\x2f\xfd", "a zstd archive", UNPACK},
@@ -63,7 +71,6 @@ static const foreign_format FOREIGN_FORMATS[] = {
     {IN_XML, "<COLLADA", "a COLLADA model", SAVE_AS_OBJ},
     {IN_XML, "<kml", "KML", USE_GDAL},
     {IN_XML, "<html", "a web page", "use the address of the raw file"},
-    {IN_XML, "<", "XML", NULL},
     {AS_JSON_KEY, "geometricError", "a 3D Tiles tileset", NULL},
     {AS_JSON_KEY, "asset", "a glTF model", SAVE_AS_OBJ},
     {AS_JSON_KEY, "accessors", "a glTF model", SAVE_AS_OBJ},
@@ -92,21 +99,33 @@ static bool has_mark(const sl_head *head, const foreign_format *format) {
     return false;
 }
 
-static sl_status refuse(const char *what, const char *advice, sl_error *error) {
-    char names[256] = "";
-    for (size_t i = 0; i < SL_LENGTH(IMPORTERS); i++) {
-        size_t used = strlen(names);
-        const char *joint = i == 0 ? "" : i + 1 < SL_LENGTH(IMPORTERS) ? ", " : " and ";
-        snprintf(names + used, sizeof names - used, "%s%s", joint, IMPORTERS[i]->name);
+/// Spells a name as one word of a shell command, which GDAL opens even inside a zip or on a server.
+static void spell_for_gdal(const char *name, char *word, size_t size) {
+    const char *zip = strcasestr(name, ".zip/") ? "/vsizip/" : "";
+    const char *lead = sl_is_url(name) ? "/vsicurl/" : name[0] == '-' ? "./" : "";
+    size_t used = (size_t)snprintf(word, size, "'%s%s", zip, lead);
+    for (; *name && used + 8 < size; name++) {
+        used += (size_t)(*name == '\'' ? snprintf(word + used, size - used, "'\\''")
+                                       : snprintf(word + used, size - used, "%c", *name));
     }
-    return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "this is %s, and Sightline imports %s%s%s", what,
-                   names, advice ? "; " : "", advice ? advice : "");
+    snprintf(word + used, size - used, "'");
 }
 
-static sl_status choose(const sl_head *head, const sl_importer **importer, sl_error *error) {
+static sl_status refuse(const foreign_format *format, const char *name, sl_error *error) {
+    char word[PATH_MAX] = "";
+    if (format->advice == USE_GDAL) {
+        spell_for_gdal(name, word, sizeof word);
+    }
+    return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "this is %s, which Sightline does not import%s%s%s",
+                   format->what, format->advice ? "; " : "", format->advice ? format->advice : "",
+                   word);
+}
+
+static sl_status choose(const sl_head *head, const char *name, const sl_importer **importer,
+                        sl_error *error) {
     for (size_t i = 0; i < SL_LENGTH(FOREIGN_FORMATS); i++) {
         if (has_mark(head, &FOREIGN_FORMATS[i])) {
-            return refuse(FOREIGN_FORMATS[i].what, FOREIGN_FORMATS[i].advice, error);
+            return refuse(&FOREIGN_FORMATS[i], name, error);
         }
     }
     for (size_t i = 0; i < SL_LENGTH(IMPORTERS); i++) {
@@ -117,15 +136,22 @@ static sl_status choose(const sl_head *head, const sl_importer **importer, sl_er
     }
     char first = head->text[strspn(head->text, " \t\n")];
     if (!first && !memchr(head->bytes, 0, head->size)) {
-        return SL_FAIL(error, SL_ERROR_FORMAT, "the file is empty");
+        return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "the file is empty");
     }
-    bool json = first == '{' || first == '[';
-    return refuse(json ? "JSON that is cut short or has no \"features\" or \"CityObjects\""
-                       : "in no known format",
-                  NULL, error);
+    char names[512] = "";
+    for (size_t i = 0; i < SL_LENGTH(IMPORTERS); i++) {
+        size_t used = strlen(names);
+        snprintf(names + used, sizeof names - used, "%s%s", i ? ", " : "", IMPORTERS[i]->name);
+    }
+    return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "this is %s; Sightline imports %s",
+                   first == '{' || first == '[' ? "JSON that is cut short or in no known format"
+                   : first == '<'               ? "XML in no known format"
+                                                : "in no known format",
+                   names);
 }
 
-sl_status sl_find_importer(sl_source *source, const sl_importer **importer, sl_error *error) {
+sl_status sl_find_importer(sl_source *source, const char *name, const sl_importer **importer,
+                           sl_error *error) {
     sl_text_reader reader;
     sl_json_repair repair = {0};
     sl_bytes json = {0};
@@ -137,9 +163,9 @@ sl_status sl_find_importer(sl_source *source, const sl_importer **importer, sl_e
         status = SL_FAIL_MEMORY(error);
     }
     if (status == SL_OK) {
-        sl_head head = {(char *)reader.raw.items, reader.raw.count, (char *)reader.text.items,
-                        (char *)json.items};
-        status = choose(&head, importer, error);
+        sl_head head = {(char *)reader.raw.items, reader.raw.count, source->stored_size,
+                        (char *)reader.text.items, (char *)json.items};
+        status = choose(&head, name, importer, error);
     }
     sl_text_close(&reader);
     SL_RELEASE(&json);

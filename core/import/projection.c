@@ -27,6 +27,8 @@ struct sl_projection {
     PJ_CONTEXT *context;
     PJ *scene_crs;
     char *scene_name;
+    double grid_unit_m;
+    PJ *to_degrees; ///< Made when it is first needed.
     bool has_unplaced_input;
 
     reference_system source;
@@ -134,6 +136,7 @@ void sl_projection_destroy(sl_projection *projection) {
         return;
     }
     forget_source(projection);
+    proj_destroy(projection->to_degrees);
     proj_destroy(projection->scene_crs);
     if (projection->context) {
         proj_context_destroy(projection->context);
@@ -205,6 +208,7 @@ static sl_status keep_grid(sl_projection *self, sl_error *error) {
     static const char *const ONE_LINE[] = {"MULTILINE=NO", NULL};
     const reference_system *source = &self->source;
     bool metric = source->unit_m == 1;
+    self->grid_unit_m = source->unit_m;
     self->scene_crs =
         metric ? proj_clone(self->context, source->crs)
                : proj_crs_alter_cs_linear_unit(self->context, source->crs, "metre", 1, NULL, NULL);
@@ -320,6 +324,19 @@ sl_status sl_project(sl_projection *projection, sl_vec3 *points, size_t count, s
 
 const char *sl_projection_scene_crs(const sl_projection *projection) {
     return projection->scene_name;
+}
+
+double sl_projection_grid_unit_m(const sl_projection *projection) {
+    return projection->scene_crs ? projection->grid_unit_m : 1;
+}
+
+sl_vec3 sl_projection_to_degrees(sl_projection *projection, sl_vec3 position) {
+    if (!projection->to_degrees && projection->scene_crs) {
+        PJ *degrees = proj_create(projection->context, DEGREES);
+        projection->to_degrees = join_systems(projection->context, projection->scene_crs, degrees);
+        proj_destroy(degrees);
+    }
+    return transform(projection->to_degrees, position);
 }
 
 double sl_projection_unit_m(const sl_projection *projection) {

@@ -28,4 +28,11 @@ double sl_projection_unit_m(const sl_projection *projection);
 /// NULL while no input has had a coordinate system.
 const char *sl_projection_scene_crs(const sl_projection *projection);
 
+/// Metres in one unit of the map grid that the scene has kept: 1 if it has no system, and 0 if its
+/// system is no input's.
+double sl_projection_grid_unit_m(const sl_projection *projection);
+
+/// The longitude and latitude of a position in the scene, or NaN.
+sl_vec3 sl_projection_to_degrees(sl_projection *projection, sl_vec3 position);
+
 #endif

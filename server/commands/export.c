@@ -4,7 +4,7 @@
 #include "cli/print.h"
 #include "commands/commands.h"
 #include "commands/scene_flags.h"
-#include "import/input/source.h"
+#include "import/input/files.h"
 
 #include <sightline/mesh.h>
 

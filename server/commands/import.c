@@ -1,5 +1,6 @@
 #include "base/array.h"
 #include "base/clock.h"
+#include "cli/points.h"
 #include "cli/print.h"
 #include "commands/commands.h"
 #include "commands/scene_flags.h"
@@ -7,6 +8,7 @@
 #include <sightline/import.h>
 
 #include <inttypes.h>
+#include <limits.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -59,6 +61,12 @@ static void show_warning(void *context, const char *message) {
     fprintf(stderr, "%s\n", message);
 }
 
+static void print_count(const char *what, uint64_t count) {
+    if (count > 0) {
+        fprintf(stderr, ", %s %" PRIu64, what, count);
+    }
+}
+
 static void show_summary(void *context, const sl_import_summary *summary) {
     console *self = context;
     clear_progress(self);
@@ -73,17 +81,23 @@ static void show_summary(void *context, const sl_import_summary *summary) {
         fprintf(stderr, ", textures %" PRIu64 " (%" PRIu64 " reduced)", summary->texture_count,
                 summary->reduced_count);
     }
+    print_count("cropped features", summary->cropped_count);
+    print_count("files read", summary->file_count > 1 ? summary->file_count : 0);
+    print_count("files passed over", summary->skipped_file_count);
     fputs(summary->made_ground ? "; made a ground\n" : "\n", stderr);
 }
 
 static bool parse_flags(sl_invocation *invocation, sl_import_options *options, const char **output,
-                        const char **up) {
+                        const char **up, const char **bbox) {
     bool no_ground = false;
     uint64_t texture_size = options->texture_size;
+    uint64_t retries = options->retries;
     const sl_flag flags[] = {
         {"output", SL_FLAG_TEXT, output, "OUT.sight", "The scene file to write", 0, 0, 'o'},
         {"no-ground", SL_FLAG_SWITCH, &no_ground, NULL,
          "Make no ground, and leave the edges of the file's own open", 0, 0, 0},
+        {"bbox", SL_FLAG_TEXT, bbox, "W,S,E,N",
+         "Keep only this area: in degrees, or on the first input's grid", 0, 0, 0},
         {"up", SL_FLAG_TEXT, up, "y|z", "A model's up axis (default y, or z for a map grid)", 0, 0,
          0},
         {"scale", SL_FLAG_NUMBER, &options->scale, "S", "Metres in one unit of a model (default 1)",
@@ -91,7 +105,7 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
         {"crs", SL_FLAG_TEXT, &options->crs, "CRS",
          "The inputs' coordinate system, such as EPSG:28992, or local", 0, 0, 0},
         {"lod", SL_FLAG_TEXT, &options->lod, "L",
-         "CityJSON's level of detail, such as 1.2 (default: the highest)", 0, 0, 0},
+         "A city model's level of detail, such as 1.2 (default: the highest)", 0, 0, 0},
         {"height-field", SL_FLAG_TEXT, &options->height_field, "NAME",
          "The property with a footprint's height (default: common names)", 0, 0, 0},
         {"default-height", SL_FLAG_NUMBER, &options->default_height_m, "METRES",
@@ -105,11 +119,30 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
          "The data's credit line (default: the inputs' own)", 0, 0, 0},
         {"timeout", SL_FLAG_NUMBER, &options->timeout_s, "SECONDS",
          "Give up on a download that stalls this long (default 30)", 0.1, 86400, 0},
+        {"retries", SL_FLAG_COUNT, &retries, "N",
+         "Try a failing download again this often in a row (default 4)", 0, 1000, 0},
+        {"allow-folder", SL_FLAG_TEXT, &options->allowed_folder, "DIR",
+         "Let inputs name files in this folder, besides their own", 0, 0, 0},
+        {"allow-host", SL_FLAG_TEXT, &options->allowed_hosts, "HOST,...",
+         "Let inputs name URLs on these hosts, besides their own", 0, 0, 0},
     };
     bool parsed = sl_cli_parse(invocation, flags, SL_LENGTH(flags));
     options->make_ground = !no_ground;
     options->texture_size = (uint32_t)texture_size;
+    options->retries = (uint32_t)retries;
     return parsed;
+}
+
+/// Where the XDG Base Directory Specification puts a cache, or NULL.
+static const char *find_download_folder(char path[PATH_MAX]) {
+    const char *cache = getenv("XDG_CACHE_HOME");
+    bool has_cache = cache && cache[0] == '/';
+    const char *top = has_cache ? cache : getenv("HOME");
+    if (!top || !top[0]) {
+        return NULL;
+    }
+    snprintf(path, PATH_MAX, "%s%s/sightline/downloads", top, has_cache ? "" : "/.cache");
+    return path;
 }
 
 static int run(sl_invocation *invocation) {
@@ -117,7 +150,8 @@ static int run(sl_invocation *invocation) {
                     .last_progress_ms = sl_clock_ms(CLOCK_MONOTONIC)};
     sl_import_options options = SL_IMPORT_OPTIONS_INIT;
     const char *up = NULL;
-    if (!parse_flags(invocation, &options, &self.output, &up)) {
+    const char *bbox = NULL;
+    if (!parse_flags(invocation, &options, &self.output, &up, &bbox)) {
         return invocation->exit_status;
     }
     if (!self.output) {
@@ -129,6 +163,15 @@ static int run(sl_invocation *invocation) {
     if (options.lod && (!options.lod[0] || options.lod[strspn(options.lod, "0123456789.")])) {
         return sl_cli_usage_error(invocation, "--lod takes a number such as 2 or 1.3");
     }
+    double box[4];
+    if (bbox && !(sl_parse_numbers(bbox, box, 4) && box[0] < box[2] && box[1] < box[3])) {
+        return sl_cli_usage_error(
+            invocation,
+            "--bbox takes WEST,SOUTH,EAST,NORTH, with west below east and south below north");
+    }
+    char download_folder[PATH_MAX];
+    options.download_folder = find_download_folder(download_folder);
+    options.bbox = bbox ? box : NULL;
     options.up = !up ? SL_UP_AUTOMATIC : strcasecmp(up, "y") == 0 ? SL_UP_Y : SL_UP_Z;
     options.context = &self;
     options.on_progress = show_progress;
@@ -141,9 +184,10 @@ static int run(sl_invocation *invocation) {
     return sl_cli_finish(invocation, status, &error);
 }
 
-const sl_command sl_import_command = {"import",
-                                      "INPUT... -o OUT.sight",
-                                      "Make a scene from GeoJSON, CityJSON or OBJ files or URLs",
-                                      1,
-                                      INT32_MAX,
-                                      run};
+const sl_command sl_import_command = {
+    "import",
+    "INPUT... -o OUT.sight",
+    "Make a scene from city and model files, folders, zips or URLs",
+    1,
+    INT32_MAX,
+    run};

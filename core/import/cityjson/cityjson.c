@@ -147,4 +147,5 @@ static bool recognises(const sl_head *head) {
            sl_json_starts_with_member(head->json, "geometry-templates");
 }
 
-const sl_importer sl_cityjson_importer = {"CityJSON, CityJSONSeq", recognises, read_cityjson};
+const sl_importer sl_cityjson_importer = {
+    .name = "CityJSON, CityJSONSeq", .recognises = recognises, .read = read_cityjson};

@@ -185,12 +185,9 @@ static sl_status add_building(reader *self, const char *id, const sl_json *prope
                                      .decimals = roof.decimals};
     choose_levels(self, facts, &extrusion);
     SL_TRY(choose_materials(self, facts, &extrusion, error));
-    uint32_t objects_before = sl_builder_object_count(job->builder);
-    uint32_t feature = 0;
-    SL_TRY(
-        sl_builder_add_feature(job->builder, id, (char *)self->attributes.items, &feature, error));
-    SL_TRY(sl_builder_add_extrusion(job->builder, feature, SL_KIND_BUILDING, &extrusion, error));
-    return sl_job_count_feature(job, objects_before, error);
+    SL_TRY(sl_job_begin_feature(job, id, (char *)self->attributes.items, error));
+    SL_TRY(sl_job_add_extrusion(job, SL_KIND_BUILDING, &extrusion, error));
+    return sl_job_end_feature(job, error);
 }
 
 static sl_status read_footprint(reader *self, const sl_json *geometry, bool *found,
@@ -280,4 +277,5 @@ static bool recognises(const sl_head *head) {
            sl_json_starts_with_member(head->json, "coordinates");
 }
 
-const sl_importer sl_geojson_importer = {"GeoJSON", recognises, read_geojson};
+const sl_importer sl_geojson_importer = {
+    .name = "GeoJSON", .recognises = recognises, .read = read_geojson};

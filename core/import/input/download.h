@@ -1,4 +1,5 @@
-/// Fetches http and https URLs, and no others.
+/// Fetches http and https URLs, and no others. A transfer that breaks is tried again, from where it
+/// stopped if the server can.
 #ifndef SL_IMPORT_INPUT_DOWNLOAD_H
 #define SL_IMPORT_INPUT_DOWNLOAD_H
 
@@ -6,17 +7,27 @@
 
 #include <stdio.h>
 
-bool sl_is_url(const char *location);
+/// Keeps connections open from one file to the next. A zeroed one is ready.
+typedef struct sl_downloader {
+    void *curl;
+} sl_downloader;
 
-/// A path as it is, or a URL without its password and query, which may be secrets.
-void sl_display_name(const char *location, char *name, size_t size);
+void sl_downloader_release(sl_downloader *downloader);
 
-/// The URL of the file at `relative_path` in the folder of `url`, to be freed. NULL on failure.
-char *sl_url_beside(const char *url, const char *relative_path);
+/// What a download gave. Free and close both, even after a failure, unless they are NULL.
+typedef struct sl_download {
+    FILE *body; ///< It may be gzipped.
+    char *url;  ///< After redirects.
+} sl_download;
 
-/// Writes the body to `out`, following redirects: with `same_server`, only those that stay there.
-/// The caller frees `final_url`, even after a failure.
-sl_status sl_download(const char *url, bool same_server, FILE *out, sl_report *report,
-                      char **final_url, sl_error *error);
+/// Fetches what the user asked for, wherever it redirects. If that fails part way, what has arrived
+/// is kept for the next import.
+sl_status sl_download_input(sl_downloader *downloader, const char *url, sl_report *report,
+                            sl_download *download, sl_error *error);
+
+/// Fetches what a file names, but only from the server of `home_url`, which may be NULL, or from
+/// one that the options allow.
+sl_status sl_download_link(sl_downloader *downloader, const char *url, const char *home_url,
+                           sl_report *report, sl_download *download, sl_error *error);
 
 #endif

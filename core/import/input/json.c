@@ -26,6 +26,7 @@ typedef struct parser {
     size_t depth;
     size_t skipped_depth; ///< Of unfinished containers that are not being kept.
     bool too_deep;
+    bool is_whole; ///< An array at the top is a document, and not a run of them.
     bool in_outer_array;
     bool streaming; ///< The member now open is one of the large ones.
     sl_bytes key;   ///< Of the value to come.
@@ -99,7 +100,7 @@ static int on_open(parser *self, sl_json_type type) {
         self->key.count = 0;
         return 1;
     }
-    if (self->depth == 0 && type == SL_JSON_ARRAY && !self->in_outer_array) {
+    if (self->depth == 0 && type == SL_JSON_ARRAY && !self->in_outer_array && !self->is_whole) {
         self->in_outer_array = true;
         return 1;
     }
@@ -211,16 +212,17 @@ static sl_status parse(parser *self, yajl_handle yajl, sl_text_reader *reader) {
                                     "the JSON ends too soon; was the file cut short?");
 }
 
-sl_status sl_json_read(sl_source *source, sl_json_handler *handler, sl_error *error) {
+static sl_status read_all(sl_source *source, sl_json_handler *handler, bool is_whole,
+                          sl_error *error) {
     static const yajl_callbacks CALLBACKS = {on_null,   on_boolean, NULL,      NULL,
                                              on_number, on_string,  on_object, on_key,
                                              on_close,  on_array,   on_close};
-    parser self = {.handler = handler, .error = error};
+    parser self = {.handler = handler, .error = error, .is_whole = is_whole};
     yajl_handle yajl = yajl_alloc(&CALLBACKS, NULL, &self);
     if (!yajl) {
         return SL_FAIL_MEMORY(error);
     }
-    yajl_config(yajl, yajl_allow_multiple_values, 1);
+    yajl_config(yajl, yajl_allow_multiple_values, !is_whole);
     yajl_config(yajl, yajl_dont_validate_strings, 1); // The text reader has.
     sl_text_reader reader;
     sl_status status = sl_text_open(&reader, source, error);
@@ -233,6 +235,29 @@ sl_status sl_json_read(sl_source *source, sl_json_handler *handler, sl_error *er
     SL_RELEASE(&self.key);
     SL_RELEASE(&self.strict);
     return status;
+}
+
+sl_status sl_json_read(sl_source *source, sl_json_handler *handler, sl_error *error) {
+    return read_all(source, handler, false, error);
+}
+
+static sl_status keep_document(void *tape, const sl_json *document, sl_error *error) {
+    return sl_bytes_append(tape, document, document->size) ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+sl_status sl_json_parse(const void *bytes, size_t size, sl_bytes *tape, const sl_json **root,
+                        sl_error *error) {
+    // In UTF-16 a last NUL is half of a character, and one of the first two bytes is not ASCII.
+    const uint8_t *text = bytes;
+    while (size > 2 && !text[size - 1] && text[0] && text[1] && text[0] < 0xfe) {
+        size--;
+    }
+    sl_source source = sl_source_in_memory(bytes, size);
+    sl_json_handler handler = {.context = tape, .on_document = keep_document};
+    tape->count = 0;
+    SL_TRY(read_all(&source, &handler, true, error));
+    *root = (const sl_json *)tape->items;
+    return SL_OK;
 }
 
 /// Returns the closing quote of the string that starts at `text`, or the end of the text.

@@ -20,6 +20,10 @@ typedef struct sl_json_handler {
 /// Values last until their callback returns. A syntax error names the line and column.
 sl_status sl_json_read(sl_source *source, sl_json_handler *handler, sl_error *error);
 
+/// Parses one document in memory, which blanks or NULs may pad. `root` lasts until `tape` changes.
+sl_status sl_json_parse(const void *bytes, size_t size, sl_bytes *tape, const sl_json **root,
+                        sl_error *error);
+
 /// Whether the first document has a member named `key`, as far as `text` goes.
 bool sl_json_starts_with_member(const char *text, const char *key);
 

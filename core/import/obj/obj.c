@@ -201,4 +201,5 @@ static bool recognises(const sl_head *head) {
     return false;
 }
 
-const sl_importer sl_obj_importer = {"OBJ", recognises, read_obj};
+const sl_importer sl_obj_importer = {
+    .name = "OBJ", .recognises = recognises, .read = read_obj, .is_model = true};

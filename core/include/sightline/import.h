@@ -36,7 +36,10 @@ typedef struct sl_import_summary {
     uint64_t triangle_count;
     bool made_ground;
     uint64_t texture_count;
-    uint64_t reduced_count; ///< Textures that were made smaller.
+    uint64_t reduced_count;      ///< Textures that were made smaller.
+    uint64_t file_count;         ///< Files read as inputs, without those that they name.
+    uint64_t skipped_file_count; ///< Files in folders and zips that are in no format that is read.
+    uint64_t cropped_count;      ///< Features that were read and lie outside `bbox`.
 } sl_import_summary;
 
 /// Text is UTF-8, and NULL leaves the choice to the input. Callbacks may be NULL, and run on the
@@ -62,17 +65,24 @@ typedef struct sl_import_options {
     /// Called once, after the scene is written.
     void (*on_summary)(void *context, const sl_import_summary *summary);
     uint32_t texture_size; ///< The longest side in pixels. 0 keeps only each image's mean colour.
+    /// West, south, east and north of what to keep, or NULL. They are degrees if they can be and
+    /// the scene has a coordinate system, and otherwise on the first input's grid.
+    const double *bbox;
+    const char *allowed_folder;  ///< Inputs on disk may name files in it, besides in their own.
+    const char *allowed_hosts;   ///< Inputs may name URLs on these: HOST or HOST:PORT, with commas.
+    const char *download_folder; ///< Keeps a broken download for the next import. May be NULL.
+    uint32_t retries;            ///< How often in a row a download may fail and be tried again.
 } sl_import_options;
 
 #define SL_IMPORT_OPTIONS_INIT                                                                     \
     {                                                                                              \
         sizeof(sl_import_options), true, SL_UP_AUTOMATIC, 1, 9, 0.05, 30, NULL, NULL, NULL, NULL,  \
-            NULL, NULL, NULL, NULL, NULL, 2048                                                     \
+            NULL, NULL, NULL, NULL, NULL, 2048, NULL, NULL, NULL, NULL, 4                          \
     }
 
-/// Reads `inputs`, which are paths or http(s) URLs, into one scene file. The format of each is
-/// found from its contents. Safe on untrusted files. On failure `output_path` is as it was.
-/// `options` may be NULL.
+/// Reads `inputs`, which are files, folders, zips or http(s) URLs, into one scene file. The format
+/// of each is found from its contents. Safe on untrusted files. On failure `output_path` is as it
+/// was. `options` may be NULL.
 SL_API sl_status sl_import(const char *const *inputs, size_t input_count, const char *output_path,
                            const sl_import_options *options, sl_error *error);
 

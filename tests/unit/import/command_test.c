@@ -14,7 +14,7 @@ Test(command, import_takes_several_inputs_and_ends_with_a_summary) {
     cr_assert_str_eq(run.out, "");
     ASSERT_CONTAINS(run.err, test_format("%s: it holds no surfaces", empty));
     ASSERT_CONTAINS(run.err, "city.sight: features 2,");
-    ASSERT_CONTAINS(run.err, "skipped features 2; made a ground\n");
+    ASSERT_CONTAINS(run.err, "skipped features 2, files read 3; made a ground\n");
     const char *info = TEST_RUN(TEST_SIGHTLINE, "info", scene, "--json").out;
     ASSERT_CONTAINS(info, "\"smallest_gap\":0.25");
     ASSERT_CONTAINS(info, "\"credit\":\"Survey\"");

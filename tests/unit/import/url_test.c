@@ -122,7 +122,7 @@ Test(url, materials_never_come_from_another_server_or_folder, .timeout = 60) {
     servers[0].routes[2] = (route){"/up.mtl", FOUND(RED), false};
     start(&servers[0]);
     imported scene = fetch("/a/box");
-    ASSERT_CONTAINS(scene.warnings, "away.mtl: refused a redirect to another server");
+    ASSERT_CONTAINS(scene.warnings, "on another server; --allow-host");
     cr_assert_neq(scene.features[0].first_color, 0xff0000ff);
     cr_assert_eq(servers[1].request_count, 0);
 }
