@@ -24,6 +24,7 @@ typedef struct input {
     uint64_t unpacked_size;
     uint64_t passed_count;
     uint64_t unused_count;
+    sl_error advice; ///< On the first file that was passed over and can be converted.
 } input;
 
 /// A folder or a zip.
@@ -81,7 +82,11 @@ static bool is_under_tileset(const collection *files, const char *path, bool bes
 
 static void pass_over(input *self, const char *why) {
     self->job->report.summary.skipped_file_count++;
-    if (++self->passed_count <= MOST_NAMED_FILES) {
+    bool has_advice = strstr(why, "; convert it") && !self->advice.message[0];
+    if (has_advice) {
+        sl_error_set(&self->advice, SL_ERROR_UNSUPPORTED, "%s: %s", sl_file_name(self->name), why);
+    }
+    if (++self->passed_count <= MOST_NAMED_FILES || has_advice) {
         sl_report_warning(&self->job->report, "passed over: %s", why);
     }
 }
@@ -225,8 +230,7 @@ static sl_status conclude(input *self, const sl_import_summary *before, bool alo
     sl_report *report = &self->job->report;
     sl_report_flush(report);
     if (self->passed_count > MOST_NAMED_FILES) {
-        sl_report_warning(report, "more files passed over: %" PRIu64,
-                          self->passed_count - MOST_NAMED_FILES);
+        sl_report_warning(report, "files passed over in all: %" PRIu64, self->passed_count);
     }
     if (self->unused_count > 0) {
         sl_report_warning(report,
@@ -243,6 +247,9 @@ static sl_status conclude(input *self, const sl_import_summary *before, bool alo
     const char *nothing = report->summary.file_count > before->file_count
                               ? "it holds no surfaces or footprints"
                               : "it holds no file in a format that Sightline reads";
+    if (alone && self->advice.message[0]) {
+        return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "%s", self->advice.message);
+    }
     if (alone) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "%s, so there is nothing to import", nothing);
     }

@@ -217,16 +217,20 @@ static sl_status request(transfer *self, const char *url, const char **redirect,
     return SL_OK;
 }
 
-static sl_status check_server(const transfer *self, const char *url, sl_error *error) {
+/// A file may name only what is in its folder. Its server may send the request anywhere on itself.
+static sl_status check_server(const transfer *self, const char *url, bool redirected,
+                              sl_error *error) {
     if (!sl_is_url(url)) {
         return SL_FAIL(error, SL_ERROR_IO, "refused a URL that is not http or https");
     }
-    if (self->confined && !(self->home_url && sl_url_stays(self->home_url, url)) &&
+    bool stays = self->home_url && sl_url_stays(self->home_url, url);
+    if (self->confined && !(stays && (redirected || sl_url_is_below(self->home_url, url))) &&
         !sl_url_host_is_listed(url, self->report->options->allowed_hosts)) {
         char name[160];
         sl_display_name(url, name, sizeof name);
         return SL_FAIL(error, SL_ERROR_IO,
-                       "refused %s, which is on another server; --allow-host allows one", name);
+                       "refused %s, which is %s; --allow-host allows all of a server", name,
+                       stays ? "outside the input's folder" : "on another server");
     }
     return SL_OK;
 }
@@ -244,7 +248,7 @@ static sl_status follow(transfer *self, const char *url, char **current, sl_erro
         if (!*current) {
             return SL_FAIL_MEMORY(error);
         }
-        SL_TRY(check_server(self, *current, error));
+        SL_TRY(check_server(self, *current, redirects > 0, error));
         SL_TRY(request(self, *current, &url, error));
     }
     return SL_OK;

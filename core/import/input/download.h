@@ -25,8 +25,8 @@ typedef struct sl_download {
 sl_status sl_download_input(sl_downloader *downloader, const char *url, sl_report *report,
                             sl_download *download, sl_error *error);
 
-/// Fetches what a file names, but only from the server of `home_url`, which may be NULL, or from
-/// one that the options allow.
+/// Fetches what a file names, but only from the folder of `home_url`, which may be NULL, or from a
+/// server that the options allow.
 sl_status sl_download_link(sl_downloader *downloader, const char *url, const char *home_url,
                            sl_report *report, sl_download *download, sl_error *error);
 

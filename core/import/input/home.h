@@ -1,5 +1,5 @@
 /// Where an input lives, and so how far the files that it names may lie: in its folder and below,
-/// in its zip, or on its server. The options may allow one more folder, and other hosts.
+/// on disk or on its server, or in its zip. The options may allow one more folder, and other hosts.
 #ifndef SL_IMPORT_INPUT_HOME_H
 #define SL_IMPORT_INPUT_HOME_H
 

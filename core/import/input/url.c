@@ -79,6 +79,33 @@ bool sl_url_stays(const char *from, const char *to) {
             (strcmp(a.port, "80") == 0 && strcmp(b.port, "443") == 0));
 }
 
+/// As a server may take it: decoded, and with backslashes for slashes. To be freed with
+/// `curl_free`.
+static char *find_path(const char *url) {
+    CURLU *parsed = curl_url();
+    char *path = NULL;
+    if (parsed && !curl_url_set(parsed, CURLUPART_URL, url, 0) &&
+        !curl_url_get(parsed, CURLUPART_PATH, &path, 0)) {
+        sl_url_unescape(path);
+        for (char *slash = path; (slash = strchr(slash, '\\'));) {
+            *slash = '/';
+        }
+    }
+    curl_url_cleanup(parsed);
+    return path;
+}
+
+bool sl_url_is_below(const char *home, const char *url) {
+    char *top = find_path(home);
+    char *path = find_path(url);
+    const char *slash = top ? strrchr(top, '/') : NULL;
+    bool below = slash && path && sl_url_stays(home, url) && !strstr(path, "/../") &&
+                 strncmp(path, top, (size_t)(slash - top) + 1) == 0;
+    curl_free(top);
+    curl_free(path);
+    return below;
+}
+
 bool sl_url_host_is_listed(const char *url, const char *hosts) {
     server found;
     if (!hosts || !find_server(url, &found)) {

@@ -26,6 +26,9 @@ char *sl_url_resolve(const char *base, const char *reference);
 /// Whether `to` has the host and port of `from`, or only moves from http to https.
 bool sl_url_stays(const char *from, const char *to);
 
+/// Whether `url` is on the server of `home`, in its folder or below.
+bool sl_url_is_below(const char *home, const char *url);
+
 /// Whether the host of `url` is in `hosts`: names, each with or without a port, between commas.
 bool sl_url_host_is_listed(const char *url, const char *hosts);
 

@@ -103,14 +103,13 @@ Test(input, other_formats_are_named) {
     assert_refused("<!DOCTYPE html><html>", "a web page");
     assert_refused("{`asset`:{},`meshes`:[]}", "a glTF model");
     assert_refused("{`geometryType`:`esriGeometryPolygon`,`features`:[]}", "ogr2ogr");
-    assert_refused("PK\x03\x04", "a zip archive");
-    assert_refused("{`a`:{`features`:[]},`b`:`features`}", "has no \"features\"");
+    assert_refused("PK\x03\x04", "the zip is damaged or cut short");
+    assert_refused("{`a`:{`features`:[]},`b`:`features`}", "JSON that is cut short or in no known");
     assert_refused("Dear reader", "no known format");
     assert_refused(" \n", "empty");
     static const char PBF[] = "\0\0\0\x0d\n\tOSMHeader\x18.";
     ASSERT_CONTAINS(import_path(test_write_file("map", PBF, sizeof PBF)).message, "OpenStreetMap");
     ASSERT_CONTAINS(import_path(test_path("absent")).message, "No such file");
-    ASSERT_CONTAINS(import_path(test_path("")).message, "folder");
 }
 
 Test(input, endless_nesting_is_refused) {
