@@ -13,6 +13,7 @@
 
 /// Those with a signature come before those that must guess.
 static const sl_importer *const IMPORTERS[] = {
+    &sl_citygml_importer,  //
     &sl_cityjson_importer, //
     &sl_geojson_importer,  //
     &sl_obj_importer,      //
@@ -66,7 +67,6 @@ static const foreign_format FOREIGN_FORMATS[] = {
     {AT_START, SL_FILE_MAGIC, "a Sightline scene already", NULL},
     {AFTER_ZEROS, "OSMHeader", "an OpenStreetMap PBF file", USE_OSMIUM},
     {AFTER_ZEROS, "\x27\x0a", "a Shapefile", USE_GDAL},
-    {IN_XML, "CityModel", "CityGML", "convert it with: citygml-tools to-cityjson FILE"},
     {IN_XML, "<osm", "OpenStreetMap XML", USE_OSMIUM},
     {IN_XML, "<COLLADA", "a COLLADA model", SAVE_AS_OBJ},
     {IN_XML, "<kml", "KML", USE_GDAL},

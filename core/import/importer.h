@@ -56,6 +56,7 @@ typedef struct sl_importer {
 
 extern const sl_importer sl_geojson_importer;
 extern const sl_importer sl_cityjson_importer;
+extern const sl_importer sl_citygml_importer;
 extern const sl_importer sl_obj_importer;
 
 /// If no importer reads the input, fails with `SL_ERROR_UNSUPPORTED` and says what it is. `name` is

@@ -33,8 +33,10 @@ struct sl_projection {
 
     reference_system source;
     bool degrees_by_default;
+    bool axes_in_doubt;
+    bool likely_as_defined;
     bool prepared; ///< The fields below are set, which takes the input's first point.
-    bool latitude_first;
+    bool north_first;
     PJ *to_scene; ///< NULL where a change of unit is enough.
 };
 
@@ -82,6 +84,12 @@ static double axis_unit(PJ_CONTEXT *context, const PJ *crs, int axis, double fal
 static void resolve(PJ_CONTEXT *context, const char *name, bool from_user,
                     reference_system *system) {
     PJ *whole = look_up(context, name, from_user);
+    if (!whole && !from_user && strchr(name, '+')) { // The place matters more than the datum.
+        char horizontal[sizeof system->name];
+        snprintf(horizontal, sizeof horizontal, "%.*s", (int)strcspn(name, "+"), name);
+        resolve(context, horizontal, false, system);
+        return;
+    }
     bool compound = whole && proj_get_type(whole) == PJ_TYPE_COMPOUND_CRS;
     PJ *crs = compound ? proj_crs_get_sub_crs(context, whole, 0) : whole;
     PJ *vertical = compound ? proj_crs_get_sub_crs(context, whole, 1) : NULL;
@@ -113,7 +121,7 @@ static void forget_source(sl_projection *self) {
     proj_destroy(self->to_scene);
     self->source = (reference_system){0};
     self->to_scene = NULL;
-    self->prepared = self->latitude_first = false;
+    self->axes_in_doubt = self->prepared = self->north_first = false;
 }
 
 sl_status sl_projection_create(sl_report *report, sl_projection **projection, sl_error *error) {
@@ -268,6 +276,79 @@ static void warn_of_mixed_systems(sl_projection *self) {
     self->has_unplaced_input = self->has_unplaced_input || !self->source.crs;
 }
 
+static sl_vec3 swap_axes(sl_vec3 point) {
+    return (sl_vec3){point.y, point.x, point.z};
+}
+
+static bool is_plainly_latitude_first(const sl_projection *self, sl_vec3 point) {
+    bool swapped =
+        self->source.angular && fabs(point.y) > 90 && fabs(point.y) <= 180 && fabs(point.x) <= 90;
+    if (swapped) {
+        sl_report_warning(self->report, "the coordinates give latitude first, and were swapped");
+    }
+    return swapped;
+}
+
+static bool is_defined_north_first(const sl_projection *self) {
+    PJ *axes = proj_crs_get_coordinate_system(self->context, self->source.crs);
+    const char *directions[2] = {"", ""};
+    for (int i = 0; axes && i < 2; i++) {
+        proj_cs_get_axis_info(self->context, axes, i, NULL, NULL, &directions[i], NULL, NULL, NULL,
+                              NULL);
+    }
+    bool north_first = strcmp(directions[0], "north") == 0 && strcmp(directions[1], "east") == 0;
+    proj_destroy(axes);
+    return north_first;
+}
+
+/// How many degrees a point, east first, lies outside the area that its system is meant for.
+static double degrees_astray(const sl_projection *self, PJ *to_degrees, sl_vec3 point) {
+    double west = -180;
+    double south = -90;
+    double east = 180;
+    double north = 90;
+    proj_get_area_of_use(self->context, self->source.crs, &west, &south, &east, &north, NULL);
+    sl_vec3 at = transform(to_degrees, point);
+    if (!sl_vec3_is_finite(at) || fabs(at.y) > 90) {
+        return INFINITY;
+    }
+    double width = east - west + (east < west ? 360 : 0);
+    double from_middle = fabs(remainder(at.x - west - width / 2, 360));
+    return fmax(0, fmax(from_middle - width / 2, fmax(south - at.y, at.y - north)));
+}
+
+/// Whether the input gives north first.
+static bool judge_axes(const sl_projection *self, sl_vec3 point) {
+    // Countries stretch one zone of a grid over its neighbours.
+    static const double MOST_DEGREES_ASTRAY = 4;
+    static const double CLEAR_LEAD_DEGREES = 1;
+    if (self->source.geocentric) {
+        return false;
+    }
+    bool defined = is_defined_north_first(self);
+    bool likely = defined && self->likely_as_defined;
+    PJ *degrees = proj_create(self->context, DEGREES);
+    PJ *to_degrees = join_systems(self->context, self->source.crs, degrees);
+    double as_likely = degrees_astray(self, to_degrees, likely ? swap_axes(point) : point);
+    double otherwise = degrees_astray(self, to_degrees, likely ? point : swap_axes(point));
+    proj_destroy(to_degrees);
+    proj_destroy(degrees);
+    bool overruled = otherwise < MOST_DEGREES_ASTRAY && as_likely > otherwise + CLEAR_LEAD_DEGREES;
+    bool north_first = likely != overruled;
+    if (north_first != defined) {
+        sl_report_warning(self->report,
+                          "the coordinates were read %s first, as they fit that "
+                          "better than the order of %s",
+                          north_first ? "north" : "east", proj_get_name(self->source.crs));
+    }
+    return north_first;
+}
+
+void sl_projection_doubt_axes(sl_projection *projection, bool likely_as_defined) {
+    projection->axes_in_doubt = true;
+    projection->likely_as_defined = likely_as_defined;
+}
+
 static sl_status prepare(sl_projection *self, sl_vec3 point, sl_error *error) {
     reference_system *source = &self->source;
     self->prepared = true;
@@ -282,12 +363,9 @@ static sl_status prepare(sl_projection *self, sl_vec3 point, sl_error *error) {
     if (self->report->options->scale != 1) {
         sl_report_warning(self->report, "--scale has no effect: the coordinate system has units");
     }
-    self->latitude_first =
-        source->angular && fabs(point.y) > 90 && fabs(point.y) <= 180 && fabs(point.x) <= 90;
-    if (self->latitude_first) {
-        sl_report_warning(self->report, "the coordinates give latitude first, and were swapped");
-        point = (sl_vec3){point.y, point.x, point.z};
-    }
+    self->north_first =
+        self->axes_in_doubt ? judge_axes(self, point) : is_plainly_latitude_first(self, point);
+    point = self->north_first ? swap_axes(point) : point;
     bool same =
         self->scene_crs && proj_is_equivalent_to_with_ctx(self->context, source->crs,
                                                           self->scene_crs, PJ_COMP_EQUIVALENT);
@@ -305,12 +383,11 @@ sl_status sl_project(sl_projection *projection, sl_vec3 *points, size_t count, s
     }
     for (size_t i = 0; i < count; i++) {
         sl_vec3 given = points[i];
-        sl_vec3 placed = sl_vec3_scale(given, source->unit_m);
+        sl_vec3 east_first = projection->north_first ? swap_axes(given) : given;
+        sl_vec3 placed = sl_vec3_scale(east_first, source->unit_m);
         if (projection->to_scene) {
             // Height is kept out of it, so that a wall's foot and top land on the same spot.
-            sl_vec3 point = {projection->latitude_first ? given.y : given.x,
-                             projection->latitude_first ? given.x : given.y,
-                             source->geocentric ? given.z : 0};
+            sl_vec3 point = {east_first.x, east_first.y, source->geocentric ? given.z : 0};
             placed = transform(projection->to_scene, point);
             if (!sl_vec3_is_finite(placed)) {
                 return fail_outside(projection, given, error);
@@ -337,6 +414,10 @@ sl_vec3 sl_projection_to_degrees(sl_projection *projection, sl_vec3 position) {
         proj_destroy(degrees);
     }
     return transform(projection->to_degrees, position);
+}
+
+bool sl_projection_offsets_are_swapped(const sl_projection *projection) {
+    return projection->north_first && !projection->source.angular;
 }
 
 double sl_projection_unit_m(const sl_projection *projection) {

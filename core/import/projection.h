@@ -19,11 +19,20 @@ void sl_projection_destroy(sl_projection *projection);
 sl_status sl_projection_set_source(sl_projection *projection, const char *crs,
                                    bool degrees_by_default, sl_error *error);
 
+/// Says that the input just started may give north before east, as GML does if its system is
+/// defined so, and as many files forget to. The order that puts the first point where the system is
+/// used is taken. If both do, `likely_as_defined` chooses between the definition's order and east
+/// first.
+void sl_projection_doubt_axes(sl_projection *projection, bool likely_as_defined);
+
 /// Converts points in place.
 sl_status sl_project(sl_projection *projection, sl_vec3 *points, size_t count, sl_error *error);
 
 /// Metres in one unit of an offset from a point that has been converted.
 double sl_projection_unit_m(const sl_projection *projection);
+
+/// Whether such an offset gives north first. One from a point in degrees never does.
+bool sl_projection_offsets_are_swapped(const sl_projection *projection);
 
 /// NULL while no input has had a coordinate system.
 const char *sl_projection_scene_crs(const sl_projection *projection);

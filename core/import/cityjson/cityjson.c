@@ -1,6 +1,8 @@
 /// Reads CityJSON 1.0 to 2.0, and CityJSONSeq: a CityJSON header, then one CityJSONFeature a line.
 #include "base/error.h"
-#include "import/cityjson/features.h"
+#include "import/city/features.h"
+#include "import/cityjson/appearance.h"
+#include "import/cityjson/objects.h"
 #include "import/input/json.h"
 #include "import/input/text.h"
 
@@ -8,8 +10,6 @@
 
 typedef struct reader {
     sl_city city;
-    sl_city_model model;
-    sl_city_model templates;
     size_t document_count; ///< Of those finished.
     double scale[3];
     double translate[3];
@@ -19,9 +19,9 @@ static sl_status read_item(void *context, const char *member, const sl_json *ite
                            sl_error *error) {
     reader *self = context;
     if (strcmp(member, "vertices") == 0) {
-        return sl_city_add_vertex(&self->model, item, error);
+        return sl_cityjson_add_vertex(&self->city.model, item, error);
     }
-    sl_status status = sl_city_add_object(&self->model, item, error);
+    sl_status status = sl_cityjson_add_object(&self->city.model, item, error);
     if (status != SL_OK) {
         sl_error_prefix(error, "object %.100s", sl_json_key(item));
     }
@@ -46,14 +46,16 @@ static sl_status read_templates(reader *self, const sl_json *header, sl_error *e
     const sl_json *both = sl_json_member(header, "geometry-templates");
     const sl_json *templates = sl_json_member(both, "templates");
     const sl_json *vertices = sl_json_member(both, "vertices-templates");
-    sl_city_clear(&self->templates);
+    sl_city_clear(&self->city.templates);
     SL_JSON_EACH (geometry, templates) {
-        SL_TRY(sl_city_add_geometry(&self->templates, geometry, error));
+        SL_TRY(sl_cityjson_add_geometry(&self->city.templates, geometry, error));
     }
     SL_JSON_EACH (vertex, vertices) {
-        SL_TRY(sl_city_add_vertex(&self->templates, vertex, error));
+        SL_TRY(sl_cityjson_add_vertex(&self->city.templates, vertex, error));
     }
-    return sl_city_set_appearance(&self->templates, sl_json_member(header, "appearance"), error);
+    return sl_cityjson_set_appearance(&self->city.templates, sl_json_member(header, "appearance"))
+               ? SL_OK
+               : SL_FAIL_MEMORY(error);
 }
 
 /// The text of whichever member is there. Names changed between versions.
@@ -93,7 +95,8 @@ static sl_status read_header(reader *self, const sl_json *header, sl_error *erro
 static sl_status read_document(void *context, const sl_json *document, sl_error *error) {
     reader *self = context;
     const sl_json *type = sl_json_member(document, "type");
-    if (sl_json_text_is(type, "CityJSON")) {
+    bool is_header = sl_json_text_is(type, "CityJSON");
+    if (is_header) {
         SL_TRY(read_header(self, document, error));
     } else if (!sl_json_text_is(type, "CityJSONFeature")) {
         return SL_FAIL(error, SL_ERROR_FORMAT,
@@ -104,7 +107,7 @@ static sl_status read_document(void *context, const sl_json *document, sl_error 
                        "line 1: a CityJSONFeature has no size or place without the CityJSON line "
                        "that starts its file; put that line first");
     }
-    sl_vec3s *vertices = &self->model.vertices;
+    sl_vec3s *vertices = &self->city.model.vertices;
     for (size_t i = 0; i < vertices->count; i++) {
         sl_vec3 stored = vertices->items[i];
         vertices->items[i] = (sl_vec3){stored.x * self->scale[0] + self->translate[0],
@@ -112,30 +115,25 @@ static sl_status read_document(void *context, const sl_json *document, sl_error 
                                        stored.z * self->scale[2] + self->translate[2]};
     }
     SL_TRY(sl_project(self->city.job->projection, vertices->items, vertices->count, error));
-    SL_TRY(sl_city_set_appearance(&self->model, sl_json_member(document, "appearance"), error));
+    // A header's appearance is already with its templates, where its objects will find it.
+    if (!is_header &&
+        !sl_cityjson_set_appearance(&self->city.model, sl_json_member(document, "appearance"))) {
+        return SL_FAIL_MEMORY(error);
+    }
     SL_TRY(sl_city_add_features(&self->city, error));
-    sl_city_clear(&self->model);
+    sl_city_clear(&self->city.model);
     self->document_count++;
     return SL_OK;
 }
 
 static sl_status read_cityjson(sl_import_job *job, sl_source *source, sl_error *error) {
-    reader self = {.city = {.job = job, .wanted_lod = INFINITY}};
-    self.city.model = &self.model;
-    self.city.templates = &self.templates;
-    if (job->options.lod) {
-        sl_parse_number(job->options.lod, &self.city.wanted_lod);
-        self.city.wanted_lod_span = strchr(job->options.lod, '.') ? 0 : 1;
-    }
+    reader self = {.city = sl_city_start(job, source)};
     sl_json_handler handler = {.context = &self,
                                .streamed = {"CityObjects", "vertices"},
-                               .ignored = "vertices-texture",
                                .on_item = read_item,
                                .on_document = read_document};
     sl_status status = sl_json_read(source, &handler, error);
-    sl_city_release(&self.model);
-    sl_city_release(&self.templates);
-    sl_rings_release(&self.city.polygon);
+    sl_city_finish(&self.city);
     return status;
 }
 

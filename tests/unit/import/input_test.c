@@ -98,8 +98,6 @@ Test(input, a_pipe_is_read) {
 }
 
 Test(input, other_formats_are_named) {
-    assert_refused("<?xml version=`1.0`?>\n<core:CityModel>",
-                   "this is CityGML, which Sightline does not import");
     assert_refused("<!DOCTYPE html><html>", "a web page");
     assert_refused("{`asset`:{},`meshes`:[]}", "a glTF model");
     assert_refused("{`geometryType`:`esriGeometryPolygon`,`features`:[]}", "ogr2ogr");

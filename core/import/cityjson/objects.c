@@ -1,24 +1,9 @@
-#include "import/cityjson/model.h"
+#include "import/cityjson/objects.h"
 
 #include "base/error.h"
-#include "import/color.h"
+#include "import/cityjson/appearance.h"
 
-#include <string.h>
-
-/// Starts a text at the end of the model's, never at offset 0.
-static bool begin_text(sl_city_model *model, size_t *offset) {
-    bool ok = model->text.count > 0 || SL_PUSH(&model->text, 0);
-    *offset = model->text.count;
-    return ok;
-}
-
-static bool add_text(sl_city_model *model, const char *text, size_t *offset) {
-    *offset = 0;
-    return !text ||
-           (begin_text(model, offset) && sl_bytes_append(&model->text, text, strlen(text) + 1));
-}
-
-sl_status sl_city_add_vertex(sl_city_model *model, const sl_json *vertex, sl_error *error) {
+sl_status sl_cityjson_add_vertex(sl_city_model *model, const sl_json *vertex, sl_error *error) {
     double xyz[3];
     if (sl_json_numbers(vertex, xyz, 3) != 3) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "vertex %zu is not a list of three numbers",
@@ -26,23 +11,6 @@ sl_status sl_city_add_vertex(sl_city_model *model, const sl_json *vertex, sl_err
     }
     return SL_PUSH(&model->vertices, (sl_vec3){xyz[0], xyz[1], xyz[2]}) ? SL_OK
                                                                         : SL_FAIL_MEMORY(error);
-}
-
-/// Walls, and types that are not listed, take their object's colour.
-static uint32_t semantic_color(const sl_json *type) {
-    static const struct {
-        const char *type;
-        uint32_t color;
-    } COLORS[] = {
-        {"RoofSurface", 0xa5705cff}, {"GroundSurface", 0x8a8782ff}, {"Window", 0x8fa9bcff},
-        {"Door", 0x7a6450ff},        {"WaterSurface", 0x7fa6c4ff},  {"TrafficArea", 0x77787bff},
-    };
-    for (size_t i = 0; i < SL_LENGTH(COLORS); i++) {
-        if (sl_json_text_is(type, COLORS[i].type)) {
-            return COLORS[i].color;
-        }
-    }
-    return 0;
 }
 
 static sl_status fail_nesting(sl_error *error) {
@@ -70,13 +38,14 @@ static sl_status add_surface(sl_city_model *model, const sl_json *rings, const s
             return SL_FAIL_MEMORY(error);
         }
     }
-    if (model->corners.count + model->ring_ends.count + model->materials.count > INT32_MAX) {
+    size_t look_count = model->materials.count + model->mappings.count + model->uv_numbers.count;
+    if (model->corners.count + model->ring_ends.count + look_count > INT32_MAX) {
         return SL_FAIL(error, SL_ERROR_LIMIT, "over 2 billion corners; use CityJSONSeq");
     }
     surface.rings.end = (uint32_t)model->ring_ends.count;
     uint32_t index = 0;
-    if (sl_json_index(semantic, &index) && index < model->semantic_colors.count) {
-        surface.color = model->semantic_colors.items[index];
+    if (sl_json_index(semantic, &index) && index < model->roles.count) {
+        surface.role = (sl_city_role)model->roles.items[index];
     }
     return SL_PUSH(&model->surfaces, surface) ? SL_OK : SL_FAIL_MEMORY(error);
 }
@@ -96,44 +65,6 @@ static sl_status add_surfaces(sl_city_model *model, const sl_json *boundaries,
         semantic = sl_json_next(semantics, semantic);
     }
     return SL_OK;
-}
-
-/// Adds a material for each surface. A single value stands for all that lies below it.
-static bool add_materials(sl_city_model *model, const sl_json *boundaries, const sl_json *values,
-                          int depth) {
-    if (depth == 0) {
-        uint32_t material = SL_CITY_NONE;
-        sl_json_index(values, &material);
-        return SL_PUSH(&model->materials, material);
-    }
-    bool listed = sl_json_is(values, SL_JSON_ARRAY);
-    const sl_json *value = listed ? sl_json_first(values) : values;
-    SL_JSON_EACH (part, boundaries) {
-        if (!add_materials(model, part, value, depth - 1)) {
-            return false;
-        }
-        value = listed ? sl_json_next(values, value) : value;
-    }
-    return true;
-}
-
-static bool add_themes(sl_city_model *model, const sl_json *geometry, int depth) {
-    enum {
-        MOST_THEMES = 16 ///< Each costs memory for every surface, and only one is used.
-    };
-    const sl_json *themes = sl_json_member(geometry, "material");
-    size_t end = model->themes.count + MOST_THEMES;
-    SL_JSON_EACH (theme, themes) {
-        const sl_json *values = sl_json_member(theme, "values");
-        sl_city_theme added = {.first_material = (uint32_t)model->materials.count};
-        if (model->themes.count < end &&
-            !(add_text(model, sl_json_key(theme), &added.name) && SL_PUSH(&model->themes, added) &&
-              add_materials(model, sl_json_member(geometry, "boundaries"),
-                            values ? values : sl_json_member(theme, "value"), depth))) {
-            return false;
-        }
-    }
-    return true;
 }
 
 static sl_status add_instance(sl_city_model *model, const sl_json *geometry, sl_error *error) {
@@ -168,7 +99,7 @@ static int surface_depth(const sl_json *type) {
     return -1;
 }
 
-sl_status sl_city_add_geometry(sl_city_model *model, const sl_json *geometry, sl_error *error) {
+sl_status sl_cityjson_add_geometry(sl_city_model *model, const sl_json *geometry, sl_error *error) {
     const sl_json *type = sl_json_member(geometry, "type");
     if (sl_json_text_is(type, "GeometryInstance")) {
         return add_instance(model, geometry, error);
@@ -181,14 +112,15 @@ sl_status sl_city_add_geometry(sl_city_model *model, const sl_json *geometry, sl
     }
     const sl_json *semantics = sl_json_member(geometry, "semantics");
     const sl_json *semantic_surfaces = sl_json_member(semantics, "surfaces");
-    model->semantic_colors.count = 0;
+    model->roles.count = 0;
     SL_JSON_EACH (surface, semantic_surfaces) {
-        if (!SL_PUSH(&model->semantic_colors, semantic_color(sl_json_member(surface, "type")))) {
+        if (!SL_PUSH(&model->roles,
+                     sl_city_role_of(sl_json_text(sl_json_member(surface, "type"))))) {
             return SL_FAIL_MEMORY(error);
         }
     }
     sl_city_geometry added = {.solid = depth > 1,
-                              .has_semantics = model->semantic_colors.count > 0,
+                              .has_semantics = model->roles.count > 0,
                               .surfaces.first = (uint32_t)model->surfaces.count,
                               .themes.first = (uint32_t)model->themes.count,
                               .instance = SL_CITY_NONE};
@@ -198,7 +130,7 @@ sl_status sl_city_add_geometry(sl_city_model *model, const sl_json *geometry, sl
     if (depth > 0) {
         SL_TRY(add_surfaces(model, sl_json_member(geometry, "boundaries"),
                             sl_json_member(semantics, "values"), depth, error));
-        if (!add_themes(model, geometry, depth)) {
+        if (!sl_cityjson_add_themes(model, geometry, depth)) {
             return SL_FAIL_MEMORY(error);
         }
     }
@@ -212,7 +144,7 @@ static bool add_attributes(sl_city_model *model, const sl_json *object, size_t *
     sl_bytes *text = &model->text;
     const sl_json *attributes = sl_json_member(object, "attributes");
     const sl_json *address = sl_json_member(object, "address");
-    bool ok = begin_text(model, offset) &&
+    bool ok = sl_city_begin_text(model, offset) &&
               sl_json_write_member(text, "@type", sl_json_member(object, "type"));
     SL_JSON_EACH (attribute, attributes) {
         ok = ok && SL_PUSH(text, ',') &&
@@ -227,72 +159,32 @@ static bool add_attributes(sl_city_model *model, const sl_json *object, size_t *
 static bool add_links(sl_city_model *model, size_t id, const sl_json *others, bool to_parents) {
     SL_JSON_EACH (other, others) {
         sl_city_link link = {id, id};
-        if (sl_json_text(other) &&
-            !(add_text(model, sl_json_text(other), to_parents ? &link.parent : &link.child) &&
-              SL_PUSH(&model->links, link))) {
+        if (sl_json_text(other) && !(sl_city_add_text(model, sl_json_text(other),
+                                                      to_parents ? &link.parent : &link.child) &&
+                                     SL_PUSH(&model->links, link))) {
             return false;
         }
     }
     return true;
 }
 
-sl_status sl_city_add_object(sl_city_model *model, const sl_json *object, sl_error *error) {
+sl_status sl_cityjson_add_object(sl_city_model *model, const sl_json *object, sl_error *error) {
     const char *type = sl_json_text(sl_json_member(object, "type"));
     if (!type) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "a city object must be a JSON object with a type");
     }
-    sl_city_object added = {.geometries.first = (uint32_t)model->geometries.count};
+    sl_city_object added = {.parent = SL_CITY_NONE,
+                            .geometries.first = (uint32_t)model->geometries.count};
     const sl_json *geometries = sl_json_member(object, "geometry");
     SL_JSON_EACH (geometry, geometries) {
-        SL_TRY(sl_city_add_geometry(model, geometry, error));
+        SL_TRY(sl_cityjson_add_geometry(model, geometry, error));
     }
     added.geometries.end = (uint32_t)model->geometries.count;
-    bool ok = add_text(model, sl_json_key(object), &added.id) &&
-              add_text(model, type, &added.type) &&
+    bool ok = sl_city_add_text(model, sl_json_key(object), &added.id) &&
+              sl_city_add_text(model, type, &added.type) &&
               add_attributes(model, object, &added.attributes) &&
               add_links(model, added.id, sl_json_member(object, "parents"), true) &&
               add_links(model, added.id, sl_json_member(object, "children"), false) &&
               SL_PUSH(&model->objects, added);
     return ok ? SL_OK : SL_FAIL_MEMORY(error);
-}
-
-sl_status sl_city_set_appearance(sl_city_model *model, const sl_json *appearance, sl_error *error) {
-    const sl_json *materials = sl_json_member(appearance, "materials");
-    model->palette.count = 0;
-    SL_JSON_EACH (material, materials) {
-        double rgb[3] = {0.8, 0.8, 0.8}; // X3D's default, which CityGML follows.
-        double transparency = 0;
-        sl_json_numbers(sl_json_member(material, "diffuseColor"), rgb, 3);
-        if (!sl_json_number(sl_json_member(material, "transparency"), &transparency)) {
-            transparency = 0;
-        }
-        if (!SL_PUSH(&model->palette, sl_color_from_parts(rgb, 1 - transparency))) {
-            return SL_FAIL_MEMORY(error);
-        }
-    }
-    const char *theme = sl_json_text(sl_json_member(appearance, "default-theme-material"));
-    return add_text(model, theme, &model->default_theme) ? SL_OK : SL_FAIL_MEMORY(error);
-}
-
-void sl_city_clear(sl_city_model *model) {
-    model->text.count = model->vertices.count = model->corners.count = model->ring_ends.count = 0;
-    model->materials.count = model->palette.count = model->default_theme = 0;
-    model->surfaces.count = model->themes.count = model->geometries.count = 0;
-    model->instances.count = model->objects.count = model->links.count = 0;
-}
-
-void sl_city_release(sl_city_model *model) {
-    SL_RELEASE(&model->text);
-    SL_RELEASE(&model->vertices);
-    SL_RELEASE(&model->corners);
-    SL_RELEASE(&model->ring_ends);
-    SL_RELEASE(&model->materials);
-    SL_RELEASE(&model->palette);
-    SL_RELEASE(&model->surfaces);
-    SL_RELEASE(&model->themes);
-    SL_RELEASE(&model->geometries);
-    SL_RELEASE(&model->instances);
-    SL_RELEASE(&model->objects);
-    SL_RELEASE(&model->links);
-    SL_RELEASE(&model->semantic_colors);
 }
