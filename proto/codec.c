@@ -7,12 +7,19 @@ enum {
     MEMORY_PER_WIRE_BYTE = 4,
     /// For structs, and for the record that protobuf-c keeps of each field while it parses.
     SPARE_MEMORY_BYTES = 1 << 20,
+    DECODED_PIXEL_BYTES = 4,
 };
 
 typedef union sl_message_block {
     union sl_message_block *next;
     max_align_t alignment;
 } block;
+
+uint64_t sl_texture_cost(sl_texture texture) {
+    // Past any budget, more pixels change nothing, and sums must not wrap.
+    uint64_t pixels = (uint64_t)texture.width * texture.height;
+    return texture.size + DECODED_PIXEL_BYTES * (pixels < UINT32_MAX ? pixels : UINT32_MAX);
+}
 
 bool sl_encode(const ProtobufCMessage *message, sl_bytes *out) {
     if (!SL_RESERVE(out, out->count + protobuf_c_message_get_packed_size(message))) {

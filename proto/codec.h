@@ -5,7 +5,7 @@
 #include "base/array.h"
 
 #include <sightline.pb-c.h>
-#include <sightline/base.h>
+#include <sightline/material.h>
 
 /// The schema's comments give the meaning of these.
 enum {
@@ -18,6 +18,11 @@ enum {
     SL_DEFAULT_TOP_SPEED_M_PER_S = 15,
     SL_FARTHEST_EYE_M = 50000000,
 };
+
+#define SL_CAPABILITY_TEXTURES "textures"
+
+/// What a texture counts against a client's budget: its file, and its pixels once decoded.
+uint64_t sl_texture_cost(sl_texture texture);
 
 /// Append one message to `out`: `SL_ENCODE_SERVER(out, PING, ping, &ping)`. They yield false when
 /// out of memory.

@@ -25,6 +25,7 @@ typedef struct settings {
     double timeout_s;
     uint64_t budget_bytes;
     bool full_detail;
+    bool textures;
     bool json;
 } settings;
 
@@ -145,13 +146,17 @@ static void print_summary(const walk *w) {
                stats->bytes_received, stats->first_view_bytes, w->first_view_ms, w->frames,
                w->incomplete_frames, stats->objects_received, stats->reconnects);
         sl_print_json_number(stdout, round(stats->delay_ms * 10) / 10);
-        printf("}\n");
+        printf(",\"textures_received\":%" PRIu64 "}\n", stats->textures_received);
     } else {
         printf("first view  %" PRIu64 " bytes in %.0f ms\nreceived    %" PRIu64 " bytes, %" PRIu64
                " of %u objects\nframes      %" PRIu64 ", of which %" PRIu64 " incomplete\n",
                stats->first_view_bytes, w->first_view_ms, stats->bytes_received,
                stats->objects_received, sl_client_get_scene(w->client)->object_count, w->frames,
                w->incomplete_frames);
+        if (w->given->textures) {
+            printf("textures    %" PRIu64 " of %u\n", stats->textures_received,
+                   sl_client_get_scene(w->client)->texture_count);
+        }
     }
     if (!stats->connected) {
         fputs("sightline-client: warning: the walk ended with no server: ", stderr);
@@ -165,6 +170,7 @@ static sl_status take_walk(walk *w, sl_error *error) {
     SL_TRY(sl_read_points(given->path, &w->points, error));
     sl_client_options options = SL_CLIENT_OPTIONS_INIT;
     options.full_detail = given->full_detail;
+    options.textures = given->textures;
     options.budget_bytes = (uint32_t)given->budget_bytes;
     options.top_speed_m_per_s = given->speed_m_per_s;
     SL_TRY(sl_client_create(given->url, &options, &w->client, error));
@@ -197,6 +203,7 @@ static int run(sl_invocation *invocation) {
         {"linger", SL_FLAG_NUMBER, &given.linger_s, "SECONDS", "Stay this long at the last point",
          0, LONGEST_TIME_S, 0},
         {"full-detail", SL_FLAG_SWITCH, &given.full_detail, NULL, "Ask for no stand-ins", 0, 0, 0},
+        {"textures", SL_FLAG_SWITCH, &given.textures, NULL, "Ask for textures too", 0, 0, 0},
         {"budget", SL_FLAG_COUNT, &given.budget_bytes, "BYTES",
          "Hold at most this much encoded geometry (default: no limit)", 0, UINT32_MAX, 0},
         {"timeout", SL_FLAG_NUMBER, &given.timeout_s, "SECONDS",

@@ -188,6 +188,14 @@ uint32_t sl_client_material_color(const sl_client *client, uint32_t material) {
     return color ? (uint32_t)*color : GREY;
 }
 
+sl_texturing sl_client_material_texturing(const sl_client *client, uint32_t material) {
+    return sl_held_texturing(&client->replica.textures, material);
+}
+
+const sl_texture *sl_client_find_texture(const sl_client *client, uint32_t id) {
+    return sl_held_texture(&client->replica.textures, id);
+}
+
 const sl_client_stats *sl_client_get_stats(const sl_client *client) {
     return &client->replica.stats;
 }

@@ -37,6 +37,7 @@ static void drop_everything(sl_replica *replica) {
     }
     sl_map_release(&replica->objects);
     sl_map_release(&replica->materials);
+    sl_replica_drop_textures(replica);
     SL_RELEASE(&replica->view_objects);
 }
 
@@ -49,7 +50,9 @@ static bool describe_scene(sl_replica *replica, const Sightline__Welcome *welcom
                              .bounds = sl_box_from_wire(welcome->bounds),
                              .origin = sl_vec3_from_wire(welcome->origin),
                              .start_eye = sl_vec3_from_wire(welcome->start_eye),
-                             .start_look = sl_vec3_from_wire(welcome->start_look)};
+                             .start_look = sl_vec3_from_wire(welcome->start_look),
+                             .texture_count = welcome->texture_count,
+                             .texture_bytes = whole_number(welcome->texture_bytes)};
     const char *const texts[] = {welcome->scene_id, welcome->name, welcome->crs, welcome->credit};
     const char **const fields[] = {&scene.id, &scene.name, &scene.crs, &scene.credit};
     size_t size = 0;
@@ -82,6 +85,7 @@ static sl_status take_welcome(sl_replica *replica, const Sightline__Welcome *wel
     replica->stats.connected = true;
     replica->stats.reconnects += old_id != NULL;
     sl_known_cells_release(&replica->cells);
+    SL_RELEASE(&replica->textures.parts);
     if (!welcome->resumed) {
         drop_everything(replica);
     }
@@ -99,7 +103,7 @@ static sl_status take_materials(sl_replica *replica, const Sightline__Materials 
             return SL_FAIL_MEMORY(error);
         }
     }
-    return SL_OK;
+    return sl_replica_take_texturings(replica, message, error);
 }
 
 static sl_status add_object(sl_replica *replica, sl_client_object given, sl_error *error) {
@@ -192,7 +196,7 @@ static sl_status take_forget(sl_replica *replica, const Sightline__Forget *messa
         sl_map_remove(&replica->objects, id);
         free_object(replica, object);
     }
-    return SL_OK;
+    return sl_replica_forget_textures(replica, message, error);
 }
 
 static sl_status take_over_budget(sl_replica *replica, const Sightline__OverBudget *message,
@@ -225,7 +229,8 @@ static sl_status take_message(sl_replica *replica, const Sightline__ServerMessag
         return SL_FAIL(error, SL_ERROR_FORMAT,
                        "the first message, and no other, must be a Welcome");
     }
-    replica->view_is_current &= message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_PING;
+    replica->view_is_current &= message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_PING ||
+                                message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_TEXTURE;
     switch (message->body_case) {
     case SIGHTLINE__SERVER_MESSAGE__BODY_WELCOME:
         return take_welcome(replica, message->welcome, error);
@@ -238,6 +243,8 @@ static sl_status take_message(sl_replica *replica, const Sightline__ServerMessag
                                     error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_CELL_COMPLETE:
         return take_complete(replica, message->cell_complete->number, error);
+    case SIGHTLINE__SERVER_MESSAGE__BODY_TEXTURE:
+        return sl_replica_take_texture(replica, message->texture, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_FORGET:
         return take_forget(replica, message->forget, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_OVER_BUDGET:
@@ -296,9 +303,11 @@ const sl_client_view *sl_replica_view(sl_replica *replica) {
 
 void sl_replica_release(sl_replica *replica) {
     replica->options.on_object_removed = NULL;
+    replica->options.on_texture_removed = NULL;
     drop_everything(replica);
     sl_known_cells_release(&replica->cells);
     SL_RELEASE(&replica->scene_text);
     SL_RELEASE(&replica->exchange.objects.ids);
     SL_RELEASE(&replica->exchange.materials.ids);
+    SL_RELEASE(&replica->exchange.textures.ids);
 }

@@ -4,6 +4,7 @@
 
 #include "base/map.h"
 #include "library/cells.h"
+#include "library/textures.h"
 
 #include <sightline/client.h>
 
@@ -24,6 +25,7 @@ typedef struct sl_exchange {
     bool hello_sent;
     sl_statement objects;
     sl_statement materials;
+    sl_statement textures;
     bool welcomed;
     bool eye_sent;
     uint32_t budget_sent;
@@ -47,6 +49,7 @@ typedef struct sl_replica {
     sl_bytes scene_text;
     sl_map objects;   ///< From ids to the addresses of `sl_client_object`s.
     sl_map materials; ///< From ids to colours.
+    sl_held_textures textures;
     sl_known_cells cells;
     sl_client_stats stats;
 

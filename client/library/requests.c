@@ -19,9 +19,11 @@ bool sl_replica_connect(sl_replica *replica) {
     sl_exchange *exchange = &replica->exchange;
     SL_RELEASE(&exchange->objects.ids);
     SL_RELEASE(&exchange->materials.ids);
+    SL_RELEASE(&exchange->textures.ids);
     *exchange = (sl_exchange){0};
     return list_keys(&replica->objects, &exchange->objects.ids) &&
-           list_keys(&replica->materials, &exchange->materials.ids);
+           list_keys(&replica->materials, &exchange->materials.ids) &&
+           list_keys(&replica->textures.images, &exchange->textures.ids);
 }
 
 static bool is_same(sl_vec3 a, sl_vec3 b) {
@@ -55,14 +57,18 @@ static bool write_hello(sl_replica *replica, sl_bytes *out) {
     message.budget_bytes = state_budget(replica);
     message.full_detail = replica->options.full_detail != 0;
     message.resume_scene_id = (char *)replica->scene.id;
+    char *capabilities[] = {SL_CAPABILITY_TEXTURES};
+    message.capabilities = capabilities;
+    message.n_capabilities = replica->options.textures != 0;
+    message.texture_budget_bytes = replica->options.texture_budget_bytes;
     replica->exchange.hello_sent = true;
     return SL_ENCODE_CLIENT(out, HELLO, hello, &message);
 }
 
-/// Takes up to half of what one message may hold.
+/// Takes up to a third of what one message may hold.
 static bool take_part(sl_statement *statement, sl_id_list *list) {
     while (statement->sent < statement->ids.count &&
-           list->words.count < SL_MOST_PAIRS_IN_A_MESSAGE) {
+           list->words.count / 2 < SL_MOST_PAIRS_IN_A_MESSAGE / 3) {
         if (!sl_id_list_add(list, statement->ids.items[statement->sent++])) {
             return false;
         }
@@ -76,16 +82,21 @@ static bool take_part(sl_statement *statement, sl_id_list *list) {
 static bool write_holding(sl_exchange *exchange, sl_bytes *out) {
     sl_id_list objects = {0};
     sl_id_list materials = {0};
-    bool ok =
-        take_part(&exchange->objects, &objects) && take_part(&exchange->materials, &materials);
+    sl_id_list textures = {0};
+    bool ok = take_part(&exchange->objects, &objects) &&
+              take_part(&exchange->materials, &materials) &&
+              take_part(&exchange->textures, &textures);
     Sightline__Holding message = SIGHTLINE__HOLDING__INIT;
     message.objects = objects.words.items;
     message.n_objects = objects.words.count;
     message.materials = materials.words.items;
     message.n_materials = materials.words.count;
+    message.textures = textures.words.items;
+    message.n_textures = textures.words.count;
     ok = ok && SL_ENCODE_CLIENT(out, HOLDING, holding, &message);
     SL_RELEASE(&objects.words);
     SL_RELEASE(&materials.words);
+    SL_RELEASE(&textures.words);
     return ok;
 }
 
@@ -127,7 +138,8 @@ static Sightline__ClientMessage__BodyCase next_due(const sl_replica *replica, bo
     if (!exchange->hello_sent) {
         return SIGHTLINE__CLIENT_MESSAGE__BODY_HELLO;
     }
-    if (exchange->objects.ids.count > 0 || exchange->materials.ids.count > 0) {
+    if (exchange->objects.ids.count > 0 || exchange->materials.ids.count > 0 ||
+        exchange->textures.ids.count > 0) {
         return SIGHTLINE__CLIENT_MESSAGE__BODY_HOLDING;
     }
     if (exchange->owes_pong) {

@@ -44,4 +44,15 @@ struct sl_builder {
 /// Stores `text`, which may be NULL, and gives its offset. Returns false when out of memory.
 bool sl_builder_add_text(sl_builder *builder, const char *text, uint64_t *offset);
 
+/// All are empty in a scene with no textures.
+typedef struct sl_texture_tables {
+    SL_ARRAY(sl_texturing_record) texturings;
+    sl_u32s use_offsets;
+    sl_u32s uses;
+} sl_texture_tables;
+
+/// Fills `tables` for the objects in `order`, and maps the builder's images.
+sl_status sl_lay_out_textures(sl_builder *builder, const uint32_t *order, sl_texture_tables *tables,
+                              sl_error *error);
+
 #endif

@@ -31,6 +31,9 @@ typedef enum sl_section_type {
     SL_SECTION_TEXTURINGS,    ///< `sl_texturing_record`, for each material or for none.
     SL_SECTION_TEXTURES,      ///< `sl_texture_record`
     SL_SECTION_IMAGES,        ///< Bytes: PNG and JPEG files.
+    SL_SECTION_TEXTURE_USE_OFFSETS, ///< Like the proxies' offsets, or empty if there are no
+                                    ///< textures.
+    SL_SECTION_TEXTURE_USES,        ///< `uint32_t` texture numbers, object by object.
     SL_SECTION_KNOWN_COUNT
 } sl_section_type;
 

@@ -46,3 +46,45 @@ sl_status sl_builder_add_texture(sl_builder *builder, sl_texture image, uint32_t
     *texture = (uint32_t)builder->textures.count;
     return SL_PUSH(&builder->textures, record) ? SL_OK : SL_FAIL_MEMORY(error);
 }
+
+static sl_texturing_record to_record(sl_texturing texturing) {
+    return (sl_texturing_record){.texture = texturing.texture,
+                                 .tint = texturing.tint,
+                                 .cutoff = texturing.cutoff,
+                                 .alpha = (uint8_t)texturing.alpha,
+                                 .wrap = {(uint8_t)texturing.wrap[0], (uint8_t)texturing.wrap[1]}};
+}
+
+/// Appends the textures that the decoded mesh shows. `seen` is scratch.
+static bool list_uses(const sl_builder *builder, sl_map *seen, sl_u32s *uses) {
+    const sl_mesh *mesh = &builder->decoded;
+    sl_map_clear(seen);
+    for (size_t t = 0; mesh->uvs.count > 0 && t < mesh->materials.count; t++) {
+        uint32_t texture = builder->materials.items[mesh->materials.items[t]].texturing.texture;
+        if (texture != SL_NO_TEXTURE && !sl_map_find(seen, texture) &&
+            !(sl_map_put(seen, texture, 0) && SL_PUSH(uses, texture))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+sl_status sl_lay_out_textures(sl_builder *builder, const uint32_t *order, sl_texture_tables *tables,
+                              sl_error *error) {
+    if (builder->textures.count == 0) {
+        return SL_OK;
+    }
+    bool ok = SL_PUSH(&tables->use_offsets, 0);
+    for (size_t i = 0; ok && i < builder->materials.count; i++) {
+        ok = SL_PUSH(&tables->texturings, to_record(builder->materials.items[i].texturing));
+    }
+    sl_map seen = {0};
+    // Each object has been decoded before, so only memory can fail.
+    for (size_t i = 0; ok && i < builder->entries.count; i++) {
+        ok = sl_builder_object_mesh(builder, order[i], &builder->decoded, NULL) == SL_OK &&
+             list_uses(builder, &seen, &tables->uses) &&
+             SL_PUSH(&tables->use_offsets, (uint32_t)tables->uses.count);
+    }
+    sl_map_release(&seen);
+    return ok ? sl_spool_map(&builder->images, error) : SL_FAIL_MEMORY(error);
+}

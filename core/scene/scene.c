@@ -22,6 +22,8 @@ static const size_t RECORD_SIZES[SL_SECTION_KNOWN_COUNT] = {
     [SL_SECTION_TEXTURINGS] = sizeof(sl_texturing_record),
     [SL_SECTION_TEXTURES] = sizeof(sl_texture_record),
     [SL_SECTION_IMAGES] = 1,
+    [SL_SECTION_TEXTURE_USE_OFFSETS] = sizeof(uint32_t),
+    [SL_SECTION_TEXTURE_USES] = sizeof(uint32_t),
 };
 
 static const char *text_at(const sl_scene *scene, uint64_t offset) {
@@ -173,6 +175,16 @@ const uint8_t *sl_scene_object_geometry(const sl_scene *scene, uint32_t object, 
                   record->geometry_size <= geometry->count - record->geometry_offset;
     *size = inside ? record->geometry_size : 0;
     return (const uint8_t *)geometry->records + (inside ? record->geometry_offset : 0);
+}
+
+const uint32_t *sl_scene_object_textures(const sl_scene *scene, uint32_t object, size_t *count) {
+    const sl_section *index = &scene->file.sections[SL_SECTION_TEXTURE_USE_OFFSETS];
+    const sl_section *uses = &scene->file.sections[SL_SECTION_TEXTURE_USES];
+    const uint32_t *offsets = index->records;
+    bool inside = (size_t)object + 1 < index->count && offsets[object] <= offsets[object + 1] &&
+                  offsets[object + 1] <= uses->count;
+    *count = inside ? offsets[object + 1] - offsets[object] : 0;
+    return (const uint32_t *)uses->records + (inside ? offsets[object] : 0);
 }
 
 static sl_feature_record feature_record(const sl_scene *scene, uint32_t feature) {

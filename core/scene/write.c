@@ -31,7 +31,7 @@ typedef struct writer {
     sl_ground_grid ground;
     SL_ARRAY(sl_object_record) objects;
     sl_bytes geometry;
-    SL_ARRAY(sl_texturing_record) texturings;
+    sl_texture_tables textures;
 } writer;
 
 static double choose_origin(double low, double high, bool recentre) {
@@ -204,22 +204,6 @@ static sl_status lay_out_objects(writer *w, sl_error *error) {
     return SL_OK;
 }
 
-static sl_status lay_out_textures(writer *w, sl_error *error) {
-    sl_builder *builder = w->builder;
-    for (size_t i = 0; builder->textures.count > 0 && i < builder->materials.count; i++) {
-        sl_texturing from = builder->materials.items[i].texturing;
-        sl_texturing_record record = {.texture = from.texture,
-                                      .tint = from.tint,
-                                      .cutoff = from.cutoff,
-                                      .alpha = (uint8_t)from.alpha,
-                                      .wrap = {(uint8_t)from.wrap[0], (uint8_t)from.wrap[1]}};
-        if (!SL_PUSH(&w->texturings, record)) {
-            return SL_FAIL_MEMORY(error);
-        }
-    }
-    return sl_spool_map(&builder->images, error);
-}
-
 static sl_box reach_of(const void *proxies, uint32_t object) {
     return ((const sl_proxies *)proxies)->reach.items[object];
 }
@@ -240,9 +224,11 @@ static sl_status write_sections(const writer *w, const char *path, sl_error *err
         [SL_SECTION_PROXIES] = SECTION_OF(w->proxies.words),
         [SL_SECTION_OPENINGS] = SECTION_OF(w->proxies.openings),
         [SL_SECTION_GROUND] = SECTION_OF(w->ground.ranges),
-        [SL_SECTION_TEXTURINGS] = SECTION_OF(w->texturings),
+        [SL_SECTION_TEXTURINGS] = SECTION_OF(w->textures.texturings),
         [SL_SECTION_TEXTURES] = SECTION_OF(w->builder->textures),
         [SL_SECTION_IMAGES] = {w->builder->images.mapped, 1, w->builder->images.size},
+        [SL_SECTION_TEXTURE_USE_OFFSETS] = SECTION_OF(w->textures.use_offsets),
+        [SL_SECTION_TEXTURE_USES] = SECTION_OF(w->textures.uses),
     };
     return sl_file_write(path, sections, error);
 }
@@ -272,7 +258,7 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
     SL_TRY(build_ground_grid(w, error));
     SL_TRY(
         sl_find_start(builder, summary->bounds, &summary->start_eye, &summary->start_look, error));
-    SL_TRY(lay_out_textures(w, error));
+    SL_TRY(sl_lay_out_textures(builder, w->order.items, &w->textures, error));
     return lay_out_objects(w, error);
 }
 
@@ -289,6 +275,8 @@ sl_status sl_builder_write(sl_builder *builder, const sl_scene_settings *setting
     SL_RELEASE(&w.ground.ranges);
     SL_RELEASE(&w.objects);
     SL_RELEASE(&w.geometry);
-    SL_RELEASE(&w.texturings);
+    SL_RELEASE(&w.textures.texturings);
+    SL_RELEASE(&w.textures.use_offsets);
+    SL_RELEASE(&w.textures.uses);
     return status;
 }

@@ -187,7 +187,8 @@ static void finish(sl_cell_cache *cache, sl_cached_cell *entry) {
         size_t occluder_count = 0;
         sl_pvs_occluders(entry->pvs, &occluder_count);
         entry->bytes = sizeof *entry + CELL_OVERHEAD_BYTES + occluder_count * sizeof(sl_occluder) +
-                       entry->set.count * 3 * sizeof(uint32_t);
+                       entry->set.count * 3 * sizeof(uint32_t) +
+                       entry->set.textures.capacity * sizeof(sl_ranked_texture);
         cache->counts.bytes += entry->bytes;
         cache->counts.loaded += entry->loaded;
         cache->counts.solved += !entry->loaded;

@@ -1,5 +1,6 @@
 #include "cells/ranked_set.h"
 
+#include "base/map.h"
 #include "geometry/vector.h"
 
 #include <stdlib.h>
@@ -33,6 +34,24 @@ static uint64_t key_of(float size, size_t index) {
     return (uint64_t)~bits << 32 | index;
 }
 
+static bool rank_textures(sl_ranked_set *set, const sl_scene *scene) {
+    sl_map seen = {0};
+    bool ok = true;
+    for (size_t rank = 0; ok && rank < set->count; rank++) {
+        uint32_t index = set->order[rank];
+        size_t count = 0;
+        const uint32_t *textures = sl_scene_object_textures(scene, set->ids[index], &count);
+        for (size_t i = 0; ok && i < count; i++) {
+            const sl_ranked_texture ranked = {textures[i], set->bytes_through[index]};
+            if (!sl_map_find(&seen, textures[i]) && sl_scene_texture(scene, textures[i]).size > 0) {
+                ok = sl_map_put(&seen, textures[i], 0) && SL_PUSH(&set->textures, ranked);
+            }
+        }
+    }
+    sl_map_release(&seen);
+    return ok;
+}
+
 bool sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_box eyes,
                          const uint32_t *ids, size_t count) {
     uint64_t *keys = malloc((count + 1) * sizeof *keys);
@@ -42,7 +61,8 @@ bool sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_box eyes,
         free(arrays);
         return false;
     }
-    *set = (sl_ranked_set){ids, count, arrays, arrays + count, 0};
+    *set = (sl_ranked_set){
+        .ids = ids, .count = count, .order = arrays, .bytes_through = arrays + count};
     for (size_t i = 0; i < count; i++) {
         keys[i] = key_of((float)sl_projected_size(sl_scene_object_bounds(scene, ids[i]), eyes), i);
     }
@@ -57,11 +77,16 @@ bool sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_box eyes,
             set->geometry_bytes < UINT32_MAX ? (uint32_t)set->geometry_bytes : UINT32_MAX;
     }
     free(keys);
+    if (!rank_textures(set, scene)) {
+        sl_ranked_set_release(set);
+        return false;
+    }
     return true;
 }
 
 void sl_ranked_set_release(sl_ranked_set *set) {
     free(set->order);
+    SL_RELEASE(&set->textures);
     *set = (sl_ranked_set){0};
 }
 

@@ -3,7 +3,14 @@
 #ifndef SL_SERVER_RANKED_SET_H
 #define SL_SERVER_RANKED_SET_H
 
+#include "base/array.h"
+
 #include <sightline/region.h>
+
+typedef struct sl_ranked_texture {
+    uint32_t texture;
+    uint32_t bytes_through; ///< That of the first object to use it.
+} sl_ranked_texture;
 
 typedef struct sl_ranked_set {
     const uint32_t *ids; ///< Ascending. They belong to the `sl_pvs`.
@@ -13,6 +20,7 @@ typedef struct sl_ranked_set {
     /// at least this large has room for it. Stops at `UINT32_MAX`.
     uint32_t *bytes_through;
     uint64_t geometry_bytes;
+    SL_ARRAY(sl_ranked_texture) textures; ///< Each once, as `order` first meets them.
 } sl_ranked_set;
 
 /// About the solid angle that `object` covers from the nearest point of `eyes`.

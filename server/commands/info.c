@@ -9,6 +9,7 @@ static void print_json(const sl_scene_info *info) {
     printf("{\"objects\":%u,\"features\":%u,\"triangles\":%" PRIu64 ",\"bounds\":",
            info->object_count, info->feature_count, info->triangle_count);
     sl_print_json_box(stdout, info->bounds);
+    printf(",\"textures\":%u,\"texture_bytes\":%" PRIu64, info->texture_count, info->texture_bytes);
     printf(",\"materials\":%u,\"geometry_bytes\":%" PRIu64 ",\"id\":\"%016" PRIx64 "\",\"name\":",
            info->material_count, info->geometry_bytes, info->id);
     sl_print_json_string(stdout, info->name);
@@ -43,6 +44,9 @@ static void print_table(const sl_scene_info *info) {
     print_text_row("name", info->name);
     printf("features   %u\nobjects    %u\ntriangles  %" PRIu64 "\ngeometry   %" PRIu64 " bytes\n",
            info->feature_count, info->object_count, info->triangle_count, info->geometry_bytes);
+    if (info->texture_count > 0) {
+        printf("textures   %u, in %" PRIu64 " bytes\n", info->texture_count, info->texture_bytes);
+    }
     print_point_row("from", info->bounds.min);
     print_point_row("to", info->bounds.max);
     print_point_row("start", info->start_eye);

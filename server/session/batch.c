@@ -15,7 +15,9 @@ enum {
     OBJECT_COLUMNS = 4,
     /// A palette this small is sent whole, which spares looking inside every object.
     SMALL_PALETTE = 256,
-    MOST_MATERIALS_A_MESSAGE = 2048,
+    /// With how each shows its texture, these fill a message.
+    MOST_MATERIALS_A_MESSAGE = 768,
+    MATERIAL_COLUMNS = 6,
 };
 
 /// Half the angle of a wide view is 60 degrees.
@@ -110,16 +112,43 @@ static bool find_new_materials(sl_batch *batch, sl_holding *holding) {
     return ok;
 }
 
-static bool write_materials(sl_batch *batch, const sl_scene *scene, sl_bytes *out) {
+/// Fills the columns that follow the colours.
+static void add_texturings(sl_batch *batch, const sl_scene *scene, Sightline__Materials *message) {
+    size_t count = message->n_ids;
+    message->n_textures = message->n_tints = message->n_alphas = message->n_cutoffs = count;
+    message->n_wraps_u = message->n_wraps_v = count;
+    message->tints = message->colors + count;
+    message->alphas = message->tints + count;
+    message->wraps_u = message->alphas + count;
+    message->wraps_v = message->wraps_u + count;
+    message->textures = (int32_t *)(message->wraps_v + count);
+    message->cutoffs = batch->cutoffs.items;
+    for (size_t i = 0; i < count; i++) {
+        sl_texturing texturing = sl_scene_material_texturing(scene, message->ids[i]);
+        message->textures[i] = (int32_t)texturing.texture;
+        message->tints[i] = texturing.tint;
+        message->alphas[i] = texturing.alpha;
+        message->cutoffs[i] = texturing.cutoff;
+        message->wraps_u[i] = texturing.wrap[0];
+        message->wraps_v[i] = texturing.wrap[1];
+    }
+}
+
+static bool write_materials(sl_batch *batch, const sl_holding *holding, sl_bytes *out) {
+    const sl_scene *scene = holding->scene;
     Sightline__Materials message = SIGHTLINE__MATERIALS__INIT;
     message.n_ids = message.n_colors = batch->materials.count;
-    if (!SL_RESIZE(&batch->columns, message.n_ids)) {
+    if (!SL_RESIZE(&batch->columns, message.n_ids * MATERIAL_COLUMNS) ||
+        !SL_RESIZE(&batch->cutoffs, message.n_ids)) {
         return false;
     }
     message.ids = batch->materials.items;
     message.colors = batch->columns.items;
     for (size_t i = 0; i < message.n_ids; i++) {
         message.colors[i] = sl_scene_material_color(scene, message.ids[i]);
+    }
+    if (holding->takes_textures && sl_scene_get_info(scene)->texture_count > 0) {
+        add_texturings(batch, scene, &message);
     }
     return SL_ENCODE_SERVER(out, MATERIALS, materials, &message);
 }
@@ -155,7 +184,7 @@ static bool write_objects(sl_batch *batch, sl_holding *holding, sl_bytes *out) {
 
 bool sl_batch_write(sl_batch *batch, sl_holding *holding, sl_bytes *out) {
     return find_new_materials(batch, holding) &&
-           (batch->materials.count > 0 ? write_materials(batch, holding->scene, out)
+           (batch->materials.count > 0 ? write_materials(batch, holding, out)
                                        : write_objects(batch, holding, out));
 }
 
@@ -163,6 +192,7 @@ void sl_batch_release(sl_batch *batch) {
     SL_RELEASE(&batch->chosen);
     SL_RELEASE(&batch->materials);
     SL_RELEASE(&batch->columns);
+    SL_RELEASE(&batch->cutoffs);
     SL_RELEASE(&batch->geometry);
     sl_mesh_release(&batch->mesh);
 }

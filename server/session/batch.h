@@ -16,6 +16,7 @@ typedef struct sl_batch {
     uint64_t geometry_bytes;       ///< Of those chosen.
     sl_u32s materials;
     sl_u32s columns;
+    SL_ARRAY(float) cutoffs;
     sl_bytes geometry;
     sl_mesh mesh;
 } sl_batch;

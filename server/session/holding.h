@@ -10,6 +10,7 @@ typedef struct sl_holding {
     const sl_scene *scene;
     sl_id_set objects;
     sl_id_set materials;
+    bool takes_textures;
     uint64_t bytes;        ///< Of the objects' geometry.
     uint32_t budget_bytes; ///< Zero for no limit.
     uint32_t hand;         ///< Eviction goes round the ids like a clock's hand.

@@ -6,6 +6,8 @@
 static const double LEAST_PIPE_BYTES = 64 << 10;
 /// Twice what one round trip delivers keeps the link full, and lets the estimate double each trip.
 static const double PIPE_GAIN = 2;
+/// Above one over the gain, or what can wait would never learn that the link is fast.
+static const double SPARE_SHARE = 0.7;
 /// A client may give credit back only once a frame.
 static const double SHORTEST_TRIP_MS = 35;
 
@@ -37,6 +39,11 @@ bool sl_link_admit(sl_link *link, size_t size, double now_ms) {
 
 bool sl_link_may_send(const sl_link *link) {
     return (double)link->in_flight_bytes < sl_min(link->window_bytes, link->pipe_bytes);
+}
+
+bool sl_link_has_spare(const sl_link *link) {
+    return (double)link->in_flight_bytes <
+           SPARE_SHARE * sl_min(link->window_bytes, link->pipe_bytes);
 }
 
 void sl_link_sent(sl_link *link, size_t size) {

@@ -29,6 +29,8 @@ sl_link sl_link_begin(double now_ms);
 bool sl_link_admit(sl_link *link, size_t size, double now_ms);
 
 bool sl_link_may_send(const sl_link *link);
+/// Whether there is credit for something that can wait, with some left for what cannot.
+bool sl_link_has_spare(const sl_link *link);
 void sl_link_sent(sl_link *link, size_t size);
 
 /// Returns false if that is more than was sent.

@@ -41,6 +41,14 @@ static bool knows_encoding(const Sightline__Hello *hello, sl_encoding encoding) 
     return known;
 }
 
+static bool has_capability(const Sightline__Hello *hello, const char *name) {
+    bool has = false;
+    for (size_t i = 0; i < hello->n_capabilities; i++) {
+        has |= strcmp(hello->capabilities[i], name) == 0;
+    }
+    return has;
+}
+
 static sl_status take_hello(sl_session *session, const Sightline__Hello *hello, sl_error *error) {
     if (hello->version < SL_PROTOCOL_VERSION) {
         return SL_FAIL(error, SL_ERROR_UNSUPPORTED,
@@ -56,11 +64,25 @@ static sl_status take_hello(sl_session *session, const Sightline__Hello *hello, 
     session->link.window_bytes =
         hello->window_bytes ? hello->window_bytes : SL_DEFAULT_WINDOW_BYTES;
     sl_schedule_set_budget(&session->schedule, hello->budget_bytes);
+    session->schedule.holding.takes_textures = has_capability(hello, SL_CAPABILITY_TEXTURES);
+    session->textures.budget_bytes = hello->texture_budget_bytes;
     return SL_OK;
 }
 
+static bool hold_object(sl_session *session, uint32_t id) {
+    return sl_holding_add_object(&session->schedule.holding, id);
+}
+
+static bool hold_material(sl_session *session, uint32_t id) {
+    return sl_holding_add_material(&session->schedule.holding, id);
+}
+
+static bool hold_texture(sl_session *session, uint32_t id) {
+    return sl_texture_feed_hold(&session->textures, id);
+}
+
 static sl_status take_ids(sl_session *session, sl_id_reader ids, uint32_t id_limit,
-                          bool (*add)(sl_holding *, uint32_t), sl_error *error) {
+                          bool (*add)(sl_session *, uint32_t), sl_error *error) {
     const sl_scene_info *info = sl_scene_get_info(session->schedule.stream->scene);
     size_t count = 0;
     if (!sl_id_list_check(ids.words, ids.words_left, id_limit, &count)) {
@@ -68,11 +90,12 @@ static sl_status take_ids(sl_session *session, sl_id_reader ids, uint32_t id_lim
     }
     // A few bytes can name every object, so saying it again and again must not be free.
     session->ids_stated += count;
-    if (session->ids_stated > (size_t)info->object_count + info->material_count) {
+    if (session->ids_stated >
+        (size_t)info->object_count + info->material_count + info->texture_count) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "the Holdings name more ids than the scene has");
     }
     for (uint32_t id = 0; sl_id_read(&ids, &id);) {
-        if (!add(&session->schedule.holding, id)) {
+        if (!add(session, id)) {
             return SL_FAIL_MEMORY(error);
         }
     }
@@ -89,9 +112,11 @@ static sl_status take_holding(sl_session *session, const Sightline__Holding *hol
     }
     const sl_scene_info *info = sl_scene_get_info(session->schedule.stream->scene);
     SL_TRY(take_ids(session, (sl_id_reader){holding->objects, holding->n_objects, 0, 0},
-                    info->object_count, sl_holding_add_object, error));
+                    info->object_count, hold_object, error));
+    SL_TRY(take_ids(session, (sl_id_reader){holding->textures, holding->n_textures, 0, 0},
+                    info->texture_count, hold_texture, error));
     return take_ids(session, (sl_id_reader){holding->materials, holding->n_materials, 0, 0},
-                    info->material_count, sl_holding_add_material, error);
+                    info->material_count, hold_material, error);
 }
 
 static sl_status take_eye(sl_session *session, const Sightline__Eye *eye, sl_error *error) {
@@ -182,7 +207,7 @@ void sl_session_refuse(sl_session *session, Sightline__Error__Code code, const c
         session->phase = SL_PHASE_REFUSING;
         session->code = code;
         snprintf(session->reason, sizeof session->reason, "%.*s", SL_REASON_BYTES - 1, reason);
-        sl_schedule_release(&session->schedule);
+        sl_session_release(session);
     }
 }
 
@@ -221,6 +246,11 @@ static bool write_welcome(const sl_session *session, sl_bytes *out) {
     message.material_count = info->material_count;
     message.triangle_count = (double)info->triangle_count;
     message.geometry_bytes = (double)info->geometry_bytes;
+    message.texture_count = info->texture_count;
+    message.texture_bytes = (double)info->texture_bytes;
+    char *capabilities[] = {SL_CAPABILITY_TEXTURES};
+    message.capabilities = capabilities;
+    message.n_capabilities = session->schedule.holding.takes_textures;
     return SL_ENCODE_SERVER(out, WELCOME, welcome, &message);
 }
 
@@ -242,6 +272,14 @@ static bool write_error(sl_session *session, sl_bytes *out) {
     return SL_ENCODE_SERVER(out, ERROR, error, &message);
 }
 
+static sl_step write_data(sl_session *session, sl_bytes *out, sl_error *error) {
+    sl_step step = sl_schedule_step(&session->schedule, out, error);
+    bool has_room = step == SL_STEP_IDLE && sl_link_has_spare(&session->link);
+    return has_room && session->schedule.holding.takes_textures
+               ? sl_texture_feed_step(&session->textures, &session->schedule, out, error)
+               : step;
+}
+
 static sl_step write_next(sl_session *session, double now_ms, sl_bytes *out, sl_error *error) {
     switch (session->phase) {
     case SL_PHASE_WELCOMING:
@@ -251,8 +289,7 @@ static sl_step write_next(sl_session *session, double now_ms, sl_bytes *out, sl_
         if (sl_link_ping_is_due(&session->link, is_moving(session), now_ms)) {
             return sl_step_written(write_ping(session, now_ms, out), error);
         }
-        return sl_link_may_send(&session->link) ? sl_schedule_step(&session->schedule, out, error)
-                                                : SL_STEP_IDLE;
+        return sl_link_may_send(&session->link) ? write_data(session, out, error) : SL_STEP_IDLE;
     case SL_PHASE_REFUSING:
         session->phase = SL_PHASE_ENDED;
         return sl_step_written(write_error(session, out), error);
@@ -287,9 +324,11 @@ void sl_session_begin(sl_session *session, sl_stream *stream, void (*wake)(void 
                             .context = context,
                             .begun_ms = now_ms,
                             .link = sl_link_begin(now_ms),
-                            .schedule = sl_schedule_begin(stream, &session->waiter)};
+                            .schedule = sl_schedule_begin(stream, &session->waiter),
+                            .textures = {.scene = stream->scene}};
 }
 
 void sl_session_release(sl_session *session) {
     sl_schedule_release(&session->schedule);
+    sl_texture_feed_release(&session->textures);
 }

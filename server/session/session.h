@@ -5,7 +5,7 @@
 
 #include "codec.h"
 #include "session/link.h"
-#include "session/schedule.h"
+#include "session/textures.h"
 
 typedef enum sl_phase {
     SL_PHASE_AWAITING_HELLO,
@@ -33,6 +33,7 @@ typedef struct sl_session {
     double solve_ms;
     sl_link link;
     sl_schedule schedule;
+    sl_texture_feed textures;
 
     Sightline__Error__Code code; ///< With the next, why it was refused.
     char reason[SL_REASON_BYTES];

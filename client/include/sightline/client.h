@@ -29,14 +29,22 @@ typedef struct sl_client_options {
     /// How fast the eye may set off without notice. Zero means 15.
     double top_speed_m_per_s;
     /// Called from `sl_client_poll` when an object arrives, and just before one is dropped. Either
-    /// may be NULL. They may call `sl_client_material_color`, and nothing else on the client.
+    /// may be NULL. They may call the `sl_client_material_` functions, and no others.
     void (*on_object_added)(void *context, const sl_client_object *object);
     void (*on_object_removed)(void *context, const sl_client_object *object);
     void *context;
+    /// Ask for the textures of what is in view. They follow the geometry.
+    uint32_t textures;
+    /// The most of them to hold, counting for each its file and four bytes a pixel. Zero means no
+    /// limit.
+    uint32_t texture_budget_bytes;
+    /// Like the callbacks for objects.
+    void (*on_texture_added)(void *context, uint32_t id, const sl_texture *texture);
+    void (*on_texture_removed)(void *context, uint32_t id, const sl_texture *texture);
 } sl_client_options;
 
 #define SL_CLIENT_OPTIONS_INIT                                                                     \
-    { sizeof(sl_client_options), 0, 0, 0, 0.0, NULL, NULL, NULL }
+    { sizeof(sl_client_options), 0, 0, 0, 0.0, NULL, NULL, NULL, 0, 0, NULL, NULL }
 
 /// `url` is `ws://HOST:PORT/ws`. `options` may be NULL. Connecting begins with the first poll.
 SL_API sl_status sl_client_create(const char *url, const sl_client_options *options,
@@ -73,6 +81,8 @@ typedef struct sl_client_scene {
     sl_vec3 origin;
     sl_vec3 start_eye;
     sl_vec3 start_look;
+    uint32_t texture_count;
+    uint64_t texture_bytes;
 } sl_client_scene;
 
 /// NULL until the server has answered. Lasts until the next poll.
@@ -97,6 +107,12 @@ SL_API const sl_client_object *sl_client_find_object(const sl_client *client, ui
 
 /// An sRGB colour as 0xRRGGBBAA. A material that has not arrived is opaque grey.
 SL_API uint32_t sl_client_material_color(const sl_client *client, uint32_t material);
+/// Has no texture unless the options ask for them. Until that texture is held, draw the colour.
+SL_API sl_texturing sl_client_material_texturing(const sl_client *client, uint32_t material);
+
+/// NULL if the texture is not held. Lasts until it is dropped. The file is as the server sent it:
+/// decode it as untrusted.
+SL_API const sl_texture *sl_client_find_texture(const sl_client *client, uint32_t id);
 
 typedef struct sl_client_stats {
     bool connected;
@@ -109,6 +125,7 @@ typedef struct sl_client_stats {
     double delay_ms;             ///< The round trip, as the server measures it.
     double solve_ms;             ///< How long the server has lately taken over this client's cells.
     const char *last_disconnect; ///< Why the connection was last lost. Empty if it never was.
+    uint64_t textures_received;
 } sl_client_stats;
 
 SL_API const sl_client_stats *sl_client_get_stats(const sl_client *client);

@@ -57,6 +57,10 @@ SL_API uint32_t sl_scene_object_triangle_count(const sl_scene *scene, uint32_t o
 SL_API const uint8_t *sl_scene_object_geometry(const sl_scene *scene, uint32_t object,
                                                size_t *size);
 
+/// The textures that an object shows, each once.
+SL_API const uint32_t *sl_scene_object_textures(const sl_scene *scene, uint32_t object,
+                                                size_t *count);
+
 /// Features are numbered from 0 in the source's order. The id is the source's, or empty.
 SL_API const char *sl_scene_feature_id(const sl_scene *scene, uint32_t feature);
 /// The text of a JSON object.
