@@ -29,15 +29,18 @@ export class Batch {
   constructor(
     readonly capacity: number,
     material: Material,
+    hasUvs: boolean,
   ) {
     const position = new Float32Array(3 * capacity);
     const color = new Uint8Array(4 * capacity);
     const detail = new Uint16Array(2 * capacity);
-    this.arrays = { position, color, detail };
+    const uv = hasUvs ? new Float32Array(2 * capacity) : undefined;
+    this.arrays = { position, color, detail, uv };
     const attributes = {
       position: new BufferAttribute(position, 3),
       color: new BufferAttribute(color, 4, true),
       detail: new BufferAttribute(detail, 2),
+      ...(uv && { uv: new BufferAttribute(uv, 2) }),
     };
     this.geometry.attributes = attributes;
     this.attributes = Object.values(attributes);

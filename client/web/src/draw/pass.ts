@@ -1,14 +1,12 @@
 import { Group, type Material } from "three";
 
-import { decodeMesh, type Holdings, type IdSet, type Mesh, type SceneObject } from "../stream";
+import { decodeMesh, type IdSet, type Mesh, type SceneObject } from "../stream";
 import { Batch } from "./batch";
-import { Piece } from "./piece";
+import { type Paint, Piece } from "./piece";
 
-/** Batches double in size, so that a street takes one small one and a whole city about twenty. */
-const SMALLEST_BATCH_VERTICES = 3 * 2 ** 15;
 const LARGEST_BATCH_VERTICES = 3 * 2 ** 19;
 
-/** All the opaque triangles that are held, or all the transparent ones, as `material` says. */
+/** All the held triangles that `paint` takes, in batches that double in size. */
 export class Pass {
   readonly group = new Group();
   private batches: Batch[] = [];
@@ -16,15 +14,16 @@ export class Pass {
 
   constructor(
     private readonly material: Material,
-    private readonly holdings: Holdings,
+    private readonly paint: Paint,
+    private readonly smallestBatchVertices: number,
   ) {}
 
   add(object: SceneObject, mesh: Mesh): void {
-    const piece = new Piece(object, mesh, this.holdings.colors, this.material.transparent);
+    const piece = new Piece(object, mesh, this.paint);
     if (piece.vertexCount === 0 || this.batches.at(-1)?.append(piece)) return;
-    const doubled = SMALLEST_BATCH_VERTICES * 2 ** this.batches.length;
+    const doubled = this.smallestBatchVertices * 2 ** this.batches.length;
     const capacity = Math.max(Math.min(doubled, LARGEST_BATCH_VERTICES), piece.vertexCount);
-    const batch = new Batch(capacity, this.material);
+    const batch = new Batch(capacity, this.material, this.paint.wrap !== undefined);
     batch.append(piece);
     this.batches.push(batch);
     this.group.add(batch.mesh);
@@ -54,5 +53,10 @@ export class Pass {
     this.lostBatch = false;
     for (const batch of this.batches) changed = batch.select(selection) || changed;
     return changed;
+  }
+
+  dispose(): void {
+    for (const batch of this.batches) batch.dispose();
+    this.material.dispose();
   }
 }

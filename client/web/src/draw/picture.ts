@@ -1,9 +1,8 @@
 import {
   BufferGeometry,
-  DoubleSide,
   Float32BufferAttribute,
   GLSL3,
-  Mesh as DrawnMesh,
+  Mesh,
   PerspectiveCamera,
   RawShaderMaterial,
   Scene,
@@ -11,13 +10,12 @@ import {
   WebGLRenderer,
 } from "three";
 
-import type { Holdings, IdSet, Mesh, SceneObject, Vec3 } from "../stream";
-import { Pass } from "./pass";
+import type { Holdings, IdSet, Vec3 } from "../stream";
+import { Model } from "./model";
 import air from "./shaders/air.glsl";
 import skyFragment from "./shaders/sky.frag.glsl";
 import skyVertex from "./shaders/sky.vert.glsl";
-import surfaceFragment from "./shaders/surface.frag.glsl";
-import surfaceVertex from "./shaders/surface.vert.glsl";
+import { Surfaces } from "./surfaces";
 
 const FIELD_OF_VIEW_DEGREES = 62;
 /** Closer than a body comes to a wall, even at the corner of a wide window. */
@@ -25,7 +23,7 @@ const NEAR_M = 0.1;
 /** Denser screens cost far more to fill, and look no better with multisampling on. */
 const MOST_PIXEL_RATIO = 2;
 
-function createSky(): DrawnMesh {
+function createSky(): Mesh {
   const geometry = new BufferGeometry();
   geometry.setAttribute("position", new Float32BufferAttribute([-1, -1, 0, 3, -1, 0, -1, 3, 0], 3));
   const material = new RawShaderMaterial({
@@ -34,7 +32,7 @@ function createSky(): DrawnMesh {
     fragmentShader: air + skyFragment,
     depthWrite: false,
   });
-  const sky = new DrawnMesh(geometry, material);
+  const sky = new Mesh(geometry, material);
   sky.frustumCulled = false;
   sky.renderOrder = 1; // After the opaque surfaces, so that only uncovered pixels are shaded.
   return sky;
@@ -42,71 +40,45 @@ function createSky(): DrawnMesh {
 
 /** Draws the held objects under a sky. */
 export class Picture {
+  readonly model: Model;
   private readonly renderer: WebGLRenderer;
   private readonly scene = new Scene();
   private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW_DEGREES, 1, NEAR_M);
-  private readonly uniforms = {
-    eye: { value: new Vector3() },
-    eyeRemainder: { value: new Vector3() },
-    pixelRatio: { value: 1 },
-  };
-  private readonly passes: Pass[];
+  private readonly surfaces = new Surfaces();
   private readonly drawnEye = new Vector3();
   private readonly drawnLook = new Vector3();
   private isStale = true;
 
-  /** @param requestFrame Asks for a call to `draw`, when the canvas has lost its contents. */
+  /** @param requestFrame Asks for a call to `draw`, when the canvas is out of date. */
   constructor(context: WebGL2RenderingContext, holdings: Holdings, requestFrame: () => void) {
     const canvas = context.canvas as HTMLCanvasElement;
     this.renderer = new WebGLRenderer({ canvas, context });
     this.camera.up.set(0, 0, 1);
-    this.passes = [false, true].map((transparent) => new Pass(this.surface(transparent), holdings));
-    this.scene.add(createSky(), ...this.passes.map((pass) => pass.group));
+    this.model = new Model(holdings, this.surfaces, requestFrame);
+    this.scene.add(createSky(), this.model.group);
 
     const invalidate = (): void => {
       this.isStale = true;
       requestFrame();
     };
     new ResizeObserver(invalidate).observe(canvas);
-    canvas.addEventListener("webglcontextlost", () => {
-      for (const pass of this.passes) pass.rebuild(() => true);
-    });
+    canvas.addEventListener("webglcontextlost", () => this.model.rebuild());
     canvas.addEventListener("webglcontextrestored", invalidate);
-  }
-
-  add(object: SceneObject, mesh: Mesh): void {
-    for (const pass of this.passes) pass.add(object, mesh);
-  }
-
-  drop(objects: readonly SceneObject[]): void {
-    for (const pass of this.passes) pass.drop(objects);
   }
 
   /** Draws the objects in `selection`, or all that are held. Does nothing if nothing changed. */
   draw(eye: Vec3, look: Vec3, selection: IdSet | undefined): void {
-    for (const pass of this.passes) this.isStale = pass.select(selection) || this.isStale;
+    this.isStale = this.model.select(selection) || this.isStale;
     if (!this.isStale && this.drawnEye.equals(eye) && this.drawnLook.equals(look)) return;
     this.isStale = false;
     this.drawnEye.copy(eye);
     this.camera.lookAt(this.drawnLook.copy(look));
     const { fround } = Math;
-    const rounded = this.uniforms.eye.value.set(fround(eye.x), fround(eye.y), fround(eye.z));
-    this.uniforms.eyeRemainder.value.subVectors(eye, rounded);
+    const { uniforms } = this.surfaces;
+    const rounded = uniforms.eye.value.set(fround(eye.x), fround(eye.y), fround(eye.z));
+    uniforms.eyeRemainder.value.subVectors(eye, rounded);
     this.fitCanvas();
     this.renderer.render(this.scene, this.camera);
-  }
-
-  private surface(transparent: boolean): RawShaderMaterial {
-    return new RawShaderMaterial({
-      glslVersion: GLSL3,
-      vertexShader: surfaceVertex,
-      fragmentShader: air + surfaceFragment,
-      uniforms: this.uniforms,
-      side: DoubleSide,
-      forceSinglePass: true,
-      transparent,
-      depthWrite: !transparent,
-    });
   }
 
   private fitCanvas(): void {
@@ -117,7 +89,7 @@ export class Picture {
     if (width !== canvas.width || height !== canvas.height) {
       this.renderer.setSize(width, height, false);
     }
-    this.uniforms.pixelRatio.value = ratio;
+    this.surfaces.uniforms.pixelRatio.value = ratio;
     this.camera.aspect = width / height;
     this.camera.updateProjectionMatrix();
     // There is no far plane: the shader writes its own depth. These two make clip z = w - 2 near.

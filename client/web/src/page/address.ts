@@ -1,8 +1,10 @@
-// What the page's address says: `?budget=MB#at=X,Y,Z&heading=DEGREES&pitch=DEGREES&fly`.
+// What the page's address says: `?budget=MB&textures=MB#at=X,Y,Z&heading=DEGREES&pitch=DEGREES&fly`.
 import type { Viewpoint } from "../move/visitor";
 
 /** Holds the whole of a city of 400,000 plain buildings. */
 const DEFAULT_BUDGET_MB = 32;
+/** As decoded: 30 textures of 2,048 pixels square, or 1,800 of 256. */
+const DEFAULT_TEXTURE_BUDGET_MB = 512;
 /** The server refuses an eye over 50,000 km away. This leaves more room than anyone will fly. */
 const FARTHEST_M = 4e7;
 /** Browsers ignore a page that changes its address much more often. */
@@ -27,9 +29,13 @@ export function socketUrl(): string {
   return url.href;
 }
 
-export function budgetBytes(): number {
-  const megabytes = toNumber(new URLSearchParams(location.search).get("budget"));
-  return 1e6 * (megabytes > 0 ? megabytes : DEFAULT_BUDGET_MB);
+export function budgets(): { budgetBytes: number; textureBudgetBytes: number } {
+  const fields = new URLSearchParams(location.search);
+  const [geometryMb, textureMb] = ["budget", "textures"].map((name) => toNumber(fields.get(name)));
+  return {
+    budgetBytes: 1e6 * (geometryMb > 0 ? geometryMb : DEFAULT_BUDGET_MB),
+    textureBudgetBytes: 1e6 * (textureMb >= 0 ? textureMb : DEFAULT_TEXTURE_BUDGET_MB),
+  };
 }
 
 export function linkedViewpoint(): Viewpoint | undefined {

@@ -32,9 +32,10 @@ function formatShare(part: number, total: number): string {
 function describeTraffic({ holdings, receivedBytes, delayMs }: Client, scene: SceneInfo): string {
   const held = holdings.objects.size;
   const share = formatShare(held, scene.objectCount);
+  const sceneBytes = scene.geometryBytes + scene.textureBytes;
   const parts = [
     `${whole.format(held)} of ${whole.format(scene.objectCount)} objects (${share})`,
-    `${formatBytes(receivedBytes)} received (whole scene ${formatBytes(scene.geometryBytes)})`,
+    `${formatBytes(receivedBytes)} received (whole scene ${formatBytes(sceneBytes)})`,
   ];
   if (delayMs !== undefined) parts.push(`${whole.format(Math.ceil(delayMs))} ms delay`);
   return parts.join(" · ");

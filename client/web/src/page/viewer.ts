@@ -2,7 +2,7 @@ import { Picture } from "../draw/picture";
 import { Surroundings } from "../move/surroundings";
 import { standingAt, type Viewpoint, Visitor } from "../move/visitor";
 import { Client, decodeMesh, type SceneInfo, type SceneObject } from "../stream";
-import { AddressWriter, budgetBytes, linkedViewpoint, socketUrl } from "./address";
+import { AddressWriter, budgets, linkedViewpoint, socketUrl } from "./address";
 import { type Command, Controls } from "./controls";
 import { showProgress, showScene, toggleHelp } from "./overlay";
 
@@ -30,10 +30,12 @@ export class Viewer {
 
   constructor(canvas: HTMLCanvasElement, context: WebGL2RenderingContext) {
     this.client = new Client(socketUrl(), {
-      budgetBytes: budgetBytes(),
+      ...budgets(),
       onScene: (scene) => this.beginScene(scene),
       onAdded: (objects) => this.add(objects),
       onDropped: (objects) => this.drop(objects),
+      onTextureAdded: (texture) => this.picture.model.addTexture(texture),
+      onTextureDropped: (texture) => this.picture.model.dropTexture(texture),
       onChange: () => this.requestFrame(),
     });
     this.picture = new Picture(context, this.client.holdings, () => this.requestFrame());
@@ -58,13 +60,13 @@ export class Viewer {
   private add(objects: readonly SceneObject[]): void {
     for (const object of objects) {
       const mesh = decodeMesh(object.geometry);
-      this.picture.add(object, mesh);
+      this.picture.model.add(object, mesh);
       this.surroundings.add(object, mesh);
     }
   }
 
   private drop(objects: readonly SceneObject[]): void {
-    this.picture.drop(objects);
+    this.picture.model.drop(objects);
     this.surroundings.drop(objects);
   }
 

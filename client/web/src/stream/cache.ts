@@ -1,7 +1,8 @@
 import type * as wire from "sightline-proto";
 
 import { IdSet } from "./id-set";
-import type { Box, Cell, Kind, SceneObject, Vec3 } from "./types";
+import { TextureCache } from "./textures";
+import type { Box, Cell, Kind, SceneObject, Texture, Texturing, Vec3 } from "./types";
 
 const KINDS: readonly Kind[] = ["other", "building", "ground"];
 
@@ -10,6 +11,9 @@ export interface Holdings {
   readonly objects: ReadonlyMap<number, SceneObject>;
   /** Each material's colour: sRGB, as 0xRRGGBBAA. */
   readonly colors: ReadonlyMap<number, number>;
+  /** Those of the materials that have textures. Until one is held, its colour stands for it. */
+  readonly texturings: ReadonlyMap<number, Texturing>;
+  readonly textures: ReadonlyMap<number, Texture>;
   /** The cell that holds `position`, if the server has described it. */
   cellAt(position: Vec3): Cell | undefined;
 }
@@ -27,6 +31,9 @@ function boundsOf({ bounds, number }: wire.Cell): Box {
 export class Cache implements Holdings {
   readonly objects = new Map<number, SceneObject>();
   readonly colors = new Map<number, number>();
+  readonly textureCache = new TextureCache();
+  readonly texturings = this.textureCache.texturings;
+  readonly textures = this.textureCache.textures;
   private readonly cells = new Map<number, Cell>();
 
   cellAt(position: Vec3): Cell | undefined {

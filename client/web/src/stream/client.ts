@@ -5,7 +5,7 @@ import { Cache, type Holdings } from "./cache";
 import { ENCODINGS } from "./geometry";
 import { toIdLists } from "./id-set";
 import { Link } from "./link";
-import type { ConnectionState, Eye, SceneInfo, SceneObject } from "./types";
+import type { ConnectionState, Eye, SceneInfo, SceneObject, Texture } from "./types";
 
 const PROTOCOL_VERSION = 1;
 /** Objects are handled as they arrive, so this also bounds the work that can delay a frame. */
@@ -20,18 +20,30 @@ type ClientBody = MessageInitShape<typeof wire.ClientMessageSchema>["body"];
 export interface ClientOptions {
   /** The most encoded geometry to hold. The server evicts the rest. Absent means no limit. */
   readonly budgetBytes?: number;
+  /**
+   * The most to hold of textures, counting for each its file and four bytes a pixel. Absent or 0
+   * asks for none.
+   */
+  readonly textureBudgetBytes?: number;
   /** A scene began: the first, or another after a reconnect. Nothing is held at this point. */
   readonly onScene?: (scene: SceneInfo) => void;
   readonly onAdded?: (objects: readonly SceneObject[]) => void;
   readonly onDropped?: (objects: readonly SceneObject[]) => void;
+  readonly onTextureAdded?: (texture: Texture) => void;
+  readonly onTextureDropped?: (texture: Texture) => void;
   /** Something that the client shows may have changed. It follows each of the above, too. */
   readonly onChange?: () => void;
 }
 
 function sceneOf(welcome: wire.Welcome): SceneInfo {
-  const { sceneId: id, name, credit, startEye, startLook, objectCount, geometryBytes } = welcome;
+  const { sceneId: id, name, credit, startEye, startLook } = welcome;
+  const { objectCount, geometryBytes, textureBytes } = welcome;
   if (!startEye || !startLook) throw new Error("the scene has no starting point");
-  return { id, name, credit, startEye, startLook, objectCount, geometryBytes };
+  return { id, name, credit, startEye, startLook, objectCount, geometryBytes, textureBytes };
+}
+
+function toWireBudget(bytes = 0): number {
+  return Math.min(Math.ceil(bytes), MOST_BUDGET_BYTES);
 }
 
 /** Speaks the streaming protocol: tell it where the eye is, and it holds what can be seen. */
@@ -121,7 +133,9 @@ export class Client {
       version: PROTOCOL_VERSION,
       encodings: [...ENCODINGS],
       windowBytes: WINDOW_BYTES,
-      budgetBytes: Math.min(Math.ceil(this.options.budgetBytes ?? 0), MOST_BUDGET_BYTES),
+      budgetBytes: toWireBudget(this.options.budgetBytes),
+      capabilities: this.options.textureBudgetBytes ? ["textures"] : [],
+      textureBudgetBytes: toWireBudget(this.options.textureBudgetBytes),
       resumeSceneId: this.#scene?.id,
     };
     this.send({ case: "hello", value: hello });
@@ -130,6 +144,9 @@ export class Client {
     }
     for (const materials of toIdLists(this.cache.colors.keys(), MOST_HOLDING_PAIRS)) {
       this.send({ case: "holding", value: { materials } });
+    }
+    for (const textures of toIdLists(this.cache.textures.keys(), MOST_HOLDING_PAIRS)) {
+      this.send({ case: "holding", value: { textures } });
     }
   }
 
@@ -151,10 +168,15 @@ export class Client {
       case "welcome":
         return this.begin(body.value);
       case "materials":
+        this.cache.textureCache.addMaterials(body.value);
         return this.cache.addMaterials(body.value);
       case "objects": {
         const added = this.cache.addObjects(body.value);
         return this.options.onAdded?.(added);
+      }
+      case "texture": {
+        const texture = this.cache.textureCache.addPart(body.value);
+        return texture && this.options.onTextureAdded?.(texture);
       }
       case "cell":
         return this.cache.describeCell(body.value);
@@ -164,7 +186,10 @@ export class Client {
       case "overBudget":
         return this.cache.setCellState(body.value.number, "over-budget");
       case "forget":
-        return this.reportDropped(this.cache.forget(body.value));
+        return this.reportDropped(
+          this.cache.forget(body.value),
+          this.cache.textureCache.forget(body.value),
+        );
       case "ping":
         this.#delayMs = body.value.delayMs || undefined;
         return this.send({ case: "pong", value: { token: body.value.token } });
@@ -180,7 +205,8 @@ export class Client {
       const reason = `the server speaks protocol ${welcome.version}, not ${PROTOCOL_VERSION}`;
       return this.stop({ name: "incompatible", reason });
     }
-    this.reportDropped(this.cache.begin(welcome.resumed));
+    const { resumed } = welcome;
+    this.reportDropped(this.cache.begin(resumed), this.cache.textureCache.begin(resumed));
     this.#state = { name: "connected" };
     if (welcome.sceneId !== this.#scene?.id) {
       this.#scene = sceneOf(welcome);
@@ -192,8 +218,9 @@ export class Client {
     }
   }
 
-  private reportDropped(objects: readonly SceneObject[]): void {
+  private reportDropped(objects: readonly SceneObject[], textures: readonly Texture[]): void {
     if (objects.length > 0) this.options.onDropped?.(objects);
+    for (const texture of textures) this.options.onTextureDropped?.(texture);
   }
 
   /** The server closes the connection next, which starts a retry unless this stops the link. */

@@ -9,6 +9,8 @@ export interface Mesh {
   readonly indices: readonly number[];
   /** One material number for each triangle. */
   readonly materials: readonly number[];
+  /** U and V of each corner of each triangle, from an image's top left. Absent if it has none. */
+  readonly uvs: readonly number[] | undefined;
   /** Whether it is a footprint raised to a flat roof, with no other detail. */
   readonly isExtrusion: boolean;
 }
@@ -16,7 +18,9 @@ export interface Mesh {
 const TRIANGLES = 1;
 const EXTRUSION = 2;
 const EXTRUSION_HAS_FLOOR = 1;
+const TRAILER_UVS = 1;
 const MOST_DECIMALS = 6;
+const MOST_UV_BITS = 30;
 const MOST_VARINT_BYTES = 10;
 
 /** The encodings that `decodeMesh` reads. */
@@ -24,6 +28,10 @@ export const ENCODINGS: readonly number[] = [TRIANGLES, EXTRUSION];
 
 function damaged(): Error {
   return new Error("an object's geometry is damaged or cut short");
+}
+
+function unzigzag(coded: number): number {
+  return coded % 2 === 0 ? coded / 2 : -(coded + 1) / 2;
 }
 
 class Decoder {
@@ -35,7 +43,7 @@ class Decoder {
   private readonly last = [0, 0, 0];
   private offset = 0;
 
-  constructor(private readonly bytes: Uint8Array) {}
+  constructor(private bytes: Uint8Array) {}
 
   decode(): Mesh {
     const encoding = this.readUnsigned();
@@ -48,7 +56,9 @@ class Decoder {
     const stepsPerM = Math.round(10 ** decimals);
     const vertices = this.points.map((steps) => steps / stepsPerM);
     const { indices, materials } = this;
-    return { vertices, indices, materials, isExtrusion: encoding === EXTRUSION };
+    const hasUvs = indices.length > 0 && this.bytes.at(this.offset) === TRAILER_UVS;
+    const uvs = hasUvs ? this.readUvs() : undefined;
+    return { vertices, indices, materials, uvs, isExtrusion: encoding === EXTRUSION };
   }
 
   /** Multiplies, because JavaScript's shifts stop at 32 bits and these numbers do not. */
@@ -63,10 +73,7 @@ class Decoder {
   }
 
   private readOffset(axes: number): void {
-    for (let axis = 0; axis < axes; axis++) {
-      const zigzag = this.readUnsigned();
-      this.last[axis] += zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
-    }
+    for (let axis = 0; axis < axes; axis++) this.last[axis] += unzigzag(this.readUnsigned());
   }
 
   /** `age` is 0 for a new vertex, whose offset follows, or counts back from the newest. */
@@ -118,6 +125,36 @@ class Decoder {
       }
     }
     this.raiseOutline(height);
+  }
+
+  /** Passes a trailer's type and size, and makes its end the end of what can be read. */
+  private enterTrailer(): void {
+    this.readUnsigned();
+    const size = this.readUnsigned();
+    if (size > this.bytes.length - this.offset) throw damaged();
+    this.bytes = this.bytes.subarray(0, this.offset + size);
+  }
+
+  /** A code of 0 repeats what the vertex last had. Any other starts an offset from the last. */
+  private readUvs(): number[] {
+    this.enterTrailer();
+    const bits = this.readUnsigned();
+    if (bits > MOST_UV_BITS) throw damaged();
+    const uvs = new Array<number>(2 * this.indices.length).fill(0);
+    const ofVertex = new Array<number>(2 * (this.points.length / 3)).fill(0);
+    let [u, v, isMapped] = [0, 0, false];
+    this.indices.forEach((vertex, corner) => {
+      const startsRun =
+        corner % 3 === 0 && this.materials[corner / 3] !== this.materials[corner / 3 - 1];
+      if (startsRun) isMapped = this.readUnsigned() !== 0;
+      if (!isMapped) return;
+      const code = this.readUnsigned();
+      u = code === 0 ? ofVertex[2 * vertex] : u + unzigzag(code - 1);
+      v = code === 0 ? ofVertex[2 * vertex + 1] : v + unzigzag(this.readUnsigned());
+      [ofVertex[2 * vertex], ofVertex[2 * vertex + 1]] = [u, v];
+      [uvs[2 * corner], uvs[2 * corner + 1]] = [u / 2 ** bits, v / 2 ** bits];
+    });
+    return uvs;
   }
 
   /** Outline point i becomes vertex 2i at the base and vertex 2i + 1 at the top. */

@@ -21,6 +21,7 @@ export interface SceneInfo {
   readonly startLook: Vec3;
   readonly objectCount: number;
   readonly geometryBytes: number;
+  readonly textureBytes: number;
 }
 
 export type Kind = "other" | "building" | "ground";
@@ -32,6 +33,28 @@ export interface SceneObject {
   readonly kind: Kind;
   /** For `decodeMesh`. */
   readonly geometry: Uint8Array;
+}
+
+export type Wrap = "repeat" | "clamp" | "mirror";
+
+/** How a material shows its texture, on triangles that have texture coordinates. */
+export interface Texturing {
+  readonly texture: number;
+  /** sRGB, as 0xRRGGBBAA. It multiplies the texture, in linear light. */
+  readonly tint: number;
+  /** A mask is absent where alpha is below `cutoff`, and solid elsewhere. */
+  readonly alpha: "opaque" | "mask" | "blend";
+  readonly cutoff: number;
+  /** Along u and v. */
+  readonly wrap: readonly [Wrap, Wrap];
+}
+
+export interface Texture {
+  readonly id: number;
+  readonly width: number;
+  readonly height: number;
+  /** A PNG or JPEG: sRGB with straight alpha, whatever colour profile it has. */
+  readonly file: Blob;
 }
 
 export interface Cell {

@@ -36,6 +36,13 @@ in vec3 barycentric;
 centroid in float heightM;
 centroid in float depthM;
 
+#ifdef TEXTURED
+uniform sampler2D map;
+// The alphas that this pass draws. A range that goes past 1 is drawn solid.
+uniform vec2 alphaRange;
+in vec2 mapPlace;
+#endif
+
 out vec4 pixel;
 
 vec3 lightOn(vec3 normal) {
@@ -107,7 +114,14 @@ void main() {
     float distanceM = length(fromEye);
     int variant = style >> STYLE_VARIANT_SHIFT;
 
+#ifdef TEXTURED
+    // A texture has detail of its own, so it gets light and nothing else.
+    vec4 texel = paint * texture(map, mapPlace);
+    vec3 color = texel.rgb * lightOn(normal);
+    float opacity = alphaRange.y > 1.0 ? 1.0 : texel.a;
+#else
     vec3 color = paint.rgb * lightOn(normal);
+    float opacity = paint.a;
     color *= 1.0 - creaseCover() * mix(0.3, 0.55, exp(-distanceM / 300.0));
     if ((style & STYLE_BUILDING) != 0) {
         color *= TINTS[variant] * streetShade(normal);
@@ -117,10 +131,15 @@ void main() {
     if ((style & STYLE_EXTRUSION) != 0) {
         color *= storeyShade(normal, length(vec2(across.z, up.z)) + 1e-6);
     }
+#endif
     float hazyM = distanceM / (1.0 + abs(fromEye.z) / HAZE_HEIGHT_M);
     float haze = (1.0 - LEAST_CLARITY) * (1.0 - exp(-hazyM / HAZE_DISTANCE_M));
     color = mix(compress(color), skyColor(fromEye / distanceM), haze);
 
-    pixel = vec4(toScreen(color), paint.a);
+    pixel = vec4(toScreen(color), opacity);
     gl_FragDepth = depthOf(variant);
+#ifdef TEXTURED
+    // Last, because derivatives need every pixel's neighbours.
+    if (texel.a < alphaRange.x || texel.a >= alphaRange.y) discard;
+#endif
 }

@@ -19,7 +19,15 @@ out vec3 barycentric;
 centroid out float heightM;
 centroid out float depthM;
 
+#ifdef TEXTURED
+in vec2 uv;
+out vec2 mapPlace;
+#endif
+
 void main() {
+#ifdef TEXTURED
+    mapPlace = uv;
+#endif
     paint = vec4(pow(color.rgb, vec3(2.2)), color.a);
     style = int(detail.x);
     heightM = detail.y * METRES_PER_HEIGHT_STEP;
