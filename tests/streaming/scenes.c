@@ -3,6 +3,7 @@
 #include "scene/builder.h"
 #include "support/files.h"
 #include "support/process.h"
+#include "support/shapes.h"
 
 #include <string.h>
 
@@ -37,6 +38,36 @@ const char *test_tiles_path(uint32_t tile_count, uint32_t color_count) {
     TEST_REQUIRE(ok, "cannot write the tiles");
     sl_builder_destroy(builder);
     return path;
+}
+
+static void add_poster(sl_builder *builder, uint32_t number) {
+    uint8_t file[TEST_POSTER_BYTES];
+    memset(file, (int)number, sizeof file);
+    const sl_texture image = {file, sizeof file, SL_IMAGE_PNG, TEST_POSTER_SIDE, TEST_POSTER_SIDE};
+    sl_texturing texturing = {0, 0x808080ff, SL_ALPHA_MASK, 0.25F, {SL_WRAP_CLAMP, SL_WRAP_MIRROR}};
+    uint32_t material = 0;
+    TEST_OK(sl_builder_add_texture(builder, image, &texturing.texture, &error));
+    TEST_OK(sl_builder_reserve_material(builder, true, &material, &error));
+    sl_builder_set_material(builder, material, 0x80808080, texturing);
+    double y = number < TEST_POSTER_COUNT / 2 ? -40 : 40;
+    double size = number % 2 ? 2 : 4;
+    const sl_source_mesh mesh = {.vertices = (sl_vec3[]){{0, y, 1}, {size, y, 1}, {0, y, 1 + size}},
+                                 .vertex_count = 3,
+                                 .indices = (uint32_t[]){0, 1, 2},
+                                 .materials = &material,
+                                 .triangle_count = 1,
+                                 .uvs = (sl_vec2[]){{0, 1}, {1, 1}, {0, 0}}};
+    TEST_OK(sl_builder_add_mesh(builder, SL_NO_FEATURE, SL_KIND_OTHER, &mesh, &error));
+}
+
+const char *test_posters_path(void) {
+    test_draft draft = {0};
+    test_add_level_ground(&draft, (sl_box){{-300, -100, 0}, {300, 100, 0}});
+    test_add_shape(&draft, (test_shape){.id = "wall", .box = {{-250, -5, 0}, {250, 5, 60}}});
+    for (uint32_t i = 0; i < TEST_POSTER_COUNT; i++) {
+        add_poster(draft.builder, i);
+    }
+    return test_write_scene(&draft, 0);
 }
 
 sl_pvs *test_solve_at(const sl_scene *scene, sl_vec3 eye) {

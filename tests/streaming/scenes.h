@@ -13,6 +13,17 @@ const char *test_town_path(unsigned seed);
 /// and from below.
 const char *test_tiles_path(uint32_t tile_count, uint32_t color_count);
 
+enum {
+    TEST_POSTER_COUNT = 4,
+    TEST_POSTER_SIDE = 64,
+    TEST_POSTER_BYTES = 40000, ///< Several messages' worth.
+};
+
+/// Writes a ground with a long, high wall along y = 0. Posters stand 40 m south of it, with the
+/// first half of the textures, and 40 m north, with the rest. Texture i's file is made of the byte
+/// i.
+const char *test_posters_path(void);
+
 /// The set of the cell that holds `eye`, straight from the solver. The caller destroys it.
 sl_pvs *test_solve_at(const sl_scene *scene, sl_vec3 eye);
 

@@ -137,14 +137,10 @@ sl_status sl_job_add_image(sl_import_job *job, const uint8_t *bytes, size_t size
 static sl_status read_link(const sl_source *owner, const char *name, bool is_uri, sl_bytes *bytes,
                            sl_error *error) {
     sl_source source;
-    (void)is_uri;
-    sl_status status = sl_source_open_companion(&source, owner, name, error);
-    uint8_t block[4096];
-    for (size_t got = 1; status == SL_OK && got > 0;) {
-        status = sl_source_read(&source, block, sizeof block, &got, error);
-        if (status == SL_OK && !sl_bytes_append(bytes, block, got)) {
-            status = SL_FAIL_MEMORY(error);
-        }
+    sl_status status = is_uri ? sl_source_open_uri(&source, owner, name, error)
+                              : sl_source_open_companion(&source, owner, name, error);
+    if (status == SL_OK) {
+        status = sl_source_read_all(&source, bytes, error);
     }
     sl_source_close(&source);
     return status;
@@ -167,12 +163,22 @@ static sl_status follow_link(sl_import_job *job, const sl_source *owner, const c
     return status;
 }
 
+/// A name means one file for all the tiles in a folder, but not in two zips with equal folders.
+static uint64_t hash_link(const sl_import_job *job, const sl_source *owner, const char *name,
+                          bool is_uri) {
+    const char *input = job->report.progress.input;
+    const char *slash = owner->location ? strrchr(owner->location, '/') : NULL;
+    uint64_t hash = XXH3_64bits_withSeed(input, input ? strlen(input) : 0, is_uri);
+    hash =
+        XXH3_64bits_withSeed(owner->location, slash ? (size_t)(slash - owner->location) : 0, hash);
+    return XXH3_64bits_withSeed(name, strlen(name), hash);
+}
+
 sl_status sl_job_link_image(sl_import_job *job, const sl_source *owner, const char *name,
                             bool is_uri, uint32_t *image, sl_error *error) {
     *image = SL_NO_IMAGE;
     SL_TRY(open_store(job, error));
-    uint64_t seed = XXH3_64bits_withSeed(owner->location, strlen(owner->location), is_uri);
-    uint64_t key = XXH3_64bits_withSeed(name, strlen(name), seed);
+    uint64_t key = hash_link(job, owner, name, is_uri);
     const uint64_t *known = sl_map_find(&job->images->image_of_link, key);
     if (known) {
         *image = (uint32_t)*known;

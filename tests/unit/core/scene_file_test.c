@@ -64,6 +64,9 @@ Test(scene_file, with_a_changed_bit_in_any_section_fails_its_check) {
     file f = read_town();
     cr_assert_eq(open_bytes(f, NULL), SL_OK);
     for (uint32_t i = 0; i <= f.header->section_count; i++) {
+        if (i < f.header->section_count && f.table[i].record_count == 0) {
+            continue;
+        }
         size_t at = i == f.header->section_count
                         ? sizeof *f.header + 20
                         : f.table[i].offset + f.table[i].record_count * f.table[i].record_size / 2;
