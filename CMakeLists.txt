@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(sightline VERSION 0.1.0 LANGUAGES C)
+project(sightline VERSION 0.1.0 LANGUAGES C CXX)
 
 option(SIGHTLINE_TESTS "Build the tests and benchmarks" OFF)
 option(SIGHTLINE_WERROR "Treat compiler warnings as errors" OFF)
@@ -13,6 +13,9 @@ set(CMAKE_C_STANDARD 17)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
+# C++ is only for thin shims round libraries that have no C interface.
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
@@ -21,8 +24,8 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 add_compile_definitions(_GNU_SOURCE)
 # Fused multiply-adds would make sets and scene files differ between processors.
 add_compile_options(-ffp-contract=off -fno-math-errno)
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes
-                    -Wmissing-prototypes -Wformat=2 -Wvla)
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wvla
+                    "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>")
 if(SIGHTLINE_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -16,6 +16,9 @@ static const sl_importer *const IMPORTERS[] = {
     &sl_citygml_importer,  //
     &sl_cityjson_importer, //
     &sl_geojson_importer,  //
+    &sl_tileset_importer,  //
+    &sl_tile_importer,     //
+    &sl_gltf_importer,     //
     &sl_obj_importer,      //
 };
 
@@ -41,11 +44,6 @@ static const char SAVE_AS_OBJ[] = "save it as OBJ";
 static const char UNPACK[] = "unpack it first";
 
 static const foreign_format FOREIGN_FORMATS[] = {
-    {AT_START, "glTF", "a binary glTF model", SAVE_AS_OBJ},
-    {AT_START, "b3dm", "a 3D Tiles tile", NULL},
-    {AT_START, "i3dm", "a 3D Tiles tile", NULL},
-    {AT_START, "cmpt", "a 3D Tiles tile", NULL},
-    {AT_START, "pnts", "a 3D Tiles point cloud", NULL},
     {AT_START, "LASF", "a LAS point cloud", NULL},
     {AT_START, "ply", "a PLY model", SAVE_AS_OBJ},
     {AT_START, "solid ", "an STL model", SAVE_AS_OBJ},
@@ -71,9 +69,6 @@ static const foreign_format FOREIGN_FORMATS[] = {
     {IN_XML, "<COLLADA", "a COLLADA model", SAVE_AS_OBJ},
     {IN_XML, "<kml", "KML", USE_GDAL},
     {IN_XML, "<html", "a web page", "use the address of the raw file"},
-    {AS_JSON_KEY, "geometricError", "a 3D Tiles tileset", NULL},
-    {AS_JSON_KEY, "asset", "a glTF model", SAVE_AS_OBJ},
-    {AS_JSON_KEY, "accessors", "a glTF model", SAVE_AS_OBJ},
     {AS_JSON_KEY, "arcs", "TopoJSON", USE_GDAL},
     {AS_JSON_KEY, "geometryType", "Esri JSON", USE_GDAL},
     {AS_JSON_KEY, "osm3s", "Overpass JSON", "export the query's result as GeoJSON"},

@@ -56,6 +56,9 @@ typedef struct sl_importer {
 
 extern const sl_importer sl_geojson_importer;
 extern const sl_importer sl_cityjson_importer;
+extern const sl_importer sl_gltf_importer;
+extern const sl_importer sl_tileset_importer;
+extern const sl_importer sl_tile_importer;
 extern const sl_importer sl_citygml_importer;
 extern const sl_importer sl_obj_importer;
 

@@ -99,7 +99,6 @@ Test(input, a_pipe_is_read) {
 
 Test(input, other_formats_are_named) {
     assert_refused("<!DOCTYPE html><html>", "a web page");
-    assert_refused("{`asset`:{},`meshes`:[]}", "a glTF model");
     assert_refused("{`geometryType`:`esriGeometryPolygon`,`features`:[]}", "ogr2ogr");
     assert_refused("PK\x03\x04", "the zip is damaged or cut short");
     assert_refused("{`a`:{`features`:[]},`b`:`features`}", "JSON that is cut short or in no known");
