@@ -21,8 +21,8 @@ const PLAIN_COLOR = 0xccccccff;
 const AS_STORED: ImageBitmapOptions = { premultiplyAlpha: "none", colorSpaceConversion: "none" };
 
 /**
- * All that is held, in draw calls. A triangle is drawn in its flat colour, in a batch that it shares
- * with many, until its texture is decoded. So draw calls grow with the textures held, and no more.
+ * All that is held, in draw calls. Until its texture is decoded, a triangle is drawn in its flat
+ * colour in a batch that it shares with many. So draw calls grow only with the textures held.
  */
 export class Model {
   readonly group = new Group();

@@ -1,4 +1,4 @@
-// What the page's address says: `?budget=MB&textures=MB#at=X,Y,Z&heading=DEGREES&pitch=DEGREES&fly`.
+// What the address says: `?budget=MB&textures=MB#at=X,Y,Z&heading=DEGREES&pitch=DEGREES&fly`.
 import type { Viewpoint } from "../move/visitor";
 
 /** Holds the whole of a city of 400,000 plain buildings. */
