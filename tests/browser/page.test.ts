@@ -206,15 +206,7 @@ await test("a frame takes a few draw calls, and is drawn only when the view chan
 
 await test("the picture comes back after the graphics context is lost", async (t) => {
   const { tab } = await open(t, yard, BEFORE_THE_HOUSE);
-  await tab.page.$eval("canvas", async (canvas) => {
-    const next = (type: string) => new Promise((resolve) => canvas.addEventListener(type, resolve));
-    const extension = canvas.getContext("webgl2")?.getExtension("WEBGL_lose_context");
-    extension?.loseContext();
-    await next("webglcontextlost");
-    setTimeout(() => extension?.restoreContext());
-    await next("webglcontextrestored");
-    await new Promise(requestAnimationFrame);
-  });
+  await tab.loseGraphicsContext();
   assertMostly("red", (await tab.photograph())(200, 130));
   assert.deepEqual(tab.errors, []);
 });

@@ -43,6 +43,8 @@ export class Tab {
   readonly requests: string[] = [];
   /** Each object id that came, in order. */
   readonly objects: number[] = [];
+  /** Each texture id that began to come, in order. */
+  readonly textures: number[] = [];
   readonly welcomes: wire.Welcome[] = [];
   receivedBytes = 0;
   evictions = 0;
@@ -100,6 +102,20 @@ export class Tab {
     await until("the eye rests", () => this.eye.speed === 0);
   }
 
+  /** Takes the context away, gives it back, and waits for a frame. */
+  async loseGraphicsContext(): Promise<void> {
+    await this.page.$eval("canvas", async (canvas) => {
+      const next = (type: string) =>
+        new Promise((resolve) => canvas.addEventListener(type, resolve));
+      const extension = canvas.getContext("webgl2")?.getExtension("WEBGL_lose_context");
+      extension?.loseContext();
+      await next("webglcontextlost");
+      setTimeout(() => extension?.restoreContext());
+      await next("webglcontextrestored");
+      await new Promise(requestAnimationFrame);
+    });
+  }
+
   /** Photographs the picture without the text over it. Returns its colour at a pixel. */
   async photograph(): Promise<(x: number, y: number) => Color> {
     const setOverlay = (visibility: string) =>
@@ -135,6 +151,7 @@ export class Tab {
       const { body } = fromBinary(wire.ServerMessageSchema, Buffer.from(payload));
       this.receivedBytes += payload.length;
       if (body.case === "objects") this.objects.push(...body.value.ids);
+      if (body.case === "texture" && body.value.offset === 0) this.textures.push(body.value.id);
       if (body.case === "forget" && body.value.objects.length > 0) this.evictions++;
       if (body.case === "welcome") this.welcomes.push(body.value);
     });
