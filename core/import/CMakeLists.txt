@@ -2,6 +2,7 @@ pkg_check_modules(IMPORT_LIBRARIES REQUIRED IMPORTED_TARGET expat glu libcurl li
 pkg_check_modules(IMAGE_LIBRARIES REQUIRED IMPORTED_TARGET libturbojpeg spng)
 pkg_check_modules(DRACO REQUIRED IMPORTED_TARGET draco)
 find_package(meshoptimizer REQUIRED)
+pkg_check_modules(ASSIMP REQUIRED assimp)
 
 # A library of its own, so that a program that only reads scenes needs none of the above.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c *.cc)
@@ -12,3 +13,10 @@ if(SIGHTLINE_FUZZ)
   set_source_files_properties(gltf/budget.c PROPERTIES
                               COMPILE_DEFINITIONS FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
 endif()
+                  LINK sightline_static PkgConfig::IMAGE_LIBRARIES PkgConfig::IMPORT_LIBRARIES)
+
+# assimp is loaded when a file needs it, so only its headers and its file's name are used here.
+string(REGEX MATCH "^[0-9]+" assimp_major ${ASSIMP_VERSION})
+target_include_directories(sightline_import_objects SYSTEM PRIVATE ${ASSIMP_INCLUDE_DIRS})
+set_source_files_properties(assimp/library.c PROPERTIES
+                            COMPILE_DEFINITIONS SL_ASSIMP_FILE="libassimp.so.${assimp_major}")

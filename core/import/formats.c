@@ -19,6 +19,11 @@ static const sl_importer *const IMPORTERS[] = {
     &sl_tileset_importer,  //
     &sl_tile_importer,     //
     &sl_gltf_importer,     //
+    &sl_fbx_importer,      //
+    &sl_collada_importer,  //
+    &sl_ifc_importer,      //
+    &sl_ply_importer,      //
+    &sl_stl_importer,      //
     &sl_obj_importer,      //
 };
 
@@ -40,16 +45,10 @@ typedef struct foreign_format {
 /// The input's name follows.
 static const char USE_GDAL[] = "convert it with: ogr2ogr -f GeoJSON -t_srs EPSG:4326 out.geojson ";
 static const char USE_OSMIUM[] = "convert it with: osmium export FILE -o out.geojson";
-static const char SAVE_AS_OBJ[] = "save it as OBJ";
 static const char UNPACK[] = "unpack it first";
 
 static const foreign_format FOREIGN_FORMATS[] = {
     {AT_START, "LASF", "a LAS point cloud", NULL},
-    {AT_START, "ply", "a PLY model", SAVE_AS_OBJ},
-    {AT_START, "solid ", "an STL model", SAVE_AS_OBJ},
-    {AT_START, "Kaydara FBX", "an FBX model", SAVE_AS_OBJ},
-    {AT_START, "; FBX", "an FBX model", SAVE_AS_OBJ},
-    {AT_START, "ISO-10303-21", "an IFC or STEP model", SAVE_AS_OBJ},
     {AT_START, "SQLite format 3", "a GeoPackage or another SQLite file", USE_GDAL},
     {AT_START, "fgb\x03", "a FlatGeobuf file", USE_GDAL},
     {AT_START, "PAR1", "a Parquet file", USE_GDAL},
@@ -66,7 +65,6 @@ static const foreign_format FOREIGN_FORMATS[] = {
     {AFTER_ZEROS, "OSMHeader", "an OpenStreetMap PBF file", USE_OSMIUM},
     {AFTER_ZEROS, "\x27\x0a", "a Shapefile", USE_GDAL},
     {IN_XML, "<osm", "OpenStreetMap XML", USE_OSMIUM},
-    {IN_XML, "<COLLADA", "a COLLADA model", SAVE_AS_OBJ},
     {IN_XML, "<kml", "KML", USE_GDAL},
     {IN_XML, "<html", "a web page", "use the address of the raw file"},
     {AS_JSON_KEY, "arcs", "TopoJSON", USE_GDAL},

@@ -61,6 +61,11 @@ extern const sl_importer sl_tileset_importer;
 extern const sl_importer sl_tile_importer;
 extern const sl_importer sl_citygml_importer;
 extern const sl_importer sl_obj_importer;
+extern const sl_importer sl_fbx_importer;
+extern const sl_importer sl_collada_importer;
+extern const sl_importer sl_ifc_importer;
+extern const sl_importer sl_ply_importer;
+extern const sl_importer sl_stl_importer;
 
 /// If no importer reads the input, fails with `SL_ERROR_UNSUPPORTED` and says what it is. `name` is
 /// for the advice.

@@ -91,6 +91,7 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
                         const char **up, const char **bbox) {
     bool no_ground = false;
     uint64_t texture_size = options->texture_size;
+    double scale = 0;
     uint64_t retries = options->retries;
     const sl_flag flags[] = {
         {"output", SL_FLAG_TEXT, output, "OUT.sight", "The scene file to write", 0, 0, 'o'},
@@ -98,10 +99,10 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
          "Make no ground, and leave the edges of the file's own open", 0, 0, 0},
         {"bbox", SL_FLAG_TEXT, bbox, "W,S,E,N",
          "Keep only this area: in degrees, or on the first input's grid", 0, 0, 0},
-        {"up", SL_FLAG_TEXT, up, "y|z", "A model's up axis (default y, or z for a map grid)", 0, 0,
-         0},
-        {"scale", SL_FLAG_NUMBER, &options->scale, "S", "Metres in one unit of a model (default 1)",
-         1e-9, 1e9, 0},
+        {"up", SL_FLAG_TEXT, up, "y|z", "A model's up axis (default: its own, or its format's)", 0,
+         0, 0},
+        {"scale", SL_FLAG_NUMBER, &scale, "S",
+         "Metres in one unit of a model (default: its own, or 1)", 1e-9, 1e9, 0},
         {"crs", SL_FLAG_TEXT, &options->crs, "CRS",
          "The inputs' coordinate system, such as EPSG:28992, or local", 0, 0, 0},
         {"lod", SL_FLAG_TEXT, &options->lod, "L",
@@ -128,6 +129,8 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
     };
     bool parsed = sl_cli_parse(invocation, flags, SL_LENGTH(flags));
     options->make_ground = !no_ground;
+    options->ignore_units = scale > 0;
+    options->scale = scale > 0 ? scale : options->scale;
     options->texture_size = (uint32_t)texture_size;
     options->retries = (uint32_t)retries;
     return parsed;

@@ -8,6 +8,7 @@
 #include <string.h>
 
 typedef struct parser {
+    sl_import_job *job;
     sl_obj_model *model;
     sl_text_reader text;
     sl_obj_run run;   ///< The names now in force.
@@ -15,20 +16,17 @@ typedef struct parser {
     /// A face may come before its vertices, so the highest number is checked at the end.
     int64_t highest_vertex;
     uint64_t highest_vertex_line;
+    SL_ARRAY(sl_vec2) texture_points;
+    sl_u32s texture_corners; ///< Numbers from 1, or 0, as far as the last corner that has one.
 } parser;
 
-static bool add_vertex_color(sl_obj_model *model, double rgb[3]) {
+static uint32_t vertex_color(double rgb[3]) {
     if (rgb[0] > 1 || rgb[1] > 1 || rgb[2] > 1) { // Some scanners write bytes.
         for (int i = 0; i < 3; i++) {
             rgb[i] /= 255;
         }
     }
-    while (model->vertex_colors.count < model->vertices.count) {
-        if (!SL_PUSH(&model->vertex_colors, 0)) {
-            return false;
-        }
-    }
-    return SL_PUSH(&model->vertex_colors, sl_color_from_parts(rgb, 1));
+    return sl_color_from_parts(rgb, 1);
 }
 
 static sl_status read_vertex(sl_obj_model *model, char *rest, sl_error *error) {
@@ -47,14 +45,47 @@ static sl_status read_vertex(sl_obj_model *model, char *rest, sl_error *error) {
     if (count < 3) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "a vertex needs three coordinates");
     }
-    bool ok = (count < 6 || add_vertex_color(model, numbers + 3)) &&
-              SL_PUSH(&model->vertices, (sl_vec3){numbers[0], numbers[1], numbers[2]});
-    return ok ? SL_OK : SL_FAIL_MEMORY(error);
+    uint32_t color = count < 6 ? 0 : vertex_color(numbers + 3);
+    return sl_assembly_add_point(&model->assembly, sl_vec3_from(numbers), color)
+               ? SL_OK
+               : SL_FAIL_MEMORY(error);
+}
+
+/// One that is not a number costs its faces their texture, and no more.
+static bool read_texture_point(parser *self, char *rest) {
+    sl_vec2 uv = {0, 0};
+    bool valid = sl_parse_number_word(sl_take_word(&rest), &uv.x) &&
+                 (!*rest || *rest == '#' || sl_parse_number_word(sl_take_word(&rest), &uv.y));
+    return SL_PUSH(&self->texture_points, valid ? uv : (sl_vec2){NAN, NAN});
+}
+
+static bool add_texture_corner(parser *self, int64_t number) {
+    sl_u32s *corners = &self->texture_corners;
+    number += number < 0 ? (int64_t)self->texture_points.count + 1 : 0;
+    while (corners->count < self->model->assembly.corners.count) {
+        if (!SL_PUSH(corners, 0)) {
+            return false;
+        }
+    }
+    return SL_PUSH(corners, number > 0 && number <= UINT32_MAX ? (uint32_t)number : 0);
+}
+
+/// Waits for the end of the file, as images and texture points may follow the faces.
+static bool resolve_textures(const parser *self) {
+    sl_assembly *assembly = &self->model->assembly;
+    bool ok = true;
+    for (size_t i = 0; ok && i < self->texture_corners.count; i++) {
+        uint32_t number = self->texture_corners.items[i];
+        bool known = number > 0 && number <= self->texture_points.count;
+        ok = SL_PUSH(&assembly->uvs,
+                     known ? self->texture_points.items[number - 1] : (sl_vec2){NAN, NAN});
+    }
+    return ok;
 }
 
 /// `word` is a vertex number, and perhaps "/texture/normal".
 static sl_status read_corner(parser *self, const char *word, sl_error *error) {
-    sl_obj_model *model = self->model;
+    sl_assembly *assembly = &self->model->assembly;
     char *end = NULL;
     int64_t number = strtoll(word, &end, 10);
     if (end == word || (*end && *end != '/') || number == 0 || number > INT32_MAX) {
@@ -62,16 +93,19 @@ static sl_status read_corner(parser *self, const char *word, sl_error *error) {
                        "\"%.40s\" is not a vertex number; they count from 1, or back from -1",
                        word);
     }
-    if (number < -(int64_t)model->vertices.count) {
+    if (number < -(int64_t)assembly->points.count) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "a face uses vertex %.40s, but only %zu precede it",
-                       word, model->vertices.count);
+                       word, assembly->points.count);
     }
     if (number > self->highest_vertex) {
         self->highest_vertex = number;
         self->highest_vertex_line = self->text.line_number;
     }
-    int64_t index = number > 0 ? number - 1 : (int64_t)model->vertices.count + number;
-    return SL_PUSH(&model->corners, (uint32_t)index) ? SL_OK : SL_FAIL_MEMORY(error);
+    int64_t index = number > 0 ? number - 1 : (int64_t)assembly->points.count + number;
+    int64_t texture = *end ? strtoll(end + 1, NULL, 10) : 0;
+    bool ok = (texture == 0 || add_texture_corner(self, texture)) &&
+              sl_assembly_add_corner(assembly, (uint32_t)index, NULL);
+    return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
 static void tally_line(const parser *self, const char *what) {
@@ -82,23 +116,26 @@ static void tally_line(const parser *self, const char *what) {
 
 static sl_status read_face(parser *self, char *rest, sl_error *error) {
     sl_obj_model *model = self->model;
-    size_t first = model->corners.count;
+    sl_assembly *assembly = &model->assembly;
+    size_t first = assembly->corners.count;
     while (*rest) {
         SL_TRY(read_corner(self, sl_take_word(&rest), error));
     }
-    if (model->corners.count - first < 3) {
-        model->corners.count = first;
+    if (assembly->corners.count - first < 3) {
+        assembly->corners.count = first;
+        self->texture_corners.count =
+            first < self->texture_corners.count ? first : self->texture_corners.count;
         tally_line(self, "faces skipped for having under three corners");
         return SL_OK;
     }
-    self->run.first_face = model->face_ends.count;
+    self->run.faces.first = (uint32_t)assembly->rings.count;
     self->run.line = self->text.line_number;
     if ((!self->run_is_open && !SL_PUSH(&model->runs, self->run)) ||
-        !SL_PUSH(&model->face_ends, model->corners.count)) {
+        !sl_assembly_end_ring(assembly, false, 0)) {
         return SL_FAIL_MEMORY(error);
     }
     self->run_is_open = true;
-    model->runs.items[model->runs.count - 1].face_count++;
+    model->runs.items[model->runs.count - 1].faces.end = (uint32_t)assembly->rings.count;
     return SL_OK;
 }
 
@@ -119,7 +156,7 @@ static bool is_among(const char *keyword, const char *const *keywords, size_t co
 }
 
 static void pass_over(const parser *self, const char *keyword) {
-    static const char *const NOT_NEEDED[] = {"vt", "vn", "s", "vp", "mg", "usemap", "maplib", ""};
+    static const char *const NOT_NEEDED[] = {"vn", "s", "vp", "mg", "usemap", "maplib", ""};
     static const char *const WITHOUT_AREA[] = {"l", "p"};
     if (keyword[0] == '#' || is_among(keyword, NOT_NEEDED, SL_LENGTH(NOT_NEEDED))) {
         return;
@@ -136,6 +173,9 @@ static sl_status read_statement(parser *self, char *line, sl_error *error) {
         line[strcspn(line, "#")] = 0;
         return vertex ? read_vertex(self->model, line, error) : read_face(self, line, error);
     }
+    if (strcasecmp(keyword, "vt") == 0) {
+        return read_texture_point(self, line) ? SL_OK : SL_FAIL_MEMORY(error);
+    }
     if (strcasecmp(keyword, "o") == 0) {
         self->run.group = 0;
         return set_name(self, line, &self->run.object, error);
@@ -147,7 +187,8 @@ static sl_status read_statement(parser *self, char *line, sl_error *error) {
         return set_name(self, line, &self->run.material, error);
     }
     if (strcasecmp(keyword, "mtllib") == 0) {
-        return sl_obj_read_libraries(&self->model->materials, self->text.source, line, error);
+        return sl_obj_read_libraries(&self->model->materials, self->job, self->text.source, line,
+                                     error);
     }
     pass_over(self, keyword);
     return SL_OK;
@@ -166,33 +207,34 @@ static sl_status read_lines(parser *self, sl_error *error) {
             return status;
         }
     }
-    if (self->highest_vertex > (int64_t)self->model->vertices.count) {
+    if (self->highest_vertex > (int64_t)self->model->assembly.points.count) {
         return SL_FAIL(
             error, SL_ERROR_FORMAT,
             "line %" PRIu64 ": a face uses vertex %" PRId64 ", but the file has only %zu",
-            self->highest_vertex_line, self->highest_vertex, self->model->vertices.count);
+            self->highest_vertex_line, self->highest_vertex, self->model->assembly.points.count);
     }
-    return SL_OK;
+    return !self->model->materials.has_images || resolve_textures(self) ? SL_OK
+                                                                        : SL_FAIL_MEMORY(error);
 }
 
-sl_status sl_obj_parse(sl_obj_model *model, sl_source *source, sl_error *error) {
+sl_status sl_obj_parse(sl_obj_model *model, sl_import_job *job, sl_source *source,
+                       sl_error *error) {
     if (!SL_PUSH(&model->names, 0)) {
         return SL_FAIL_MEMORY(error);
     }
-    parser self = {.model = model};
+    parser self = {.job = job, .model = model};
     sl_status status = sl_text_open(&self.text, source, error);
     if (status == SL_OK) {
         status = read_lines(&self, error);
     }
     sl_text_close(&self.text);
+    SL_RELEASE(&self.texture_points);
+    SL_RELEASE(&self.texture_corners);
     return status;
 }
 
 void sl_obj_release(sl_obj_model *model) {
-    SL_RELEASE(&model->vertices);
-    SL_RELEASE(&model->vertex_colors);
-    SL_RELEASE(&model->corners);
-    SL_RELEASE(&model->face_ends);
+    sl_assembly_release(&model->assembly);
     SL_RELEASE(&model->runs);
     SL_RELEASE(&model->names);
     sl_obj_materials_release(&model->materials);

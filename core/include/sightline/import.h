@@ -72,12 +72,13 @@ typedef struct sl_import_options {
     const char *allowed_hosts;   ///< Inputs may name URLs on these: HOST or HOST:PORT, with commas.
     const char *download_folder; ///< Keeps a broken download for the next import. May be NULL.
     uint32_t retries;            ///< How often in a row a download may fail and be tried again.
+    bool ignore_units; ///< Whether `scale` replaces the unit that a model states, or multiplies it.
 } sl_import_options;
 
 #define SL_IMPORT_OPTIONS_INIT                                                                     \
     {                                                                                              \
         sizeof(sl_import_options), true, SL_UP_AUTOMATIC, 1, 9, 0.05, 30, NULL, NULL, NULL, NULL,  \
-            NULL, NULL, NULL, NULL, NULL, 2048, NULL, NULL, NULL, NULL, 4                          \
+            NULL, NULL, NULL, NULL, NULL, 2048, NULL, NULL, NULL, NULL, 4, false                   \
     }
 
 /// Reads `inputs`, which are files, folders, zips or http(s) URLs, into one scene file. The format
