@@ -10,10 +10,9 @@ sightline_library(sightline_import SOURCES ${sources}
                   LINK sightline_static PkgConfig::IMAGE_LIBRARIES PkgConfig::IMPORT_LIBRARIES
                        PkgConfig::DRACO meshoptimizer::meshoptimizer)
 if(SIGHTLINE_FUZZ)
-  set_source_files_properties(gltf/budget.c PROPERTIES
+  set_source_files_properties(assembly_add.c gltf/budget.c PROPERTIES
                               COMPILE_DEFINITIONS FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
 endif()
-                  LINK sightline_static PkgConfig::IMAGE_LIBRARIES PkgConfig::IMPORT_LIBRARIES)
 
 # assimp is loaded when a file needs it, so only its headers and its file's name are used here.
 string(REGEX MATCH "^[0-9]+" assimp_major ${ASSIMP_VERSION})
