@@ -209,6 +209,11 @@ static uint64_t hash_look(const sl_look *look) {
     return XXH3_64bits(parts, sizeof parts);
 }
 
+sl_vec2 sl_job_image_size(const sl_import_job *job, uint32_t image) {
+    const sl_stored_image *stored = &job->images->images.items[image - 1];
+    return (sl_vec2){stored->width, stored->height};
+}
+
 sl_status sl_job_add_material(sl_import_job *job, const sl_look *look, uint32_t *material,
                               sl_error *error) {
     if (look->image == SL_NO_IMAGE) {

@@ -35,6 +35,9 @@ sl_status sl_job_add_image(sl_import_job *job, const uint8_t *bytes, size_t size
 sl_status sl_job_link_image(sl_import_job *job, const sl_source *owner, const char *name,
                             bool is_uri, uint32_t *image, sl_error *error);
 
+/// The width and height in pixels of an image as it was given. It is not `SL_NO_IMAGE`.
+sl_vec2 sl_job_image_size(const sl_import_job *job, uint32_t image);
+
 /// Equal looks share one material. Masked and blended ones never occlude. In a mesh with no texture
 /// coordinates, the material shows its image's mean colour.
 sl_status sl_job_add_material(sl_import_job *job, const sl_look *look, uint32_t *material,
