@@ -197,15 +197,28 @@ static sl_kind choose_style(const assembly *self, uint32_t top, sl_city_paint *p
     const char *type = type_of(self, top);
     for (size_t i = 0; i < SL_LENGTH(STYLES); i++) {
         if (strcmp(type, STYLES[i].type) == 0) {
-            *paint = (sl_city_paint){STYLES[i].color, STYLES[i].color};
+            *paint = (sl_city_paint){.side = STYLES[i].color, .top = STYLES[i].color};
             return STYLES[i].kind;
         }
     }
     const char *id = id_of(self, top);
     uint64_t seed = hash_text(id) + (id[0] ? 0 : self->city->job->report.summary.feature_count);
-    *paint = (sl_city_paint){sl_wall_color(seed), sl_roof_color(seed)};
+    *paint = (sl_city_paint){.side = sl_wall_color(seed), .top = sl_roof_color(seed)};
     bool building = strcmp(type, "Building") == 0 || strcmp(type, "BuildingPart") == 0;
     return building ? SL_KIND_BUILDING : SL_KIND_OTHER;
+}
+
+static bool is_cropped(const assembly *self, uint32_t top) {
+    const sl_city *city = self->city;
+    if (!city->job->options.bbox) {
+        return false;
+    }
+    sl_box bounds = sl_box_empty();
+    for (uint32_t i = top; i != SL_CITY_NONE; i = self->members[i].next) {
+        bounds = sl_box_union(bounds, sl_city_object_bounds(city, &city->model.objects.items[i],
+                                                            self->members[i].lod));
+    }
+    return bounds.min.x <= bounds.max.x && !sl_job_wants(city->job, bounds);
 }
 
 static sl_status add_feature(assembly *self, uint32_t top, sl_error *error) {
@@ -216,6 +229,7 @@ static sl_status add_feature(assembly *self, uint32_t top, sl_error *error) {
     bool at_other_lod = false;
     choose_whole_or_parts(self, top);
     match_fittings(self, top);
+    paint.ignores_textures = is_cropped(self, top); // So that its images are never fetched.
     sl_triangulator_clear(city->job->triangulator);
     for (uint32_t i = top; i != SL_CITY_NONE; i = self->members[i].next) {
         double lod = self->members[i].lod;

@@ -29,7 +29,7 @@ sl_city_looks sl_city_choose_looks(const sl_city *city, const sl_city_model *mod
                                    const sl_city_geometry *geometry, sl_city_paint paint) {
     sl_city_looks looks = {.model = model, .geometry = geometry, .paint = paint};
     uint32_t materials = choose_theme(city, &looks, false);
-    uint32_t mappings = choose_theme(city, &looks, true);
+    uint32_t mappings = paint.ignores_textures ? SL_CITY_NONE : choose_theme(city, &looks, true);
     looks.materials =
         materials < model->materials.count ? model->materials.items + materials : NULL;
     looks.mappings = mappings < model->mappings.count ? model->mappings.items + mappings : NULL;
@@ -71,10 +71,22 @@ static bool load_uvs(sl_rings *polygon, const sl_city_mapping *mappings, const s
             if (!isfinite(uv.x) || !isfinite(uv.y)) {
                 return false;
             }
-            polygon->uvs.items[corner] = (sl_vec2){uv.x, 1 - uv.y};
+            polygon->uvs.items[corner] = uv;
         }
     }
     return true;
+}
+
+/// Makes the polygon's texture coordinates run from 0 to 1, from the image's top left.
+static void orient_uvs(sl_city *city, const sl_city_texture *texture) {
+    sl_rings *polygon = &city->polygon;
+    sl_vec2 size = sl_job_image_size(city->job, texture->number);
+    polygon->uvs.count = polygon->points.count;
+    for (size_t i = 0; i < polygon->uvs.count; i++) {
+        sl_vec2 uv = polygon->uvs.items[i];
+        polygon->uvs.items[i] = texture->in_pixels ? (sl_vec2){uv.x / size.x, uv.y / size.y}
+                                                   : (sl_vec2){uv.x, 1 - uv.y};
+    }
 }
 
 /// Leaves `look` and the polygon as they are if the texture cannot be used.
@@ -82,25 +94,29 @@ static sl_status apply_texture(sl_city *city, const sl_city_model *model,
                                const sl_city_mapping *mappings, sl_look *look, sl_error *error) {
     static const uint32_t WHITE = 0xffffff00;
     const sl_city_model *owner = model->textures.count ? model : &city->templates;
-    sl_rings *polygon = &city->polygon;
-    if (!SL_RESERVE(&polygon->uvs, polygon->points.count)) {
+    if (!SL_RESERVE(&city->polygon.uvs, city->polygon.points.count)) {
         return SL_FAIL_MEMORY(error);
     }
     if (mappings->texture >= owner->textures.count ||
-        !load_uvs(polygon, mappings, &model->uv_numbers, model->uvs.count ? model : owner)) {
-        sl_report_tally(&city->job->report, "surfaces left plain for faulty texture coordinates");
+        !load_uvs(&city->polygon, mappings, &model->uv_numbers, model->uvs.count ? model : owner)) {
+        sl_report_tally(&city->job->report,
+                        "surfaces left plain, as the file lacks their texture or its coordinates");
         return SL_OK;
     }
-    const sl_city_texture *texture = &owner->textures.items[mappings->texture];
-    SL_TRY(sl_job_link_image(city->job, city->source, sl_city_text(owner, texture->image), true,
-                             &look->image, error));
-    if (look->image != SL_NO_IMAGE) {
+    sl_city_texture *texture = &owner->textures.items[mappings->texture];
+    if (!texture->linked) {
+        SL_TRY(sl_job_link_image(city->job, city->source, sl_city_text(owner, texture->image), true,
+                                 &texture->number, error));
+        texture->linked = true;
+    }
+    if (texture->number != SL_NO_IMAGE) {
         // As in X3D, a texture replaces the material's colour, but not its transparency.
         look->color |= WHITE;
+        look->image = texture->number;
         look->wrap[0] = look->wrap[1] = texture->clamped    ? SL_WRAP_CLAMP
                                         : texture->mirrored ? SL_WRAP_MIRROR
                                                             : SL_WRAP_REPEAT;
-        polygon->uvs.count = polygon->points.count;
+        orient_uvs(city, texture);
     }
     return SL_OK;
 }

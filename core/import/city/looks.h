@@ -8,6 +8,7 @@
 typedef struct sl_city_paint {
     uint32_t side;
     uint32_t top;
+    bool ignores_textures;
 } sl_city_paint;
 
 /// One geometry, with the themes chosen for it.

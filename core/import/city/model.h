@@ -6,6 +6,7 @@
 #ifndef SL_IMPORT_CITY_MODEL_H
 #define SL_IMPORT_CITY_MODEL_H
 
+#include "geometry/affine.h"
 #include "import/triangulate.h"
 
 #define SL_CITY_NONE UINT32_MAX
@@ -50,6 +51,9 @@ typedef struct sl_city_texture {
     size_t image; ///< A URI reference or a file's name.
     bool clamped;
     bool mirrored;
+    bool in_pixels; ///< Its coordinates count pixels from the top left.
+    bool linked;    ///< The image has been looked for, and `number` is set.
+    uint32_t number;
 } sl_city_texture;
 
 /// How a texture lies on a ring.
@@ -69,8 +73,8 @@ typedef struct sl_city_geometry {
 
 typedef struct sl_city_instance {
     uint32_t template_index;
-    uint32_t anchor;   ///< A vertex.
-    double matrix[16]; ///< Row by row.
+    uint32_t anchor;  ///< A vertex.
+    sl_affine matrix; ///< From the template to offsets from the anchor.
 } sl_city_instance;
 
 /// Text is known by its offset in the model's `text`, where 0 is the empty string.
@@ -115,6 +119,12 @@ static inline const char *sl_city_text(const sl_city_model *model, size_t offset
 
 static inline uint32_t sl_city_ring_start(const sl_city_model *model, uint32_t ring) {
     return ring ? model->ring_ends.items[ring - 1] : 0;
+}
+
+/// Both encodings give an instance's matrix row by row.
+static inline sl_affine sl_city_matrix(const double m[16]) {
+    return (sl_affine){
+        {m[0], m[4], m[8]}, {m[1], m[5], m[9]}, {m[2], m[6], m[10]}, {m[3], m[7], m[11]}};
 }
 
 /// Starts a text at the end of the model's. The caller appends it, and its NUL.

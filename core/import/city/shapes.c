@@ -81,21 +81,9 @@ static sl_vec3 corner_position(const sl_city *city, shape of, uint32_t corner) {
     if (!of.instance) {
         return point;
     }
-    const double *m = of.instance->matrix;
-    sl_vec3 offset = {m[0] * point.x + m[1] * point.y + m[2] * point.z + m[3],
-                      m[4] * point.x + m[5] * point.y + m[6] * point.z + m[7],
-                      m[8] * point.x + m[9] * point.y + m[10] * point.z + m[11]};
+    sl_vec3 offset = sl_affine_point(&of.instance->matrix, point);
     return sl_vec3_add(city->model.vertices.items[of.instance->anchor],
                        sl_vec3_scale(offset, sl_projection_unit_m(city->job->projection)));
-}
-
-static bool is_mirrored(shape of) {
-    if (!of.instance) {
-        return false;
-    }
-    const double *m = of.instance->matrix;
-    sl_vec3 cross = sl_vec3_cross((sl_vec3){m[0], m[1], m[2]}, (sl_vec3){m[4], m[5], m[6]});
-    return sl_vec3_dot(cross, (sl_vec3){m[8], m[9], m[10]}) < 0;
 }
 
 static sl_box bounds_of(const sl_city *city, shape of) {
@@ -103,6 +91,17 @@ static sl_box bounds_of(const sl_city *city, shape of) {
     sl_city_range corners = corners_of(of);
     for (uint32_t i = corners.first; i < corners.end; i++) {
         bounds = sl_box_add_point(bounds, corner_position(city, of, i));
+    }
+    return bounds;
+}
+
+sl_box sl_city_object_bounds(const sl_city *city, const sl_city_object *object, double lod) {
+    sl_box bounds = sl_box_empty();
+    for (uint32_t i = object->geometries.first; i < object->geometries.end; i++) {
+        shape candidate = shape_at(city, i);
+        if (candidate.geometry->lod == lod && surface_count(candidate) > 0) {
+            bounds = sl_box_union(bounds, bounds_of(city, candidate));
+        }
     }
     return bounds;
 }
@@ -197,7 +196,7 @@ static sl_status triangulate_shape(sl_city *city, shape of, sl_city_paint paint,
         }
         uint32_t material = 0;
         SL_TRY(sl_city_dress_polygon(city, &looks, i, &material, error));
-        if (is_mirrored(of) != surface->reversed) {
+        if ((of.instance && sl_affine_mirrors(&of.instance->matrix)) != surface->reversed) {
             reverse_rings(&city->polygon);
         }
         SL_TRY(sl_triangulate_surface(city->job->triangulator, &city->polygon, material, error));

@@ -13,6 +13,8 @@ static inline uint32_t sl_city_level_bit(double lod) {
     return 1U << (int)sl_clamp(lod, 0, 31);
 }
 
+sl_box sl_city_object_bounds(const sl_city *city, const sl_city_object *object, double lod);
+
 /// Adds the object's surfaces at `lod` to the job's triangulator. Sets `has_volume` if any belong
 /// to a solid or an instance.
 sl_status sl_city_triangulate(sl_city *city, const sl_city_object *object, double lod,

@@ -16,7 +16,7 @@ typedef struct surface_data {
     const sl_gml *element;
     uint64_t rank;            ///< The highest wins, and among equals the first.
     bool has_texture;         ///< `texture` is set, which waits for the first target that counts.
-    sl_gml_placement texture; ///< Without numbers.
+    sl_gml_placement texture; ///< With numbers only if it is georeferenced.
 } surface_data;
 
 static bool is_wanted(const surface_data *data, uint64_t key) {
@@ -75,7 +75,7 @@ static bool add_placement(surface_data *data, sl_map *map, uint64_t key, const c
     }
     data->has_texture = true;
     sl_gml_placement placement = data->texture;
-    placement.first = index->numbers.count;
+    placement.first = placement.in_pixels ? placement.first : index->numbers.count;
     for (double number = 0; sl_gml_next_number(&numbers, &number); placement.count++) {
         if (!SL_PUSH(&index->numbers, number)) {
             return false;
@@ -124,16 +124,56 @@ static bool add_association(surface_data *data, uint64_t surface, const sl_gml *
     }
     how = !how && property ? sl_gml_find(data->member, property->link) : how;
     enum {
-        LONGEST_GENERATOR = 4096 ///< In bytes. Each link to one reads it again.
+        LONGEST_GENERATOR = 1024 ///< In bytes. Each link to one reads it again.
     };
     const sl_gml *matrix =
         how && how->size <= LONGEST_GENERATOR ? sl_gml_child(how, "worldToTexture") : NULL;
-    return !(matrix || sl_gml_is(data->element, "GeoreferencedTexture")) ||
-           add_placement(data, &data->index->placement_of_surface, surface,
-                         matrix ? sl_gml_text(matrix) : "");
+    return !matrix ||
+           add_placement(data, &data->index->placement_of_surface, surface, sl_gml_text(matrix));
+}
+
+/// As in a world file, the reference point is the middle of the top left pixel, and the orientation
+/// takes a column and a row to an offset from there. This adds the inverse.
+static bool add_georeference(surface_data *data) {
+    const sl_gml *point = sl_gml_first(sl_gml_child(data->element, "referencePoint"));
+    const char *position = sl_gml_text(sl_gml_child(point, "pos"));
+    sl_vec2 origin;
+    double m[4];
+    data->texture = (sl_gml_placement){.first = data->index->numbers.count, .in_pixels = true};
+    if (!position || !sl_gml_next_number(&position, &origin.x) ||
+        !sl_gml_next_number(&position, &origin.y) ||
+        !sl_gml_numbers(sl_gml_child(data->element, "orientation"), m, SL_LENGTH(m))) {
+        return true;
+    }
+    double inverse = 1 / (m[0] * m[3] - m[1] * m[2]);
+    sl_vec2 column = {m[3] * inverse, -m[1] * inverse};
+    sl_vec2 row = {-m[2] * inverse, m[0] * inverse};
+    const double matrix[SL_GML_PROJECTION_SIZE] = {
+        column.x, column.y, 0, 0.5 - sl_vec2_dot(column, origin), //
+        row.x,    row.y,    0, 0.5 - sl_vec2_dot(row, origin),    //
+        0,        0,        0, 1};
+    for (; data->texture.count < SL_LENGTH(matrix); data->texture.count++) {
+        if (!SL_PUSH(&data->index->numbers, matrix[data->texture.count])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool add_georeferenced_texture(surface_data *data) {
+    bool ok = add_georeference(data);
+    SL_GML_EACH(target, data->element) {
+        uint64_t key = sl_gml_is(target, "target") ? target_key(target) : 0;
+        ok = ok && (!is_wanted(data, key) ||
+                    add_placement(data, &data->index->placement_of_surface, key, ""));
+    }
+    return ok;
 }
 
 static bool add_texture(surface_data *data) {
+    if (sl_gml_is(data->element, "GeoreferencedTexture")) {
+        return add_georeferenced_texture(data);
+    }
     SL_GML_EACH(property, data->element) {
         const sl_gml *association = sl_gml_child(property, "TextureAssociation");
         const sl_gml *target = association ? sl_gml_child(association, "target") : property;

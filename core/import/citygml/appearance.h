@@ -16,8 +16,9 @@ typedef struct sl_gml_placement {
     size_t wrap_mode;
     size_t first; ///< In `numbers`.
     /// Two for each corner of a ring. For a surface, the 3 by 4 matrix from the world to the image,
-    /// or none if the texture is georeferenced.
+    /// or none if that is in a world file or in the image.
     size_t count;
+    bool in_pixels; ///< The texture is georeferenced, and the matrix gives its pixels.
 } sl_gml_placement;
 
 /// A zeroed one is empty. The maps' values are private, as they also rank rival themes.

@@ -71,7 +71,7 @@ static sl_status add_template(const search *self, const sl_gml_trail *property, 
     return end_geometry(templates, geometry) ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
-static sl_status read_matrix(const sl_gml *implicit, bool swaps_axes, double matrix[16],
+static sl_status read_matrix(const sl_gml *implicit, bool swaps_axes, sl_affine *matrix,
                              sl_error *error) {
     const sl_gml *given = sl_gml_child(implicit, "transformationMatrix");
     double m[16] = {[0] = 1, [5] = 1, [10] = 1, [15] = 1};
@@ -79,10 +79,12 @@ static sl_status read_matrix(const sl_gml *implicit, bool swaps_axes, double mat
         return SL_FAIL(error, SL_ERROR_FORMAT,
                        "the transformationMatrix on line %u is not 16 numbers", given->line);
     }
+    double east_first[16];
     const size_t axes[] = {swaps_axes, !swaps_axes, 2, 3};
     for (size_t i = 0; i < SL_LENGTH(m); i++) {
-        matrix[i] = m[4 * axes[i / 4] + axes[i % 4]];
+        east_first[i] = m[4 * axes[i / 4] + axes[i % 4]];
     }
+    *matrix = sl_city_matrix(east_first);
     return SL_OK;
 }
 
@@ -124,7 +126,7 @@ static sl_status add_instance(const search *self, const sl_gml_trail *property, 
     SL_TRY(add_anchor(reader, &implicit, error));
     bool swaps_axes = sl_projection_offsets_are_swapped(reader->city.job->projection);
     sl_gml_trail shape = sl_gml_enter(reader, &implicit, relative);
-    SL_TRY(read_matrix(implicit.element, swaps_axes, instance.matrix, error));
+    SL_TRY(read_matrix(implicit.element, swaps_axes, &instance.matrix, error));
     SL_TRY(add_template(self, &shape, swaps_axes, &instance.template_index, error));
     sl_city_geometry added = {.instance = (uint32_t)model->instances.count};
     return SL_PUSH(&model->instances, instance) && SL_PUSH(&model->geometries, added)

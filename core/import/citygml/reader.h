@@ -10,6 +10,7 @@ typedef struct sl_gml_reader {
     sl_gml_survey survey;
     sl_gml_crs crs;   ///< The one that the projection is set to.
     uint64_t srs_key; ///< Of the `srsName` last seen, or 0 for none.
+    int crs_change_count;
 
     const sl_gml_tree *member;
     sl_gml_appearance appearance; ///< The member's own.

@@ -37,9 +37,16 @@ static bool number_texture(sl_gml_surfaces *self, ring_texture texture, uint32_t
     uint64_t key = (uint64_t)(uintptr_t)image << 1 | self->is_template;
     const uint64_t *known =
         sl_map_find_or_add(&self->reader->known_textures, key, model->textures.count);
-    *number = known ? (uint32_t)*known : 0;
-    return known && (*number < model->textures.count ||
-                     sl_city_add_texture(model, image, text + texture.placement->wrap_mode));
+    if (!known) {
+        return false;
+    }
+    *number = (uint32_t)*known;
+    if (*number == model->textures.count &&
+        !sl_city_add_texture(model, image, text + texture.placement->wrap_mode)) {
+        return false;
+    }
+    model->textures.items[*number].in_pixels = texture.placement->in_pixels;
+    return true;
 }
 
 static sl_vec2 project_texture(const double m[SL_GML_PROJECTION_SIZE], sl_vec3 point) {
@@ -56,9 +63,9 @@ static bool add_mapping(sl_gml_surfaces *self, ring_texture texture, size_t firs
     sl_city_mapping mapping = {SL_CITY_NONE, {.first = (uint32_t)model->uv_numbers.count}};
     const sl_gml_placement *placement = texture.placement;
     size_t count = model->vertices.count - first;
-    if (placement && texture.projected && placement->count == 0) {
+    if (placement && placement->in_pixels && placement->count == 0) {
         sl_report_tally(&self->reader->city.job->report,
-                        "rings left plain, as georeferenced textures are not read");
+                        "rings left plain, as world files and GeoTIFF are not read");
         placement = NULL;
     }
     if (placement && !number_texture(self, texture, &mapping.texture)) {

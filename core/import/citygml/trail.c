@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "import/citygml/positions.h"
 
+#include <xxhash.h>
+
 enum {
     /// Of elements and links together. Real files reach about 15.
     LONGEST_TRAIL = 256,
@@ -10,6 +12,9 @@ enum {
     MOST_REPEATS = 16,
     FREE_LINKED_MB = 64,
     BYTES_A_CORNER = 32,
+    /// Each takes PROJ some milliseconds. Real files have one system, or one for each of a few
+    /// zones.
+    MOST_CRS_CHANGES = 200,
 };
 
 /// Takes what an appearance says of `element`. The object's own appearances come first.
@@ -127,6 +132,12 @@ sl_status sl_gml_collect_points(sl_gml_reader *reader, const sl_gml_trail *trail
 sl_status sl_gml_use_crs(sl_gml_reader *reader, const sl_gml_crs *crs, sl_error *error) {
     sl_projection *projection = reader->city.job->projection;
     int handedness = reader->survey.handedness;
+    if (reader->crs_change_count++ > MOST_CRS_CHANGES) {
+        return SL_FAIL(
+            error, SL_ERROR_LIMIT,
+            "the srsName changes over %d times; group the objects by system, or set --crs",
+            MOST_CRS_CHANGES);
+    }
     reader->crs = *crs;
     SL_TRY(sl_projection_set_source(projection, crs->name[0] ? crs->name : NULL, false, error));
     sl_projection_doubt_axes(projection, handedness ? handedness < 0 : crs->promises_axes);
@@ -135,7 +146,7 @@ sl_status sl_gml_use_crs(sl_gml_reader *reader, const sl_gml_crs *crs, sl_error 
 
 sl_status sl_gml_project(sl_gml_reader *reader, const char *srs_name, sl_vec3 *points, size_t count,
                          sl_error *error) {
-    uint64_t key = sl_gml_key(srs_name);
+    uint64_t key = srs_name ? XXH3_64bits(srs_name, strnlen(srs_name, sizeof reader->crs.name)) : 0;
     if (key != reader->srs_key && !reader->city.job->options.crs) {
         sl_gml_crs crs = srs_name ? sl_gml_parse_crs(srs_name) : reader->survey.crs;
         reader->srs_key = key;

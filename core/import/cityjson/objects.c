@@ -68,15 +68,16 @@ static sl_status add_surfaces(sl_city_model *model, const sl_json *boundaries,
 }
 
 static sl_status add_instance(sl_city_model *model, const sl_json *geometry, sl_error *error) {
-    sl_city_instance instance = {.matrix = {[0] = 1, [5] = 1, [10] = 1, [15] = 1}};
+    sl_city_instance instance = {0};
+    double m[16] = {[0] = 1, [5] = 1, [10] = 1, [15] = 1};
     const sl_json *matrix = sl_json_member(geometry, "transformationMatrix");
-    size_t size = SL_LENGTH(instance.matrix);
     if (!sl_json_index(sl_json_member(geometry, "template"), &instance.template_index) ||
         !sl_json_index(sl_json_first(sl_json_member(geometry, "boundaries")), &instance.anchor) ||
-        (matrix && sl_json_numbers(matrix, instance.matrix, size) != size)) {
+        (matrix && sl_json_numbers(matrix, m, SL_LENGTH(m)) != SL_LENGTH(m))) {
         return SL_FAIL(error, SL_ERROR_FORMAT,
                        "a GeometryInstance needs a template, a vertex and a matrix of 16 numbers");
     }
+    instance.matrix = sl_city_matrix(m);
     sl_city_geometry added = {.instance = (uint32_t)model->instances.count};
     return SL_PUSH(&model->instances, instance) && SL_PUSH(&model->geometries, added)
                ? SL_OK

@@ -145,6 +145,28 @@ Test(cityjson, only_surfaces_of_terrain_types_are_ground) {
     }
 }
 
+Test(cityjson, templates_that_multiply_out_of_all_proportion_are_refused) {
+    enum {
+        COUNT = 8000 ///< Of instances, and a third of their template's corners.
+    };
+    sl_bytes corners = {0};
+    sl_bytes instances = {0};
+    static const char INSTANCE[] = "{`type`:`GeometryInstance`,`template`:0,`boundaries`:[0]},";
+    for (int i = 0; i < COUNT; i++) {
+        cr_assert(sl_bytes_append(&corners, "0,1,2,", 6));
+        cr_assert(sl_bytes_append(&instances, INSTANCE, strlen(INSTANCE)));
+    }
+    assert_refused(
+        test_format(CITY("`a`:{`type`:`Building`,`geometry`:[%.*s]}",
+                         ",`geometry-templates`:{`vertices-templates`:[" BOX_VERTICES
+                         "],`templates`:[{`type`:`MultiSurface`,`boundaries`:[[[%.*s]]]}]}"),
+                    (int)instances.count - 1, (char *)instances.items, (int)corners.count - 1,
+                    (char *)corners.items),
+        "object a: templates or links repeat over");
+    SL_RELEASE(&corners);
+    SL_RELEASE(&instances);
+}
+
 #define WITH_GEOMETRY(members) CITY("`x`:{`type`:`Building`,`geometry`:[{" members "}]}", "")
 
 Test(cityjson, a_fault_is_named_with_its_place) {

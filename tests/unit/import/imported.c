@@ -40,6 +40,27 @@ static void measure_object(const sl_scene *scene, uint32_t object, sl_mesh *mesh
     }
 }
 
+void measure_features(const char *path, measures *features, uint32_t most) {
+    sl_scene *scene = NULL;
+    cr_assert_eq(sl_scene_open(path, &scene, NULL), SL_OK);
+    const sl_scene_info *info = sl_scene_get_info(scene);
+    for (uint32_t i = 0; i < info->feature_count && i < most; i++) {
+        features[i] =
+            (measures){.id = test_format("%s", sl_scene_feature_id(scene, i)),
+                       .attributes = test_format("%s", sl_scene_feature_attributes(scene, i)),
+                       .bounds = sl_box_empty()};
+    }
+    sl_mesh *mesh = sl_mesh_create();
+    for (uint32_t object = 0; object < info->object_count; object++) {
+        uint32_t feature = sl_scene_object_feature(scene, object);
+        if (feature < most) {
+            measure_object(scene, object, mesh, &features[feature]);
+        }
+    }
+    sl_mesh_destroy(mesh);
+    sl_scene_close(scene);
+}
+
 static void measure_scene(const char *path, imported *result) {
     sl_scene *scene = NULL;
     cr_assert_eq(sl_scene_open(path, &scene, NULL), SL_OK);
@@ -48,21 +69,8 @@ static void measure_scene(const char *path, imported *result) {
     info->name = test_format("%s", info->name);
     info->crs = test_format("%s", info->crs);
     info->credit = test_format("%s", info->credit);
-    for (uint32_t i = 0; i < info->feature_count && i < MOST_MEASURED; i++) {
-        result->features[i] =
-            (measures){.id = test_format("%s", sl_scene_feature_id(scene, i)),
-                       .attributes = test_format("%s", sl_scene_feature_attributes(scene, i)),
-                       .bounds = sl_box_empty()};
-    }
-    sl_mesh *mesh = sl_mesh_create();
-    for (uint32_t object = 0; object < info->object_count; object++) {
-        uint32_t feature = sl_scene_object_feature(scene, object);
-        if (feature < MOST_MEASURED) {
-            measure_object(scene, object, mesh, &result->features[feature]);
-        }
-    }
-    sl_mesh_destroy(mesh);
     sl_scene_close(scene);
+    measure_features(path, result->features, MOST_MEASURED);
 }
 
 imported import_paths(const char *const *paths, size_t count, sl_import_options options) {

@@ -45,6 +45,9 @@ sl_import_options plain_options(void);
 imported import_paths(const char *const *paths, size_t count, sl_import_options options);
 imported import_path(const char *path);
 
+/// Measures the first features of a scene file. The last import wrote "out.sight".
+void measure_features(const char *path, measures *features, uint32_t most);
+
 /// Fixtures write ` for ", which spares a backslash.
 const char *write_fixture(const char *name, const char *text);
 
