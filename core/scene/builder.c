@@ -1,6 +1,7 @@
 #include "scene/draft.h"
 
 #include "base/error.h"
+#include "base/varint.h"
 #include "scene/cut.h"
 
 #include <string.h>
@@ -270,4 +271,21 @@ sl_status sl_builder_object_mesh(const sl_builder *builder, uint32_t object, sl_
 
 void sl_builder_set_object_kind(sl_builder *builder, uint32_t object, sl_kind kind) {
     builder->entries.items[object].object.kind = kind;
+}
+
+bool sl_builder_raise_object(sl_builder *builder, uint32_t object, double rise_m) {
+    sl_draft_entry *entry = &builder->entries.items[object];
+    sl_bytes *geometry = &builder->geometry;
+    size_t offset = geometry->count;
+    // With room for the copy and a longer anchor, the original stays where it is.
+    if (!SL_RESERVE(geometry, offset + entry->geometry_size + SL_VARINT_MAX_BYTES) ||
+        !sl_encode_recentred(geometry->items + entry->geometry_offset, entry->geometry_size,
+                             (sl_vec3){0, 0, -rise_m}, geometry)) {
+        return false;
+    }
+    entry->geometry_offset = offset;
+    entry->geometry_size = (uint32_t)(geometry->count - offset);
+    entry->object.bounds.min.z += rise_m;
+    entry->object.bounds.max.z += rise_m;
+    return true;
 }

@@ -117,6 +117,8 @@ sl_draft_object sl_builder_object(const sl_builder *builder, uint32_t object);
 sl_status sl_builder_object_mesh(const sl_builder *builder, uint32_t object, sl_mesh *mesh,
                                  sl_error *error);
 void sl_builder_set_object_kind(sl_builder *builder, uint32_t object, sl_kind kind);
+/// `rise_m` must be on the object's grid. Returns false when out of memory.
+bool sl_builder_raise_object(sl_builder *builder, uint32_t object, double rise_m);
 
 /// Finds the solids, builds the hierarchy and writes the file, whole or not at all. A scene that
 /// lies far from the source's origin is recentred by whole metres. Fails if there are no triangles.

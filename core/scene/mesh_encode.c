@@ -2,6 +2,8 @@
 
 #include "base/varint.h"
 
+#include <math.h>
+
 #include <string.h>
 
 void sl_mesh_encoder_release(sl_mesh_encoder *encoder) {
@@ -154,7 +156,7 @@ bool sl_encode_recentred(const uint8_t *bytes, size_t size, sl_vec3 origin, sl_b
     sl_grid_point anchor;
     for (int axis = 0; axis < 3; axis++) {
         anchor.axis[axis] =
-            sl_read_signed(&reader) - (int64_t)metres[axis] * sl_steps_per_m(decimals);
+            sl_read_signed(&reader) - llround(metres[axis] * (double)sl_steps_per_m(decimals));
     }
     return write_header(encoding, decimals, anchor, out) &&
            sl_bytes_append(out, reader.bytes, reader.left);

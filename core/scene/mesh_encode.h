@@ -45,7 +45,7 @@ bool sl_encode_extrusion(sl_mesh_encoder *encoder, int decimals, const sl_grid_p
                          const sl_triangle *roof, size_t count, sl_extrusion_shape shape,
                          sl_bytes *out);
 
-/// Appends a copy of well-formed geometry, less `origin`, which is in whole metres.
+/// Appends a copy of well-formed geometry, less `origin`, which is on its grid.
 bool sl_encode_recentred(const uint8_t *bytes, size_t size, sl_vec3 origin, sl_bytes *out);
 
 #endif
