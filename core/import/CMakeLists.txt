@@ -3,11 +3,13 @@ pkg_check_modules(IMAGE_LIBRARIES REQUIRED IMPORTED_TARGET libturbojpeg spng)
 pkg_check_modules(DRACO REQUIRED IMPORTED_TARGET draco)
 find_package(meshoptimizer REQUIRED)
 pkg_check_modules(ASSIMP REQUIRED assimp)
+pkg_check_modules(GEOS REQUIRED IMPORTED_TARGET geos>=3.11)
 
 # A library of its own, so that a program that only reads scenes needs none of the above.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c *.cc)
 sightline_library(sightline_import SOURCES ${sources}
-                  LINK sightline_static PkgConfig::IMAGE_LIBRARIES PkgConfig::IMPORT_LIBRARIES
+                  LINK sightline_static PkgConfig::GEOS
+                       PkgConfig::IMAGE_LIBRARIES PkgConfig::IMPORT_LIBRARIES
                        PkgConfig::DRACO meshoptimizer::meshoptimizer)
 if(SIGHTLINE_FUZZ)
   set_source_files_properties(assembly_add.c gltf/budget.c PROPERTIES

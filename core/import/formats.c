@@ -14,6 +14,8 @@
 /// Those with a signature come before those that must guess.
 static const sl_importer *const IMPORTERS[] = {
     &sl_citygml_importer,  //
+    &sl_osm_pbf_importer,  //
+    &sl_osm_xml_importer,  //
     &sl_cityjson_importer, //
     &sl_geojson_importer,  //
     &sl_tileset_importer,  //
@@ -44,7 +46,6 @@ typedef struct foreign_format {
 
 /// The input's name follows.
 static const char USE_GDAL[] = "convert it with: ogr2ogr -f GeoJSON -t_srs EPSG:4326 out.geojson ";
-static const char USE_OSMIUM[] = "convert it with: osmium export FILE -o out.geojson";
 static const char UNPACK[] = "unpack it first";
 
 static const foreign_format FOREIGN_FORMATS[] = {
@@ -62,14 +63,12 @@ static const foreign_format FOREIGN_FORMATS[] = {
     {AT_START, "```", "Markdown", "remove the lines of ``` round the data"},
     {AT_START, "version https://git-lfs", "a Git LFS pointer", "fetch it with: git lfs pull"},
     {AT_START, SL_FILE_MAGIC, "a Sightline scene already", NULL},
-    {AFTER_ZEROS, "OSMHeader", "an OpenStreetMap PBF file", USE_OSMIUM},
     {AFTER_ZEROS, "\x27\x0a", "a Shapefile", USE_GDAL},
-    {IN_XML, "<osm", "OpenStreetMap XML", USE_OSMIUM},
     {IN_XML, "<kml", "KML", USE_GDAL},
     {IN_XML, "<html", "a web page", "use the address of the raw file"},
     {AS_JSON_KEY, "arcs", "TopoJSON", USE_GDAL},
     {AS_JSON_KEY, "geometryType", "Esri JSON", USE_GDAL},
-    {AS_JSON_KEY, "osm3s", "Overpass JSON", "export the query's result as GeoJSON"},
+    {AS_JSON_KEY, "osm3s", "Overpass JSON", "run the query with [out:xml]"},
 };
 
 static bool has_mark(const sl_head *head, const foreign_format *format) {

@@ -66,7 +66,8 @@ static sl_status write_scene(sl_import_job *job, const char *path, sl_error *err
     job->report.progress.stage = SL_IMPORT_WRITING;
     SL_TRY(sl_report_progress(&job->report, 0, 0, error));
     SL_TRY(sl_job_settle_images(job, error));
-    SL_TRY(sl_settle_ground(job->builder, job->options.make_ground, &summary->made_ground, error));
+    SL_TRY(sl_settle_covered_ground(job->builder, &job->cover, &job->report,
+                                    job->options.make_ground, &summary->made_ground, error));
     summary->object_count = sl_builder_object_count(job->builder);
     for (uint32_t i = 0; i < summary->object_count; i++) {
         summary->triangle_count += sl_builder_object(job->builder, i).triangle_count;

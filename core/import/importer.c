@@ -25,6 +25,7 @@ void sl_job_release(sl_import_job *job) {
     sl_projection_destroy(job->projection);
     sl_images_destroy(job->images);
     sl_crop_release(&job->crop);
+    sl_land_cover_release(&job->cover);
     SL_RELEASE(&job->name);
     SL_RELEASE(&job->credit);
 }

@@ -3,6 +3,7 @@
 #define SL_IMPORT_IMPORTER_H
 
 #include "import/crop.h"
+#include "import/ground/cover.h"
 #include "import/input/source.h"
 #include "import/projection.h"
 #include "import/triangulate.h"
@@ -20,6 +21,7 @@ typedef struct sl_import_job {
     sl_bytes name;            ///< Text with a final NUL, or empty. So is `credit`.
     sl_bytes credit;
     sl_crop crop;
+    sl_land_cover cover;
 
     // The feature in hand. The builder learns of it with its first triangle.
     const char *feature_id;
@@ -61,6 +63,8 @@ extern const sl_importer sl_tileset_importer;
 extern const sl_importer sl_tile_importer;
 extern const sl_importer sl_citygml_importer;
 extern const sl_importer sl_obj_importer;
+extern const sl_importer sl_osm_xml_importer;
+extern const sl_importer sl_osm_pbf_importer;
 extern const sl_importer sl_fbx_importer;
 extern const sl_importer sl_collada_importer;
 extern const sl_importer sl_ifc_importer;

@@ -207,9 +207,10 @@ static void derive_lengths(const char *const texts[ROLE_COUNT], double unit_m,
         facts->unreadable_height = texts[HEIGHT];
     }
     facts->height_m = length_within(texts[HEIGHT], unit_m, 0.01, tallest_m);
+    facts->levels_m = length_within(texts[LEVELS], LEVEL_HEIGHT_M, 0.01, tallest_m);
+    facts->roof_levels_m = length_within(texts[ROOF_LEVELS], LEVEL_HEIGHT_M, 0, tallest_m);
     if (isnan(facts->height_m)) {
-        facts->height_m = length_within(texts[LEVELS], LEVEL_HEIGHT_M, 0.01, tallest_m) +
-                          fmax(length_within(texts[ROOF_LEVELS], LEVEL_HEIGHT_M, 0, tallest_m), 0);
+        facts->height_m = facts->levels_m + fmax(facts->roof_levels_m, 0);
         facts->height_from_levels = !isnan(facts->height_m);
     }
     facts->min_height_m = length_within(texts[MIN_HEIGHT], unit_m, 0, tallest_m);

@@ -12,9 +12,11 @@ enum {
 
 /// A length that the properties do not give is NaN, and a text NULL.
 typedef struct sl_building_facts {
-    double height_m;     ///< From the ground to the roof: as given, or else from the levels.
-    double min_height_m; ///< From the ground to the underside.
-    double ground_m;     ///< Above sea level.
+    double height_m;      ///< From the ground to the roof: as given, or else from the levels.
+    double min_height_m;  ///< From the ground to the underside.
+    double levels_m;      ///< The height of the levels below the roof.
+    double roof_levels_m; ///< The height of those in it.
+    double ground_m;      ///< Above sea level.
     const char *id;
     const char *wall_color;
     const char *roof_color;

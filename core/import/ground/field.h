@@ -4,6 +4,7 @@
 #define SL_IMPORT_GROUND_FIELD_H
 
 #include "import/ground/footings.h"
+#include "import/ground/paint.h"
 #include "import/ground/trend.h"
 
 enum {
@@ -40,7 +41,8 @@ sl_status sl_field_fit(sl_field *field, const sl_builder *builder, const sl_foot
 /// The position of a post, rounded up to a centimetre. Returns false when out of memory.
 bool sl_field_post(sl_field *field, int64_t x, int64_t y, sl_vec3 *post);
 
-/// Adds the field to the scene as ground.
-sl_status sl_field_add_tiles(sl_field *field, sl_builder *builder, sl_error *error);
+/// Adds the field to the scene as ground, or gives it to `painter` unless that is NULL.
+sl_status sl_field_add_tiles(sl_field *field, sl_builder *builder, sl_painter *painter,
+                             sl_error *error);
 
 #endif

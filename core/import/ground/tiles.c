@@ -6,8 +6,6 @@
 #include "base/error.h"
 #include "import/ground/parts.h"
 
-static const uint32_t PAVING_COLOR = 0xb4b1aaff;
-
 typedef struct square {
     int level; ///< It is 2^level posts wide, and `x` and `y` count squares of that width.
     int64_t x;
@@ -17,6 +15,7 @@ typedef struct square {
 typedef struct tiler {
     sl_field *field;
     sl_builder *builder;
+    sl_painter *painter;
     sl_map split;
     uint32_t material;
     SL_ARRAY(sl_vec3) vertices;
@@ -136,12 +135,16 @@ static sl_status add_square(tiler *t, square at, sl_error *error) {
                            t->materials.count,
                            SL_DECIMALS_CENTIMETRE,
                            NULL};
-    return sl_builder_add_mesh(t->builder, SL_NO_FEATURE, SL_KIND_GROUND, &mesh, error);
+    return t->painter
+               ? sl_paint_tile(t->painter, &mesh, error)
+               : sl_builder_add_mesh(t->builder, SL_NO_FEATURE, SL_KIND_GROUND, &mesh, error);
 }
 
-sl_status sl_field_add_tiles(sl_field *field, sl_builder *builder, sl_error *error) {
-    tiler t = {.field = field, .builder = builder};
-    sl_status status = sl_builder_add_material(builder, PAVING_COLOR, &t.material, error);
+sl_status sl_field_add_tiles(sl_field *field, sl_builder *builder, sl_painter *painter,
+                             sl_error *error) {
+    tiler t = {.field = field, .builder = builder, .painter = painter};
+    sl_status status =
+        sl_builder_add_material(builder, sl_paint_color(SL_PAINT_NONE), &t.material, error);
     for (size_t i = 0; status == SL_OK && i < field->tiles.count; i++) {
         square tile = {SL_TILE_LEVEL, field->tiles.items[i].x, field->tiles.items[i].y};
         status = mark_splits(&t, tile) ? SL_OK : SL_FAIL_MEMORY(error);

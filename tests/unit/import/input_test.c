@@ -104,8 +104,6 @@ Test(input, other_formats_are_named) {
     assert_refused("{`a`:{`features`:[]},`b`:`features`}", "JSON that is cut short or in no known");
     assert_refused("Dear reader", "no known format");
     assert_refused(" \n", "empty");
-    static const char PBF[] = "\0\0\0\x0d\n\tOSMHeader\x18.";
-    ASSERT_CONTAINS(import_path(test_write_file("map", PBF, sizeof PBF)).message, "OpenStreetMap");
     ASSERT_CONTAINS(import_path(test_path("absent")).message, "No such file");
 }
 
