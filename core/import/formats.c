@@ -158,6 +158,8 @@ sl_status sl_find_importer(sl_source *source, const char *name, const sl_importe
         sl_head head = {(char *)reader.raw.items, reader.raw.count, source->stored_size,
                         (char *)reader.text.items, (char *)json.items};
         status = choose(&head, name, importer, error);
+        // A binary file has no encoding to warn of.
+        source->guessed_encoding = source->guessed_encoding && !memchr(head.bytes, 0, head.size);
     }
     sl_text_close(&reader);
     SL_RELEASE(&json);
