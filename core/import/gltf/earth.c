@@ -6,8 +6,6 @@ static const double POLE_RADIUS_M = 6356752.314245;
 /// Past the deepest trench and the highest peak.
 static const double FURTHEST_FROM_SURFACE_M = 15000;
 
-static const double LOWEST_GROUND_M = -500;
-
 static sl_vec3 unit(sl_vec3 v) {
     return sl_vec3_scale(v, 1 / sl_vec3_length(v));
 }
@@ -38,10 +36,6 @@ double sl_earth_height_m(sl_vec3 point) {
     return radii > 0 ? sl_vec3_length(point) * (1 - 1 / radii) : -POLE_RADIUS_M;
 }
 
-bool sl_earth_holds(sl_vec3 point) {
-    return fabs(sl_earth_height_m(point)) < FURTHEST_FROM_SURFACE_M;
-}
-
 sl_status sl_earth_assume_system(sl_system *system, sl_import_job *job, sl_error *error) {
     if (*system != SL_SYSTEM_UNDECIDED) {
         return SL_OK;
@@ -55,10 +49,9 @@ sl_status sl_earth_choose_system(sl_system *system, sl_import_job *job, sl_vec3 
     if (*system != SL_SYSTEM_UNDECIDED) {
         return SL_OK;
     }
-    bool centred = sl_earth_holds(point);
+    bool centred = fabs(sl_earth_height_m(point)) < FURTHEST_FROM_SURFACE_M;
     // A northing near 6,370 km, as in Sweden's grid or France's, looks like a place on the equator.
-    if (centred && point.z > LOWEST_GROUND_M && point.z < SL_HIGHEST_TOWN_M &&
-        up.z > sl_vec2_length(sl_vec3_xy(up))) {
+    if (centred && sl_is_town_height(point.z) && up.z > sl_vec2_length(sl_vec3_xy(up))) {
         centred = false;
         if (!job->options.crs) {
             sl_report_warning(&job->report, "taken to lie on a map grid; if it is Earth-centred, "

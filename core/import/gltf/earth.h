@@ -6,8 +6,6 @@
 #include "geometry/affine.h"
 #include "import/importer.h"
 
-#define SL_HIGHEST_TOWN_M 5500.0
-
 /// Angles are in radians.
 sl_vec3 sl_earth_point(double longitude, double latitude, double height_m);
 
@@ -17,8 +15,10 @@ sl_affine sl_earth_frame(sl_vec3 point);
 /// Above the ellipsoid, to within a metre where the ground can be.
 double sl_earth_height_m(sl_vec3 point);
 
-/// Whether `point`, taken as Earth-centred, lies no further from the surface than a scene can.
-bool sl_earth_holds(sl_vec3 point);
+/// From the Dead Sea to the Andes.
+static inline bool sl_is_town_height(double height_m) {
+    return height_m > -500 && height_m < 5500;
+}
 
 typedef enum sl_system {
     SL_SYSTEM_UNDECIDED,

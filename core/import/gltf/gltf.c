@@ -21,9 +21,8 @@ static bool is_z_up(sl_import_job *job, const sl_gltf *gltf, const sl_gltf_layou
         return true;
     }
     // The Earth is flattened, so the wrong reading is kilometres off the ground in most places.
-    bool z_up = sl_earth_holds(middle) &&
-                fabs(sl_earth_height_m(middle)) <
-                    fabs(sl_earth_height_m(sl_y_up_to_z_up(middle))) - SL_HIGHEST_TOWN_M / 2;
+    bool z_up = sl_is_town_height(sl_earth_height_m(middle)) &&
+                !sl_is_town_height(sl_earth_height_m(sl_y_up_to_z_up(middle)));
     if (z_up) {
         sl_report_warning(&job->report, "taken as Z up, as it then lies on the Earth (see --up)");
     }

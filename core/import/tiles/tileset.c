@@ -147,6 +147,10 @@ static sl_status visit_tileset(walker *self, const tile *holder, const sl_source
 /// Content is known by its bytes. `gaps`, if not NULL, says which triangles to keep.
 static sl_status read_bytes(walker *self, const tile *here, const sl_source *source, sl_span bytes,
                             const char *name, const sl_cover_part *gaps, sl_error *error) {
+    if (sl_span_starts_with(bytes, "PK\x03\x04")) {
+        return SL_FAIL(error, SL_ERROR_UNSUPPORTED,
+                       "an archive inside a tileset is not read; give it as an input instead");
+    }
     sl_bytes tape = {0};
     const sl_json *json = NULL;
     sl_status status = SL_OK;
