@@ -6,7 +6,6 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 sl_status sl_open_temporary(FILE **file, sl_error *error) {
@@ -60,22 +59,7 @@ sl_status sl_spool_read(const sl_spool *spool, uint64_t offset, size_t size, sl_
     return SL_OK;
 }
 
-sl_status sl_spool_map(sl_spool *spool, sl_error *error) {
-    if (spool->size == 0) {
-        return SL_OK;
-    }
-    void *bytes = mmap(NULL, spool->size, PROT_READ, MAP_SHARED, fileno(spool->file), 0);
-    if (bytes == MAP_FAILED) {
-        return fail_to("map", error);
-    }
-    spool->mapped = bytes;
-    return SL_OK;
-}
-
 void sl_spool_release(sl_spool *spool) {
-    if (spool->mapped) {
-        munmap(spool->mapped, spool->size);
-    }
     if (spool->file) {
         fclose(spool->file);
     }

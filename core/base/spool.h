@@ -11,7 +11,6 @@
 typedef struct sl_spool {
     FILE *file;
     uint64_t size;
-    void *mapped;
 } sl_spool;
 
 /// Makes a file with no name in $TMPDIR, open for reading and writing.
@@ -22,9 +21,6 @@ sl_status sl_spool_append(sl_spool *spool, const void *bytes, size_t size, sl_er
 /// Replaces `out` by bytes that were appended earlier.
 sl_status sl_spool_read(const sl_spool *spool, uint64_t offset, size_t size, sl_bytes *out,
                         sl_error *error);
-
-/// Sets `spool->mapped`, unless the spool is empty. Append nothing afterwards.
-sl_status sl_spool_map(sl_spool *spool, sl_error *error);
 
 void sl_spool_release(sl_spool *spool);
 

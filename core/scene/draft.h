@@ -51,7 +51,7 @@ typedef struct sl_texture_tables {
     sl_u32s uses;
 } sl_texture_tables;
 
-/// Fills `tables` for the objects in `order`, and maps the builder's images.
+/// Fills `tables` for the objects in `order`.
 sl_status sl_lay_out_textures(sl_builder *builder, const uint32_t *order, sl_texture_tables *tables,
                               sl_error *error);
 

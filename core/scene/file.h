@@ -2,6 +2,7 @@
 #ifndef SL_SCENE_FILE_H
 #define SL_SCENE_FILE_H
 
+#include "base/spool.h"
 #include "scene/format.h"
 
 typedef struct sl_section {
@@ -16,8 +17,10 @@ typedef struct sl_mapped_file {
     sl_section sections[SL_SECTION_KNOWN_COUNT]; ///< Zeroed where the file has none.
 } sl_mapped_file;
 
-/// Writes one section of each known type, whole or not at all.
-sl_status sl_file_write(const char *path, const sl_section *sections, sl_error *error);
+/// Writes one section of each known type, whole or not at all. The bytes of `SL_SECTION_IMAGES`,
+/// which may not fit in memory, come from `images`.
+sl_status sl_file_write(const char *path, const sl_section *sections, const sl_spool *images,
+                        sl_error *error);
 
 /// Checks the header and that every section lies inside the file. Errors do not name the path.
 sl_status sl_file_map(const char *path, sl_mapped_file *file, sl_error *error);

@@ -86,5 +86,5 @@ sl_status sl_lay_out_textures(sl_builder *builder, const uint32_t *order, sl_tex
              SL_PUSH(&tables->use_offsets, (uint32_t)tables->uses.count);
     }
     sl_map_release(&seen);
-    return ok ? sl_spool_map(&builder->images, error) : SL_FAIL_MEMORY(error);
+    return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }

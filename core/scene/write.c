@@ -226,11 +226,11 @@ static sl_status write_sections(const writer *w, const char *path, sl_error *err
         [SL_SECTION_GROUND] = SECTION_OF(w->ground.ranges),
         [SL_SECTION_TEXTURINGS] = SECTION_OF(w->textures.texturings),
         [SL_SECTION_TEXTURES] = SECTION_OF(w->builder->textures),
-        [SL_SECTION_IMAGES] = {w->builder->images.mapped, 1, w->builder->images.size},
+        [SL_SECTION_IMAGES] = {NULL, 1, w->builder->images.size},
         [SL_SECTION_TEXTURE_USE_OFFSETS] = SECTION_OF(w->textures.use_offsets),
         [SL_SECTION_TEXTURE_USES] = SECTION_OF(w->textures.uses),
     };
-    return sl_file_write(path, sections, error);
+    return sl_file_write(path, sections, &w->builder->images, error);
 }
 
 static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *error) {

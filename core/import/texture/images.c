@@ -13,7 +13,7 @@ static const uint32_t LONGEST_SIDE = 65500;
 /// Against files made to decompress without end. Photographs hold some 10 pixels a byte, and a
 /// blank true-colour PNG 340. The allowance is for the odd blank image with a palette.
 static const uint64_t MOST_PIXELS_PER_BYTE = 512;
-static const uint64_t PIXEL_ALLOWANCE = (uint64_t)1 << 27;
+static const uint64_t PIXEL_ALLOWANCE = (uint64_t)1 << 26;
 
 enum {
     LONGEST_NAME = 80
@@ -107,7 +107,7 @@ static sl_status admit(sl_import_job *job, sl_texture file, const char *name, ui
         return SL_FAIL_MEMORY(error);
     }
     if (status != SL_OK) {
-        sl_tally_image(&job->report, "images left out for being damaged", name, fault.message);
+        sl_tally_image(&job->report, SL_UNDECODED_IMAGES, name, fault.message);
         return SL_OK;
     }
     if (is_too_large(job->images, file)) {

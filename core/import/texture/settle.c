@@ -136,7 +136,7 @@ static sl_status settle_image(bench *b, sl_error *error) {
         return SL_FAIL_MEMORY(error);
     }
     if (status != SL_OK) {
-        sl_tally_image(report, "images left out for being damaged", name, fault.message);
+        sl_tally_image(report, SL_UNDECODED_IMAGES, name, fault.message);
         return SL_OK;
     }
     if (b->state == SL_IMAGE_RECOVERED) {

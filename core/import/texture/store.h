@@ -49,6 +49,8 @@ uint32_t sl_look_flat_color(const sl_look *look, sl_pixel_summary image);
 /// The summary that leaves a look's colour as it is.
 #define SL_BLANK_IMAGE ((sl_pixel_summary){0xffffffff, SL_OPACITY_FULL})
 
+#define SL_UNDECODED_IMAGES "images left out because they cannot be decoded"
+
 /// Counts an image, with its name and `why`, which may be NULL, in place of the current place.
 void sl_tally_image(sl_report *report, const char *what, const char *name, const char *why);
 

@@ -297,7 +297,7 @@ Test(texture, a_file_cut_short_anywhere_is_a_warning_and_the_surface_stays) {
         }
     }
     finish();
-    ASSERT_CONTAINS(warnings, "images left out for being damaged");
+    ASSERT_CONTAINS(warnings, "images left out because they cannot be decoded");
     ASSERT_CONTAINS(warnings, "damaged images kept as far as they could be read");
     cr_assert_eq(sl_scene_get_info(scene)->triangle_count, count);
     for (uint32_t i = 0; i < sl_scene_get_info(scene)->material_count; i++) {
