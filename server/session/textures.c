@@ -35,6 +35,17 @@ static const sl_planned_cell *find_settled_cell(const sl_agenda *agenda) {
                : NULL;
 }
 
+/// A cell that is being solved is about to need the link.
+static bool awaits_a_cell(const sl_agenda *agenda) {
+    for (size_t i = 0; i < agenda->wanted_count; i++) {
+        const sl_cell_claim *claim = &agenda->cells.items[i].claim;
+        if (claim->cell && !sl_claimed_set(claim) && !sl_claimed_failure(claim)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /// Wants every texture, in order, that still fits and whose object does.
 static bool plan(sl_texture_feed *feed, const sl_planned_cell *own, const sl_holding *geometry) {
     const sl_ranked_set *set = sl_claimed_set(&own->claim);
@@ -115,7 +126,7 @@ static bool write_part(sl_texture_feed *feed, sl_bytes *out) {
 sl_step sl_texture_feed_step(sl_texture_feed *feed, const sl_schedule *schedule, sl_bytes *out,
                              sl_error *error) {
     const sl_planned_cell *own = find_settled_cell(&schedule->agenda);
-    if (!own) {
+    if (!own || awaits_a_cell(&schedule->agenda)) {
         return SL_STEP_IDLE;
     }
     bool plan_holds = feed->has_plan && feed->cell_id == own->cell.id &&

@@ -1,6 +1,7 @@
 #include "streaming/scenes.h"
 
 #include "scene/builder.h"
+#include "scene/mesh.h"
 #include "support/files.h"
 #include "support/process.h"
 #include "support/shapes.h"
@@ -40,7 +41,8 @@ const char *test_tiles_path(uint32_t tile_count, uint32_t color_count) {
     return path;
 }
 
-static void add_poster(sl_builder *builder, uint32_t number) {
+/// Returns a material that shows it.
+static uint32_t add_texture(sl_builder *builder, uint32_t number, uint32_t color) {
     uint8_t file[TEST_POSTER_BYTES];
     memset(file, (int)number, sizeof file);
     const sl_texture image = {file, sizeof file, SL_IMAGE_PNG, TEST_POSTER_SIDE, TEST_POSTER_SIDE};
@@ -48,7 +50,12 @@ static void add_poster(sl_builder *builder, uint32_t number) {
     uint32_t material = 0;
     TEST_OK(sl_builder_add_texture(builder, image, &texturing.texture, &error));
     TEST_OK(sl_builder_reserve_material(builder, true, &material, &error));
-    sl_builder_set_material(builder, material, 0x80808080, texturing);
+    sl_builder_set_material(builder, material, color, texturing);
+    return material;
+}
+
+static void add_poster(sl_builder *builder, uint32_t number) {
+    uint32_t material = add_texture(builder, number, 0x80808080);
     double y = number < TEST_POSTER_COUNT / 2 ? -40 : 40;
     double size = number % 2 ? 2 : 4;
     const sl_source_mesh mesh = {.vertices = (sl_vec3[]){{0, y, 1}, {size, y, 1}, {0, y, 1 + size}},
@@ -68,6 +75,41 @@ const char *test_posters_path(void) {
         add_poster(draft.builder, i);
     }
     return test_write_scene(&draft, 0);
+}
+
+static void copy_with_texture(const sl_scene *town, uint32_t object, sl_mesh *mesh,
+                              sl_builder *builder) {
+    size_t size = 0;
+    const uint8_t *bytes = sl_scene_object_geometry(town, object, &size);
+    TEST_OK(sl_mesh_decode(mesh, bytes, size, &error));
+    sl_kind kind = sl_scene_object_kind(town, object);
+    uint32_t material = kind == SL_KIND_BUILDING ? add_texture(builder, object, 0xffffffff) : 0;
+    for (size_t t = 0; t < mesh->materials.count; t++) {
+        mesh->materials.items[t] = material;
+    }
+    sl_vec2 *uvs = calloc(mesh->vertices.count, sizeof *uvs);
+    const sl_source_mesh copy = {mesh->vertices.items,
+                                 mesh->vertices.count,
+                                 mesh->indices.items,
+                                 mesh->materials.items,
+                                 mesh->materials.count,
+                                 SL_DECIMALS_CENTIMETRE,
+                                 uvs};
+    TEST_OK(sl_builder_add_mesh(builder, SL_NO_FEATURE, kind, &copy, &error));
+    free(uvs);
+}
+
+const char *test_textured_town_path(unsigned seed) {
+    sl_scene *town = test_open_scene(test_town_path(seed));
+    test_draft draft = {.builder = sl_builder_create()};
+    TEST_OK(sl_builder_add_material(draft.builder, 0xffffffff, &(uint32_t){0}, &error));
+    sl_mesh mesh = {0};
+    for (uint32_t object = 0; object < sl_scene_get_info(town)->object_count; object++) {
+        copy_with_texture(town, object, &mesh, draft.builder);
+    }
+    sl_mesh_release(&mesh);
+    sl_scene_close(town);
+    return test_write_scene(&draft, SL_DEFAULT_SMALLEST_GAP_M);
 }
 
 sl_pvs *test_solve_at(const sl_scene *scene, sl_vec3 eye) {

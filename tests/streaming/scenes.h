@@ -24,6 +24,9 @@ enum {
 /// i.
 const char *test_posters_path(void);
 
+/// The generated city, with a texture of a poster's size on each building.
+const char *test_textured_town_path(unsigned seed);
+
 /// The set of the cell that holds `eye`, straight from the solver. The caller destroys it.
 sl_pvs *test_solve_at(const sl_scene *scene, sl_vec3 eye);
 

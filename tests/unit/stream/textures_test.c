@@ -2,6 +2,7 @@
 // here checks those too.
 #include "streaming/scenes.h"
 #include "streaming/simulation.h"
+#include "streaming/streets.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
@@ -20,6 +21,7 @@ enum {
 static test_simulation sim;
 static size_t texture_bytes;
 static size_t parts_before_a_view;
+static size_t late_objects; ///< Messages of them that came after some texture.
 static int held_by_callbacks;
 
 static void record(const Sightline__ServerMessage *message) {
@@ -27,6 +29,8 @@ static void record(const Sightline__ServerMessage *message) {
         texture_bytes += message->texture->data.len;
         parts_before_a_view += !sl_replica_view(&sim.replica)->complete;
     }
+    late_objects +=
+        message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_OBJECTS && texture_bytes > 0;
 }
 
 static void count_added(void *context, uint32_t id, const sl_texture *texture) {
@@ -107,7 +111,7 @@ Test(textures, follow_the_geometry_in_small_parts_and_only_for_visible_objects) 
     cr_assert_eq(texture_bytes, (size_t)TEST_POSTER_COUNT * TEST_POSTER_BYTES);
 }
 
-Test(textures, are_not_sent_for_prefetched_objects) {
+Test(textures, wait_for_prefetch_and_are_not_sent_for_its_objects) {
     sim.replica.options.top_speed_m_per_s = 60;
     cr_assert_eq(held_at((sl_vec3){8, -17, 1.7}), SOUTHERN);
     size_t posters_held = 0;
@@ -117,6 +121,22 @@ Test(textures, are_not_sent_for_prefetched_objects) {
         posters_held += count > 0 && sl_replica_object(&sim.replica, id);
     }
     cr_assert_eq(posters_held, TEST_POSTER_COUNT);
+    cr_assert_eq(late_objects, 0);
+}
+
+Test(textures, that_fill_a_slow_link_cost_a_runner_no_frame) {
+    test_simulation_end(&sim);
+    test_simulation_begin(&sim, test_textured_town_path(1));
+    sim.replica.options = (sl_client_options){.textures = 1, .top_speed_m_per_s = 14};
+    sim.up.delay_ms = sim.down.delay_ms = 50;
+    sim.up.bits_per_s = sim.down.bits_per_s = 2e6;
+    test_streets *streets = test_streets_map(sim.scene);
+    sl_points route = test_street_route(streets, 150, &(sl_random){1});
+    cr_expect_eq(test_simulation_walk(&sim, &route, 14), 0);
+    double link_bytes = sim.down.bits_per_s / 8 * sim.now_ms / 1e3;
+    cr_expect_gt((double)sim.replica.stats.bytes_received, 0.8 * link_bytes);
+    SL_RELEASE(&route);
+    test_streets_destroy(streets);
 }
 
 Test(textures, come_with_how_each_material_shows_them) {
