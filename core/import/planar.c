@@ -82,7 +82,10 @@ sl_figure *sl_planar_ring(sl_planar *planar, const sl_vec3 *points, size_t count
         return polygon;
     }
     *repaired = true;
-    return repair(planar, polygon);
+    double width_cm = sl_vec3_length(sl_box_size(sl_planar_bounds(planar, polygon)));
+    return sl_planar_length_cm(planar, polygon) <= SL_MOST_TANGLE * width_cm
+               ? repair(planar, polygon)
+               : NULL;
 }
 
 sl_figure *sl_planar_box(sl_planar *planar, sl_box box) {

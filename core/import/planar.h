@@ -10,6 +10,10 @@
 
 #define SL_CM_PER_M 100.0
 
+/// Lines that are n times as long as their box is wide may cross about n * n times. Real ones stay
+/// under a quarter of this.
+#define SL_MOST_TANGLE 300.0
+
 typedef const struct GEOSGeom_t sl_figure;
 typedef SL_ARRAY(sl_figure *) sl_figures;
 
@@ -36,6 +40,7 @@ void sl_planar_rewind(sl_planar *planar, size_t mark);
 /// Takes two points or more.
 sl_figure *sl_planar_line(sl_planar *planar, const sl_vec3 *points, size_t count);
 /// What a ring of three points or more encloses. Sets `repaired` if it crosses or touches itself.
+/// Fails on one that is too tangled.
 sl_figure *sl_planar_ring(sl_planar *planar, const sl_vec3 *points, size_t count, bool *repaired);
 sl_figure *sl_planar_box(sl_planar *planar, sl_box box);
 sl_figure *sl_planar_collect(sl_planar *planar, sl_figure *const *figures, size_t count);

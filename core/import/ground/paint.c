@@ -69,6 +69,10 @@ static sl_figure *gather_coat(sl_painter *painter, sl_paint paint) {
         sl_figure *piece =
             sl_planar_unpack(planar, painter->cover->packed.items + patch->offset, patch->size);
         piece = sl_planar_clip(planar, piece, reach);
+        painter->length_left_cm -= sl_planar_length_cm(planar, piece);
+        if (painter->length_left_cm < 0) {
+            return NULL;
+        }
         piece = patch->margin_cm > 0 ? sl_planar_widen(planar, piece, patch->margin_cm)
                                      : sl_planar_areas(planar, piece);
         if (!piece || (sl_planar_count(planar, piece) > 0 && !SL_PUSH(&painter->pieces, piece))) {
@@ -100,6 +104,7 @@ static sl_figure *cut_tile(sl_painter *painter) {
     sl_figure *lines[SL_PAINT_COUNT + 1] = {sl_planar_boundary(planar, bare),
                                             gather_folds(painter)};
     size_t count = 2;
+    painter->length_left_cm = SL_MOST_TANGLE * sl_vec3_length(sl_box_size(painter->bounds));
     for (sl_paint paint = SL_PAINT_COUNT - 1; paint > SL_PAINT_NONE; paint--) {
         sl_figure *coat = painter->coats[paint] = gather_coat(painter, paint);
         if (!coat || sl_planar_count(planar, coat) > 0) {

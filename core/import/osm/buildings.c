@@ -13,6 +13,11 @@ static const double WIDEST_BUILDING_M = 10000;
 /// Parts this near to `--bbox` may belong to a building that reaches into it.
 static const double PART_MARGIN_M = 500;
 
+/// Each is compared with all that it overlaps. A cathedral has a few thousand.
+enum {
+    MOST_PARTS = 30000
+};
+
 typedef enum use {
     NO_BUILDING,
     PART,
@@ -75,7 +80,7 @@ static sl_status find_footprint(town *self, const sl_osm_element *element, use u
             *footprint = NULL;
             leave_out(report, used_as,
                       tracer->is_partial ? "having too few of their nodes in the file"
-                                         : "having no area");
+                                         : "having no area, or edges too tangled to repair");
         }
     }
     return SL_OK;
@@ -149,6 +154,9 @@ static bool compose(town *self, const sl_osm_element *element, sl_figure *footpr
 static sl_status add_feature(town *self, const sl_osm_element *element, sl_figure *footprint,
                              sl_error *error) {
     sl_import_job *job = self->tracer->job;
+    if (self->parts.claimed.count > MOST_PARTS) {
+        return SL_FAIL(error, SL_ERROR_LIMIT, "a building has over %d parts", MOST_PARTS);
+    }
     if (!compose(self, element, footprint)) {
         return SL_FAIL_MEMORY(error);
     }

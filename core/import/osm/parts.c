@@ -103,6 +103,7 @@ bool sl_osm_claim_parts(sl_osm_parts *parts, sl_osm_tracer *tracer, const sl_osm
         ok = part->is_claimed || part->is_named || !lies_in(&tracer->planar, part, footprint) ||
              claim(parts, part);
     }
+    tracer->work += parts->near.count;
     SL_SORT(&parts->claimed, sl_compare_u32);
     return ok;
 }

@@ -8,7 +8,7 @@
 /// In real data a way serves two or three areas.
 enum {
     MOST_REUSE = 50,
-    FREE_NODES = 1000000
+    FREE_WORK = 1000000
 };
 
 /// A loose end is joined to the nearest of this many others.
@@ -70,11 +70,12 @@ static sl_status add_way(sl_osm_tracer *tracer, const sl_osm_element *way, bool 
     if (!sl_osm_list_members(&tracer->data, way, &tracer->nodes)) {
         return SL_FAIL_MEMORY(error);
     }
-    tracer->traced_count += tracer->nodes.count;
-    if (tracer->traced_count > FREE_NODES + MOST_REUSE * tracer->data.member_count) {
-        return SL_FAIL(error, SL_ERROR_LIMIT,
-                       "the multipolygons use the same ways over %d times, which no real map does",
-                       MOST_REUSE);
+    tracer->work += tracer->nodes.count;
+    if (tracer->work > FREE_WORK + MOST_REUSE * tracer->data.member_count) {
+        return SL_FAIL(
+            error, SL_ERROR_LIMIT,
+            "the areas share their ways or overlap over %d times, which no real map does",
+            MOST_REUSE);
     }
     for (size_t i = 0; i < tracer->nodes.count; i++) {
         const sl_osm_node *node = sl_osm_find_node(&tracer->data, tracer->nodes.items[i].id);

@@ -12,7 +12,7 @@ typedef struct sl_osm_tracer {
     sl_import_job *job;
     sl_osm_data data;
     sl_planar planar;
-    uint64_t traced_count; ///< Of nodes, over the whole input.
+    uint64_t work; ///< Nodes traced and parts tried, over the whole input. It has a limit.
 
     // The element that was last traced.
     sl_rings paths; ///< In whole centimetres. A closed one ends with its first point.
