@@ -18,7 +18,8 @@ enum {
 /// One input that the user named, with all that is in it.
 typedef struct input {
     sl_import_job *job;
-    char name[PATH_MAX]; ///< Of the file in hand. It grows and shrinks with the walk.
+    char name[PATH_MAX];   ///< Of the file in hand. It grows and shrinks with the walk.
+    size_t patches_before; ///< Of land cover, which is drawn and has no features.
     int zip_depth;
     uint64_t packed_size; ///< Of the outermost zip that is open.
     uint64_t unpacked_size;
@@ -237,7 +238,8 @@ static sl_status conclude(input *self, const sl_import_summary *before, bool alo
                           "files left out because their tileset did not need them: %" PRIu64,
                           self->unused_count);
     }
-    if (report->summary.feature_count > before->feature_count) {
+    if (report->summary.feature_count > before->feature_count ||
+        (!alone && self->job->cover.patches.count > self->patches_before)) {
         return name_after(self->job, self->name, error);
     }
     // With a box, finding nothing may be the box's doing, which the whole import reports.
@@ -258,7 +260,7 @@ static sl_status conclude(input *self, const sl_import_summary *before, bool alo
 }
 
 sl_status sl_read_input(sl_import_job *job, const char *location, bool alone, sl_error *error) {
-    input self = {.job = job};
+    input self = {.job = job, .patches_before = job->cover.patches.count};
     sl_display_name(location, self.name, sizeof self.name);
     job->report.progress.input = self.name;
     sl_import_summary before = job->report.summary;

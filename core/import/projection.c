@@ -13,6 +13,9 @@ static const char DEGREES[] = "OGC:CRS84";
 /// National grids are true to about 0.1%. One that is worse than this gives buildings wrong sizes.
 static const double MOST_SCALE_ERROR = 0.01;
 
+/// Anywhere in a box this wide, a projection centred on it is true to 0.02%.
+static const double WIDEST_CENTRING_DEGREES = 2;
+
 typedef struct reference_system {
     PJ *crs;         ///< The horizontal part, or NULL for none.
     double unit_m;   ///< Of the horizontal axes, unless they are angles.
@@ -235,6 +238,13 @@ static sl_status choose_scene_crs(sl_projection *self, sl_vec3 point, bool *kept
     sl_vec3 center = transform(to_degrees, point);
     proj_destroy(to_degrees);
     proj_destroy(degrees);
+    const double *box = self->report->options->bbox;
+    bool own_system = self->source.angular || self->source.geocentric;
+    // The first point of a whole country may be far from the part that is kept.
+    if (own_system && box && box[2] - box[0] < WIDEST_CENTRING_DEGREES && fabs(box[0]) <= 180 &&
+        sl_max(fabs(box[1]), fabs(box[3])) <= 90) {
+        center = (sl_vec3){(box[0] + box[2]) / 2, (box[1] + box[3]) / 2, 0};
+    }
     // The false origin is far off, so the builder moves the scene's origin to the data's middle.
     char name[160];
     snprintf(name, sizeof name,
@@ -242,7 +252,7 @@ static sl_status choose_scene_crs(sl_projection *self, sl_vec3 point, bool *kept
              "+units=m +type=crs",
              center.y, center.x);
     PJ *local = sl_vec3_is_finite(center) ? proj_create(self->context, name) : NULL;
-    *kept = !self->source.angular && !self->source.geocentric && keeps_scale(self, local, point);
+    *kept = !own_system && keeps_scale(self, local, point);
     if (*kept) {
         proj_destroy(local);
         return keep_grid(self, error);
@@ -255,6 +265,14 @@ static sl_status choose_scene_crs(sl_projection *self, sl_vec3 point, bool *kept
     return self->scene_name ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
+sl_status sl_projection_set_degrees(sl_projection *projection, sl_error *error) {
+    forget_source(projection);
+    resolve(projection->context, DEGREES, false, &projection->source);
+    return projection->source.crs
+               ? SL_OK
+               : SL_FAIL(error, SL_ERROR_IO, "PROJ cannot open its database; install proj-data");
+}
+
 static sl_status assume_system(sl_projection *self, sl_vec3 point, sl_error *error) {
     // Some data sets count longitude from 0 to 360.
     if (fabs(point.x) > 360 || fabs(point.y) > 180 || (fabs(point.x) > 90 && fabs(point.y) > 90)) {
@@ -262,10 +280,7 @@ static sl_status assume_system(sl_projection *self, sl_vec3 point, sl_error *err
                                         "are taken as metres; --crs says what they are");
         return SL_OK;
     }
-    resolve(self->context, DEGREES, false, &self->source);
-    return self->source.crs
-               ? SL_OK
-               : SL_FAIL(error, SL_ERROR_IO, "PROJ cannot open its database; install proj-data");
+    return sl_projection_set_degrees(self, error);
 }
 
 static void warn_of_mixed_systems(sl_projection *self) {
@@ -351,10 +366,10 @@ void sl_projection_doubt_axes(sl_projection *projection, bool likely_as_defined)
 
 static sl_status prepare(sl_projection *self, sl_vec3 point, sl_error *error) {
     reference_system *source = &self->source;
-    self->prepared = true;
     if (!source->crs && self->degrees_by_default) {
         SL_TRY(assume_system(self, point, error));
     }
+    self->prepared = true;
     warn_of_mixed_systems(self);
     if (!source->crs) {
         source->unit_m = source->height_m = self->report->options->scale;

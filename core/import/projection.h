@@ -25,6 +25,9 @@ sl_status sl_projection_set_source(sl_projection *projection, const char *crs,
 /// first.
 void sl_projection_doubt_axes(sl_projection *projection, bool likely_as_defined);
 
+/// The same for a format that is always in WGS 84, whatever the options say.
+sl_status sl_projection_set_degrees(sl_projection *projection, sl_error *error);
+
 /// Converts points in place.
 sl_status sl_project(sl_projection *projection, sl_vec3 *points, size_t count, sl_error *error);
 

@@ -29,6 +29,7 @@ typedef struct transfer {
     const char *home_url;
 
     // The request in hand.
+    bool is_absent;
     bool accepted;    ///< Its body is going into `partial`.
     bool passing;     ///< Its failure may not happen again.
     sl_status status; ///< Why a callback stopped it.
@@ -210,6 +211,7 @@ static sl_status request(transfer *self, const char *url, const char **redirect,
         return fail_changed(self);
     }
     if (code / 100 != 2 && !*redirect) {
+        self->is_absent = code == 404 || code == 410;
         self->passing = code == 408 || code == 429 || (code >= 500 && code != 501);
         return SL_FAIL(error, SL_ERROR_IO, "the server answered with HTTP status %ld; %s", code,
                        self->passing ? "try again later" : "check the address");
@@ -314,6 +316,7 @@ static sl_status fetch(sl_downloader *downloader, transfer *self, const char *ur
     self->error = error;
     sl_status status =
         configure(self) ? persist(self, url, &download->url, error) : SL_FAIL_MEMORY(error);
+    download->is_absent = self->is_absent;
     curl_easy_reset(self->curl);
     if (sl_partial_finish(&self->partial, self->passing || status == SL_ERROR_CANCELLED)) {
         sl_report_warning(self->report,

@@ -16,8 +16,9 @@ void sl_downloader_release(sl_downloader *downloader);
 
 /// What a download gave. Free and close both, even after a failure, unless they are NULL.
 typedef struct sl_download {
-    FILE *body; ///< It may be gzipped.
-    char *url;  ///< After redirects.
+    FILE *body;     ///< It may be gzipped.
+    char *url;      ///< After redirects.
+    bool is_absent; ///< The server says that there is no such file.
 } sl_download;
 
 /// Fetches what the user asked for, wherever it redirects. If that fails part way, what has arrived

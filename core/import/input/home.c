@@ -101,12 +101,14 @@ sl_status sl_home_open_url(sl_home *home, const char *url, sl_source *source, sl
     sl_status status =
         sl_download_link(&home->downloader, url, home->url, home->report, &download, error);
     source->location = download.url;
+    source->is_absent = download.is_absent;
     return adopt(source, download.body, status, error);
 }
 
 static sl_status open_member(sl_home *home, const char *path, sl_source *source, sl_error *error) {
     size_t member = 0;
     if (!sl_listing_find(&home->archive.members, path, &member)) {
+        source->is_absent = true;
         return SL_FAIL(error, SL_ERROR_IO, "cannot open it: the zip has no such file");
     }
     source->location = strdup(sl_listing_path(&home->archive.members, member));
@@ -178,6 +180,7 @@ static sl_status open_on_disk(sl_home *home, const char *path, sl_source *source
     }
     struct stat facts;
     if (allowed && (!realpath(spelled, real) || stat(real, &facts) != 0)) {
+        source->is_absent = errno == ENOENT;
         return sl_fail_system("open it", error);
     }
     if (!allowed || !is_allowed(home, real)) {

@@ -49,8 +49,7 @@ static bool key_is(const parser *self, const char *key) {
 
 static bool skipping(const parser *self) {
     return self->skipped_depth > 0 ||
-           (self->depth == 2 &&
-            (self->streaming ? self->handler->skip_items : key_is(self, self->handler->ignored)));
+           (self->depth == 2 && self->streaming && self->handler->skip_items);
 }
 
 static sl_json *value_at(const parser *self, size_t offset) {

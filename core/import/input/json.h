@@ -11,7 +11,6 @@
 typedef struct sl_json_handler {
     void *context;
     const char *streamed[2]; ///< The keys of the large members. They reach `on_document` empty.
-    const char *ignored;     ///< A key of a member's member that is large and not needed, or NULL.
     sl_status (*on_item)(void *context, const char *member, const sl_json *item, sl_error *error);
     sl_status (*on_document)(void *context, const sl_json *document, sl_error *error);
     bool skip_items; ///< A callback may set this once it has seen enough items.

@@ -15,11 +15,13 @@ typedef struct sl_source {
     sl_home *home;  ///< Where it and the files that it names may lie.
     char *location; ///< Its path on disk or in a zip, or its URL after redirects.
     uint64_t stored_size;
+    bool is_absent;        ///< Opening failed because there is no such file.
     bool guessed_encoding; ///< Set by a text reader that met bytes that are not UTF-8.
 
-    struct gzFile_s *file; ///< NULL for a source in memory.
-    int descriptor;        ///< That `file` reads.
-    const uint8_t *memory;
+    bool has_descriptor;
+    int descriptor;
+    struct gzFile_s *gzip; ///< Reads `descriptor` if that is gzipped.
+    const uint8_t *memory; ///< If there is no descriptor.
     sl_bytes owned_memory;
     uint64_t position; ///< In the unpacked bytes.
 } sl_source;

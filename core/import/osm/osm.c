@@ -28,7 +28,7 @@ static sl_status import_with(sl_status (*read)(sl_source *, sl_osm_data *, sl_er
     if (!sl_osm_modernise(&tracer->data) || !sl_planar_open(&tracer->planar)) {
         return SL_FAIL_MEMORY(error);
     }
-    SL_TRY(sl_projection_set_source(tracer->job->projection, "EPSG:4326", false, error));
+    SL_TRY(sl_projection_set_degrees(tracer->job->projection, error));
     SL_TRY(sl_job_describe(tracer->job, NULL, "© OpenStreetMap contributors", error));
     return build(tracer, error);
 }

@@ -13,8 +13,6 @@
 enum {
     DEEPEST_TILE = 256,
     DEEPEST_TILESET = 64,
-    /// A server that fails this often in a row is down, and each try takes time.
-    MOST_FAILURES_IN_A_ROW = 10,
 };
 
 typedef struct walker {
@@ -22,7 +20,6 @@ typedef struct walker {
     sl_cover cover;
     uint64_t own_mesh_count; ///< Grows only by the contents of the tile in hand.
     uint64_t missing_count;
-    int failures_in_a_row;
     sl_error first_failure;
     bool error_is_placed; ///< Only the innermost file is named, as a chain of them can be long.
 } walker;
@@ -72,18 +69,15 @@ static sl_status open_file(walker *self, const tile *here, const char *uri, link
     sl_error cause;
     sl_status status =
         sl_budget_fetch(&self->input->budget, owner, uri, &file->source, &file->bytes, &cause);
-    file->is_missing = status == SL_ERROR_IO;
-    self->failures_in_a_row =
-        file->is_missing && sl_is_url(owner->location) ? self->failures_in_a_row + 1 : 0;
-    if (status != SL_OK &&
-        (!file->is_missing || self->failures_in_a_row == MOST_FAILURES_IN_A_ROW)) {
+    file->is_missing = status == SL_ERROR_IO && file->source.is_absent;
+    if (status != SL_OK && !file->is_missing) {
         return SL_FAIL(error, status, "%s", cause.message);
     }
     if (file->is_missing) {
         sl_error_prefix(&cause, "%.80s", uri);
         self->first_failure = self->missing_count++ ? self->first_failure : cause;
         sl_report_place(report, "%s", cause.message);
-        sl_report_tally(report, "files of the tileset left out, as they could not be opened");
+        sl_report_tally(report, "files of the tileset left out, as they are missing");
     } else {
         sl_report_place(report, "%.120s", uri);
     }

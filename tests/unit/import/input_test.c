@@ -161,3 +161,17 @@ Test(input, cancelling_at_any_point_leaves_the_earlier_scene) {
     }
     cr_assert_gt(calls, 6);
 }
+
+Test(input, numbers_that_start_like_gzip_are_not_unpacked) {
+    FILE *file = tmpfile();
+    fputs("\x1f\x8b\x08\x42", file);
+    sl_import_options options = plain_options();
+    sl_source source = {.report = &(sl_report){.options = &options}};
+    sl_bytes bytes = {0};
+    cr_assert(sl_source_attach(&source, file, NULL) == SL_OK &&
+              sl_source_read_all(&source, &bytes, NULL) == SL_OK);
+    cr_assert_str_eq((char *)bytes.items, "\x1f\x8b\x08\x42");
+    sl_source_close(&source);
+    SL_RELEASE(&bytes);
+    fclose(file);
+}

@@ -96,8 +96,9 @@ Test(tiles, content_may_be_gzipped_or_json) {
 
 Test(tiles, missing_and_damaged_tiles_are_never_silent) {
     put_boxes("a");
-    imported scene = import_text(TILESET("`contents`:[{`uri`:`gone`},{`uri`:`a`},{`uri`:`../a`}]"));
-    ASSERT_CONTAINS(scene.warnings, "could not be opened: 2");
+    imported scene = import_text(TILESET("`contents`:[{`uri`:`gone`},{`uri`:`a`}]"));
+    ASSERT_CONTAINS(scene.warnings, "are missing: 1");
+    assert_refused(TILESET("`contents`:[{`uri`:`a`},{`uri`:`../a`}]"), "--allow-folder");
     ASSERT_CONTAINS(scene.warnings, "gone: cannot open");
     assert_refused(TILESET(CONTENT("gone.b3dm")), "gone.b3dm: cannot open");
     write_fixture("page", "<html>");
