@@ -33,6 +33,7 @@ void sl_painter_close(sl_painter *painter) {
     sl_quilt_release(&painter->quilt);
     SL_RELEASE(&painter->corners);
     SL_RELEASE(&painter->near);
+    SL_RELEASE(&painter->clipped);
     SL_RELEASE(&painter->pieces);
 }
 
@@ -55,24 +56,40 @@ static bool is_level(const sl_painter *painter) {
     return painter->bounds.min.z == painter->bounds.max.z;
 }
 
+static const sl_land_patch *near_patch(const sl_painter *painter, size_t number) {
+    return &painter->cover->patches.items[painter->near.items[number]];
+}
+
+/// Cuts the near patches down to the tile. False if they are too tangled.
+static bool clip_patches(sl_painter *painter) {
+    sl_planar *planar = &painter->planar;
+    double length_left_cm = SL_MOST_TANGLE * sl_vec3_length(sl_box_size(painter->bounds));
+    painter->clipped.count = 0;
+    for (size_t i = 0; i < painter->near.count; i++) {
+        const sl_land_patch *patch = near_patch(painter, i);
+        sl_box reach = sl_box_grow(painter->bounds, patch->margin_cm + OVERLAP_CM);
+        reach.min.z = reach.max.z = 0;
+        sl_figure *whole =
+            sl_planar_unpack(planar, painter->cover->packed.items + patch->offset, patch->size);
+        sl_figure *piece = sl_planar_clip(planar, whole, reach);
+        length_left_cm -= sl_planar_length_cm(planar, piece);
+        if (length_left_cm < 0 || !SL_PUSH(&painter->clipped, piece)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /// All that one paint covers, on and near the tile.
 static sl_figure *gather_coat(sl_painter *painter, sl_paint paint) {
     sl_planar *planar = &painter->planar;
     painter->pieces.count = 0;
     for (size_t i = 0; i < painter->near.count; i++) {
-        const sl_land_patch *patch = &painter->cover->patches.items[painter->near.items[i]];
+        const sl_land_patch *patch = near_patch(painter, i);
         if (patch->paint != paint) {
             continue;
         }
-        sl_box reach = sl_box_grow(painter->bounds, patch->margin_cm + OVERLAP_CM);
-        reach.min.z = reach.max.z = 0;
-        sl_figure *piece =
-            sl_planar_unpack(planar, painter->cover->packed.items + patch->offset, patch->size);
-        piece = sl_planar_clip(planar, piece, reach);
-        painter->length_left_cm -= sl_planar_length_cm(planar, piece);
-        if (painter->length_left_cm < 0) {
-            return NULL;
-        }
+        sl_figure *piece = painter->clipped.items[i];
         piece = patch->margin_cm > 0 ? sl_planar_widen(planar, piece, patch->margin_cm)
                                      : sl_planar_areas(planar, piece);
         if (!piece || (sl_planar_count(planar, piece) > 0 && !SL_PUSH(&painter->pieces, piece))) {
@@ -104,7 +121,6 @@ static sl_figure *cut_tile(sl_painter *painter) {
     sl_figure *lines[SL_PAINT_COUNT + 1] = {sl_planar_boundary(planar, bare),
                                             gather_folds(painter)};
     size_t count = 2;
-    painter->length_left_cm = SL_MOST_TANGLE * sl_vec3_length(sl_box_size(painter->bounds));
     for (sl_paint paint = SL_PAINT_COUNT - 1; paint > SL_PAINT_NONE; paint--) {
         sl_figure *coat = painter->coats[paint] = gather_coat(painter, paint);
         if (!coat || sl_planar_count(planar, coat) > 0) {
@@ -165,7 +181,8 @@ sl_status sl_paint_tile(sl_painter *painter, const sl_source_mesh *tile, sl_erro
     sl_planar_rewind(planar, 0);
     SL_TRY(sl_report_progress(painter->report, 0, 0, error));
     bool ok = load_tile(painter, tile);
-    sl_figure *faces = ok && painter->near.count > 0 ? cut_tile(painter) : NULL;
+    sl_figure *faces =
+        ok && painter->near.count > 0 && clip_patches(painter) ? cut_tile(painter) : NULL;
     if (fills_tile(painter, faces)) {
         for (size_t i = 0, count = sl_planar_count(planar, faces); i < count; i++) {
             SL_TRY(add_face(painter, sl_planar_member(planar, faces, i), error));

@@ -18,8 +18,8 @@ typedef struct sl_painter {
     // The tile in hand, in centimetres.
     sl_vec3s corners; ///< Three for each of its triangles.
     sl_box bounds;
-    double length_left_cm; ///< Of lines and outlines, before it counts as too tangled.
     sl_u32s near;
+    sl_figures clipped; ///< One for each of `near`.
     sl_figures pieces;
     sl_figure *coats[SL_PAINT_COUNT];
 } sl_painter;

@@ -217,9 +217,8 @@ Test(osm_pbf, a_file_that_is_cut_short_is_refused) {
     }
 }
 
-/// The counts are of everything tagged as a building, from the data's own list of sources. So are
-/// the extents, but for London's width, which is that of `osmium export`: a multipolygon lies
-/// furthest west.
+/// The counts, of everything with a `building` tag, are from the data's own list of sources, as is
+/// Helsinki's extent. The other extents are those of the polygons that `osmium export` gives.
 Test(osm_real_data, cities_have_about_their_known_buildings_and_extent) {
     static const struct {
         const char *name;
@@ -227,8 +226,8 @@ Test(osm_real_data, cities_have_about_their_known_buildings_and_extent) {
         sl_vec2 extent_m;
     } CITIES[] = {
         {"osm/helsinki/Helsinki.osm.pbf", 500, {1007, 1658}},
-        {"osm/london/london.osm.pbf", 2160, {1755, 1780}},
-        {"osm/krems/krems.osm.gz", 1195, {5295, 1799}},
+        {"osm/london/london.osm.pbf", 2160, {1755, 1871}},
+        {"osm/krems/krems.osm.gz", 1195, {5386, 1888}},
     };
     for (size_t i = 0; i < SL_LENGTH(CITIES); i++) {
         const char *path = test_data_path(CITIES[i].name);
