@@ -86,17 +86,49 @@ bool sl_assembly_is_sound(const sl_assembly *assembly) {
     return sound;
 }
 
+static sl_vec2 uv_of(const sl_assembly *assembly, size_t corner, const sl_finish *finish) {
+    sl_vec2 uv = corner < assembly->uvs.count ? assembly->uvs.items[corner] : (sl_vec2){NAN, NAN};
+    return (sl_vec2){uv.x * finish->uv_scale.x + finish->uv_offset.x,
+                     1 - (uv.y * finish->uv_scale.y + finish->uv_offset.y)};
+}
+
+bool sl_assembly_load_polygon(const sl_assembly *assembly, const sl_part *part, size_t *ring,
+                              const sl_finish *textured, sl_rings *polygon) {
+    bool mirrored = sl_affine_mirrors(&part->transform);
+    bool ok = true;
+    sl_rings_clear(polygon);
+    do {
+        size_t first = sl_ring_start(assembly, *ring);
+        size_t count = assembly->rings.items[*ring].end - first;
+        for (size_t i = 0; ok && i < count; i++) {
+            size_t corner = first + (mirrored ? count - 1 - i : i);
+            sl_vec3 point = assembly->points.items[assembly->corners.items[corner]];
+            sl_vec2 uv = textured ? uv_of(assembly, corner, textured) : (sl_vec2){NAN, NAN};
+            ok = SL_PUSH(&polygon->points, sl_affine_point(&part->transform, point)) &&
+                 (!isfinite(uv.x + uv.y) || SL_PUSH(&polygon->uvs, uv));
+        }
+        ok = ok && sl_rings_close(polygon);
+    } while (++*ring < part->shape.end && assembly->rings.items[*ring].is_hole);
+    polygon->uvs.count = polygon->uvs.count == polygon->points.count ? polygon->uvs.count : 0;
+    return ok;
+}
+
+sl_box sl_part_bounds(const sl_assembly *assembly, const sl_part *part, sl_affine map) {
+    sl_box bounds = sl_box_empty();
+    sl_affine whole = sl_affine_compose(map, part->transform);
+    size_t end = sl_ring_start(assembly, part->shape.end);
+    for (size_t corner = sl_ring_start(assembly, part->shape.first); corner < end; corner++) {
+        sl_vec3 point =
+            sl_affine_point(&whole, assembly->points.items[assembly->corners.items[corner]]);
+        bounds = sl_vec3_is_finite(point) ? sl_box_add_point(bounds, point) : bounds;
+    }
+    return bounds;
+}
+
 sl_box sl_assembly_bounds(const sl_assembly *assembly, sl_affine map) {
     sl_box bounds = sl_box_empty();
     for (size_t i = 0; i < assembly->parts.count; i++) {
-        const sl_part *part = &assembly->parts.items[i];
-        sl_affine whole = sl_affine_compose(map, part->transform);
-        size_t end = sl_ring_start(assembly, part->shape.end);
-        for (size_t corner = sl_ring_start(assembly, part->shape.first); corner < end; corner++) {
-            sl_vec3 point = assembly->points.items[assembly->corners.items[corner]];
-            point = sl_affine_point(&whole, point);
-            bounds = sl_vec3_is_finite(point) ? sl_box_add_point(bounds, point) : bounds;
-        }
+        bounds = sl_box_union(bounds, sl_part_bounds(assembly, &assembly->parts.items[i], map));
     }
     return bounds;
 }

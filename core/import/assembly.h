@@ -34,6 +34,8 @@ typedef struct sl_part {
     sl_affine transform;
 } sl_part;
 
+typedef SL_ARRAY(sl_part) sl_parts;
+
 /// The parts from the end of the feature before.
 typedef struct sl_assembly_feature {
     size_t end;
@@ -51,7 +53,7 @@ typedef struct sl_assembly {
     SL_ARRAY(sl_vec2) uvs;
     SL_ARRAY(sl_ring) rings;
     SL_ARRAY(sl_finish) finishes;
-    SL_ARRAY(sl_part) parts;
+    sl_parts parts;
     SL_ARRAY(sl_assembly_feature) features;
     sl_bytes text;
 } sl_assembly;
@@ -90,7 +92,14 @@ static inline size_t sl_ring_start(const sl_assembly *assembly, size_t ring) {
 /// Whether every index is in range and every text is ended.
 bool sl_assembly_is_sound(const sl_assembly *assembly);
 
-/// Of the polygons that parts place, after `map`.
+/// Replaces `polygon` with the part's at `*ring`, placed and still facing outward, and moves past
+/// its holes. Unless `textured` is NULL, it has that finish's texture coordinates if every corner
+/// has them.
+bool sl_assembly_load_polygon(const sl_assembly *assembly, const sl_part *part, size_t *ring,
+                              const sl_finish *textured, sl_rings *polygon);
+
+/// Of the polygons that a part places, or that all do, after `map`.
+sl_box sl_part_bounds(const sl_assembly *assembly, const sl_part *part, sl_affine map);
 sl_box sl_assembly_bounds(const sl_assembly *assembly, sl_affine map);
 
 /// Adds the features to the scene. Fails at once if parts repeat their shapes beyond reason.

@@ -21,7 +21,6 @@ typedef struct adder {
     sl_affine to_source; ///< What follows a part's own transform.
     int decimals;
     sl_rings polygon;
-    bool lacks_uvs;
     uint32_t last_color; ///< Neighbours in a part mostly share it.
     uint32_t last_material;
 } adder;
@@ -82,28 +81,6 @@ static sl_status find_material(adder *self, const sl_finish *finish, size_t ring
     return SL_OK;
 }
 
-static bool load_ring(adder *self, const sl_finish *finish, const sl_affine *map, size_t ring) {
-    const sl_assembly *assembly = self->assembly;
-    size_t first = sl_ring_start(assembly, ring);
-    size_t count = assembly->rings.items[ring].end - first;
-    bool mirrored = sl_affine_mirrors(map);
-    bool ok = true;
-    for (size_t i = 0; ok && i < count; i++) {
-        size_t corner = first + (mirrored ? count - 1 - i : i);
-        sl_vec3 point = assembly->points.items[assembly->corners.items[corner]];
-        ok = SL_PUSH(&self->polygon.points, sl_affine_point(map, point));
-        if (ok && finish->look.image != SL_NO_IMAGE) {
-            sl_vec2 uv =
-                corner < assembly->uvs.count ? assembly->uvs.items[corner] : (sl_vec2){NAN, NAN};
-            uv = (sl_vec2){uv.x * finish->uv_scale.x + finish->uv_offset.x,
-                           1 - (uv.y * finish->uv_scale.y + finish->uv_offset.y)};
-            self->lacks_uvs = self->lacks_uvs || !isfinite(uv.x + uv.y);
-            ok = SL_PUSH(&self->polygon.uvs, uv);
-        }
-    }
-    return ok && sl_rings_close(&self->polygon);
-}
-
 static sl_status add_polygon(adder *self, const sl_finish *finish, size_t outline,
                              sl_error *error) {
     sl_rings *polygon = &self->polygon;
@@ -116,7 +93,6 @@ static sl_status add_polygon(adder *self, const sl_finish *finish, size_t outlin
             return SL_OK;
         }
     }
-    polygon->uvs.count = self->lacks_uvs ? 0 : polygon->uvs.count;
     SL_TRY(sl_project(self->job->projection, polygon->points.items, polygon->points.count, error));
     SL_TRY(find_material(self, finish, outline, error));
     return sl_triangulate_surface(self->job->triangulator, polygon, self->last_material, error);
@@ -124,17 +100,15 @@ static sl_status add_polygon(adder *self, const sl_finish *finish, size_t outlin
 
 static sl_status add_part(adder *self, const sl_part *part, sl_error *error) {
     const sl_finish *finish = &self->assembly->finishes.items[part->finish];
-    sl_affine map = sl_affine_compose(self->to_source, part->transform);
+    const sl_finish *textured = finish->look.image != SL_NO_IMAGE ? finish : NULL;
+    sl_part placed = {part->shape, part->finish,
+                      sl_affine_compose(self->to_source, part->transform)};
     self->last_material = UINT32_MAX;
     for (size_t ring = part->shape.first; ring < part->shape.end;) {
         size_t outline = ring;
-        sl_rings_clear(&self->polygon);
-        self->lacks_uvs = false;
-        do {
-            if (!load_ring(self, finish, &map, ring++)) {
-                return SL_FAIL_MEMORY(error);
-            }
-        } while (ring < part->shape.end && self->assembly->rings.items[ring].is_hole);
+        if (!sl_assembly_load_polygon(self->assembly, &placed, &ring, textured, &self->polygon)) {
+            return SL_FAIL_MEMORY(error);
+        }
         SL_TRY(add_polygon(self, finish, outline, error));
     }
     return SL_OK;

@@ -30,15 +30,17 @@ sl_status sl_assimp_find_library(sl_assimp_library *library, sl_error *error) {
     return status;
 }
 
-/// A line reads like "Error, T0: text". Warnings are many, and few tell of lost geometry.
+/// A line reads like "Error, T0: text", but its level says little about whether anything was lost.
 static void on_log(const char *line, char *context) {
     enum {
         MOST_BYTES = 1 << 16
     };
     sl_bytes *complaints = (sl_bytes *)(void *)context;
     const char *text = strstr(line, ": ");
-    bool matters = strncmp(line, "Error", 5) == 0 || strstr(line, "unrecognized geometry") ||
-                   strstr(line, "skipping unknown");
+    bool harmless = strstr(line, "no material assigned") || strstr(line, "ignoring additional") ||
+                    strstr(line, "window caps"); // Said of every door.
+    bool matters = (strncmp(line, "Error", 5) == 0 && !harmless) ||
+                   strstr(line, "unrecognized geometry") || strstr(line, "skipping unknown");
     if (text && matters && complaints->count < MOST_BYTES) {
         (void)sl_bytes_append(complaints, text + 2, strlen(text + 2));
     }

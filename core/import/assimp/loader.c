@@ -128,12 +128,11 @@ void sl_assimp_report(const sl_assimp_model *model, sl_report *report) {
                           "materials with no opacity, drawn solid but never occluding: %" PRIu64,
                           facts->invisible_materials);
     }
-    // Half the tallies are left for others.
-    for (const char *line = (const char *)model->complaints.items;
-         *line && report->tally_count < SL_LENGTH(report->tallies) / 2;) {
+    for (const char *line = (const char *)model->complaints.items; *line;) {
         size_t length = strcspn(line, "\n");
-        sl_report_tally(report, "faults that assimp passed over (%.*s)",
-                        length < LONGEST_QUOTE ? (int)length : LONGEST_QUOTE, line);
+        sl_report_place(report, "\"%.*s\"", length < LONGEST_QUOTE ? (int)length : LONGEST_QUOTE,
+                        line);
+        sl_report_tally(report, "faults that assimp passed over");
         line += length + (line[length] != 0);
     }
 }

@@ -3,11 +3,11 @@
 #ifndef SL_IMPORT_IFC_IFC_H
 #define SL_IMPORT_IFC_IFC_H
 
-#include "import/assembly.h"
 #include "import/ifc/step.h"
+#include "import/ifc/subtract.h"
 
 enum {
-    /// Of placements, mapped items and cuts. A wall that is clipped many times has some dozens.
+    /// Of placements, mapped items and shapes made of others. Real files reach about ten.
     SL_IFC_DEEPEST = 256,
 };
 
@@ -29,23 +29,13 @@ typedef struct sl_ifc_link {
     size_t next; ///< 1 more than its index, or 0.
 } sl_ifc_link;
 
-/// A representation item that is not a mapping of others.
-typedef struct sl_ifc_item {
+/// An extrusion, revolution or pipe, which assimp makes polygons of.
+typedef struct sl_ifc_sweep {
     const char *entity;
-    sl_affine transform;
-    uint32_t finish;
-} sl_ifc_item;
-
-typedef SL_ARRAY(sl_ifc_item) sl_ifc_items;
-
-/// An item that assimp makes polygons of: a sweep, a cut, or anything with openings.
-typedef struct sl_ifc_solid {
-    const char *entity;
-    const char *element;  ///< The first that uses it.
-    size_t first_opening; ///< In `openings`.
-    size_t opening_count;
+    const char *curve;    ///< Of a profile with holes, the one that this sweeps. Otherwise NULL.
+    const char *obstacle; ///< An entity in it that assimp does not read, or NULL.
     sl_shape shape;
-} sl_ifc_solid;
+} sl_ifc_sweep;
 
 typedef struct sl_ifc {
     sl_report *report;
@@ -57,9 +47,11 @@ typedef struct sl_ifc {
     sl_map first_link;
     SL_ARRAY(sl_ifc_link) links;
     sl_map finish_of_color;
-    SL_ARRAY(sl_ifc_solid) solids;
-    sl_ifc_items openings; ///< Each in the coordinates of its solid.
-    double rounding;       ///< What assimp's floats cost, in the file's units.
+    SL_ARRAY(sl_ifc_sweep) sweeps;
+    sl_map sweep_of_item;
+    sl_map shape_of_item; ///< The first ring in the high half, and the end in the low.
+    sl_subtraction subtraction;
+    double rounding; ///< What assimp's floats cost, in the file's units.
 } sl_ifc;
 
 // Functions that return bool give false when out of memory.
@@ -108,15 +100,23 @@ bool sl_ifc_add_faces(const sl_ifc *ifc, const char *item, sl_shape *shape);
 
 // outlines.c
 
-/// Appends the points of an IfcIndexedPolyCurve or of a profile that assimp lacks, and none for
-/// any other entity.
+/// Appends the points of a polyline, an IfcIndexedPolyCurve, a chain of those, or a profile that
+/// assimp lacks, and none for any other entity.
 bool sl_ifc_outline(sl_step *step, const char *entity, sl_vec3s *points);
 
-// solids.c
+// sweeps.c
 
-/// Whether `sl_ifc_make_solids` leaves the item's Position, its attribute 1, to the caller.
-bool sl_ifc_is_swept(sl_step *step, const char *item);
-/// Gives each solid its shape. One that cannot be made is counted, and stays empty.
-sl_status sl_ifc_make_solids(sl_ifc *ifc, sl_error *error);
+/// Finds every sweep, and gives it its shape. One that cannot be made stays empty.
+sl_status sl_ifc_make_sweeps(sl_ifc *ifc, sl_error *error);
+/// Appends the polygons that a part of `from` places.
+bool sl_ifc_copy_part(const sl_ifc *ifc, const sl_assembly *from, const sl_part *part);
+
+// shapes.c
+
+/// Of an item that has been followed and is no mapping. What cannot be made is counted.
+sl_status sl_ifc_build_shape(sl_ifc *ifc, const char *item, sl_shape *shape, sl_error *error);
+/// `sl_subtract`, which counts a shape that is left uncut.
+sl_status sl_ifc_subtract(sl_ifc *ifc, sl_shape *shape, const sl_part *cutters, size_t count,
+                          sl_error *error);
 
 #endif

@@ -118,9 +118,44 @@ static bool add_ellipse(sl_step *step, const char *profile, sl_vec3s *points) {
     return ok;
 }
 
+static bool add_lines(sl_step *step, const char *curve, sl_vec3s *points) {
+    if (!sl_step_is(step, curve, "IFCPOLYLINE")) {
+        return add_indexed_curve(step, curve, points);
+    }
+    bool ok = true;
+    SL_STEP_EACH (point, step, sl_step_at(step, curve, 0)) {
+        ok = ok && SL_PUSH(points, sl_ifc_coordinates(step, sl_step_at(step, point, 0)));
+    }
+    return ok;
+}
+
+static const char LINES[] = "IFCPOLYLINE IFCINDEXEDPOLYCURVE";
+
+static bool add_chain(sl_step *step, const char *chain, sl_vec3s *points) {
+    bool ok = true;
+    SL_STEP_EACH (link, step, sl_step_at(step, chain, 0)) {
+        const char *curve = sl_step_get(step, link, 2);
+        if (!sl_step_is(step, curve, LINES) || sl_step_says(sl_step_at(step, link, 1), ".F.")) {
+            points->count = 0;
+            break;
+        }
+        points->count -= points->count > 0; // The next link starts there.
+        sl_vec3s own = {0};
+        ok = ok && add_lines(step, curve, &own);
+        for (size_t i = 0; ok && i < own.count; i++) {
+            ok = SL_PUSH(points, own.items[i]);
+        }
+        SL_RELEASE(&own);
+    }
+    return ok;
+}
+
 bool sl_ifc_outline(sl_step *step, const char *entity, sl_vec3s *points) {
-    if (sl_step_is(step, entity, "IFCINDEXEDPOLYCURVE")) {
-        return add_indexed_curve(step, entity, points);
+    if (sl_step_is(step, entity, LINES)) {
+        return add_lines(step, entity, points);
+    }
+    if (sl_step_is(step, entity, "IFCCOMPOSITECURVE")) {
+        return add_chain(step, entity, points);
     }
     if (sl_step_is(step, entity, "IFCELLIPSEPROFILEDEF")) {
         return add_ellipse(step, entity, points);

@@ -1,5 +1,5 @@
 #include "fixtures.h"
-#include "imported.h"
+#include "model_checks.h"
 
 #include <sys/stat.h>
 #include <unistd.h>
@@ -104,4 +104,105 @@ Test(obj, a_fault_is_named_with_its_line) {
     assert_refused("v 0 0\n", "line 1: a vertex needs three");
     assert_refused("v 0 0 0\nv 1e300 0 0\nv 0 1 0\nf 1 2 3\n", "line 4: a position is over");
     assert_refused(OBJ_VERTICES, "no surfaces");
+}
+
+Test(obj, an_image_is_found_past_its_options_and_beside_its_library) {
+    cr_assert_eq(mkdir(test_path("look"), 0700) + mkdir(test_path("look/My Maps"), 0700), 0);
+    write_red_image("look/My Maps/2 walls.PNG");
+    write_fixture("look/a.mtl",
+                  "newmtl m\nKd 0 0 0\nmap_Kd -bm 2 -mm 0 1 -s 0.5 1 1 -o 0.25 -clamp on "
+                  "my maps\\2 walls.png\n");
+    imported scene = import_text("vt 0 0\nvt 1 0.25\n" OBJ_VERTICES
+                                 "usemtl m\nf 1/1 2/-1/1 3/3\nvt 1 1\nmtllib look\\a.mtl\n");
+    cr_assert_eq(scene.features[0].first_color, 0xff0000ff);
+    assert_uv_at((sl_vec3){2, 0, 0}, (sl_vec2){0.75, 0.75});
+    assert_uv_at((sl_vec3){2, 0, 3}, (sl_vec2){0.75, 0});
+}
+
+Test(obj, a_cut_out_never_occludes_and_a_missing_image_leaves_the_colour) {
+    write_red_image("leaf.png");
+    write_fixture("a.mtl", "newmtl leaf\nmap_Kd leaf.png\nmap_d -imfchan m leaf.png\n"
+                           "newmtl gone\nKd 0 0 1\nmap_Kd gone.png\n");
+    imported scene =
+        import_text("mtllib a.mtl\nvt 0 0\n" OBJ_VERTICES
+                    "g a\nusemtl leaf\nf 1/1 2/1 3/9\ng b\nusemtl gone\nf 1/1 2/1 3/1\n");
+    cr_assert_lt(scene.features[0].first_color & 0xff, 0xff);
+    cr_assert_eq(scene.features[1].first_color, 0x0000ffff);
+    ASSERT_CONTAINS(scene.warnings, "gone.png");
+}
+
+Test(obj, the_saving_does_not_matter) {
+    write_fixture("façade rouge.mtl", "newmtl é\nKd 1 0 0\n");
+    const char *text = "mtllib .\\façade rouge.mtl\no Café\nusemtl é\n" OBJ_BOX;
+    cr_assert_eq(import_text(text).features[0].first_color, 0xff0000ff);
+    assert_same_however_saved(text, "OBJ");
+}
+
+Test(obj, awkward_faces_have_their_true_area) {
+    static const struct {
+        const char *corners;
+        double area_m2;
+    } FACES[] = {
+        {"2 3 7 4 1", 12},           // Concave.
+        {"1 4 7 3 2", 12},           // The other way round.
+        {"1 2 3 4 1 5 8 7 6 5", 15}, // A hole, reached by a slit.
+        {"1 2 3 4 1 8 7 6", 14},     // A hole that touches the outline.
+        {"1 2 9 2 3 4", 16},         // A spike.
+        {"1 1 2 2 3 4 4 1", 16},     // Repeated points.
+        {"1 3 2 4", 8},              // A bow tie.
+    };
+    for (size_t i = 0; i < SL_LENGTH(FACES); i++) {
+        imported scene =
+            import_text(test_format("v 0 0 0\nv 4 0 0\nv 4 4 0\nv 0 4 0\nv 1 1 0\nv 2 1 0\n"
+                                    "v 2 2 0\nv 1 2 0\nv 9 -3 0\nf %s\n",
+                                    FACES[i].corners));
+        ASSERT_NEAR(scene.features[0].area_m2, FACES[i].area_m2, 1e-6);
+    }
+}
+
+/// Sizes are of the vertices that faces use, in each file's own units and axes.
+Test(obj, real_files_have_their_known_size_and_features) {
+    static const struct {
+        const char *name;
+        uint32_t feature_count;
+        sl_vec3 size;
+    } FILES[] = {
+        {"assimp/box_longline", 1, {1, 1, 1}},
+        {"assimp/box_without_lineending", 1, {1, 1, 1}},
+        {"assimp/concave_polygon", 1, {0, 1.5, 1.5}},
+        {"assimp/cube_mtllib_after_g", 1, {1, 1, 1}},
+        {"assimp/cube_with_vertexcolors", 1, {1, 1, 1}},
+        {"assimp/multiple_spaces", 1, {2, 2, 2}},
+        {"assimp/regr01", 55, {1636.3, 1172.1, 337.5}},
+        {"assimp/space_in_material_name", 1, {0, 1.5, 1.5}},
+        {"assimp/testmixed", 1, {1, 1, 1}},
+        {"delft-3dfier/testarea", 570, {524.4, 327.6, 14.1}},
+        {"level-pandora/pandora", 206, {1472, 448, 832}},
+        {"obj2gltf/box-incorrect-winding-order/box-incorrect-winding-order", 1, {2, 2, 2}},
+        {"obj2gltf/box-missing-mtllib/box-missing-mtllib", 1, {2, 2, 2}},
+        {"obj2gltf/box-mixed-attributes/box-mixed-attributes", 1, {2, 2, 2}},
+        {"obj2gltf/box-mtllib-spaces/box mtllib", 1, {2, 2, 2}},
+        {"obj2gltf/box-multiple-materials/box-multiple-materials", 1, {2, 2, 2}},
+        {"obj2gltf/box-negative-indices/box-negative-indices", 1, {2, 2, 2}},
+        {"obj2gltf/box-objects-groups-materials/box-objects-groups-materials", 3, {7, 2, 7}},
+        {"obj2gltf/box-texture-options/box-texture-options", 1, {2, 2, 2}},
+        {"obj2gltf/box-textured/box-textured", 1, {2, 2, 2}},
+        {"obj2gltf/box-transparent/box-transparent", 1, {2, 2, 2}},
+        {"obj2gltf/box-windows-paths/box-windows-paths", 1, {2, 2, 2}},
+        {"obj2gltf/box-with-tabs/box-with-tabs", 1, {2, 2, 2}},
+        {"obj2gltf/concave/concave", 1, {2, 0.7, 2}},
+        {"recast-dungeon/dungeon", 1, {74.3, 40.2, 98.9}},
+    };
+    sl_import_options options = plain_options();
+    options.up = SL_UP_Z;
+    for (size_t i = 0; i < SL_LENGTH(FILES); i++) {
+        const char *path = test_data_path(test_format("obj/%s.obj", FILES[i].name));
+        if (!path) {
+            cr_skip_test("%s is absent", FILES[i].name);
+        }
+        imported scene = import_paths(&path, 1, options);
+        cr_assert_eq(scene.status, SL_OK, "%s", scene.message);
+        cr_assert_eq(scene.info.feature_count, FILES[i].feature_count, "%s", path);
+        assert_size(scene.info.bounds, FILES[i].size, 0.051);
+    }
 }
