@@ -219,14 +219,13 @@ Test(tiles, a_box_in_degrees_picks_one_town_from_a_world) {
     }
 }
 
-Test(tiles, a_server_that_keeps_failing_ends_the_import) {
+Test(tiles, a_tile_that_a_server_lacks_is_left_out_but_one_that_it_withholds_is_a_fault) {
     put_boxes("a");
-    const char *contents = "{`uri`:`a`}";
-    for (int i = 0; i < 30; i++) {
-        contents = test_format("%s,{`uri`:`gone%d`}", contents, i);
-    }
-    write_fixture("tileset.json", test_format(TILESET("`contents`:[%s]"), contents));
-    ASSERT_CONTAINS(fetch(NULL, 12).message, "gone9: the server answered with HTTP status 404");
+    web_servers[0].routes[0] = (web_route){"/secret", "HTTP/1.0 403 Forbidden\r\n\r\n", false};
+    write_fixture("tileset.json", TILESET("`contents`:[{`uri`:`a`},{`uri`:`gone`}]"));
+    ASSERT_CONTAINS(fetch(NULL, 3).warnings, "gone: the server answered with HTTP status 404");
+    write_fixture("tileset.json", TILESET("`contents`:[{`uri`:`a`},{`uri`:`secret`}]"));
+    ASSERT_CONTAINS(fetch(NULL, 3).message, "secret: the server answered with HTTP status 403");
 }
 
 Test(tiles, a_folder_or_a_zip_gives_its_tileset_once) {
