@@ -15,8 +15,8 @@ typedef struct walker {
     sl_gltf *gltf;
     sl_import_job *job;
     sl_gltf_layout *layout;
-    SL_ARRAY(step) path; ///< Its nodes are marked as `made`, which shows up a cycle.
-    SL_ARRAY(sl_affine) transforms;
+    SL_ARRAY(step) path;   ///< Its nodes are marked as `made`, which shows up a cycle.
+    sl_affine *transforms; ///< One for each node. The document owns them.
     /// Meshes are placed after the walk, as a skin needs every joint's transform.
     SL_ARRAY(sl_gltf_placement) with_meshes;
 } walker;
@@ -52,14 +52,14 @@ static sl_status enter(walker *self, sl_gltf_entry *node, sl_error *error) {
         sl_report_tally(&self->job->report, "nodes skipped for being hidden");
         return SL_OK;
     }
-    sl_affine *transform = &self->transforms.items[node->index];
+    sl_affine *transform = &self->transforms[node->index];
     if (!read_transform(node->json, transform)) {
         return SL_FAIL(error, SL_ERROR_FORMAT,
                        "node %u: its matrix, translation, rotation or scale is malformed",
                        node->index);
     }
     if (parent) {
-        *transform = sl_affine_compose(self->transforms.items[parent->node->index], *transform);
+        *transform = sl_affine_compose(self->transforms[parent->node->index], *transform);
     }
     const sl_json *children = sl_json_member(node->json, "children");
     step next = {node, children, sl_json_first(children),
@@ -164,8 +164,7 @@ static sl_status pose_mesh(walker *self, const sl_gltf_entry *mesh, sl_gltf_plac
     for (size_t i = mesh->primitives.first; i < mesh->primitives.end; i++) {
         sl_gltf_primitive primitive = layout->primitives.items[i];
         SL_TRY(sl_budget_spend(self->gltf->budget, sizeof primitive / SL_BYTES_A_TRIANGLE, error));
-        SL_TRY(
-            sl_gltf_pose(self->gltf, node, mesh->json, self->transforms.items, &primitive, error));
+        SL_TRY(sl_gltf_pose(self->gltf, node, mesh->json, self->transforms, &primitive, error));
         SL_TRY(sl_budget_spend(self->gltf->budget, primitive.triangle_count, error));
         primitive.bounds = sl_gltf_measure(&primitive);
         if (sl_gltf_is_skinned(node, &primitive)) {
@@ -255,10 +254,12 @@ static sl_status place_mesh(walker *self, sl_gltf_placement placement, sl_error 
 }
 
 static sl_status lay_out(walker *self, sl_error *error) {
-    for (size_t i = 0; i < self->gltf->lists[SL_GLTF_NODES].count; i++) {
-        if (!SL_PUSH(&self->transforms, sl_affine_identity())) {
-            return SL_FAIL_MEMORY(error);
-        }
+    size_t node_count = self->gltf->lists[SL_GLTF_NODES].count;
+    void *block = NULL;
+    SL_TRY(sl_gltf_allocate(self->gltf, node_count * sizeof(sl_affine), &block, error));
+    self->transforms = block;
+    for (size_t i = 0; i < node_count; i++) {
+        self->transforms[i] = sl_affine_identity();
     }
     SL_TRY(walk_scene(self, error));
     for (size_t i = 0; i < self->with_meshes.count; i++) {
@@ -276,7 +277,6 @@ sl_status sl_gltf_lay_out(sl_gltf *gltf, sl_import_job *job, sl_gltf_layout *lay
     walker self = {.gltf = gltf, .job = job, .layout = layout};
     sl_status status = lay_out(&self, error);
     SL_RELEASE(&self.path);
-    SL_RELEASE(&self.transforms);
     SL_RELEASE(&self.with_meshes);
     return status;
 }

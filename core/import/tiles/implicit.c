@@ -71,7 +71,7 @@ static uint64_t tiles_in_level(const sl_tiling *tiling, uint32_t level) {
 }
 
 static uint64_t tiles_above_level(const sl_tiling *tiling, uint32_t level) {
-    return (tiles_in_level(tiling, level) - 1) / (tiles_in_level(tiling, 1) - 1);
+    return (tiles_in_level(tiling, level) - 1) / (tiling->axis_count == 3 ? 7 : 3);
 }
 
 static sl_status read_availability(sl_subtree *self, const sl_json *json, uint64_t bit_count,

@@ -117,6 +117,24 @@ static sl_status read_credits(sl_import_job *job, const sl_json *asset, sl_error
     return sl_job_describe(job, NULL, sl_json_text(sl_json_member(asset, "copyright")), error);
 }
 
+/// A tileset's extension seldom changes its surfaces, so an unknown one is no reason to refuse it.
+static void warn_of_extensions(sl_report *report, const sl_json *required) {
+    static const char *const KNOWN[] = {
+        "3DTILES_batch_table_hierarchy",   "3DTILES_bounding_volume_S2", "3DTILES_content_gltf",
+        "3DTILES_draco_point_compression", "3DTILES_implicit_tiling",    "3DTILES_metadata",
+        "3DTILES_multiple_contents"};
+    SL_JSON_EACH (extension, required) {
+        bool known = !sl_json_text(extension);
+        for (size_t i = 0; i < SL_LENGTH(KNOWN); i++) {
+            known = known || sl_json_text_is(extension, KNOWN[i]);
+        }
+        if (!known) {
+            sl_report_place(report, "%.80s", sl_json_text(extension));
+            sl_report_tally(report, "extensions that a tileset requires, and that were ignored");
+        }
+    }
+}
+
 static sl_status visit_tileset(walker *self, const tile *holder, const sl_source *source,
                                const sl_json *json, sl_error *error) {
     int depth = 0;
@@ -131,6 +149,7 @@ static sl_status visit_tileset(walker *self, const tile *holder, const sl_source
     }
     const sl_json *asset = sl_json_member(json, "asset");
     SL_TRY(read_credits(self->input->job, asset, error));
+    warn_of_extensions(&self->input->job->report, sl_json_member(json, "extensionsRequired"));
     tileset inner = {holder->tileset, source,
                      read_up_axis(self->input->job, asset, holder->tileset->up)};
     tile parent = *holder;

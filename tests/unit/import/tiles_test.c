@@ -109,6 +109,15 @@ Test(tiles, missing_and_damaged_tiles_are_never_silent) {
     assert_refused("{`geometricError`:1}", "no root");
 }
 
+Test(tiles, credits_are_kept_and_unknown_extensions_named) {
+    put_boxes("a");
+    imported scene = import_text(
+        "{`asset`:{`extras`:{`cesium`:{`credits`:[{`html`:`Survey`}]}}},`extensionsRequired`:[`"
+        "3DTILES_content_gltf`,`ACME_moon`],`root`:{" CONTENT("a") "}}");
+    cr_assert_str_eq(scene.info.credit, "Survey; Ada");
+    ASSERT_CONTAINS(scene.warnings, "ignored: 1 (ACME_moon)");
+}
+
 Test(tiles, cycles_and_endless_repeats_are_refused) {
     write_fixture("there.json", TILESET(CONTENT("back.json")));
     write_fixture("back.json", TILESET(CONTENT("./there.json")));
