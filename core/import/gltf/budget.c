@@ -20,7 +20,8 @@ sl_status sl_budget_spend(sl_budget *budget, uint64_t triangles, sl_error *error
     if (triangles > allowed - budget->spent) {
         return SL_FAIL(error, SL_ERROR_LIMIT,
                        "%" PRIu64 " bytes expand to more than %" PRIu64
-                       " triangles or their worth, which is the limit; use fewer instances",
+                       " triangles or their worth, which is the limit; if the input is sound, "
+                       "split it",
                        budget->bytes_read, allowed);
     }
     budget->spent += triangles;

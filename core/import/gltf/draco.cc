@@ -1,6 +1,9 @@
 #include "import/gltf/draco.h"
 
 #include <draco/compression/decode.h>
+#include <draco/compression/point_cloud/point_cloud_decoder.h>
+#include <draco/core/varint_decoding.h>
+#include <draco/metadata/metadata_decoder.h>
 
 #include <cstring>
 
@@ -11,6 +14,40 @@ struct sl_draco {
 static size_t value_size(const draco::PointAttribute &attribute) {
     return static_cast<size_t>(draco::DataTypeLength(attribute.data_type())) *
            attribute.num_components();
+}
+
+/// The two counts open the connectivity data. Older versions store them at full width.
+static uint64_t read_promise(draco::DecoderBuffer *buffer) {
+    draco::DracoHeader header;
+    draco::GeometryMetadata metadata;
+    if (!draco::PointCloudDecoder::DecodeHeader(buffer, &header).ok()) {
+        return 0;
+    }
+    int version = 10 * header.version_major + header.version_minor;
+    if (version >= 13 && header.flags & METADATA_FLAG_MASK &&
+        !draco::MetadataDecoder().DecodeGeometryMetadata(buffer, &metadata)) {
+        return 0;
+    }
+    bool edgebreaker = header.encoder_method == draco::MESH_EDGEBREAKER_ENCODING;
+    buffer->Advance(edgebreaker ? 1 : 0); // The kind of traversal.
+    uint64_t total = 0;
+    for (int i = edgebreaker && version < 22 ? 3 : 2; i > 0; i--) {
+        uint32_t count = 0;
+        bool packed = version >= (edgebreaker ? 20 : 22);
+        total +=
+            (packed ? draco::DecodeVarint(&count, buffer) : buffer->Decode(&count)) ? count : 0;
+    }
+    return total;
+}
+
+uint64_t sl_draco_promised_count(const uint8_t *bytes, size_t size) {
+    try {
+        draco::DecoderBuffer buffer;
+        buffer.Init(reinterpret_cast<const char *>(bytes), size);
+        return read_promise(&buffer);
+    } catch (const std::exception &) {
+        return 0;
+    }
 }
 
 sl_draco *sl_draco_decode(const uint8_t *bytes, size_t size) {

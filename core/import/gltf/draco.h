@@ -17,6 +17,10 @@ typedef struct sl_draco_attribute {
     uint32_t width;
 } sl_draco_attribute;
 
+/// The vertices and triangles that the header promises, in all. Decoding makes room for them before
+/// it finds whether they are there.
+uint64_t sl_draco_promised_count(const uint8_t *bytes, size_t size);
+
 /// Returns NULL if the bytes are no mesh, or memory runs out.
 sl_draco *sl_draco_decode(const uint8_t *bytes, size_t size);
 void sl_draco_destroy(sl_draco *mesh);

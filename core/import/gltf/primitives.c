@@ -11,6 +11,9 @@ enum {
     MODE_FAN = 6
 };
 
+/// About what the decoder holds for each vertex and triangle.
+static const uint64_t DRACO_WORKING_BYTES = 64;
+
 typedef struct reader {
     sl_gltf *gltf;
     sl_gltf_primitive *primitive;
@@ -113,7 +116,10 @@ static sl_status read_attributes(reader *self, sl_error *error) {
 static sl_status decode_draco(reader *self, const sl_json *extension, sl_error *error) {
     sl_span bytes;
     SL_TRY(sl_gltf_view(self->gltf, sl_json_member(extension, "bufferView"), &bytes, NULL, error));
-    SL_TRY(sl_budget_spend(self->gltf->budget, bytes.size, error));
+    uint64_t promised = sl_draco_promised_count(bytes.bytes, bytes.size);
+    SL_TRY(sl_budget_spend(self->gltf->budget,
+                           bytes.size + promised * DRACO_WORKING_BYTES / SL_BYTES_A_TRIANGLE,
+                           error));
     self->draco = sl_draco_decode(bytes.bytes, bytes.size);
     if (!self->draco || sl_draco_triangle_count(self->draco) >= UINT32_MAX / 3) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "its Draco data is damaged");

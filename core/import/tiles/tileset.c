@@ -3,7 +3,6 @@
 #include "base/error.h"
 #include "import/gltf/earth.h"
 #include "import/input/json.h"
-#include "import/input/url.h"
 #include "import/tiles/content.h"
 #include "import/tiles/cover.h"
 #include "import/tiles/implicit.h"

@@ -231,6 +231,10 @@ Test(gltf, draco_meshes_are_decoded) {
     assert_box(import_span(make_glb(parts)));
     parts.data.size -= 20;
     assert_span_refused(make_glb(parts), "mesh 0: its Draco data is damaged");
+    sl_span billion = BYTES_OF(uint8_t, 0x80, 0x94, 0xeb, 0xdc, 0x03);
+    parts.data = JOIN(BYTES_OF(uint8_t, 'D', 'R', 'A', 'C', 'O', 2, 2, 1, 1, 0, 0, 0), billion,
+                      billion, BYTES_OF(uint8_t, 0), billion, WORDS(0, 0));
+    assert_span_refused(make_glb(parts), "which is the limit");
 }
 
 Test(gltf, an_earth_centred_model_lands_upright) {
