@@ -82,12 +82,13 @@ static bool list_properties(members *list, const sl_gml *object, bool only_gener
     static const char *const NO_ATTRIBUTES[] = {"boundedBy", "boundary", "appearance",
                                                 "appearanceMember", NULL};
     SL_GML_EACH(property, object) {
-        entry added = {property->name, property, .form = form_of_text(property)};
+        entry added = {0};
         bool wanted = describe_generic(property, &added);
         if (sl_gml_is(property, "address") && sl_gml_first(property)) {
             added = (entry){ADDRESS_KEY, property, .form = AS_ADDRESS};
             wanted = true;
         } else if (!wanted && !only_generic) {
+            added = (entry){property->name, property, .form = form_of_text(property)};
             wanted = !property->has_geometry && !property->has_positions &&
                      !sl_gml_is_any(property, NO_ATTRIBUTES) &&
                      (sl_gml_first(property) || sl_gml_text(property)[0] || property->link);
@@ -103,9 +104,9 @@ static bool list_properties(members *list, const sl_gml *object, bool only_gener
 static bool list_address(members *list, const sl_gml *address) {
     static const char *const VAGUE[] = {"NameElement", "Identifier", NULL};
     SL_GML_WALK(leaf, address) {
-        const sl_gml *named = sl_gml_is_any(leaf, VAGUE) ? sl_gml_parent(leaf) : leaf;
+        const sl_gml *named = sl_gml_is_any(leaf, VAGUE) ? sl_gml_parent(leaf) : NULL;
         if (!sl_gml_first(leaf) && !leaf->has_positions && sl_gml_text(leaf)[0] &&
-            !add_entry(list, (entry){named->name, leaf, .form = AS_TEXT})) {
+            !add_entry(list, (entry){(named ? named : leaf)->name, leaf, .form = AS_TEXT})) {
             return false;
         }
     }

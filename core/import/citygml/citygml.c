@@ -152,11 +152,16 @@ static sl_status read_citygml(sl_import_job *job, sl_source *source, sl_error *e
     return status;
 }
 
-/// A web feature service sends city objects in a collection of its own, or one alone.
+/// A web feature service sends city objects in a collection of its own, or one alone. The schemas
+/// and code lists that come with a data set name the same namespaces.
 static bool recognises(const sl_head *head) {
-    return sl_xml_root_is(head->text, "CityModel") ||
-           (head->text[strspn(head->text, " \t\n")] == '<' &&
-            strstr(head->text, "\"http://www.opengis.net/citygml/"));
+    const char *text = head->text;
+    if (sl_xml_root_is(text, "CityModel")) {
+        return true;
+    }
+    return text[strspn(text, " \t\n")] == '<' && strstr(text, "//www.opengis.net/citygml/") &&
+           (sl_xml_root_is(text, "FeatureCollection") ||
+            (strstr(text, ":lod") && !sl_xml_root_is(text, "schema")));
 }
 
 const sl_importer sl_citygml_importer = {

@@ -63,8 +63,7 @@ Test(citygml, every_kind_of_surface_is_read_with_its_holes) {
         "PolyhedralSurface/polygonPatches/PolygonPatch",
         "Tin/trianglePatches/Triangle",
         "MultiSurface/surfaceMembers/CompositeSurface/surfaceMember/Polygon",
-        "MultiSolid/solidMember/CompositeSolid/solidMember/Solid/exterior/Shell/surfaceMember/"
-        "Polygon",
+        "CompositeSolid/solidMember/Solid/exterior/Shell/surfaceMember/Polygon",
         "MultiGeometry/geometryMember/OrientableSurface/baseSurface/Polygon",
     };
     const char *rings = JOIN(gml("interior/LinearRing/posList", "1 0 1 2 0 1 2 0 2 1 0 2 1 0 1"),
@@ -267,6 +266,13 @@ Test(citygml, objects_from_a_web_feature_service_need_no_city_model) {
     cr_assert_eq(
         import_text(gml(test_format("bldg:Building %s", NAMESPACE), solid)).info.triangle_count,
         12);
+}
+
+Test(citygml, a_schema_or_a_code_list_is_not_taken_for_a_model) {
+    assert_refused("<xs:schema xmlns:b=`http://www.opengis.net/citygml/building/2.0`>"
+                   "<xs:element ref=`b:lod1Solid`/></xs:schema>",
+                   "this is XML");
+    assert_refused("<Dictionary xmlns:c=`http://www.opengis.net/citygml/2.0`/>", "this is XML");
 }
 
 Test(citygml, a_fault_is_named_with_its_place) {
