@@ -256,7 +256,12 @@ sl_status sl_osm_enclose(sl_osm_tracer *tracer, sl_figure **area, sl_error *erro
     }
     // Roles are often missing or wrong, and nesting tells holes and islands apart without them.
     *area = areas->count ? sl_planar_odd(planar, areas->items, areas->count) : NULL;
-    *area = areas->count > 1 ? sl_planar_snap(planar, *area) : *area;
+    if (areas->count > 1) {
+        // A ring that was drawn twice would cancel itself.
+        bool is_doubled = sl_planar_count(planar, *area) == 0;
+        *area = sl_planar_snap(
+            planar, is_doubled ? sl_planar_union(planar, areas->items, areas->count) : *area);
+    }
     if (sl_planar_count(planar, *area) > 0) {
         count_repairs(tracer, crosses);
     }

@@ -104,6 +104,12 @@ Test(osm_building, rings_join_in_any_order_direction_and_role) {
     cr_assert_str_eq(scene.warnings, "");
 }
 
+Test(osm_building, a_ring_that_is_drawn_twice_counts_once) {
+    imported scene = import_text(OSM(osm_way(1, HOUSE, ""), osm_way(2, HOUSE, ""),
+                                     osm_relation(1, "1=outer|2=outer", MULTIPOLYGON)));
+    ASSERT_VOLUME(scene.features[0], 200 * 10);
+}
+
 Test(osm_building, a_hole_may_touch_its_outer_ring) {
     const char *holes[] = {"0,0 10,2 10,6 0,0", "0,0 4,0 4,10 0,0"};
     for (size_t i = 0; i < SL_LENGTH(holes); i++) {
