@@ -6,10 +6,14 @@
 /// Shapes are cut this far outside the tile, so that the cuts leave no mark on it.
 static const double OVERLAP_CM = 100;
 /// A corner that matters less than this is not worth its bytes.
-static const double DETAIL_CM = 6;
+static const double DETAIL_CM = 8;
 /// Keeps the error of a double from rounding a whole centimetre up to the next.
 static const double ROUNDING_SLACK_CM = 1e-6;
 static const double AREA_TOLERANCE = 1e-9;
+/// About a kilobyte of triangles.
+enum {
+    BUSY_PATCHES = 30
+};
 
 static sl_box patch_box(const void *cover, uint32_t number) {
     return ((const sl_land_cover *)cover)->patches.items[number].bounds_cm;
@@ -35,6 +39,11 @@ void sl_painter_close(sl_painter *painter) {
     SL_RELEASE(&painter->near);
     SL_RELEASE(&painter->clipped);
     SL_RELEASE(&painter->pieces);
+}
+
+bool sl_is_busy(sl_painter *painter, sl_box area) {
+    return sl_box_index_find(&painter->index, sl_box_scale(area, SL_CM_PER_M), &painter->near) &&
+           painter->near.count > BUSY_PATCHES;
 }
 
 static bool load_tile(sl_painter *painter, const sl_source_mesh *tile) {

@@ -29,6 +29,9 @@ sl_status sl_painter_open(sl_painter *painter, const sl_land_cover *cover, sl_ve
                           sl_report *report, sl_error *error);
 void sl_painter_close(sl_painter *painter);
 
+/// Whether an area, in metres, would have a lot of paint.
+bool sl_is_busy(sl_painter *painter, sl_box area);
+
 /// Adds a painted copy of a square tile to the quilt.
 sl_status sl_paint_tile(sl_painter *painter, const sl_source_mesh *tile, sl_error *error);
 

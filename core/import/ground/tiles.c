@@ -45,13 +45,14 @@ static bool push_triangle(tiler *t, size_t a, size_t b, size_t c) {
            SL_PUSH(&t->indices, (uint32_t)c) && SL_PUSH(&t->materials, t->material);
 }
 
-/// Replaces the vertices with every post of a tile, row by row.
-static bool load_posts(tiler *t, square tile) {
+/// Replaces the vertices with every post of a square, row by row.
+static bool load_posts(tiler *t, square at) {
+    int64_t side = INT64_C(1) << at.level;
     bool ok = true;
     t->vertices.count = 0;
-    for (int y = 0; y <= SL_POSTS_A_TILE; y++) {
-        for (int x = 0; x <= SL_POSTS_A_TILE; x++) {
-            ok = ok && push_post(t, tile.x * SL_POSTS_A_TILE + x, tile.y * SL_POSTS_A_TILE + y);
+    for (int64_t y = 0; y <= side; y++) {
+        for (int64_t x = 0; x <= side; x++) {
+            ok = ok && push_post(t, at.x * side + x, at.y * side + y);
         }
     }
     return ok;
@@ -73,14 +74,13 @@ static bool mark_splits(tiler *t, square tile) {
 }
 
 static bool make_grid(tiler *t, square tile) {
-    enum {
-        ROW = SL_POSTS_A_TILE + 1
-    };
+    size_t side = (size_t)1 << tile.level;
+    size_t row = side + 1;
     bool ok = load_posts(t, tile);
-    for (size_t y = 0; y < SL_POSTS_A_TILE; y++) {
-        for (size_t at = y * ROW; ok && at < y * ROW + SL_POSTS_A_TILE; at++) {
-            ok = push_triangle(t, at, at + 1, at + ROW + 1) &&
-                 push_triangle(t, at, at + ROW + 1, at + ROW);
+    for (size_t y = 0; y < side; y++) {
+        for (size_t at = y * row; ok && at < y * row + side; at++) {
+            ok = push_triangle(t, at, at + 1, at + row + 1) &&
+                 push_triangle(t, at, at + row + 1, at + row);
         }
     }
     return ok;
@@ -116,28 +116,45 @@ static bool make_fan(tiler *t, square at) {
     return ok;
 }
 
-static sl_status add_square(tiler *t, square at, sl_error *error) {
-    if (is_split(t, at) && at.level > SL_TILE_LEVEL) {
+static sl_box bounds_of(const tiler *t, square at) {
+    double side_m = ldexp(SL_POST_SPACING_M, at.level);
+    sl_vec3 low = {t->field->corner.x + (double)at.x * side_m,
+                   t->field->corner.y + (double)at.y * side_m, 0};
+    return (sl_box){low, {low.x + side_m, low.y + side_m, 0}};
+}
+
+/// A view down a street sees a little of many tiles, so those with much paint are made smaller.
+static sl_status add_leaf(tiler *t, square at, bool is_grid, sl_error *error) {
+    if (t->painter && at.level == SL_TILE_LEVEL && sl_is_busy(t->painter, bounds_of(t, at))) {
         for (int corner = 0; corner < 4; corner++) {
-            SL_TRY(add_square(t, quarter(at, corner), error));
+            SL_TRY(add_leaf(t, quarter(at, corner), is_grid, error));
         }
         return SL_OK;
     }
     t->indices.count = 0;
     t->materials.count = 0;
-    if (!(is_split(t, at) ? make_grid(t, at) : make_fan(t, at))) {
+    if (!(is_grid ? make_grid(t, at) : make_fan(t, at))) {
         return SL_FAIL_MEMORY(error);
     }
-    sl_source_mesh mesh = {t->vertices.items,
-                           t->vertices.count,
-                           t->indices.items,
-                           t->materials.items,
-                           t->materials.count,
-                           SL_DECIMALS_CENTIMETRE,
-                           NULL};
+    sl_source_mesh mesh = {.vertices = t->vertices.items,
+                           .vertex_count = t->vertices.count,
+                           .indices = t->indices.items,
+                           .materials = t->materials.items,
+                           .triangle_count = t->materials.count,
+                           .decimals = SL_DECIMALS_CENTIMETRE};
     return t->painter
                ? sl_paint_tile(t->painter, &mesh, error)
                : sl_builder_add_mesh(t->builder, SL_NO_FEATURE, SL_KIND_GROUND, &mesh, error);
+}
+
+static sl_status add_square(tiler *t, square at, sl_error *error) {
+    if (!is_split(t, at) || at.level <= SL_TILE_LEVEL) {
+        return add_leaf(t, at, is_split(t, at), error);
+    }
+    for (int corner = 0; corner < 4; corner++) {
+        SL_TRY(add_square(t, quarter(at, corner), error));
+    }
+    return SL_OK;
 }
 
 sl_status sl_field_add_tiles(sl_field *field, sl_builder *builder, sl_painter *painter,
