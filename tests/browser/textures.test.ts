@@ -2,8 +2,14 @@ import assert from "node:assert/strict";
 import { test, type TestContext } from "node:test";
 
 import { decodeMesh } from "../../client/web/src/stream";
-import { connect, visit } from "./support/client";
-import { importGallery, type Panel, PANEL_SIDE_M, PANEL_Y, PANELS } from "./support/gallery";
+import {
+  ANNEX_X,
+  importGallery,
+  type Panel,
+  PANEL_SIDE_M,
+  PANEL_Y,
+  PANELS,
+} from "./support/gallery";
 import { Server, until } from "./support/sightline";
 import { type Color, launchChromium, Tab, VIEWPORT } from "./support/tab";
 
@@ -39,8 +45,8 @@ function quarters(picture: Photograph, panel: Panel): string[] {
   );
 }
 
-async function awaitTextures(tab: Tab): Promise<Photograph> {
-  await until("both textures have come", () => tab.textures.length === 2);
+async function awaitTextures(tab: Tab, count = 2): Promise<Photograph> {
+  await until(`${count} textures have come`, () => tab.textures.length === count);
   const isDrawn = async () => quarters(await photograph(tab), "opaque")[0] === "r";
   await until("a texture is drawn", isDrawn);
   return photograph(tab);
@@ -59,18 +65,6 @@ await test("the documented square decodes with its texture coordinates", () => {
   assert.deepEqual(decodeMesh(bytes).uvs, [0, 1, 1, 1, 1, 0, 0, 1, 1, 0, 0, 0]);
   assert.equal(decodeMesh(Uint8Array.from(square)).uvs, undefined);
   assert.throws(() => decodeMesh(bytes.subarray(0, -1)), /damaged/);
-});
-
-await test("a client holds only the textures that its budget has room for", async (t) => {
-  const client = await connect(t, await Server.start(t, gallery), { textureBudgetBytes: 5000 });
-  await visit(client, { x: 0, y: 0, z: 0 });
-  await until("a texture has come", () => client.holdings.textures.size > 0);
-  await visit(client, { x: 100, y: 0, z: 0 });
-  const held = [...client.holdings.textures.values()];
-  assert.deepEqual(
-    held.map(({ width, height, file }) => [width, height, file.type]),
-    [[32, 32, "image/png"]],
-  );
 });
 
 await test("textures are drawn upright, with their wrapping, alpha and colour space", async (t) => {
@@ -102,6 +96,20 @@ await test("textures outlast a lost server and a lost graphics context", async (
   await tab.loseGraphicsContext();
   assert.deepEqual(quarters(await photograph(tab), "mask"), ["r", "g", "b", ""]);
   assert.equal(tab.textures.length, 2);
+});
+
+await test("with room for one texture, the nearest is drawn and the other's mean", async (t) => {
+  const { tab } = await open(t, "?textures=0.005");
+  const jump = (hash: string) => tab.page.evaluate((to) => (location.hash = to), hash);
+  await awaitTextures(tab, 1);
+  await jump(`#at=${ANNEX_X},0,0&fly`);
+  await until("the grey texture has come", () => tab.textures.length === 2);
+  await jump(AT_THE_ORIGIN);
+  const picture = await awaitTextures(tab, 3);
+  assert.deepEqual(tab.textures, [0, 1, 0]);
+  assert.deepEqual(quarters(picture, "mask"), ["r", "g", "b", ""]);
+  assert.equal(hueOf(picture("greyTexture", 0.3, 0.5)), "rgb");
+  assert.deepEqual(tab.errors, []);
 });
 
 await test("with textures turned off, surfaces have their mean colours", async (t) => {

@@ -18,6 +18,8 @@ export const PANELS = {
   mirror: [3, -2],
 } as const;
 export type Panel = keyof typeof PANELS;
+/** Far to the east hangs one more panel with the grey texture. */
+export const ANNEX_X = 300;
 
 const IMAGE_SIDE = 32;
 /** From the top left, row by row: red, green, blue, and a yellow that is wholly clear. */
@@ -121,6 +123,7 @@ export function importGallery(): string {
   hang("repeat", textured(0), [MANY_REPEATS, MANY_REPEATS + 2]);
   hang("clamp", textured(1), [0, 2]);
   hang("mirror", textured(2), [0, 2]);
+  gltf.square([ANNEX_X, PANEL_Y, 0], PANEL_SIDE_M, textured(3));
   const text = gltf.toText({
     images: [QUARTERS, [GREY, GREY, GREY, GREY]].map((quarters) => ({ uri: pngUri(quarters) })),
     samplers: [{ wrapS: CLAMP }, { wrapS: MIRROR }],
