@@ -86,6 +86,7 @@ test("numbers past 32 bits keep their value and sign", () => {
     ],
     indices: [0, 1, 2],
     materials: [7],
+    uvs: undefined,
     isExtrusion: false,
   });
 });
