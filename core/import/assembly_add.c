@@ -135,7 +135,7 @@ static sl_status add_feature(adder *self, size_t number, sl_error *error) {
                            self->decimals, error);
 }
 
-static sl_affine apply_options(const sl_import_job *job, sl_model_frame frame) {
+static sl_affine apply_options(sl_import_job *job, sl_model_frame frame) {
     const sl_import_options *options = &job->options;
     if (options->up != SL_UP_AUTOMATIC) {
         frame.to_z_up = options->up == SL_UP_Z ? sl_affine_identity() : sl_affine_y_up();

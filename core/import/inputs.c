@@ -144,6 +144,10 @@ static sl_status read_collection(input *self, sl_home *home, sl_error *error) {
     sl_status status = sl_list_inputs(home, &files.found, &files.paths, error);
     size_t used = strlen(self->name);
     size_t top = (home->folder ? strlen(home->folder) : 0) + (self->name[used - 1] == '/');
+    sl_report *report = &self->job->report;
+    if (!report->member) {
+        report->member = self->name + used + (self->name[used - 1] != '/');
+    }
     for (size_t i = 0; status == SL_OK && i < files.paths.count; i++) {
         const char *path = files.paths.items[i];
         if (sl_map_find(&home->opened, sl_path_key(path))) {
@@ -152,7 +156,6 @@ static sl_status read_collection(input *self, sl_home *home, sl_error *error) {
         snprintf(self->name + used, sizeof self->name - used, "%s", path + top);
         status = open_member(self, &files, path, error);
         if (status == SL_OK) {
-            sl_report_flush(&self->job->report);
             self->name[used] = 0;
         }
     }
@@ -266,10 +269,12 @@ sl_status sl_read_input(sl_import_job *job, const char *location, bool alone, sl
     sl_import_summary before = job->report.summary;
     sl_home home = {.report = &job->report};
     sl_status status = read_named(&self, &home, location, error);
+    job->report.member = NULL;
     if (status == SL_OK) {
         status = conclude(&self, &before, alone, error);
     }
     sl_home_release(&home);
+    sl_map_release(&job->report.warned);
     if (status != SL_OK) {
         sl_error_prefix(error, "%s", self.name);
     }

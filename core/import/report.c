@@ -7,6 +7,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <xxhash.h>
 
 sl_status sl_report_progress(sl_report *report, uint64_t bytes_read, uint64_t bytes_total,
                              sl_error *error) {
@@ -40,21 +41,32 @@ void sl_clean_message(char *message) {
     }
 }
 
-void sl_report_warning(const sl_report *report, const char *format, ...) {
-    if (!report->options->on_warning) {
-        return;
+static void warn(const sl_report *report, const char *text) {
+    const char *input = report->progress.input;
+    char message[2048];
+    snprintf(message, sizeof message, "%.500s%s%s", input ? input : "", input ? ": " : "", text);
+    sl_clean_message(message);
+    if (report->options->on_warning) {
+        report->options->on_warning(report->options->context, message);
     }
-    char message[1024] = "";
-    if (report->progress.input) {
-        snprintf(message, sizeof message, "%.500s: ", report->progress.input);
-    }
-    size_t used = strlen(message);
+}
+
+void sl_report_warning(sl_report *report, const char *format, ...) {
+    char text[1024];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(message + used, sizeof message - used, format, arguments);
+    vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    sl_clean_message(message);
-    report->options->on_warning(report->options->context, message);
+    uint64_t *count = report->member
+                          ? sl_map_find_or_add(&report->warned, XXH3_64bits(text, strlen(text)), 0)
+                          : NULL;
+    if (count && (*count)++ > 0) {
+        report->place[0] = 0;
+        sl_report_tally(report, "more files with \"%.100s%s\"", text,
+                        strlen(text) > 100 ? "..." : "");
+    } else {
+        warn(report, text);
+    }
 }
 
 void sl_report_tally(sl_report *report, const char *format, ...) {
@@ -69,10 +81,13 @@ void sl_report_tally(sl_report *report, const char *format, ...) {
             return;
         }
     }
-    if (report->tally_count < SL_LENGTH(report->tallies)) {
-        memcpy(tally.first_place, report->place, sizeof report->place);
-        report->tallies[report->tally_count++] = tally;
+    if (report->tally_count == SL_LENGTH(report->tallies)) {
+        sl_report_flush(report);
     }
+    const char *member = report->member ? report->member : "";
+    snprintf(tally.first_place, sizeof tally.first_place, "%.150s%s%s", member,
+             member[0] && report->place[0] ? ", " : "", report->place);
+    report->tallies[report->tally_count++] = tally;
 }
 
 void sl_report_skip(sl_report *report, const char *why) {
@@ -83,8 +98,10 @@ void sl_report_skip(sl_report *report, const char *why) {
 void sl_report_flush(sl_report *report) {
     for (size_t i = 0; i < report->tally_count; i++) {
         const sl_tally *tally = &report->tallies[i];
-        sl_report_warning(report, "%s: %" PRIu64 " (%s%s)", tally->what, tally->count,
-                          tally->count > 1 ? "the first is " : "", tally->first_place);
+        char text[sizeof *tally + 64];
+        snprintf(text, sizeof text, "%s: %" PRIu64 " (%s%s)", tally->what, tally->count,
+                 tally->count > 1 ? "the first is " : "", tally->first_place);
+        warn(report, text);
     }
     report->tally_count = 0;
 }

@@ -3,6 +3,7 @@
 #define SL_IMPORT_REPORT_H
 
 #include "base/array.h"
+#include "base/map.h"
 
 #include <sightline/import.h>
 
@@ -13,7 +14,7 @@ enum {
 /// Something that may happen thousands of times in one input, and is reported once.
 typedef struct sl_tally {
     char what[160];
-    char first_place[SL_PLACE_SIZE];
+    char first_place[2 * SL_PLACE_SIZE];
     uint64_t count;
 } sl_tally;
 
@@ -22,7 +23,9 @@ typedef struct sl_report {
     sl_import_progress progress;
     sl_import_summary summary;
     char place[SL_PLACE_SIZE]; ///< Where in the input the importer is, such as "feature 12".
-    sl_tally tallies[32];      ///< More than the kinds of thing that any importer counts.
+    const char *member; ///< The file in hand, from the top of its folder or zip. May be NULL.
+    sl_map warned;      ///< Hashes of the warnings about members so far.
+    sl_tally tallies[64];
     size_t tally_count;
 } sl_report;
 
@@ -33,8 +36,8 @@ sl_status sl_report_progress(sl_report *report, uint64_t bytes_read, uint64_t by
 void sl_report_place(sl_report *report, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
-/// Warns at once, naming the input.
-void sl_report_warning(const sl_report *report, const char *format, ...)
+/// Warns at once, naming the input. What was said of another file in its folder is only counted.
+void sl_report_warning(sl_report *report, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
 /// Counts an event at the current place. The text names it in the plural.

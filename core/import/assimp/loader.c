@@ -137,7 +137,7 @@ void sl_assimp_report(const sl_assimp_model *model, sl_report *report) {
     }
 }
 
-void sl_warn_of_rounding(const sl_report *report, double rounding_m) {
+void sl_warn_of_rounding(sl_report *report, double rounding_m) {
     if (rounding_m >= 0.001) {
         sl_report_warning(report,
                           "positions may be off by %.0f mm, as assimp holds them as floats; export "

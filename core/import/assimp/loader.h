@@ -74,7 +74,7 @@ void sl_assimp_release(sl_assimp_model *model);
 void sl_assimp_report(const sl_assimp_model *model, sl_report *report);
 
 /// Warns if `rounding_m` spoils millimetres.
-void sl_warn_of_rounding(const sl_report *report, double rounding_m);
+void sl_warn_of_rounding(sl_report *report, double rounding_m);
 
 /// Loads the input and adds it to the scene. `frame` may be NULL, for the one that assimp found.
 sl_status sl_assimp_import(sl_import_job *job, const sl_source *source, sl_assimp_input *input,

@@ -61,6 +61,17 @@ Test(collection, a_folder_and_its_zip_give_one_scene_across_formats_and_systems)
     }
 }
 
+Test(collection, what_many_files_have_in_common_is_said_once) {
+    for (int i = 0; i < 9; i++) {
+        put(test_format("town/%d.json", i), COLLECTION(FOOTPRINT("`id`:`caf\xe9`", PLOT)));
+    }
+    const char *warnings = import_path(test_path("town")).warnings;
+    ASSERT_CONTAINS(warnings, "town/0.json: the text is not UTF-8");
+    ASSERT_CONTAINS(warnings, ": 8 (the first is 1.json)");
+    ASSERT_CONTAINS(warnings, "--default-height): 9 (the first is 0.json, feature 1");
+    cr_assert_null(strstr(warnings, "2.json"));
+}
+
 Test(collection, a_fault_names_the_file_inside_and_nothing_is_written) {
     const char *cut = put("town/cut.json", "{`features`:[");
     const char *zip = ZIP("town.zip", "a.json", put("town/a.json", HOUSE), "in/cut.json", cut);
