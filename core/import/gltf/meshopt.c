@@ -30,7 +30,7 @@ static bool read_group(sl_span *rest, size_t bits, uint8_t *deltas) {
     unsigned ones = (1U << bits) - 1;
     for (size_t i = 0; bits > 0 && i < GROUP_SIZE; i++) {
         size_t shift = bits == 1 ? i % 8 : 8 - bits - i * bits % 8;
-        deltas[i] = (uint8_t)(packed.bytes[i * bits / 8] >> shift & ones);
+        deltas[i] = (uint8_t)((unsigned)packed.bytes[i * bits / 8] >> shift & ones);
         if (bits < 8 && deltas[i] == ones) {
             sl_span whole;
             if (!sl_span_take(rest, 1, &whole)) {
