@@ -142,7 +142,7 @@ Test(scene_file, that_is_damaged_and_unchecked_is_safe_to_use, .timeout = 120) {
         const sl_section_record *section = &f.table[round % f.header->section_count];
         uint32_t words = (uint32_t)(section->record_count * section->record_size / sizeof *WORDS);
         memcpy(damaged, f.bytes, f.size);
-        for (uint32_t i = 0; i <= words / 50; i++) {
+        for (uint32_t i = 0; words > 0 && i <= words / 50; i++) {
             memcpy(damaged + section->offset + sizeof *WORDS * sl_random_below(&random, words),
                    &WORDS[sl_random_below(&random, 8)], sizeof *WORDS);
         }

@@ -1,8 +1,10 @@
 // The replica fails on a texture that is sent twice, unasked for or over the budget, so every test
 // here checks those too.
+#include "scene/scene.h"
 #include "streaming/scenes.h"
 #include "streaming/simulation.h"
 #include "streaming/streets.h"
+#include "support/files.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
@@ -195,6 +197,35 @@ Test(textures, go_on_from_where_they_were_in_the_next_cell) {
     start_a_texture();
     cr_assert_eq(held_at((sl_vec3){SOUTH.x + 16, SOUTH.y, SOUTH.z}), SOUTHERN);
     cr_assert_eq(texture_bytes, (size_t)2 * TEST_POSTER_BYTES);
+}
+
+static void assert_inside(const sl_scene *scene, const void *bytes, size_t size) {
+    size_t offset = (uintptr_t)bytes - (uintptr_t)scene->file.bytes;
+    cr_assert(size == 0 || (offset <= scene->file.size && size <= scene->file.size - offset));
+}
+
+Test(textures, in_a_damaged_file_never_point_outside_it) {
+    size_t size = 0;
+    char *bytes = test_read_file(sim.scene->path, &size);
+    const sl_section *sections = sim.scene->file.sections;
+    const uint8_t *images = sections[SL_SECTION_IMAGES].records;
+    for (const uint8_t *at = sections[SL_SECTION_TEXTURINGS].records;
+         at < sim.scene->file.bytes + size;
+         at += at == images ? sections[SL_SECTION_IMAGES].count : 4) {
+        char *changed = &bytes[at - sim.scene->file.bytes + 3];
+        *changed ^= 0x7f;
+        sl_scene *scene = test_open_scene(test_write_file("damaged.sight", bytes, size));
+        *changed ^= 0x7f;
+        for (uint32_t i = 0; i < scene->info.object_count; i++) {
+            sl_texture texture =
+                sl_scene_texture(scene, sl_scene_material_texturing(scene, i).texture);
+            assert_inside(scene, texture.bytes, texture.size);
+            size_t count = 0;
+            const uint32_t *uses = sl_scene_object_textures(scene, i, &count);
+            assert_inside(scene, uses, count * sizeof *uses);
+        }
+        sl_scene_close(scene);
+    }
 }
 
 static sl_status deliver_part(uint32_t id, uint32_t offset, size_t length) {
