@@ -225,16 +225,16 @@ static bool put_wide_run(sl_bytes *out, const char **at, size_t digit_count) {
         }
         ok = put_code(out, code);
     }
-    *at += sl_step_says(*at, "\\X0\\") ? 4 : 0;
+    *at += strncmp(*at, "\\X0\\", 4) == 0 ? 4 : 0;
     return ok;
 }
 
 /// Copies one character, or decodes one escape.
 static bool put_next(sl_bytes *out, const char **at) {
     const char *from = *at;
-    const char *after_x = from + (sl_step_says(from, "\\X\\") ? 3 : 0);
+    const char *after_x = from + (strncmp(from, "\\X\\", 3) == 0 ? 3 : 0);
     uint32_t code = 0;
-    if (sl_step_says(from, "\\X2\\") || sl_step_says(from, "\\X4\\")) {
+    if (strncmp(from, "\\X2\\", 4) == 0 || strncmp(from, "\\X4\\", 4) == 0) {
         *at += 4;
         return put_wide_run(out, at, from[2] == '2' ? 4 : 8);
     }

@@ -72,6 +72,10 @@ static sl_status read_statement(sl_ply_file *file, const char *keyword, char *re
         if (!SL_PUSH(&file->images, strdup(rest)) || !file->images.items[file->images.count - 1]) {
             return SL_FAIL_MEMORY(error);
         }
+    } else if (*keyword && strcasecmp(keyword, "ply") != 0 && strcasecmp(keyword, "comment") != 0 &&
+               strcasecmp(keyword, "obj_info") != 0) {
+        sl_report_place(file->text.source->report, "line %" PRIu64, file->text.line_number);
+        sl_report_tally(file->text.source->report, "unknown lines of the header ignored");
     }
     return SL_OK;
 }

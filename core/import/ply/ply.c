@@ -210,6 +210,8 @@ static sl_status read_element(reader *self, const sl_ply_element *element, sl_er
 static sl_status prepare(reader *self, sl_source *source, sl_error *error) {
     const sl_ply_file *file = &self->file;
     self->vertex_count = count_of(file, "vertex");
+    sl_report_flush(&self->job->report);
+    sl_report_place(&self->job->report, "among its faces");
     if (count_of(file, "face") + count_of(file, "tristrips") == 0) {
         return SL_FAIL(error, SL_ERROR_UNSUPPORTED,
                        "this is a point cloud, which holds no surfaces; make a mesh of it first, "

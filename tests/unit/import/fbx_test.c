@@ -97,11 +97,11 @@ typedef struct record {
     size_t depth;
     const char *name;
     uint32_t value_count;
-    const char *values;
     uint32_t size;
+    const char *values;
 } record;
 
-#define VALUES(count, bytes) (count), (bytes), sizeof(bytes) - 1
+#define VALUES(count, bytes) (count), sizeof(bytes) - 1, (bytes)
 #define ID(byte) "L" byte "\0\0\0\0\0\0\0"
 #define ZERO "\0\0\0\0"
 #define TWO "\0\0\0\x40"

@@ -92,7 +92,7 @@ Test(ifc, openings_are_cut_and_neither_they_nor_spaces_are_drawn) {
 #define OPENING(id, at, x, y, z)                                                                   \
     ELEMENT(id, "IFCOPENINGELEMENT", "$")                                                          \
     BLOCK(id, "#" id "5", x, y, z)                                                                 \
-        AXES(id "5", at, "$,$") "#" id "6=IFCRELVOIDSELEMENT('r',$,$,$,#10,#" id ");"
+    AXES(id "5", at, "$,$") "#" id "6=IFCRELVOIDSELEMENT('r',$,$,$,#10,#" id ");"
 
 Test(ifc, openings_may_be_flush_overlap_repeat_or_only_touch) {
     measures wall = first_of(METRES WALL("$") OPENING("11", "0.,0.,0.", "1.", "1.", "2.")

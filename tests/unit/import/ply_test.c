@@ -90,5 +90,7 @@ Test(ply, point_clouds_and_faults_are_named) {
     assert_refused(TEXT(FACES("1") CORNERS "3 0 1 2 3\n"), "line 14: the values do not match");
     assert_refused(TEXT(FACES("99999999999") CORNERS "3 0 1 2\n"), "cut short");
     assert_refused(TEXT("property real w\n"), "line 7: \"real\" is not a type");
+    ASSERT_CONTAINS(import_text(TEXT("made by hand\n" FACES("1") CORNERS "3 0 1 2\n")).warnings,
+                    "unknown lines of the header ignored: 1 (line 7)");
     ASSERT_CONTAINS(import_text(SHEET "3 0 1 2\n").warnings, "ignored line 15");
 }
