@@ -10,8 +10,8 @@
 
 #define SL_CM_PER_M 100.0
 
-/// Lines that are n times as long as their box is wide may cross about n * n times. Real ones stay
-/// under a quarter of this.
+/// Lines that are n times as long as their box is wide may cross about n * n times. This many on a
+/// tile of ground would be lines about 30 cm apart.
 #define SL_MOST_TANGLE 300.0
 
 typedef const struct GEOSGeom_t sl_figure;

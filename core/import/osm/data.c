@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-/// Twenty times what a country with its name in every language has.
+/// Room for 2,000 tags of the longest that OpenStreetMap allows, in ASCII.
 enum {
     MOST_TAG_MB = 1
 };

@@ -16,7 +16,7 @@ enum {
     LARGEST_BLOCK = 32 << 20
 };
 
-/// Real files take up to 15 bytes of memory for one of their own. Deflate and the string table
+/// A real file grows a few times when unpacked. Deflate and the string table
 /// could each multiply a file by a thousand.
 enum {
     MOST_EXPANSION = 500,

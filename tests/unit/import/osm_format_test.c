@@ -56,6 +56,8 @@ Test(osm_xml, faults_name_their_line_and_cause) {
     assert_refused(OSM("<node id=`1` lat=`91` lon=`0`/>"), "within 90 degrees");
     assert_refused(OSM("<way id=`1`><way id=`2`/></way>"), "inside a way");
     assert_refused(OSM(NODES), "no surfaces");
+    assert_refused(OSM(test_format("<way id=`1`><tag k=`a` v=`%*d`/></way>", 1 << 20, 1)),
+                   "over 1 MB of tags");
 }
 
 Test(osm_xml, a_box_keeps_the_buildings_that_touch_it) {
