@@ -6,7 +6,7 @@
 static const double LANE_M = 3.25;
 static const double MOST_LANES = 12;
 static const double PAVEMENT_M = 2.5;
-static const double TRACK_M = 1.5;
+static const float TRACK_M = 1.5F;
 static const double NARROWEST_M = 0.3;
 static const double WIDEST_ROAD_M = 60;
 static const double WIDEST_RIVER_M = 300;
@@ -15,7 +15,7 @@ typedef struct rule {
     const char *key;
     const char *values; ///< Parted by spaces. NULL for any.
     sl_paint paint;
-    double width_m;     ///< Where the tags give none. 0 for what is always an area.
+    float width_m;     ///< Where the tags give none. 0 for what is always an area.
     bool has_pavements; ///< Unless the tags deny it.
 } rule;
 
