@@ -15,7 +15,7 @@ typedef struct rule {
     const char *key;
     const char *values; ///< Parted by spaces. NULL for any.
     sl_paint paint;
-    float width_m;     ///< Where the tags give none. 0 for what is always an area.
+    float width_m;      ///< Where the tags give none. 0 for what is always an area.
     bool has_pavements; ///< Unless the tags deny it.
 } rule;
 
@@ -29,12 +29,12 @@ static const rule RULES[] = {
     {"highway", "residential unclassified road busway primary_link secondary_link tertiary_link",
      SL_PAINT_ROAD, 6, true},
     {"highway", "living_street raceway", SL_PAINT_ROAD, 5, false},
-    {"highway", "service", SL_PAINT_ROAD, 3.5, false},
+    {"highway", "service", SL_PAINT_ROAD, 3.5F, false},
     {"highway", "pedestrian", SL_PAINT_PAVEMENT, 6, false},
     {"highway", "footway cycleway steps platform", SL_PAINT_PAVEMENT, 2, false},
     {"highway", "track", SL_PAINT_PATH, 3, false},
-    {"highway", "path bridleway", SL_PAINT_PATH, 1.5, false},
-    {"railway", "rail light_rail subway narrow_gauge funicular", SL_PAINT_BALLAST, 4.5, false},
+    {"highway", "path bridleway", SL_PAINT_PATH, 1.5F, false},
+    {"railway", "rail light_rail subway narrow_gauge funicular", SL_PAINT_BALLAST, 4.5F, false},
     {"railway", "tram", SL_PAINT_TRACK, TRACK_M, false},
     {"railway", "platform", SL_PAINT_PAVEMENT, 3, false},
     {"aeroway", "runway", SL_PAINT_ROAD, 45, false},
