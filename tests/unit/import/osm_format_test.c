@@ -251,7 +251,10 @@ Test(osm_real_data, painted_ground_has_no_cracks) {
     if (!path) {
         cr_skip_test("Helsinki is absent");
     }
-    imported scene = import_paths(&path, 1, (sl_import_options)SL_IMPORT_OPTIONS_INIT);
+    sl_import_options options = SL_IMPORT_OPTIONS_INIT;
+    options.bbox = (const double[]){24.941, 60.169, 24.945, 60.171};
+    imported scene = import_paths(&path, 1, options);
+    cr_assert_eq(scene.status, SL_OK, "%s", scene.message);
     sl_vec3 size = sl_box_size(scene.info.bounds);
     ASSERT_NEAR(open_edges_m(SL_KIND_GROUND), 2 * (size.x + size.y), 1e-6);
 }
