@@ -124,20 +124,43 @@ bool sl_url_host_is_listed(const char *url, const char *hosts) {
     return false;
 }
 
+/// Whether `query`, which may be NULL, has a parameter of the same name as `parameter`.
+static bool has_parameter(const char *query, const char *parameter) {
+    size_t length = strcspn(parameter, "=&");
+    for (const char *at = query; at && *(at += strspn(at, "&")); at += strcspn(at, "&")) {
+        if (strcspn(at, "=&") == length && strncmp(at, parameter, length) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/// Adds the parameters in `query` that the URL lacks, cutting `query` up as it goes.
+static bool inherit_query(CURLU *parsed, char *query) {
+    char *own = NULL;
+    curl_url_get(parsed, CURLUPART_QUERY, &own, 0);
+    bool ok = true;
+    char *rest = NULL;
+    for (char *at = strtok_r(query, "&", &rest); ok && at; at = strtok_r(NULL, "&", &rest)) {
+        ok =
+            has_parameter(own, at) || !curl_url_set(parsed, CURLUPART_QUERY, at, CURLU_APPENDQUERY);
+    }
+    curl_free(own);
+    return ok;
+}
+
 char *sl_url_resolve(const char *base, const char *reference) {
     CURLU *parsed = curl_url();
     char *query = NULL;
     char *joined = NULL;
     bool ok = parsed && !curl_url_set(parsed, CURLUPART_URL, base, 0);
-    bool inherits = ok && !strchr(reference, '?') &&
-                    curl_url_get(parsed, CURLUPART_QUERY, &query, 0) == CURLUE_OK;
+    bool inherits = ok && curl_url_get(parsed, CURLUPART_QUERY, &query, 0) == CURLUE_OK;
     ok = ok && !curl_url_set(parsed, CURLUPART_URL, reference, 0) &&
          !curl_url_get(parsed, CURLUPART_URL, &joined, 0);
     if (ok && inherits && sl_url_stays(base, joined)) {
         curl_free(joined);
         joined = NULL;
-        ok = !curl_url_set(parsed, CURLUPART_QUERY, query, 0) &&
-             !curl_url_get(parsed, CURLUPART_URL, &joined, 0);
+        ok = inherit_query(parsed, query) && !curl_url_get(parsed, CURLUPART_URL, &joined, 0);
     }
     char *url = ok ? strdup(joined) : NULL;
     curl_free(joined);

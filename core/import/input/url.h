@@ -19,8 +19,8 @@ char *sl_url_escape(const char *text, bool literal);
 /// Undoes percent-encoding in place, and returns the length.
 size_t sl_url_unescape(char *text);
 
-/// Resolves an escaped `reference` against `base`. One with no query of its own gets that of `base`
-/// if it stays on the server, since that is where keys and signatures are.
+/// Resolves an escaped `reference` against `base`. If it stays on the server, it gets the query
+/// parameters of `base` that it lacks, since that is where keys and signatures are.
 char *sl_url_resolve(const char *base, const char *reference);
 
 /// Whether `to` has the host and port of `from`, or only moves from http to https.

@@ -1,4 +1,5 @@
 #include "fixtures.h"
+#include "import/input/url.h"
 #include "imported.h"
 #include "web_server.h"
 
@@ -109,6 +110,18 @@ Test(url, a_key_in_the_address_is_passed_on_to_the_files_beside_it, .timeout = 6
     start_web_server(&web_servers[0]);
     cr_assert_eq(fetch("/box?key=7").features[0].first_color, 0xff0000ff);
     ASSERT_CONTAINS(web_servers[0].last_request, "GET /red.mtl?key=7 ");
+}
+
+Test(url, a_link_with_a_query_of_its_own_gains_the_parameters_that_it_lacks) {
+    const char *base = "http://127.0.0.1/a/tileset.json?key=a+b=&v=1";
+    const char *cases[][2] = {{"b.glb?v=2", "http://127.0.0.1/a/b.glb?v=2&key=a+b="},
+                              {"b.glb?keys", "http://127.0.0.1/a/b.glb?keys&key=a+b=&v=1"},
+                              {"//127.0.0.1:81/b.glb?v=2", "http://127.0.0.1:81/b.glb?v=2"}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        char *url = sl_url_resolve(base, cases[i][0]);
+        cr_assert_str_eq(url, cases[i][1]);
+        free(url);
+    }
 }
 
 static web_server *serve_box(const char *etag, size_t cut_after) {
