@@ -115,16 +115,20 @@ static sl_status refuse(const foreign_format *format, const char *name, sl_error
 
 static sl_status choose(const sl_head *head, const char *name, const sl_importer **importer,
                         sl_error *error) {
+    const sl_importer *found = NULL;
+    for (size_t i = 0; !found && i < SL_LENGTH(IMPORTERS); i++) {
+        found = IMPORTERS[i]->recognises(head) ? IMPORTERS[i] : NULL;
+    }
     for (size_t i = 0; i < SL_LENGTH(FOREIGN_FORMATS); i++) {
-        if (has_mark(head, &FOREIGN_FORMATS[i])) {
-            return refuse(&FOREIGN_FORMATS[i], name, error);
+        // XML that is read may quote other markup, as descriptions that come from KML do.
+        const foreign_format *format = &FOREIGN_FORMATS[i];
+        if (!(found && format->place == IN_XML) && has_mark(head, format)) {
+            return refuse(format, name, error);
         }
     }
-    for (size_t i = 0; i < SL_LENGTH(IMPORTERS); i++) {
-        if (IMPORTERS[i]->recognises(head)) {
-            *importer = IMPORTERS[i];
-            return SL_OK;
-        }
+    if (found) {
+        *importer = found;
+        return SL_OK;
     }
     char first = head->text[strspn(head->text, " \t\n")];
     if (!first && !memchr(head->bytes, 0, head->size)) {

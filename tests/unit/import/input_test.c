@@ -107,6 +107,15 @@ Test(input, other_formats_are_named) {
     ASSERT_CONTAINS(import_path(test_path("absent")).message, "No such file");
 }
 
+Test(input, markup_that_a_file_quotes_does_not_hide_its_format) {
+    imported scene = import_text(
+        "<osm><note><![CDATA[<html><kml>]]></note><node id=`1` lat=`0` lon=`0`/>"
+        "<node id=`2` lat=`0` lon=`0.001`/><node id=`3` lat=`0.001` lon=`0`/><way id=`1`>"
+        "<nd ref=`1`/><nd ref=`2`/><nd ref=`3`/><nd ref=`1`/><tag k=`building` "
+        "v=`yes`/></way></osm>");
+    cr_assert_eq(scene.info.feature_count, 1);
+}
+
 Test(input, endless_nesting_is_refused) {
     char brackets[1000] = "";
     memset(brackets, '[', sizeof brackets - 1);
