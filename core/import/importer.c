@@ -72,10 +72,14 @@ static sl_status record_feature(sl_import_job *job, sl_error *error) {
                                         &job->feature, error);
 }
 
+static bool is_kept_whole(const sl_import_job *job, sl_kind kind) {
+    return kind == SL_KIND_BUILDING && job->feature != SL_NO_FEATURE;
+}
+
 sl_status sl_job_add_part(sl_import_job *job, sl_kind kind, const sl_source_mesh *mesh,
                           sl_error *error) {
     sl_source_mesh kept = *mesh;
-    SL_TRY(sl_crop_mesh(&job->crop, kind, &kept, error));
+    SL_TRY(is_kept_whole(job, kind) ? SL_OK : sl_crop_mesh(&job->crop, kind, &kept, error));
     if (kept.triangle_count == 0) {
         job->was_cropped = job->was_cropped || mesh->triangle_count > 0;
         return SL_OK;
@@ -87,7 +91,7 @@ sl_status sl_job_add_part(sl_import_job *job, sl_kind kind, const sl_source_mesh
 sl_status sl_job_add_extrusion(sl_import_job *job, sl_kind kind,
                                const sl_source_extrusion *extrusion, sl_error *error) {
     sl_source_extrusion kept = *extrusion;
-    SL_TRY(sl_crop_extrusion(&job->crop, &kept, error));
+    SL_TRY(is_kept_whole(job, kind) ? SL_OK : sl_crop_extrusion(&job->crop, &kept, error));
     if (kept.triangle_count == 0) {
         job->was_cropped = job->was_cropped || extrusion->triangle_count > 0;
         return SL_OK;

@@ -151,6 +151,19 @@ static bool compose(town *self, const sl_osm_element *element, sl_figure *footpr
                   sl_add_supports(&tracer->job->report, &tracer->planar, &whole, &self->solids));
 }
 
+/// The first solid that touches `--bbox` brings in the others, even those that were cropped.
+static sl_status add_solids(town *self, sl_error *error) {
+    size_t cropped_count = 0;
+    for (size_t i = 0; i < self->solids.count; i++) {
+        SL_TRY(sl_add_solid(&self->maker, &self->solids.items[i], error));
+        cropped_count += self->tracer->job->feature == SL_NO_FEATURE;
+    }
+    for (size_t i = 0; cropped_count < self->solids.count && i < cropped_count; i++) {
+        SL_TRY(sl_add_solid(&self->maker, &self->solids.items[i], error));
+    }
+    return SL_OK;
+}
+
 static sl_status add_feature(town *self, const sl_osm_element *element, sl_figure *footprint,
                              sl_error *error) {
     sl_import_job *job = self->tracer->job;
@@ -163,9 +176,7 @@ static sl_status add_feature(town *self, const sl_osm_element *element, sl_figur
     memcpy(self->id, job->report.place, sizeof self->id);
     sl_tenant tenant = {.first_object = sl_builder_object_count(job->builder)};
     SL_TRY(sl_job_begin_feature(job, self->id, (const char *)self->attributes.items, error));
-    for (size_t i = 0; i < self->solids.count; i++) {
-        SL_TRY(sl_add_solid(&self->maker, &self->solids.items[i], error));
-    }
+    SL_TRY(add_solids(self, error));
     tenant.end_object = sl_builder_object_count(job->builder);
     if (tenant.end_object > tenant.first_object && !SL_PUSH(&job->cover.tenants, tenant)) {
         return SL_FAIL_MEMORY(error);

@@ -60,6 +60,19 @@ Test(osm_xml, faults_name_their_line_and_cause) {
                    "over 1 MB of tags");
 }
 
+Test(osm_xml, a_box_that_touches_one_part_of_a_building_keeps_them_all) {
+    sl_import_options options = plain_options();
+    options.bbox = (const double[]){1.2e-4, -1e-4, 1.4e-4, 1e-4}; // From 13 to 16 m east.
+    imported scene = import_with(OSM(osm_way(1, "0,0 30,0 30,10 0,10 0,0", "building=yes"),
+                                     osm_way(2, "0,0 10,0 10,10 0,10 0,0", "building:part=yes"),
+                                     osm_way(3, "10,0 20,0 20,10 10,10 10,0", "building:part=yes"),
+                                     osm_way(4, "20,0 30,0 30,10 20,10 20,0", "building:part=yes")),
+                                 options);
+    cr_assert_eq(scene.info.feature_count, 1);
+    assert_size(scene.features[0].bounds, (sl_vec3){30, 10, 9}, 0.05);
+    ASSERT_NEAR(scene.features[0].volume_m3, 2700, 10);
+}
+
 Test(osm_xml, a_box_keeps_the_buildings_that_touch_it) {
     sl_import_options options = plain_options();
     options.bbox = (const double[]){-1e-4, -1e-4, 1e-4, 1e-4};
