@@ -52,6 +52,8 @@ typedef struct sl_importer {
     bool (*recognises)(const sl_head *head);
     /// Adds the input's features to the builder. An error names the place, but not the input.
     sl_status (*read)(sl_import_job *job, sl_source *source, sl_error *error);
+    /// For a tileset: opens and closes the tilesets that it names, so that its home knows of them.
+    sl_status (*touch_nested)(sl_source *source, sl_error *error);
     bool is_model; ///< Whether `--up` applies.
     sl_folder_role role;
 } sl_importer;
@@ -95,7 +97,7 @@ sl_status sl_job_begin_feature(sl_import_job *job, const char *id, const char *a
                                sl_error *error);
 
 /// Each crops its geometry to `--bbox` and gives it to the builder. A building's solids are found
-/// call by call, so pass all its surfaces in one.
+/// call by call, so pass all its surfaces in one. Once part of a building is kept, the rest is.
 sl_status sl_job_add_part(sl_import_job *job, sl_kind kind, const sl_source_mesh *mesh,
                           sl_error *error);
 sl_status sl_job_add_extrusion(sl_import_job *job, sl_kind kind,

@@ -33,7 +33,8 @@ typedef struct collection {
     sl_home *home;
     sl_listing found;
     sl_paths paths;
-    sl_map tileset_folders;
+    sl_map nested;          ///< The tilesets that another names.
+    sl_map tileset_folders; ///< 1 once a tileset in it has been read as an input, and 0 before.
 } collection;
 
 static sl_status read_zip(input *self, sl_source *source, sl_error *error);
@@ -70,11 +71,11 @@ static uint64_t folder_key(const char *path, const char *end) {
     return sl_path_key(folder);
 }
 
-/// Whether a tileset has been read in a folder above `path`, or with `beside`, in its own.
-static bool is_under_tileset(const collection *files, const char *path, bool beside) {
+/// A tile gives way to any tileset in its folder or above, and a tileset to an input above.
+static bool is_under_tileset(const collection *files, const char *path, bool is_tile) {
     for (const char *slash = path; (slash = strchr(slash, '/')); slash++) {
-        if ((beside || strchr(slash + 1, '/')) &&
-            sl_map_find(&files->tileset_folders, folder_key(path, slash))) {
+        const uint64_t *was_read = sl_map_find(&files->tileset_folders, folder_key(path, slash));
+        if (was_read && (is_tile || (*was_read && strchr(slash + 1, '/')))) {
             return true;
         }
     }
@@ -138,10 +139,47 @@ static sl_status open_member(input *self, collection *files, const char *path, s
     return status;
 }
 
+/// Names do not tell a root from the tilesets in it, which lack its transform if read alone. A
+/// fault is left for when the file is read.
+static sl_status survey_tileset(input *self, collection *files, const char *path, sl_error *error) {
+    sl_source source;
+    const sl_importer *importer = NULL;
+    sl_error cause;
+    sl_status status = sl_home_open_path(files->home, path, &source, &cause);
+    if (status == SL_OK) {
+        status = identify(self, &source, &importer, &cause);
+    }
+    if (status == SL_OK && importer && importer->touch_nested) {
+        uint64_t folder = folder_key(path, sl_file_name(path) - 1);
+        status = sl_map_find_or_add(&files->tileset_folders, folder, false)
+                     ? importer->touch_nested(&source, &cause)
+                     : SL_FAIL_MEMORY(&cause);
+    }
+    sl_source_close(&source);
+    return status == SL_ERROR_CANCELLED || status == SL_ERROR_MEMORY
+               ? SL_FAIL(error, status, "%s", cause.message)
+               : SL_OK;
+}
+
+static sl_status survey_collection(input *self, collection *files, sl_error *error) {
+    SL_TRY(sl_list_inputs(files->home, &files->found, &files->paths, error));
+    if (files->paths.count < 2) {
+        return SL_OK;
+    }
+    sl_projection_expect_several(self->job->projection);
+    for (size_t i = 0; i < files->paths.count; i++) {
+        const char *path = files->paths.items[i];
+        SL_TRY(sl_has_extension(path, "json") ? survey_tileset(self, files, path, error) : SL_OK);
+    }
+    files->nested = files->home->opened;
+    files->home->opened = (sl_map){0};
+    return SL_OK;
+}
+
 /// After a failure, `self->name` is that of the file at fault.
 static sl_status read_collection(input *self, sl_home *home, sl_error *error) {
     collection files = {.home = home};
-    sl_status status = sl_list_inputs(home, &files.found, &files.paths, error);
+    sl_status status = survey_collection(self, &files, error);
     size_t used = strlen(self->name);
     size_t top = (home->folder ? strlen(home->folder) : 0) + (self->name[used - 1] == '/');
     sl_report *report = &self->job->report;
@@ -150,7 +188,8 @@ static sl_status read_collection(input *self, sl_home *home, sl_error *error) {
     }
     for (size_t i = 0; status == SL_OK && i < files.paths.count; i++) {
         const char *path = files.paths.items[i];
-        if (sl_map_find(&home->opened, sl_path_key(path))) {
+        uint64_t key = sl_path_key(path);
+        if (sl_map_find(&home->opened, key) || sl_map_find(&files.nested, key)) {
             continue;
         }
         snprintf(self->name + used, sizeof self->name - used, "%s", path + top);
@@ -159,6 +198,11 @@ static sl_status read_collection(input *self, sl_home *home, sl_error *error) {
             self->name[used] = 0;
         }
     }
+    for (size_t i = 0; i < files.paths.count; i++) {
+        uint64_t key = sl_path_key(files.paths.items[i]);
+        self->unused_count += sl_map_find(&files.nested, key) && !sl_map_find(&home->opened, key);
+    }
+    sl_map_release(&files.nested);
     sl_listing_release(&files.found);
     SL_RELEASE(&files.paths);
     sl_map_release(&files.tileset_folders);
@@ -267,6 +311,9 @@ sl_status sl_read_input(sl_import_job *job, const char *location, bool alone, sl
     sl_display_name(location, self.name, sizeof self.name);
     job->report.progress.input = self.name;
     sl_import_summary before = job->report.summary;
+    if (!alone) {
+        sl_projection_expect_several(job->projection);
+    }
     sl_home home = {.report = &job->report};
     sl_status status = read_named(&self, &home, location, error);
     job->report.member = NULL;

@@ -33,8 +33,10 @@ struct sl_projection {
     double grid_unit_m;
     PJ *to_degrees; ///< Made when it is first needed.
     bool has_unplaced_input;
+    bool has_several_files;
 
     reference_system source;
+    reference_system overridden; ///< The file's own, where the options give one to several files.
     bool degrees_by_default;
     bool axes_in_doubt;
     bool likely_as_defined;
@@ -122,7 +124,8 @@ static void resolve(PJ_CONTEXT *context, const char *name, bool from_user,
 static void forget_source(sl_projection *self) {
     proj_destroy(self->source.crs);
     proj_destroy(self->to_scene);
-    self->source = (reference_system){0};
+    proj_destroy(self->overridden.crs);
+    self->source = self->overridden = (reference_system){0};
     self->to_scene = NULL;
     self->axes_in_doubt = self->prepared = self->north_first = false;
 }
@@ -156,6 +159,10 @@ void sl_projection_destroy(sl_projection *projection) {
     free(projection);
 }
 
+void sl_projection_expect_several(sl_projection *projection) {
+    projection->has_several_files = true;
+}
+
 sl_status sl_projection_set_source(sl_projection *projection, const char *crs,
                                    bool degrees_by_default, sl_error *error) {
     const char *chosen = projection->report->options->crs;
@@ -170,6 +177,9 @@ sl_status sl_projection_set_source(sl_projection *projection, const char *crs,
                        "--crs: \"%.200s\" is no coordinate system that PROJ knows; give a code "
                        "such as EPSG:28992, a PROJ string, WKT, or \"local\"",
                        chosen);
+    }
+    if (chosen && projection->has_several_files && (crs || degrees_by_default)) {
+        resolve(projection->context, crs ? crs : DEGREES, false, &projection->overridden);
     }
     if (!projection->source.crs) {
         sl_report_warning(projection->report,
@@ -317,12 +327,13 @@ static bool is_defined_north_first(const sl_projection *self) {
 }
 
 /// How many degrees a point, east first, lies outside the area that its system is meant for.
-static double degrees_astray(const sl_projection *self, PJ *to_degrees, sl_vec3 point) {
+static double degrees_astray(const sl_projection *self, const PJ *crs, PJ *to_degrees,
+                             sl_vec3 point) {
     double west = -180;
     double south = -90;
     double east = 180;
     double north = 90;
-    proj_get_area_of_use(self->context, self->source.crs, &west, &south, &east, &north, NULL);
+    proj_get_area_of_use(self->context, crs, &west, &south, &east, &north, NULL);
     sl_vec3 at = transform(to_degrees, point);
     if (!sl_vec3_is_finite(at) || fabs(at.y) > 90) {
         return INFINITY;
@@ -344,8 +355,10 @@ static bool judge_axes(const sl_projection *self, sl_vec3 point) {
     bool likely = defined && self->likely_as_defined;
     PJ *degrees = proj_create(self->context, DEGREES);
     PJ *to_degrees = join_systems(self->context, self->source.crs, degrees);
-    double as_likely = degrees_astray(self, to_degrees, likely ? swap_axes(point) : point);
-    double otherwise = degrees_astray(self, to_degrees, likely ? point : swap_axes(point));
+    double as_likely =
+        degrees_astray(self, self->source.crs, to_degrees, likely ? swap_axes(point) : point);
+    double otherwise =
+        degrees_astray(self, self->source.crs, to_degrees, likely ? point : swap_axes(point));
     proj_destroy(to_degrees);
     proj_destroy(degrees);
     bool overruled = otherwise < MOST_DEGREES_ASTRAY && as_likely > otherwise + CLEAR_LEAD_DEGREES;
@@ -364,12 +377,48 @@ void sl_projection_doubt_axes(sl_projection *projection, bool likely_as_defined)
     projection->likely_as_defined = likely_as_defined;
 }
 
+/// Whether a point, in either order, lies where a system is used.
+static bool fits(const sl_projection *self, const reference_system *system, sl_vec3 point) {
+    static const double MOST_DEGREES_ASTRAY = 1;
+    if (system->angular && sl_max(fabs(point.x), fabs(point.y)) > 180) {
+        return false;
+    }
+    PJ *degrees = proj_create(self->context, DEGREES);
+    PJ *to_degrees = join_systems(self->context, system->crs, degrees);
+    double astray = fmin(degrees_astray(self, system->crs, to_degrees, point),
+                         degrees_astray(self, system->crs, to_degrees, swap_axes(point)));
+    proj_destroy(to_degrees);
+    proj_destroy(degrees);
+    return astray < MOST_DEGREES_ASTRAY;
+}
+
+/// `--crs` is often given for the one file of several that has no system.
+static void weigh_override(sl_projection *self, sl_vec3 point) {
+    reference_system own = self->overridden;
+    if (!own.crs || own.geocentric ||
+        proj_is_equivalent_to_with_ctx(self->context, own.crs, self->source.crs,
+                                       PJ_COMP_EQUIVALENT) ||
+        !fits(self, &own, point)) {
+        return;
+    }
+    if (fits(self, &self->source, point)) {
+        sl_report_warning(self->report, "--crs replaces its own coordinate system, %s",
+                          proj_get_name(own.crs));
+        return;
+    }
+    sl_report_warning(self->report, "the coordinates do not fit --crs, and were read as %s",
+                      proj_get_name(own.crs));
+    self->overridden = self->source;
+    self->source = own;
+}
+
 static sl_status prepare(sl_projection *self, sl_vec3 point, sl_error *error) {
     reference_system *source = &self->source;
     if (!source->crs && self->degrees_by_default) {
         SL_TRY(assume_system(self, point, error));
     }
     self->prepared = true;
+    weigh_override(self, point);
     warn_of_mixed_systems(self);
     if (!source->crs) {
         source->unit_m = source->height_m = self->report->options->scale;

@@ -14,6 +14,9 @@ typedef struct sl_projection sl_projection;
 sl_status sl_projection_create(sl_report *report, sl_projection **projection, sl_error *error);
 void sl_projection_destroy(sl_projection *projection);
 
+/// Says that there is more than one file, so that the options' system may not be meant for all.
+void sl_projection_expect_several(sl_projection *projection);
+
 /// Starts on an input that calls its coordinate system `crs`, which may be NULL. With none,
 /// `degrees_by_default` says whether coordinates that could be longitude and latitude are.
 sl_status sl_projection_set_source(sl_projection *projection, const char *crs,

@@ -6,7 +6,7 @@
 #include <limits.h>
 #include <sys/stat.h>
 
-static bool has_extension(const char *path, const char *extension) {
+bool sl_has_extension(const char *path, const char *extension) {
     const char *dot = strrchr(sl_file_name(path), '.');
     return dot && strcasecmp(dot + 1, extension) == 0;
 }
@@ -17,7 +17,7 @@ static bool may_be_input(const char *path) {
                                            "dds", "ktx2", "mtl", "bin", "xsd", "subtree", "dbf",
                                            "shx", "prj",  "cpg", "md",  "pdf", "sight",   "cells"};
     for (size_t i = 0; i < SL_LENGTH(SERVANTS); i++) {
-        if (has_extension(path, SERVANTS[i])) {
+        if (sl_has_extension(path, SERVANTS[i])) {
             return false;
         }
     }
@@ -57,7 +57,7 @@ static size_t rank(const char *path) {
     for (const char *at = path; *at; at++) {
         depth += *at == '/';
     }
-    return has_extension(path, "json")
+    return sl_has_extension(path, "json")
                ? 2 * depth + (strcasecmp(sl_file_name(path), "tileset.json") != 0)
                : SIZE_MAX;
 }

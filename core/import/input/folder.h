@@ -11,4 +11,7 @@ typedef SL_ARRAY(const char *) sl_paths;
 /// `found` holds the text of `paths`. Release both, even after a failure.
 sl_status sl_list_inputs(const sl_home *home, sl_listing *found, sl_paths *paths, sl_error *error);
 
+/// In any case. `extension` has no dot.
+bool sl_has_extension(const char *path, const char *extension);
+
 #endif

@@ -31,6 +31,7 @@ static bool recognises_tile(const sl_head *head) {
 const sl_importer sl_tileset_importer = {.name = "3D Tiles",
                                          .recognises = recognises_tileset,
                                          .read = read_tiles,
+                                         .touch_nested = sl_touch_nested_tilesets,
                                          .is_model = true,
                                          .role = SL_ROLE_TILESET};
 

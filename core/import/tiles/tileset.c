@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "import/gltf/earth.h"
 #include "import/input/json.h"
+#include "import/input/url.h"
 #include "import/tiles/content.h"
 #include "import/tiles/cover.h"
 #include "import/tiles/implicit.h"
@@ -256,8 +257,8 @@ static sl_status visit_children(walker *self, const tile *here, sl_error *error)
 }
 
 /// A tile whose content is a tileset should have no children. Where it has, both are refinements.
-static bool names_tileset(const tile *here) {
-    const char *uri = uri_of(sl_json_member(here->json, "content"));
+static bool names_tileset(const sl_json *json) {
+    const char *uri = uri_of(sl_json_member(json, "content"));
     size_t length = uri ? strcspn(uri, "?#") : 0;
     return length > strlen(".json") &&
            strncasecmp(uri + length - strlen(".json"), ".json", strlen(".json")) == 0;
@@ -268,7 +269,7 @@ static sl_status refine(walker *self, const tile *here, sl_error *error) {
     sl_cover_part below = {&self->cover, self->cover.patches.count};
     SL_TRY(visit_children(self, here, error));
     uint64_t own_before = self->own_mesh_count;
-    if (here->adds || names_tileset(here) || !sl_cover_has(below, true)) {
+    if (here->adds || names_tileset(here->json) || !sl_cover_has(below, true)) {
         SL_TRY(read_contents(self, here, NULL, error));
     } else if (sl_cover_has(below, false)) {
         SL_TRY(read_contents(self, here, &below, error));
@@ -360,5 +361,35 @@ sl_status sl_read_tileset(sl_gltf_input *input, const sl_source *source, sl_span
         status = SL_FAIL(error, SL_ERROR_IO, "%s", self.first_failure.message);
     }
     SL_RELEASE(&self.cover.patches);
+    return status;
+}
+
+static void touch_nested(const sl_source *owner, const sl_json *json) {
+    const char *uri = uri_of(sl_json_member(json, "content"));
+    if (names_tileset(json) && !sl_is_url(uri)) {
+        // What is wrong with a name is reported when the tileset is read.
+        sl_source nested;
+        (void)sl_source_open_uri(&nested, owner, uri, NULL);
+        sl_source_close(&nested);
+    }
+    const sl_json *children = sl_json_member(json, "children");
+    SL_JSON_EACH (child, children) {
+        touch_nested(owner, child);
+    }
+}
+
+sl_status sl_touch_nested_tilesets(sl_source *source, sl_error *error) {
+    sl_bytes file = {0};
+    sl_bytes tape = {0};
+    const sl_json *json = NULL;
+    sl_status status = sl_source_read_all(source, &file, error);
+    if (status == SL_OK) {
+        status = sl_json_parse(file.items, file.count, &tape, &json, error);
+    }
+    if (status == SL_OK) {
+        touch_nested(source, sl_json_member(json, "root"));
+    }
+    SL_RELEASE(&file);
+    SL_RELEASE(&tape);
     return status;
 }

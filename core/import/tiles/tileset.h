@@ -8,4 +8,7 @@
 sl_status sl_read_tileset(sl_gltf_input *input, const sl_source *source, sl_span bytes,
                           sl_error *error);
 
+/// Opens and closes the tilesets that one names directly, but for those on a server.
+sl_status sl_touch_nested_tilesets(sl_source *source, sl_error *error);
+
 #endif

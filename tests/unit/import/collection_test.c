@@ -167,3 +167,46 @@ Test(collection, what_unpacks_without_bound_is_refused) {
     cr_assert_eq(truncate(zeros, (off_t)BLOCK_SIZE * BLOCK_COUNT), 0);
     ASSERT_CONTAINS(import_path(ZIP("bomb.zip", "a.obj", zeros)).message, "over 250 times");
 }
+
+#define TILESET(root) "{`asset`:{`version`:`1.1`},`geometricError`:1,`root`:{" root "}}"
+#define MOVED(uri)                                                                                 \
+    TILESET("`transform`:[1,0,0,0,0,1,0,0,0,0,1,0,100,0,0,1],`content`:{`uri`:`" uri "`}")
+
+Test(collection, a_nested_tileset_is_read_once_through_its_root_whatever_they_are_called) {
+    static const float CORNERS[] = {0, 0, 0, 1, 0, 0, 0, 1, 0};
+    const char *tile =
+        "{`asset`:{`version`:`2.0`},`scenes`:[{`nodes`:[0]}],`nodes`:[{`mesh`:0}],"
+        "`meshes`:[{`primitives`:[{`attributes`:{`POSITION`:0}}]}],"
+        "`accessors`:[{`bufferView`:0,`componentType`:5126,`count`:3,`type`:`VEC3`}],"
+        "`bufferViews`:[{`buffer`:0,`byteLength`:36}],`buffers`:[{`byteLength`:36,`uri`:`a.bin`}]}";
+    put("top/data/fine.gltf", tile);
+    put("top/data/unused.gltf", tile);
+    test_write_file("top/data/a.bin", CORNERS, sizeof CORNERS);
+    put("top/data/a.json", TILESET("`content`:{`uri`:`fine.gltf`}"));
+    put("top/data/b.json", MOVED("a.json"));
+    put("top/main/tileset.json", MOVED("../data/b.json"));
+    const imported scenes[] = {import_path(test_path("top/data")), import_path(test_path("top"))};
+    for (int i = 0; i < 2; i++) {
+        cr_assert_eq(scenes[i].info.feature_count, 1, "%s", scenes[i].message);
+        ASSERT_NEAR(scenes[i].features[0].bounds.min.x, 100 * (i + 1), 1e-9);
+        ASSERT_CONTAINS(scenes[i].warnings, "did not need them: 1");
+    }
+}
+
+Test(collection, a_system_given_for_a_model_does_not_misplace_the_files_beside_it) {
+    // The Dutch grid has 155000, 463000 at this longitude and latitude.
+    const char *inputs[] = {
+        put("top/a.obj", "v 155000 463000 0\nv 155009 463000 0\nv 155000 463009 5\nf 1 2 3\n"),
+        put("top/b.geojson", FOOTPRINT("`height`:5", "[[5.38720621,52.1551744],"
+                                                     "[5.3874,52.1551744],[5.3874,52.1553]]")),
+        test_path("top")};
+    sl_import_options options = plain_options();
+    options.crs = "EPSG:28992";
+    const imported scenes[] = {import_paths(inputs, 2, options),
+                               import_paths(inputs + 2, 1, options)};
+    for (int i = 0; i < 2; i++) {
+        cr_assert_eq(scenes[i].info.feature_count, 2, "%s", scenes[i].message);
+        assert_point(scenes[i].features[1].bounds.min, (sl_vec3){155000, 463000, 0}, 0.5);
+        ASSERT_CONTAINS(scenes[i].warnings, "do not fit --crs");
+    }
+}
