@@ -159,8 +159,8 @@ sl_status sl_find_importer(sl_source *source, const char *name, const sl_importe
         status = SL_FAIL_MEMORY(error);
     }
     if (status == SL_OK) {
-        sl_head head = {(char *)reader.raw.items, reader.raw.count, source->stored_size,
-                        (char *)reader.text.items, (char *)json.items};
+        sl_head head = {(char *)reader.raw.items,  reader.raw.count,   source->stored_size,
+                        (char *)reader.text.items, (char *)json.items, reader.ended};
         status = choose(&head, name, importer, error);
         // A binary file has no encoding to warn of.
         source->guessed_encoding = source->guessed_encoding && !memchr(head.bytes, 0, head.size);

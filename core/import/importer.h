@@ -38,6 +38,7 @@ typedef struct sl_head {
     uint64_t stored_size; ///< Of the whole input, before any gzip is undone.
     const char *text;     ///< The same, decoded. It ends at the first NUL.
     const char *json;     ///< The same, repaired as if it were JSON.
+    bool is_whole;        ///< The input has no more than this.
 } sl_head;
 
 /// What a file is to the others in its folder or zip.

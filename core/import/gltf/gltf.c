@@ -63,6 +63,11 @@ static bool recognises(const sl_head *head) {
     for (size_t i = 0; i < SL_LENGTH(KEYS); i++) {
         found = found || sl_json_starts_with_member(head->json, KEYS[i]);
     }
+    // Other JSON has these too, so they count only where they may be hiding the rest.
+    static const char *const LARGE_KEYS[] = {"images", "nodes", "materials", "animations"};
+    for (size_t i = 0; !head->is_whole && i < SL_LENGTH(LARGE_KEYS); i++) {
+        found = found || sl_json_starts_with_member(head->json, LARGE_KEYS[i]);
+    }
     return found;
 }
 
