@@ -392,6 +392,23 @@ static bool fits(const sl_projection *self, const reference_system *system, sl_v
     return astray < MOST_DEGREES_ASTRAY;
 }
 
+static void restore_own(sl_projection *self) {
+    reference_system own = self->overridden;
+    sl_report_warning(self->report, "the coordinates do not fit --crs, and were read as %s",
+                      own.geocentric ? "Earth-centred" : proj_get_name(own.crs));
+    proj_destroy(self->source.crs);
+    self->source = own;
+    self->overridden = (reference_system){0};
+}
+
+bool sl_projection_stay_earth_centred(sl_projection *projection) {
+    bool stays = projection->overridden.geocentric && !projection->source.geocentric;
+    if (stays) {
+        restore_own(projection);
+    }
+    return stays;
+}
+
 /// `--crs` is often given for the one file of several that has no system.
 static void weigh_override(sl_projection *self, sl_vec3 point) {
     reference_system own = self->overridden;
@@ -406,10 +423,7 @@ static void weigh_override(sl_projection *self, sl_vec3 point) {
                           proj_get_name(own.crs));
         return;
     }
-    sl_report_warning(self->report, "the coordinates do not fit --crs, and were read as %s",
-                      proj_get_name(own.crs));
-    self->overridden = self->source;
-    self->source = own;
+    restore_own(self);
 }
 
 static sl_status prepare(sl_projection *self, sl_vec3 point, sl_error *error) {

@@ -31,6 +31,10 @@ void sl_projection_doubt_axes(sl_projection *projection, bool likely_as_defined)
 /// The same for a format that is always in WGS 84, whatever the options say.
 sl_status sl_projection_set_degrees(sl_projection *projection, sl_error *error);
 
+/// Says that the input just started as Earth-centred plainly is. Returns whether that outweighs the
+/// options' system, as it does among several files.
+bool sl_projection_stay_earth_centred(sl_projection *projection);
+
 /// Converts points in place.
 sl_status sl_project(sl_projection *projection, sl_vec3 *points, size_t count, sl_error *error);
 

@@ -1,5 +1,7 @@
 #include "import/gltf/earth.h"
 
+#include "base/error.h"
+
 static const double EQUATOR_RADIUS_M = 6378137;
 static const double POLE_RADIUS_M = 6356752.314245;
 
@@ -58,9 +60,13 @@ sl_status sl_earth_choose_system(sl_system *system, sl_import_job *job, sl_vec3 
                                             "on the equator, use --crs EPSG:4978");
         }
     }
-    if (centred) {
-        return sl_earth_assume_system(system, job, error);
+    if (!centred) {
+        *system = SL_SYSTEM_OTHER;
+        return SL_OK;
     }
-    *system = SL_SYSTEM_OTHER;
+    SL_TRY(sl_earth_assume_system(system, job, error));
+    if (sl_projection_stay_earth_centred(job->projection)) {
+        *system = SL_SYSTEM_EARTH;
+    }
     return SL_OK;
 }

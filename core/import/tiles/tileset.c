@@ -337,7 +337,8 @@ static sl_status visit_explicit(walker *self, const tile *parent, const sl_json 
                      sl_json_text(refinement) ? sl_json_text_is(refinement, "ADD") : parent->adds,
                  .depth = parent->depth + (int)parent->address.level + 1};
     here.volume = sl_read_volume(sl_json_member(json, "boundingVolume"), here.transform);
-    if (here.volume.kind == SL_VOLUME_REGION) {
+    // With --crs, it takes the content to tell.
+    if (here.volume.kind == SL_VOLUME_REGION && !self->input->job->options.crs) {
         SL_TRY(sl_earth_assume_system(&self->input->system, self->input->job, error));
     }
     const sl_json *implicit = sl_json_member(json, "implicitTiling");

@@ -172,15 +172,18 @@ Test(collection, what_unpacks_without_bound_is_refused) {
 #define MOVED(uri)                                                                                 \
     TILESET("`transform`:[1,0,0,0,0,1,0,0,0,0,1,0,100,0,0,1],`content`:{`uri`:`" uri "`}")
 
+#define GLTF_TRIANGLE                                                                              \
+    "`asset`:{`version`:`2.0`},`scenes`:[{`nodes`:[0]}],`nodes`:[{`mesh`:0}],"                     \
+    "`meshes`:[{`primitives`:[{`attributes`:{`POSITION`:0}}]}],"                                   \
+    "`accessors`:[{`bufferView`:0,`componentType`:5126,`count`:3,`type`:`VEC3`}],"                 \
+    "`bufferViews`:[{`buffer`:0,`byteLength`:36}],`buffers`:[{`byteLength`:36,`uri`:`a.bin`}]"
+
+/// What "a.bin" holds.
+static const float CORNERS[] = {0, 0, 0, 1, 0, 0, 0, 1, 0};
+
 Test(collection, a_nested_tileset_is_read_once_through_its_root_whatever_they_are_called) {
-    static const float CORNERS[] = {0, 0, 0, 1, 0, 0, 0, 1, 0};
-    const char *tile =
-        "{`asset`:{`version`:`2.0`},`scenes`:[{`nodes`:[0]}],`nodes`:[{`mesh`:0}],"
-        "`meshes`:[{`primitives`:[{`attributes`:{`POSITION`:0}}]}],"
-        "`accessors`:[{`bufferView`:0,`componentType`:5126,`count`:3,`type`:`VEC3`}],"
-        "`bufferViews`:[{`buffer`:0,`byteLength`:36}],`buffers`:[{`byteLength`:36,`uri`:`a.bin`}]}";
-    put("top/data/fine.gltf", tile);
-    put("top/data/unused.gltf", tile);
+    put("top/data/fine.gltf", "{" GLTF_TRIANGLE "}");
+    put("top/data/unused.gltf", "{" GLTF_TRIANGLE "}");
     test_write_file("top/data/a.bin", CORNERS, sizeof CORNERS);
     put("top/data/a.json", TILESET("`content`:{`uri`:`fine.gltf`}"));
     put("top/data/b.json", MOVED("a.json"));
@@ -209,4 +212,30 @@ Test(collection, a_system_given_for_a_model_does_not_misplace_the_files_beside_i
         assert_point(scenes[i].features[1].bounds.min, (sl_vec3){155000, 463000, 0}, 0.5);
         ASSERT_CONTAINS(scenes[i].warnings, "do not fit --crs");
     }
+}
+
+Test(collection, a_system_given_for_a_model_leaves_tiles_on_the_earth) {
+    put("top/a.obj", "v 166030 0 0\nv 166039 0 0\nv 166030 9 5\nf 1 2 3\n");
+    put("top/a.gltf", "{" GLTF_TRIANGLE "}");
+    test_write_file("top/a.bin", CORNERS, sizeof CORNERS);
+    put("top/tileset.json",
+        TILESET("`boundingVolume`:{`region`:[0,0,1e-6,1e-6,0,9]},`content`:{`uri`:`a.gltf`},"
+                "`transform`:[0,1,0,0,0,0,1,0,1,0,0,0,6378137,0,0,1]"));
+    const char *inputs[] = {test_path("top/a.obj"), test_path("top/tileset.json")};
+    sl_import_options options = plain_options();
+    options.crs = "EPSG:32631";
+    imported scene = import_paths(inputs, 2, options);
+    cr_assert_eq(scene.info.feature_count, 2, "%s", scene.message);
+    // Where the equator meets the prime meridian, in that zone.
+    assert_point(scene.features[1].bounds.min, (sl_vec3){166021.443, 0, 0}, 0.01);
+}
+
+Test(collection, a_gltf_that_starts_with_a_large_image_is_known_and_a_list_of_pictures_is_not) {
+    put("top/a.gltf",
+        test_format("{`images`:[{`uri`:`data:;base64,%0400000d`}]," GLTF_TRIANGLE "}", 0));
+    test_write_file("top/a.bin", CORNERS, sizeof CORNERS);
+    put("top/list.json", "{`images`:[`a.png`]}");
+    imported scene = import_path(test_path("top"));
+    cr_assert_eq(scene.info.feature_count, 1, "%s", scene.message);
+    cr_assert_eq(scene.summary.skipped_file_count, 1);
 }
