@@ -13,7 +13,7 @@
 enum {
     /// Real files nest about 10 deep.
     DEEPEST_NESTING = 128,
-    /// yajl keeps a token whole, and scans it again for each chunk.
+    /// yajl keeps a token whole. A document in memory has no such limit, as glTF embeds buffers.
     LONGEST_TOKEN_MB = 16,
 };
 
@@ -31,7 +31,8 @@ typedef struct parser {
     bool streaming; ///< The member now open is one of the large ones.
     sl_bytes key;   ///< Of the value to come.
     size_t token_size;
-    sl_bytes strict; ///< The chunk as yajl gets it.
+    sl_bytes repaired; ///< One chunk.
+    sl_bytes strict;   ///< The chunks that yajl gets at once.
     sl_json_repair repair;
     uint64_t line;
     uint64_t column;
@@ -182,12 +183,23 @@ static sl_status fail_syntax(const parser *self, yajl_handle yajl, const sl_sour
     return fail_at_place(self, SL_ERROR_FORMAT, cause);
 }
 
-static sl_status parse(parser *self, yajl_handle yajl, sl_text_reader *reader) {
-    while (!reader->ended) {
+/// yajl scans an unfinished token again with each call, so the text for a call grows with it.
+static sl_status read_strict(parser *self, sl_text_reader *reader) {
+    self->strict.count = 0;
+    do {
         SL_TRY(sl_text_read_chunk(reader, self->error));
-        if (!sl_json_repair_chunk(&self->repair, &reader->text, &self->strict)) {
+        if (!sl_json_repair_chunk(&self->repair, &reader->text, &self->repaired) ||
+            !SL_RESERVE(&self->strict, 1) ||
+            !sl_bytes_append(&self->strict, self->repaired.items, self->repaired.count)) {
             return SL_FAIL_MEMORY(self->error);
         }
+    } while (self->is_whole && !reader->ended && self->strict.count < self->token_size);
+    return SL_OK;
+}
+
+static sl_status parse(parser *self, yajl_handle yajl, sl_text_reader *reader) {
+    while (!reader->ended) {
+        SL_TRY(read_strict(self, reader));
         self->token_size += self->strict.count;
         bool parsed = yajl_parse(yajl, self->strict.items, self->strict.count) == yajl_status_ok;
         SL_TRY(self->status);
@@ -198,7 +210,7 @@ static sl_status parse(parser *self, yajl_handle yajl, sl_text_reader *reader) {
         if (!parsed) {
             return fail_syntax(self, yajl, reader->source);
         }
-        if (self->token_size > (size_t)LONGEST_TOKEN_MB << 20) {
+        if (!self->is_whole && self->token_size > (size_t)LONGEST_TOKEN_MB << 20) {
             return fail_at_place(self, SL_ERROR_LIMIT, "a JSON string or number is over 16 MB");
         }
     }
@@ -232,6 +244,7 @@ static sl_status read_all(sl_source *source, sl_json_handler *handler, bool is_w
     yajl_free(yajl);
     SL_RELEASE(&self.tape);
     SL_RELEASE(&self.key);
+    SL_RELEASE(&self.repaired);
     SL_RELEASE(&self.strict);
     return status;
 }

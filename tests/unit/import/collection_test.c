@@ -232,7 +232,7 @@ Test(collection, a_system_given_for_a_model_leaves_tiles_on_the_earth) {
 
 Test(collection, a_gltf_that_starts_with_a_large_image_is_known_and_a_list_of_pictures_is_not) {
     put("top/a.gltf",
-        test_format("{`images`:[{`uri`:`data:;base64,%0400000d`}]," GLTF_TRIANGLE "}", 0));
+        test_format("{`images`:[{`uri`:`data:;base64,%0*d`}]," GLTF_TRIANGLE "}", 20 << 20, 0));
     test_write_file("top/a.bin", CORNERS, sizeof CORNERS);
     put("top/list.json", "{`images`:[`a.png`]}");
     imported scene = import_path(test_path("top"));
