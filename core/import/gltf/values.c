@@ -156,7 +156,7 @@ uint32_t sl_element_index(const sl_elements *elements, size_t index) {
 }
 
 bool sl_write_number(sl_bytes *out, double number, bool single) {
-    char text[32] = "null";
+    char text[48] = "null";
     // The fewest digits that read back as the same number.
     for (int digits = single ? 6 : 15; digits <= 17 && isfinite(number); digits++) {
         snprintf(text, sizeof text, "%.*g", digits, number);
