@@ -84,12 +84,31 @@ static bool parse_number(const sl_flag *flag, const char *text) {
     return errno == 0 && end != text && *end == '\0' && number >= flag->min && number <= flag->max;
 }
 
+static bool parse_choice(const sl_flag *flag, const char *text) {
+    const char *word = flag->placeholder;
+    for (unsigned number = 1; *word; number++) {
+        size_t length = strcspn(word, "|");
+        if (length == strlen(text) && strncmp(word, text, length) == 0) {
+            *(unsigned *)flag->value = number;
+            return true;
+        }
+        word += length + (word[length] == '|');
+    }
+    return false;
+}
+
 static bool set_flag(const sl_invocation *invocation, const sl_flag *flag, const char *text) {
     if (flag->type == SL_FLAG_TEXT) {
         *(const char **)flag->value = text;
     } else if (flag->type == SL_FLAG_POINT) {
         if (!sl_parse_point(text, flag->value)) {
             sl_cli_usage_error(invocation, "--%s takes X,Y,Z, not \"%s\"", flag->name, text);
+            return false;
+        }
+    } else if (flag->type == SL_FLAG_CHOICE) {
+        if (!parse_choice(flag, text)) {
+            sl_cli_usage_error(invocation, "--%s takes %s, not \"%s\"", flag->name,
+                               flag->placeholder, text);
             return false;
         }
     } else if (!parse_number(flag, text)) {

@@ -16,6 +16,7 @@ typedef enum sl_flag_type {
     SL_FLAG_NUMBER, ///< `double`, from `min` to `max`
     SL_FLAG_COUNT,  ///< `uint64_t`, from `min` to `max`
     SL_FLAG_POINT,  ///< `sl_vec3`, written X,Y,Z
+    SL_FLAG_CHOICE, ///< An enumeration: which word of the placeholder "a|b|c" it is, from 1
 } sl_flag_type;
 
 /// `value` keeps what it held unless the flag is given.

@@ -5,6 +5,7 @@
 #include "import/input/text.h"
 #include "import/inputs.h"
 #include "import/texture/images.h"
+#include "region/settings.h"
 
 #include <locale.h>
 #include <stdio.h>
@@ -35,7 +36,8 @@ static sl_status check_options(const sl_import_options *options, sl_error *error
     } else if (options->lod && !is_lod(options->lod)) {
         fault = "the level of detail must be a number such as 2 or 1.3";
     }
-    return fault ? SL_FAIL(error, SL_ERROR_ARGUMENT, "%s", fault) : SL_OK;
+    return fault ? SL_FAIL(error, SL_ERROR_ARGUMENT, "%s", fault)
+                 : sl_check_solver_and_cell_size(options->solver, options->cell_size_m, error);
 }
 
 /// Finds out now, not after minutes of reading, that the scene cannot or must not be written.
@@ -73,8 +75,12 @@ static sl_status write_scene(sl_import_job *job, const char *path, sl_error *err
         summary->triangle_count += sl_builder_object(job->builder, i).triangle_count;
     }
     SL_TRY(sl_report_progress(&job->report, 0, 0, error));
-    sl_scene_settings settings = {(char *)job->name.items, sl_projection_scene_crs(job->projection),
-                                  (char *)job->credit.items, job->options.smallest_gap_m};
+    sl_scene_settings settings = {.name = (char *)job->name.items,
+                                  .crs = sl_projection_scene_crs(job->projection),
+                                  .credit = (char *)job->credit.items,
+                                  .smallest_gap_m = job->options.smallest_gap_m,
+                                  .cell_size_m = job->options.cell_size_m,
+                                  .solver = job->options.solver};
     SL_TRY(sl_builder_write(job->builder, &settings, path, error));
     if (job->options.on_summary) {
         job->options.on_summary(job->options.context, summary);

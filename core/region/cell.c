@@ -76,14 +76,14 @@ static sl_cell storey_at(const column *at, unsigned level, double low, double hi
 sl_status sl_cell_at(const sl_scene *scene, const sl_region_options *options, sl_vec3 eye,
                      sl_cell *cell, sl_error *error) {
     sl_region_options own;
-    SL_TRY(sl_region_options_read(options, &own, error));
+    SL_TRY(sl_region_options_settle(scene, options, &own, error));
     if (!(fabs(eye.x) <= FARTHEST_EYE_M && fabs(eye.y) <= FARTHEST_EYE_M &&
           fabs(eye.z) <= FARTHEST_EYE_M)) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT,
                        "the position %g,%g,%g is not a number or is over 50,000 km away", eye.x,
                        eye.y, eye.z);
     }
-    column at = column_at(scene, eye, sl_region_options_for(scene, own).cell_size_m);
+    column at = column_at(scene, eye, own.cell_size_m);
     double low = at.box.max.z + STREET_HEADROOM_M;
     if (eye.z < low) {
         *cell =

@@ -6,23 +6,31 @@
 
 #include <xxhash.h>
 
-/// Raise this with any change that alters a set or a cell's bounds: it retires stored cells.
+/// Raise this with any change that alters any solver's sets or a cell's bounds: it retires stored
+/// cells.
 enum {
-    SOLVER_VERSION = 1
+    SOLVER_VERSION = 2
 };
 
 static const double NARROWEST_CELL_M = 1;
 static const double WIDEST_CELL_M = 1024;
 
+sl_status sl_check_solver_and_cell_size(sl_solver_kind solver, double size_m, sl_error *error) {
+    if ((unsigned)solver > SL_SOLVER_SAMPLED) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "the solver must be city, soup or sampled");
+    }
+    if (size_m != 0 && !(size_m >= NARROWEST_CELL_M && size_m <= WIDEST_CELL_M)) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "the cell size must be from %g to %g m, not %g",
+                       NARROWEST_CELL_M, WIDEST_CELL_M, size_m);
+    }
+    return SL_OK;
+}
+
 sl_status sl_region_options_read(const sl_region_options *given, sl_region_options *options,
                                  sl_error *error) {
     *options = (sl_region_options)SL_REGION_OPTIONS_INIT;
     SL_TRY(sl_options_adopt(options, sizeof *options, given, error));
-    double size = options->cell_size_m;
-    if (size != 0 && !(size >= NARROWEST_CELL_M && size <= WIDEST_CELL_M)) {
-        return SL_FAIL(error, SL_ERROR_ARGUMENT, "the cell size must be from %g to %g m, not %g",
-                       NARROWEST_CELL_M, WIDEST_CELL_M, size);
-    }
+    SL_TRY(sl_check_solver_and_cell_size(options->solver, options->cell_size_m, error));
     if (isnan(options->smallest_gap_m)) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "the smallest gap is not a number");
     }
@@ -37,13 +45,29 @@ sl_region_options sl_region_options_for(const sl_scene *scene, sl_region_options
     if (options.smallest_gap_m < 0 || options.smallest_gap_m > scene->info.smallest_gap_m) {
         options.smallest_gap_m = scene->info.smallest_gap_m;
     }
+    if (options.solver == SL_SOLVER_AUTOMATIC) {
+        options.solver = scene->info.solver;
+    }
     return options;
+}
+
+sl_status sl_region_options_settle(const sl_scene *scene, const sl_region_options *given,
+                                   sl_region_options *options, sl_error *error) {
+    SL_TRY(sl_region_options_read(given, options, error));
+    *options = sl_region_options_for(scene, *options);
+    if (options->solver == SL_SOLVER_SOUP && scene->info.solver == SL_SOLVER_CITY) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                       "%s: the scene was made for the city solver and lacks what the soup solver "
+                       "needs; import it again with --solver soup",
+                       scene->path);
+    }
+    return SL_OK;
 }
 
 uint64_t sl_region_key(const sl_scene *scene, const sl_region_options *options) {
     sl_region_options own;
     sl_region_options_read(options, &own, NULL);
     own = sl_region_options_for(scene, own);
-    const double settings[] = {SOLVER_VERSION, own.cell_size_m, own.smallest_gap_m};
+    const double settings[] = {SOLVER_VERSION, own.solver, own.cell_size_m, own.smallest_gap_m};
     return XXH3_64bits_withSeed(settings, sizeof settings, scene->info.id);
 }

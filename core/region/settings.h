@@ -3,11 +3,18 @@
 
 #include <sightline/region.h>
 
+/// Zero passes for either.
+sl_status sl_check_solver_and_cell_size(sl_solver_kind solver, double size_m, sl_error *error);
+
 /// Checks a caller's options, which may be NULL, and copies them over the defaults.
 sl_status sl_region_options_read(const sl_region_options *given, sl_region_options *options,
                                  sl_error *error);
 
 /// Replaces "the scene's own" by the scene's values.
 sl_region_options sl_region_options_for(const sl_scene *scene, sl_region_options options);
+
+/// Both of the above. Also fails if the scene lacks what the solver needs.
+sl_status sl_region_options_settle(const sl_scene *scene, const sl_region_options *given,
+                                   sl_region_options *options, sl_error *error);
 
 #endif

@@ -51,10 +51,16 @@ typedef struct sl_scene_settings {
     const char *crs;
     const char *credit;
     double smallest_gap_m; ///< Slits up to this wide, 0 to 1 m, may be fused shut.
+    double cell_size_m;    ///< Zero takes that of a street, or of a room if the cells are cubes.
+    sl_solver_kind solver; ///< Zero takes the city's.
+    bool cubic_cells;      ///< Whether cells are cubes or hug the ground. The soup's are cubes.
 } sl_scene_settings;
 
 /// A float still resolves 6 cm here, and the solver's safety margins grow to match.
 #define SL_WIDEST_SCENE_M 2e6
+
+#define SL_STREET_CELL_SIZE_M 16.0
+#define SL_ROOM_CELL_SIZE_M 2.0
 
 /// Real data has cracks this wide between row houses and between triangles.
 #define SL_DEFAULT_SMALLEST_GAP_M 0.05

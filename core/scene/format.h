@@ -79,6 +79,9 @@ typedef struct sl_summary_record {
     uint64_t crs;
     uint64_t credit;
     sl_ground_layout ground;
+    double cell_floor_m;  ///< A height at which cubic cells meet, whatever their size.
+    uint32_t solver;      ///< An `sl_solver_kind`, but not the automatic one.
+    uint32_t cubic_cells; ///< 0 if cells hug the ground.
 } sl_summary_record;
 
 typedef struct sl_feature_record {
@@ -131,7 +134,7 @@ typedef struct sl_node {
 } sl_node;
 
 _Static_assert(sizeof(sl_file_header) == 32 && sizeof(sl_section_record) == 32 &&
-                   sizeof(sl_summary_record) == 192 && sizeof(sl_object_record) == 48 &&
+                   sizeof(sl_summary_record) == 208 && sizeof(sl_object_record) == 48 &&
                    sizeof(sl_texturing_record) == 16 && sizeof(sl_texture_record) == 24 &&
                    sizeof(sl_node) == 512,
                "a record's size is part of the format");

@@ -45,6 +45,8 @@ static bool sections_fit_together(const sl_section *sections) {
            sections[SL_SECTION_HIERARCHY].count > 0 &&
            sections[SL_SECTION_PROXY_OFFSETS].count == sections[SL_SECTION_OBJECTS].count + 1 &&
            sl_vec3_is_finite(summary->bounds.min) && sl_vec3_is_finite(summary->bounds.max) &&
+           summary->solver >= SL_SOLVER_CITY && summary->solver <= SL_SOLVER_SAMPLED &&
+           summary->cell_size_m > 0 && isfinite(summary->cell_floor_m) &&
            sl_ground_layout_fits(&summary->ground, sections[SL_SECTION_GROUND].count);
 }
 
@@ -80,6 +82,8 @@ static sl_status load(sl_scene *scene, sl_error *error) {
         .credit = text_at(scene, summary->credit),
         .texture_count = (uint32_t)sections[SL_SECTION_TEXTURES].count,
         .texture_bytes = sections[SL_SECTION_IMAGES].count,
+        .solver = (sl_solver_kind)summary->solver,
+        .cell_size_m = summary->cell_size_m,
     };
     return SL_OK;
 }
@@ -137,6 +141,11 @@ const sl_node *sl_scene_node(const sl_scene *scene, uint32_t number) {
 sl_ground_range sl_scene_ground_over(const sl_scene *scene, sl_box area) {
     return sl_ground_range_over(&scene->summary->ground,
                                 scene->file.sections[SL_SECTION_GROUND].records, area);
+}
+
+const char *sl_solver_kind_name(sl_solver_kind kind) {
+    static const char *const NAMES[] = {"automatic", "city", "soup", "sampled"};
+    return (unsigned)kind <= SL_SOLVER_SAMPLED ? NAMES[kind] : "unknown";
 }
 
 const sl_scene_info *sl_scene_get_info(const sl_scene *scene) {

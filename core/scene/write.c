@@ -10,7 +10,6 @@
 
 /// A scene that starts this near the source's origin keeps its coordinates.
 static const double NEAR_ORIGIN_M = 10000;
-static const double STREET_CELL_SIZE_M = 16;
 static const double WIDEST_SMALLEST_GAP_M = 1;
 
 /// Few enough towers to search quickly from afar, and the rest low enough to cull in bulk.
@@ -241,7 +240,10 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
                        WIDEST_SMALLEST_GAP_M);
     }
     summary->smallest_gap_m = settings->smallest_gap_m;
-    summary->cell_size_m = STREET_CELL_SIZE_M;
+    summary->solver = settings->solver ? settings->solver : SL_SOLVER_CITY;
+    summary->cubic_cells = settings->cubic_cells || settings->solver == SL_SOLVER_SOUP;
+    double usual_size_m = summary->cubic_cells ? SL_ROOM_CELL_SIZE_M : SL_STREET_CELL_SIZE_M;
+    summary->cell_size_m = settings->cell_size_m > 0 ? settings->cell_size_m : usual_size_m;
     if (!sl_builder_add_text(builder, settings->name, &summary->name) ||
         !sl_builder_add_text(builder, settings->crs, &summary->crs) ||
         !sl_builder_add_text(builder, settings->credit, &summary->credit)) {

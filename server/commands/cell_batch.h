@@ -45,7 +45,7 @@ typedef struct sl_cell_handlers {
 } sl_cell_handlers;
 
 enum {
-    SL_CELL_BATCH_FLAG_COUNT = 9
+    SL_CELL_BATCH_FLAG_COUNT = 10
 };
 
 /// Sets up `batch`, and fills the first `SL_CELL_BATCH_FLAG_COUNT` flags.

@@ -1,5 +1,6 @@
 #include "base/array.h"
 #include "commands/commands.h"
+#include "commands/scene_flags.h"
 
 #include <sightline/generate.h>
 
@@ -15,6 +16,8 @@ static int run(sl_invocation *invocation) {
          SL_CITY_MOST_BUILDINGS, 0},
         {"seed", SL_FLAG_COUNT, &options.seed, "N", "The same seed gives the same file (default 1)",
          0, (double)UINT64_MAX, 0},
+        sl_solver_flag(&options.solver),
+        sl_cell_size_flag(&options.cell_size_m),
     };
     if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
         return invocation->exit_status;

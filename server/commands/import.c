@@ -111,6 +111,8 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
          "The property with a footprint's height (default: common names)", 0, 0, 0},
         {"default-height", SL_FLAG_NUMBER, &options->default_height_m, "METRES",
          "For footprints with no height or levels (default 9)", 0.01, 2000, 0},
+        sl_solver_flag(&options->solver),
+        sl_cell_size_flag(&options->cell_size_m),
         sl_smallest_gap_flag(&options->smallest_gap_m),
         {"texture-size", SL_FLAG_COUNT, &texture_size, "PIXELS",
          "Reduce textures to this side; 0 keeps none (default 2048)", 0, 16384, 0},

@@ -25,6 +25,8 @@ static void print_json(const sl_scene_info *info) {
     sl_print_json_point(stdout, info->start_look);
     printf("},\"smallest_gap\":");
     sl_print_json_number(stdout, info->smallest_gap_m);
+    printf(",\"solver\":\"%s\",\"cell_size\":", sl_solver_kind_name(info->solver));
+    sl_print_json_number(stdout, info->cell_size_m);
     printf("}\n");
 }
 
@@ -47,6 +49,8 @@ static void print_table(const sl_scene_info *info) {
     if (info->texture_count > 0) {
         printf("textures   %u, in %" PRIu64 " bytes\n", info->texture_count, info->texture_bytes);
     }
+    printf("solver     %s, with cells of %g m\n", sl_solver_kind_name(info->solver),
+           info->cell_size_m);
     print_point_row("from", info->bounds.min);
     print_point_row("to", info->bounds.max);
     print_point_row("start", info->start_eye);

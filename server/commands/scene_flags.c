@@ -18,12 +18,23 @@ sl_status sl_open_checked_scene(const char *path, sl_scene **scene, sl_error *er
     return status;
 }
 
-sl_flag sl_cell_size_flag(sl_region_options *options) {
+sl_flag sl_solver_flag(sl_solver_kind *solver) {
+    return (sl_flag){"solver",
+                     SL_FLAG_CHOICE,
+                     solver,
+                     "city|soup|sampled",
+                     "Sampled sets are approximate (default: what suits the scene)",
+                     0,
+                     0,
+                     0};
+}
+
+sl_flag sl_cell_size_flag(double *cell_size_m) {
     return (sl_flag){"cell-size",
                      SL_FLAG_NUMBER,
-                     &options->cell_size_m,
+                     cell_size_m,
                      "METRES",
-                     "The width of a viewcell at street level (default 16)",
+                     "The width of a viewcell (default: what suits the scene)",
                      1,
                      1024,
                      0};

@@ -9,7 +9,8 @@
 /// Opens a scene and tests all its checksums, so that a damaged file gives no wrong answers.
 sl_status sl_open_checked_scene(const char *path, sl_scene **scene, sl_error *error);
 
-sl_flag sl_cell_size_flag(sl_region_options *options);
+sl_flag sl_solver_flag(sl_solver_kind *solver);
+sl_flag sl_cell_size_flag(double *cell_size_m);
 sl_flag sl_smallest_gap_flag(double *smallest_gap_m);
 sl_flag sl_json_flag(bool *json);
 sl_flag sl_cache_flag(const char **path);

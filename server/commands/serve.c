@@ -1,4 +1,5 @@
 #include "base/array.h"
+#include "base/error.h"
 #include "cells/store.h"
 #include "commands/commands.h"
 #include "commands/scene_flags.h"
@@ -45,6 +46,9 @@ static void announce(const char *host, unsigned port) {
 }
 
 static sl_status serve(const settings *given, const sl_scene *scene, sl_error *error) {
+    // Settings that do not fit the scene should fail now, and not for each visitor.
+    sl_cell first;
+    SL_TRY(sl_cell_at(scene, &given->region, sl_scene_get_info(scene)->start_eye, &first, error));
     sl_listener listener = {.socket = -1};
     sl_cell_store *store = NULL;
     sl_server *server = NULL;
@@ -88,7 +92,8 @@ static int run(sl_invocation *invocation) {
         {"port", SL_FLAG_COUNT, &given.port, "N", "The port (default 7447; 0 picks a free one)", 0,
          UINT16_MAX, 0},
         sl_threads_flag(&given.threads),
-        sl_cell_size_flag(&given.region),
+        sl_solver_flag(&given.region.solver),
+        sl_cell_size_flag(&given.region.cell_size_m),
         sl_smallest_gap_flag(&given.region.smallest_gap_m),
         sl_cache_flag(&given.cache_path),
         sl_no_cache_flag(&given.no_cache),

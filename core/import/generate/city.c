@@ -4,6 +4,7 @@
 
 #include "base/options.h"
 #include "import/generate/site.h"
+#include "region/settings.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -133,7 +134,10 @@ static sl_status try_city(const char *path, const sl_city_options *options, sl_l
     if (status == SL_OK && *fits) {
         char name[48];
         snprintf(name, sizeof name, "Generated city %" PRIu64, options->seed);
-        sl_scene_settings settings = {.name = name, .smallest_gap_m = SL_DEFAULT_SMALLEST_GAP_M};
+        sl_scene_settings settings = {.name = name,
+                                      .smallest_gap_m = SL_DEFAULT_SMALLEST_GAP_M,
+                                      .solver = options->solver,
+                                      .cell_size_m = options->cell_size_m};
         status = sl_builder_write(site.builder, &settings, path, error);
     }
     sl_builder_destroy(site.builder);
@@ -150,6 +154,7 @@ sl_status sl_generate_city(const char *path, const sl_city_options *options, sl_
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "a city has from 1 to %d buildings, not %u",
                        SL_CITY_MOST_BUILDINGS, own.building_count);
     }
+    SL_TRY(sl_check_solver_and_cell_size(own.solver, own.cell_size_m, error));
     double radius_m = sqrt(SQUARED_RADIUS_A_BUILDING_M2 * own.building_count);
     sl_land land = {own.seed, sl_max(radius_m, LEAST_RADIUS_M)};
     double half_width_m = ceil(radius_m * (1 + COUNTRY_SHARE_OF_RADIUS) + LEAST_COUNTRY_M);

@@ -2,7 +2,7 @@
 #ifndef SIGHTLINE_GENERATE_H
 #define SIGHTLINE_GENERATE_H
 
-#include <sightline/base.h>
+#include <sightline/scene.h>
 
 #define SL_CITY_MOST_BUILDINGS 4000000
 
@@ -10,10 +10,12 @@ typedef struct sl_city_options {
     uint32_t size;
     uint32_t building_count; ///< From 1 to `SL_CITY_MOST_BUILDINGS`. Each is one feature.
     uint64_t seed;
+    double cell_size_m; ///< As in `sl_import_options`, like the next.
+    sl_solver_kind solver;
 } sl_city_options;
 
 #define SL_CITY_OPTIONS_INIT                                                                       \
-    { sizeof(sl_city_options), 20000, 1 }
+    { sizeof(sl_city_options), 20000, 1, 0, SL_SOLVER_AUTOMATIC }
 
 /// Writes a city as a scene file, whole or not at all. `options` may be NULL. With one version of
 /// the library, the same options give the same bytes on any machine.

@@ -2,7 +2,7 @@
 #ifndef SIGHTLINE_IMPORT_H
 #define SIGHTLINE_IMPORT_H
 
-#include <sightline/base.h>
+#include <sightline/scene.h>
 
 typedef enum sl_up_axis {
     SL_UP_AUTOMATIC = 0, ///< Y, unless the coordinates are plainly those of a map grid.
@@ -73,12 +73,15 @@ typedef struct sl_import_options {
     const char *download_folder; ///< Keeps a broken download for the next import. May be NULL.
     uint32_t retries;            ///< How often in a row a download may fail and be tried again.
     bool ignore_units; ///< Whether `scale` replaces the unit that a model states, or multiplies it.
+    double cell_size_m;    ///< The width of the smallest viewcells, 1 to 1,024. Zero picks one.
+    sl_solver_kind solver; ///< Zero picks one.
 } sl_import_options;
 
 #define SL_IMPORT_OPTIONS_INIT                                                                     \
     {                                                                                              \
         sizeof(sl_import_options), true, SL_UP_AUTOMATIC, 1, 9, 0.05, 30, NULL, NULL, NULL, NULL,  \
-            NULL, NULL, NULL, NULL, NULL, 2048, NULL, NULL, NULL, NULL, 4, false                   \
+            NULL, NULL, NULL, NULL, NULL, 2048, NULL, NULL, NULL, NULL, 4, false, 0,               \
+            SL_SOLVER_AUTOMATIC                                                                    \
     }
 
 /// Reads `inputs`, which are files, folders, zips or http(s) URLs, into one scene file. The format

@@ -11,14 +11,16 @@ typedef struct sl_region_options {
     uint32_t size;
     /// Use no vector instructions. The sets are the same.
     uint32_t portable;
-    /// The width of a viewcell at street level, 1 to 1,024. Zero takes the scene's own.
+    /// The width of the smallest viewcells, 1 to 1,024. Zero takes the scene's own.
     double cell_size_m;
     /// Slits up to this wide may count as closed. Zero closes none; negative takes the scene's own.
     double smallest_gap_m;
+    /// Zero takes the scene's own. The soup solver needs a scene that was not made for the city's.
+    sl_solver_kind solver;
 } sl_region_options;
 
 #define SL_REGION_OPTIONS_INIT                                                                     \
-    { sizeof(sl_region_options), 0, 0.0, -1.0 }
+    { sizeof(sl_region_options), 0, 0.0, -1.0, SL_SOLVER_AUTOMATIC }
 
 /// A box of eye positions that holds its lower faces and not its upper ones. Cells tile all space.
 typedef struct sl_cell {

@@ -16,6 +16,17 @@ typedef enum sl_kind {
     SL_KIND_GROUND = 2, ///< Terrain and what is draped on it. All that lies below it is solid.
 } sl_kind;
 
+/// How a cell's set is found. Later versions may add values.
+typedef enum sl_solver_kind {
+    SL_SOLVER_AUTOMATIC = 0, ///< Only in options: what suits the scene.
+    SL_SOLVER_CITY = 1,      ///< Conservative. Only solids that stand on the ground occlude.
+    SL_SOLVER_SOUP = 2,      ///< Conservative. Every opaque triangle occludes.
+    SL_SOLVER_SAMPLED = 3,   ///< Approximate: what rays find. It may miss objects.
+} sl_solver_kind;
+
+/// "automatic", "city", "soup" or "sampled", and "unknown" for any other value.
+SL_API const char *sl_solver_kind_name(sl_solver_kind kind);
+
 /// Owned by the scene. Later versions may add fields at the end.
 typedef struct sl_scene_info {
     uint64_t id; ///< A hash of the file's contents.
@@ -34,6 +45,8 @@ typedef struct sl_scene_info {
     const char *credit;    ///< The data's credit line.
     uint32_t texture_count;
     uint64_t texture_bytes; ///< The image files of all textures.
+    sl_solver_kind solver;  ///< The one that is used unless options name another.
+    double cell_size_m;     ///< Likewise.
 } sl_scene_info;
 
 /// Maps a scene file in a time that does not depend on its size: only the header's checksum is

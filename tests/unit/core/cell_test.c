@@ -57,7 +57,7 @@ static double ramp(const void *context, double x, double y) {
 
 Test(cells, hug_the_ground_and_grow_with_height) {
     test_draft draft = {0};
-    test_add_ground(&draft, (sl_box){{0, 0, 0}, {800, 800, 0}}, 4, ramp, NULL);
+    test_add_ground(&draft, (sl_box){{0, 0, 0, 0}, {800, 800, 0}}, 4, ramp, NULL);
     sl_scene *scene = test_open_scene(test_write_scene(&draft, 0));
     sl_box street = cell_at(scene, 0, (sl_vec3){405, 100, 52}).bounds;
     cr_assert_arr_eq(&street, (&(sl_box){{400, 96, 50}, {416, 112, 54.5}}), sizeof street);
@@ -89,9 +89,10 @@ Test(region_key, changes_with_the_scene_and_with_settings_that_change_sets) {
     uint64_t key = sl_region_key(scene, NULL);
     cr_assert_neq(sl_region_key(other, NULL), key);
     const uint32_t size = sizeof(sl_region_options);
-    cr_assert_neq(sl_region_key(scene, &(sl_region_options){size, 0, 8, -1}), key);
+    cr_assert_neq(sl_region_key(scene, &(sl_region_options){size, 0, 8, -1, 0}), key);
     cr_assert_neq(sl_region_key(scene, &(sl_region_options){size, 0, 0, 0}), key);
-    cr_assert_eq(sl_region_key(scene, &(sl_region_options){size, 1, 16, 0.05}), key);
+    cr_assert_eq(sl_region_key(scene, &(sl_region_options){size, 1, 16, 0.05, SL_SOLVER_CITY}),
+                 key);
     sl_scene_close(scene);
     sl_scene_close(other);
 }
