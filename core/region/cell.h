@@ -1,0 +1,16 @@
+#ifndef SL_REGION_CELL_H
+#define SL_REGION_CELL_H
+
+#include "base/array.h"
+
+#include <sightline/region.h>
+
+typedef SL_ARRAY(sl_cell) sl_cells;
+
+/// Replaces `cells` with every cell that holds a point of `box`, each once, in an order that
+/// depends on nothing else. Like a cell, the box lacks its upper faces, unless it is flat between
+/// them. Fails with `SL_ERROR_LIMIT` if there are more than `most`. `options` may be NULL.
+sl_status sl_list_cells(const sl_scene *scene, const sl_region_options *options, sl_box box,
+                        size_t most, sl_cells *cells, sl_error *error);
+
+#endif
