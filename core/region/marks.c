@@ -21,6 +21,30 @@ bool sl_marks_reset(sl_marks *marks, uint32_t object_count) {
     return true;
 }
 
+/// Whether any bit from `first` to `last` is set.
+static bool any_bit(const uint64_t *words, uint32_t first, uint32_t last) {
+    uint64_t mask = ~(uint64_t)0 << (first % 64);
+    for (uint32_t word = first / 64; word < last / 64; word++, mask = ~(uint64_t)0) {
+        if (words[word] & mask) {
+            return true;
+        }
+    }
+    return words[last / 64] & mask & ~(uint64_t)0 >> (63 - last % 64);
+}
+
+bool sl_any_marked(const sl_marks *marks, uint32_t first, uint32_t end) {
+    if (first >= end) {
+        return false;
+    }
+    uint32_t last = end - 1;
+    if (last / 64 - first / 64 < 2) {
+        return any_bit(marks->words.items, first, last);
+    }
+    return any_bit(marks->used_words.items, first / 64 + 1, last / 64 - 1) ||
+           any_bit(marks->words.items, first, first | 63) ||
+           any_bit(marks->words.items, last & ~63U, last);
+}
+
 bool sl_marks_list(const sl_marks *marks, sl_u32s *objects) {
     objects->count = 0;
     for (uint32_t i = 0; i < marks->used_words.count; i++) {

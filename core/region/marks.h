@@ -22,6 +22,9 @@ static inline void sl_mark(sl_marks *marks, uint32_t object) {
     marks->used_words.items[object / 4096] |= (uint64_t)1 << (object / 64 % 64);
 }
 
+/// Whether any object from `first` up to `end` is marked.
+bool sl_any_marked(const sl_marks *marks, uint32_t first, uint32_t end);
+
 /// Replaces `objects` by the marked ones, ascending. Returns false when out of memory.
 bool sl_marks_list(const sl_marks *marks, sl_u32s *objects);
 

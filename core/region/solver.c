@@ -34,14 +34,20 @@ const char *sl_solver_instruction_set(const sl_solver *solver) {
     return solver->refiner.kernels->name;
 }
 
+sl_status sl_solver_look(sl_solver *solver, const sl_scene *scene, const sl_query *query,
+                         sl_marks *visible, sl_error *error) {
+    sl_horizon_begin(&solver->horizon, query->bounds);
+    double smallest_gap_m = sl_region_options_for(scene, solver->options).smallest_gap_m;
+    return sl_solve_city(&solver->refiner, scene, query, smallest_gap_m, visible, &solver->horizon,
+                         error);
+}
+
 static sl_status solve(sl_solver *solver, const sl_scene *scene, sl_pvs *draft, sl_error *error) {
     if (!sl_marks_reset(&solver->visible, scene->info.object_count)) {
         return SL_FAIL_MEMORY(error);
     }
-    sl_horizon_begin(&solver->horizon, draft->bounds);
-    double smallest_gap_m = sl_region_options_for(scene, solver->options).smallest_gap_m;
-    SL_TRY(sl_solve_city(&solver->refiner, scene, smallest_gap_m, &solver->visible,
-                         &solver->horizon, error));
+    const sl_query query = {.bounds = draft->bounds, .octants = SL_ALL_OCTANTS};
+    SL_TRY(sl_solver_look(solver, scene, &query, &solver->visible, error));
     SL_TRY(sl_choose_occluders(&solver->chooser, scene, &solver->horizon, draft->occluders,
                                &draft->occluder_count, error));
     return sl_marks_list(&solver->visible, &draft->objects) ? SL_OK : SL_FAIL_MEMORY(error);

@@ -3,6 +3,7 @@
 
 #include "region/city/refine.h"
 #include "region/occluder_choice.h"
+#include "region/query.h"
 
 struct sl_solver {
     sl_region_options options;
@@ -11,5 +12,9 @@ struct sl_solver {
     sl_horizon horizon;
     sl_occluder_chooser chooser;
 };
+
+/// Adds to `visible` what the query may see. The objects already there need no proof.
+sl_status sl_solver_look(sl_solver *solver, const sl_scene *scene, const sl_query *query,
+                         sl_marks *visible, sl_error *error);
 
 #endif

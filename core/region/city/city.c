@@ -110,9 +110,33 @@ static bool is_underground(const sl_scene *scene, sl_box cell) {
            (ground.low <= ground.high && cell.min.z < ground.low && cell.max.z <= ground.low);
 }
 
-sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, double smallest_gap_m,
-                        sl_marks *visible, sl_horizon *horizon, sl_error *error) {
-    sl_box cell = horizon->cell;
+static bool is_wanted(const sl_query *query, int wedge) {
+    sl_vec2 direction = sl_wedge_direction(wedge + 0.5);
+    int upward_octant = (direction.x < 0) + 2 * (direction.y < 0);
+    return (query->octants | query->octants >> SL_OCTANTS / 2) >> upward_octant & 1;
+}
+
+/// Returns whether any eye is in the open.
+static bool solve_wedges(sl_refiner *refiner, const sl_query *query, sl_horizon *horizon) {
+    sl_sweep *sweep = &refiner->sweep;
+    sweep->wedges = 0;
+    for (int wedge = 0; wedge < SL_WEDGES; wedge++) {
+        sweep->wedges += is_wanted(query, wedge);
+    }
+    bool has_open_eye = false;
+    for (int wedge = 0; wedge < SL_WEDGES && sweep->status == SL_OK; wedge++) {
+        if (wedge % SL_WEDGES_A_SIDE == 0) {
+            sweep->frame = frame_of(query->bounds, wedge / SL_WEDGES_A_SIDE);
+        }
+        has_open_eye |= is_wanted(query, wedge) && solve_wedge(refiner, wedge, horizon);
+    }
+    return has_open_eye;
+}
+
+sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, const sl_query *query,
+                        double smallest_gap_m, sl_marks *visible, sl_horizon *horizon,
+                        sl_error *error) {
+    sl_box cell = query->bounds;
     if (is_underground(scene, cell)) {
         for (uint32_t i = 0; i < scene->info.object_count; i++) {
             sl_mark(visible, i);
@@ -123,19 +147,14 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, double small
     sweep->scene = scene;
     sweep->smallest_gap_m = sl_float_up(smallest_gap_m);
     sweep->visible = visible;
+    sweep->candidates = query->candidates;
     sweep->inner_prisms.count = 0;
     sweep->work = 0;
     sweep->status = SL_OK;
     neighbourhood near = {sweep, cell, sl_box_empty()};
     SL_TRY(sl_walk_scene(scene, gather_inner_prisms, &near, error));
 
-    bool has_open_eye = false;
-    for (int wedge = 0; wedge < SL_WEDGES && sweep->status == SL_OK; wedge++) {
-        if (wedge % SL_WEDGES_A_SIDE == 0) {
-            sweep->frame = frame_of(cell, wedge / SL_WEDGES_A_SIDE);
-        }
-        has_open_eye |= solve_wedge(refiner, wedge, horizon);
-    }
+    bool has_open_eye = solve_wedges(refiner, query, horizon);
     if (sweep->status != SL_OK) {
         return sweep->status == SL_ERROR_MEMORY ? SL_FAIL_MEMORY(error)
                                                 : sl_scene_fail_damaged(scene, error);

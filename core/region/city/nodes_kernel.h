@@ -63,6 +63,12 @@ static inline uint32_t sift_children(const sl_frame *frame, const sl_node *node,
     return used & bits_of(except(meet_boxes(&p->hull, near, far, low_v, high_v), hidden));
 }
 
+static inline bool holds_candidate(const sl_sweep *sweep, const sl_node *node, int child) {
+    uint32_t end = node->first[child + 1];
+    return !sweep->candidates || end > sweep->scene->info.object_count ||
+           sl_any_marked(sweep->candidates, node->first[child], end);
+}
+
 static void expand_node(sl_sweep *sweep, const progress *p, const sl_item *parent) {
     const sl_scene *scene = sweep->scene;
     const sl_node *node = &scene->nodes[parent->number];
@@ -74,10 +80,12 @@ static void expand_node(sl_sweep *sweep, const progress *p, const sl_item *paren
     for (uint32_t left = sift_children(&sweep->frame, node, p, parent, &boxes); left;
          left &= left - 1) {
         int i = __builtin_ctz(left);
-        const sl_item child = {
-            boxes.near.lane[i],   boxes.far.lane[i], boxes.low_v.lane[i],
-            boxes.high_v.lane[i], boxes.top.lane[i], node->node[i] ? node->node[i] : node->first[i],
-            parent->lanes,        SL_ALL_LANES,      node->node[i] != 0};
+        uint16_t doubts = holds_candidate(sweep, node, i) ? SL_ALL_LANES : 0;
+        const sl_item child = {boxes.near.lane[i],  boxes.far.lane[i],
+                               boxes.low_v.lane[i], boxes.high_v.lane[i],
+                               boxes.top.lane[i],   node->node[i] ? node->node[i] : node->first[i],
+                               parent->lanes,       doubts,
+                               node->node[i] != 0};
         if (child.is_node ? child.number <= parent->number || child.number >= scene->node_count
                           : child.number >= scene->info.object_count) {
             sweep->status = SL_ERROR_FORMAT;
@@ -97,6 +105,9 @@ static void concede_node(sl_sweep *sweep, const progress *p, const sl_item *item
     for (uint32_t left = sift_children(&sweep->frame, node, p, item, &boxes);
          left && sweep->status == SL_OK; left &= left - 1) {
         int i = __builtin_ctz(left);
+        if (!holds_candidate(sweep, node, i)) {
+            continue;
+        }
         if (node->node[i]) {
             const sl_item child = {
                 .near = boxes.near.lane[i], .number = node->node[i], .lanes = item->lanes};

@@ -151,7 +151,8 @@ void sl_refine_wedge(sl_refiner *refiner, float low_drift, float high_drift, flo
         refiner->lowest_horizons[i / SL_LANES].lane[i % SL_LANES] = INFINITY;
     }
     uint64_t own_limit = refiner->sweep.work + WORK_FOR_A_WEDGE;
-    refiner->sweep.work_limit = own_limit > WORK_FOR_A_CELL ? own_limit : WORK_FOR_A_CELL;
+    uint64_t shared_limit = WORK_FOR_A_CELL * refiner->sweep.wedges / SL_WEDGES;
+    refiner->sweep.work_limit = own_limit > shared_limit ? own_limit : shared_limit;
     settle_bundle(refiner, 0, &bundle, (open_doubts){0});
     for (int ring = 0; ring < SL_HORIZON_RINGS; ring++) {
         horizons[ring] = INFINITY;

@@ -84,6 +84,7 @@ typedef struct sl_sweep {
     float smallest_gap_m;
     float ring_depths[SL_HORIZON_RINGS]; ///< In u, for the wedge in hand.
     sl_marks *visible;
+    const sl_marks *candidates; ///< Only these can be in doubt. NULL means all.
     SL_ARRAY(sl_inner_prism) inner_prisms;
 
     sl_items queue; ///< Nearest last.
@@ -91,6 +92,7 @@ typedef struct sl_sweep {
     sl_u32s pending_steps;
     SL_ARRAY(sl_suspect) suspects;
     uint64_t work;       ///< Items visited for this cell.
+    uint64_t wedges;     ///< How many of its wedges are to be solved.
     uint64_t work_limit; ///< From here on, no node is opened.
     sl_status status;
 } sl_sweep;
