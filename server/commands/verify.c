@@ -27,11 +27,23 @@ typedef struct verification {
     size_t closed_cells;
 } verification;
 
+static sl_eye_rule eyes_promised_by(sl_solver_kind solver) {
+    switch (solver) {
+    case SL_SOLVER_CITY:
+        return SL_EYES_IN_THE_OPEN;
+    case SL_SOLVER_SOUP:
+        return SL_EYES_ANYWHERE;
+    default:
+        return SL_EYES_OF_SCENE;
+    }
+}
+
 static sl_status check_cell(void *context, sl_solved_cell *solved, sl_error *error) {
     const verification *v = context;
     double gap = sl_scene_get_info(v->batch.scene)->smallest_gap_m;
     double asked = v->batch.region.smallest_gap_m;
     sl_claim claim = sl_claim_of(solved->pvs, asked < 0 ? gap : sl_min(gap, asked));
+    claim.eyes = eyes_promised_by(v->batch.region.solver);
     const sl_check_options options = {sl_mix(v->seed) + solved->number,
                                       v->rays - v->rays / GUIDED_SHARE, v->rays / GUIDED_SHARE};
     sl_verdict *verdict = solved->extra;
@@ -100,7 +112,7 @@ static void print_totals(const verification *v) {
 static sl_status choose_points(verification *v, sl_error *error) {
     sl_random random = {v->seed};
     sl_points *points = &v->batch.points;
-    if (!sl_draw_street_eyes(v->tracer, v->cells, &random, points) ||
+    if (!sl_draw_usual_eyes(v->tracer, v->cells, &random, points) ||
         (points->count == 0 && !SL_PUSH(points, sl_scene_get_info(v->batch.scene)->start_eye))) {
         return SL_FAIL_MEMORY(error);
     }
@@ -134,7 +146,7 @@ static int run(sl_invocation *invocation) {
     sl_flag flags[] = {
         [SL_CELL_BATCH_FLAG_COUNT] =
             {"cells", SL_FLAG_COUNT, &v.cells, "N",
-             "Random street cells to check if no point is given (default 32)", 1, 1e6, 0},
+             "Cells to check, where people can be, if no point is given (default 32)", 1, 1e6, 0},
         {"rays", SL_FLAG_COUNT, &v.rays, "N", "Rays for each cell (default 1000000)", 100, 1e9, 0},
         {"seed", SL_FLAG_COUNT, &v.seed, "N", "Chooses the cells and the rays", 0, 0x1p64, 0},
     };

@@ -10,4 +10,7 @@
 sl_ray sl_aim_at_object(const sl_tracer *tracer, sl_box cell, sl_vec3 eye, uint32_t object,
                         sl_random *random);
 
+/// Aims from `eye` at any point of `object`, and most often at an edge or a corner.
+sl_ray sl_aim_anywhere_on(const sl_tracer *tracer, sl_vec3 eye, uint32_t object, sl_random *random);
+
 #endif

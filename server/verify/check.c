@@ -1,13 +1,14 @@
 #include "verify/check.h"
 
 #include "base/error.h"
-#include "geometry/vector.h"
 #include "verify/aim.h"
-#include "verify/eyes.h"
+#include "verify/rays.h"
 #include "verify/slits.h"
 
 /// "Near the horizon", as the sine of the elevation: where the far and the rare objects are.
 static const double HORIZON_BAND[] = {-0.03, 0.12};
+/// Indoors the far objects are down corridors, as often below the eye as above.
+static const double LEVEL_BAND[] = {-0.15, 0.15};
 /// A guided ray moves by a share of the cell, and turns by an angle, between 2^-12 and 2^-3.
 static const double LOG2_NUDGE[] = {-12, -3};
 
@@ -41,6 +42,8 @@ typedef struct checker {
     sl_points eyes;
     SL_ARRAY(lead) leads;
     double floor_z;
+    bool is_city;    ///< Only eyes in the open count, and the highest of them see the most.
+    bool ray_missed; ///< The latest ray met an object that the set lacks.
     bool ok;
 } checker;
 
@@ -51,14 +54,20 @@ sl_claim sl_claim_of(const sl_pvs *pvs, double smallest_gap_m) {
     return claim;
 }
 
-sl_ray sl_draw_ray(const sl_vec3 *eyes, size_t eye_count, sl_random *random) {
+static sl_ray draw_ray(const sl_vec3 *eyes, size_t eye_count, const double *band, uint32_t odds,
+                       sl_random *random) {
     sl_vec3 eye = eyes[sl_random_below(random, (uint32_t)eye_count)];
-    double rise = sl_random_below(random, 4)
-                      ? sl_random_between(random, HORIZON_BAND[0], HORIZON_BAND[1])
-                      : sl_random_between(random, -1, 1);
-    float heading = (float)sl_random_between(random, -M_PI, M_PI);
-    double run = sqrt(1 - rise * rise);
-    return (sl_ray){eye, {run * cosf(heading), run * sinf(heading), rise}};
+    double rise = sl_random_below(random, odds + 1) ? sl_random_between(random, band[0], band[1])
+                                                    : sl_random_between(random, -1, 1);
+    return (sl_ray){eye, sl_direction_of(sl_random_between(random, -M_PI, M_PI), rise)};
+}
+
+sl_ray sl_draw_ray(const sl_vec3 *eyes, size_t eye_count, sl_random *random) {
+    return draw_ray(eyes, eye_count, HORIZON_BAND, 3, random);
+}
+
+sl_ray sl_draw_level_ray(const sl_vec3 *eyes, size_t eye_count, sl_random *random) {
+    return draw_ray(eyes, eye_count, LEVEL_BAND, 1, random);
 }
 
 static void note_fault(checker *c, sl_ray ray) {
@@ -102,6 +111,7 @@ static bool note_hit(checker *c, sl_ray ray, sl_hit hit) {
         *state |= MISSED;
         c->ok &= SL_PUSH(&c->verdict->missed, hit.object);
     }
+    c->ray_missed |= (*state & MISSED) != 0;
     if (!(*state & FOUND)) {
         *state |= FOUND;
         c->ok &= SL_PUSH(&c->leads, (lead){ray, hit.distance_m, hit.object});
@@ -111,6 +121,7 @@ static bool note_hit(checker *c, sl_ray ray, sl_hit hit) {
 
 /// Returns the opaque surface where the ray ends.
 static sl_hit cast(checker *c, sl_ray ray) {
+    c->ray_missed = false;
     sl_hit hit = sl_trace(c->tracer, ray, 0);
     sl_hit glass = hit;
     hit = hit.is_opaque ? hit : sl_trace_opaque(c->tracer, ray);
@@ -144,8 +155,9 @@ static sl_vec3 nudge_eye(checker *c, sl_vec3 eye) {
     to = (sl_vec3){(float)sl_clamp(to.x, bounds.min.x, bounds.max.x),
                    (float)sl_clamp(to.y, bounds.min.y, bounds.max.y),
                    (float)sl_clamp(to.z, bounds.min.z, bounds.max.z)};
-    return sl_box_holds(bounds, (sl_box){to, to}) && sl_is_in_the_open(c->tracer, to, &c->ok) ? to
-                                                                                              : eye;
+    bool counts = sl_box_holds(bounds, (sl_box){to, to}) &&
+                  sl_eye_counts(c->tracer, c->claim->eyes, to, &c->ok);
+    return counts ? to : eye;
 }
 
 static void cast_guided(checker *c) {
@@ -155,26 +167,34 @@ static void cast_guided(checker *c) {
     // The ray swings about a point on its way, which may be the gap that it came through.
     double pivot_m = from.distance_m * sl_random_between(&c->random, 0, 1) + 1;
     sl_vec3 pivot = sl_vec3_add(from.ray.from, sl_vec3_scale(from.ray.direction, pivot_m));
-    sl_vec3 aim = sl_vec3_add(sl_vec3_sub(pivot, ray.from),
-                              draw_nudge(&c->random, (sl_vec3){pivot_m, pivot_m, pivot_m}));
-    ray.direction = sl_vec3_scale(aim, 1 / sl_vec3_length(aim));
+    sl_vec3 toward = sl_vec3_add(sl_vec3_sub(pivot, ray.from),
+                                 draw_nudge(&c->random, (sl_vec3){pivot_m, pivot_m, pivot_m}));
+    ray.direction = sl_unit(toward);
     sl_hit hit = cast(c, ray);
     if (isfinite(hit.distance_m) && hit.object == from.object) {
         c->leads.items[number] = (lead){ray, hit.distance_m, hit.object};
     }
 }
 
+/// `near` found a neighbour of `object`, so its eye is a good one.
+static sl_ray aim(checker *c, const lead *near, uint32_t object) {
+    sl_vec3 eye = c->eyes.items[sl_random_below(&c->random, (uint32_t)c->eyes.count)];
+    if (c->is_city) {
+        return sl_aim_at_object(c->tracer, c->claim->bounds, eye, object, &c->random);
+    }
+    eye = sl_random_below(&c->random, 2) ? eye : nudge_eye(c, near->ray.from);
+    return sl_aim_anywhere_on(c->tracer, eye, object, &c->random);
+}
+
 /// Objects with close numbers are neighbours, and what a set lacks tends to be next to what it has.
 static void cast_aimed(checker *c, uint32_t object_count) {
     for (int i = 0; i < TRIES_FOR_A_TARGET; i++) {
         uint32_t reach = 2U << sl_random_below(&c->random, LOG2_NEIGHBOURHOOD);
-        uint64_t seen =
-            c->leads.items[sl_random_below(&c->random, (uint32_t)c->leads.count)].object;
-        uint64_t object = seen + sl_random_below(&c->random, 2 * reach + 1) - reach;
+        const lead *near = &c->leads.items[sl_random_below(&c->random, (uint32_t)c->leads.count)];
+        uint64_t object =
+            (uint64_t)near->object + sl_random_below(&c->random, 2 * reach + 1) - reach;
         if (object < object_count && !(c->states[object] & CLAIMED)) {
-            sl_vec3 eye = c->eyes.items[sl_random_below(&c->random, (uint32_t)c->eyes.count)];
-            cast(c,
-                 sl_aim_at_object(c->tracer, c->claim->bounds, eye, (uint32_t)object, &c->random));
+            cast(c, aim(c, near, (uint32_t)object));
             return;
         }
     }
@@ -186,11 +206,13 @@ static void run_check(checker *c, const sl_check_options *options, uint32_t obje
             c->states[c->claim->objects[i]] = CLAIMED;
         }
     }
-    c->ok = sl_draw_eyes(c->tracer, c->claim->bounds,
+    c->ok = sl_draw_eyes(c->tracer, c->claim->eyes, c->claim->bounds,
                          LEAST_EYE_TRIES + options->blind_rays / RAYS_AN_EYE, &c->random, &c->eyes);
     c->verdict->has_eyes = c->eyes.count > 0;
     for (uint64_t i = 0; c->ok && c->eyes.count > 0 && i < options->blind_rays; i++) {
-        cast(c, sl_draw_ray(c->eyes.items, c->eyes.count, &c->random));
+        cast(c, c->is_city ? sl_draw_ray(c->eyes.items, c->eyes.count, &c->random)
+                           : sl_draw_level_ray(c->eyes.items, c->eyes.count, &c->random));
+        c->verdict->blind_misses += c->ray_missed;
     }
     c->verdict->found_blind = c->leads.count;
     for (uint64_t i = 0; c->ok && c->leads.count > 0 && i < options->guided_rays; i += 2) {
@@ -210,6 +232,7 @@ sl_status sl_check_claim(const sl_tracer *tracer, const sl_claim *claim,
     checker c = {.tracer = tracer,
                  .claim = claim,
                  .verdict = verdict,
+                 .is_city = sl_eye_rule_for(tracer, claim->eyes) == SL_EYES_IN_THE_OPEN,
                  .random = {options->seed},
                  .states = calloc(info->object_count, 1),
                  .floor_z = info->bounds.min.z};

@@ -1,8 +1,8 @@
 #include "verify/eyes.h"
 
-#include "geometry/vector.h"
+#include "verify/levels.h"
+#include "verify/rays.h"
 
-static const double EYE_HEIGHT_M = 1.7;
 static const double WIDEST_HALF_STREET_M = 25;
 /// A sideways ray has left any building by then.
 static const double WIDEST_SOLID_M = 2000;
@@ -94,34 +94,48 @@ static bool is_in_the_open(const sl_tracer *tracer, sl_vec3 eye, scratch *s) {
     return true;
 }
 
-static sl_vec3 draw_point(sl_box bounds, sl_random *random) {
-    // Rays start at floats, so an eye is tested where it will be.
-    float x = (float)sl_random_between(random, bounds.min.x, bounds.max.x);
-    float y = (float)sl_random_between(random, bounds.min.y, bounds.max.y);
-    float z = (float)sl_random_between(random, bounds.min.z, bounds.max.z);
-    return (sl_vec3){x, y, z};
-}
-
 static bool finish(scratch *s) {
     SL_RELEASE(&s->above);
     SL_RELEASE(&s->beside);
     return s->ok;
 }
 
-bool sl_is_in_the_open(const sl_tracer *tracer, sl_vec3 eye, bool *ok) {
-    scratch s = {.ok = true};
-    bool is_open = is_in_the_open(tracer, eye, &s);
-    *ok &= finish(&s);
-    return is_open;
+static bool is_city(const sl_tracer *tracer) {
+    return sl_scene_get_info(sl_tracer_scene(tracer))->solver == SL_SOLVER_CITY;
 }
 
-bool sl_draw_eyes(const sl_tracer *tracer, sl_box bounds, size_t tries, sl_random *random,
-                  sl_points *eyes) {
+sl_eye_rule sl_eye_rule_for(const sl_tracer *tracer, sl_eye_rule rule) {
+    if (rule != SL_EYES_OF_SCENE) {
+        return rule;
+    }
+    return is_city(tracer) ? SL_EYES_IN_THE_OPEN : SL_EYES_ANYWHERE;
+}
+
+static bool counts(const sl_tracer *tracer, sl_eye_rule rule, sl_vec3 eye, scratch *s) {
+    switch (sl_eye_rule_for(tracer, rule)) {
+    case SL_EYES_IN_THE_OPEN:
+        return is_in_the_open(tracer, eye, s);
+    case SL_EYES_IN_FREE_SPACE:
+        return sl_is_in_free_space(tracer, eye);
+    default:
+        return true;
+    }
+}
+
+bool sl_eye_counts(const sl_tracer *tracer, sl_eye_rule rule, sl_vec3 eye, bool *ok) {
+    scratch s = {.ok = true};
+    bool does_count = counts(tracer, rule, eye, &s);
+    *ok &= finish(&s);
+    return does_count;
+}
+
+bool sl_draw_eyes(const sl_tracer *tracer, sl_eye_rule rule, sl_box bounds, size_t tries,
+                  sl_random *random, sl_points *eyes) {
     scratch s = {.ok = true};
     eyes->count = 0;
     for (size_t i = 0; s.ok && i < tries; i++) {
-        sl_vec3 eye = draw_point(bounds, random);
-        if (sl_box_holds(bounds, (sl_box){eye, eye}) && is_in_the_open(tracer, eye, &s)) {
+        sl_vec3 eye = sl_draw_point(bounds, random);
+        if (sl_box_holds(bounds, (sl_box){eye, eye}) && counts(tracer, rule, eye, &s)) {
             s.ok &= SL_PUSH(eyes, eye);
         }
     }
@@ -159,12 +173,17 @@ bool sl_draw_street_eyes(const sl_tracer *tracer, size_t count, sl_random *rando
         sl_box_grow(sl_scene_get_info(sl_tracer_scene(tracer))->bounds, WIDEST_HALF_STREET_M);
     scratch s = {.ok = true};
     for (size_t tries = count * TRIES_FOR_A_STREET_EYE; s.ok && count > 0 && tries > 0; tries--) {
-        sl_vec3 eye = draw_point(area, random);
-        eye.z = ground_below(tracer, eye) + EYE_HEIGHT_M;
+        sl_vec3 eye = sl_draw_point(area, random);
+        eye.z = ground_below(tracer, eye) + SL_EYE_HEIGHT_M;
         if (is_near_a_building(tracer, eye) && is_in_the_open(tracer, eye, &s)) {
             s.ok &= SL_PUSH(eyes, eye);
             count--;
         }
     }
     return finish(&s);
+}
+
+bool sl_draw_usual_eyes(const sl_tracer *tracer, size_t count, sl_random *random, sl_points *eyes) {
+    return is_city(tracer) ? sl_draw_street_eyes(tracer, count, random, eyes)
+                           : sl_draw_level_eyes(tracer, count, random, eyes);
 }

@@ -119,15 +119,22 @@ const sl_scene *sl_tracer_scene(const sl_tracer *tracer) {
     return tracer->scene;
 }
 
-void sl_tracer_triangle(const sl_tracer *tracer, uint32_t object, uint32_t triangle,
-                        sl_vec3 *corners) {
-    size_t number =
-        ((size_t)tracer->first_triangles.items[object] + triangle) % tracer->owners.count;
+static void read_corners(const sl_tracer *tracer, size_t number, sl_vec3 *corners) {
     for (size_t i = 0; i < 3; i++) {
         const float *at =
             &tracer->positions.items[3 * (size_t)tracer->indices.items[3 * number + i]];
         corners[i] = (sl_vec3){at[0], at[1], at[2]};
     }
+}
+
+void sl_tracer_triangle(const sl_tracer *tracer, uint32_t object, uint32_t triangle,
+                        sl_vec3 *corners) {
+    size_t number = (size_t)tracer->first_triangles.items[object] + triangle;
+    read_corners(tracer, number % tracer->owners.count, corners);
+}
+
+static bool is_from_behind(const struct RTCHit *hit, sl_vec3 direction) {
+    return sl_vec3_dot((sl_vec3){hit->Ng_x, hit->Ng_y, hit->Ng_z}, direction) > 0;
 }
 
 static struct RTCRayHit query_of(sl_ray ray, double nearest_m, double farthest_m) {
@@ -156,10 +163,11 @@ static sl_hit trace_with(const sl_tracer *tracer, sl_ray ray, double nearest_m,
     struct RTCRayHit query = query_of(ray, nearest_m, INFINITY);
     rtcIntersect1(tracer->world, context, &query);
     if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) {
-        return (sl_hit){INFINITY, 0, true};
+        return (sl_hit){.distance_m = INFINITY, .is_opaque = true};
     }
     uint32_t owner = tracer->owners.items[query.hit.primID];
-    return (sl_hit){query.ray.tfar, owner & ~SEE_THROUGH, !(owner & SEE_THROUGH)};
+    return (sl_hit){query.ray.tfar, owner & ~SEE_THROUGH, !(owner & SEE_THROUGH),
+                    is_from_behind(&query.hit, ray.direction)};
 }
 
 sl_hit sl_trace(const sl_tracer *tracer, sl_ray ray, double nearest_m) {
@@ -191,7 +199,7 @@ static void collect_and_go_on(const struct RTCFilterFunctionNArguments *argument
     collector *c = (collector *)arguments->context;
     const struct RTCHit *hit = hit_of(arguments);
     uint32_t owner = c->tracer->owners.items[hit->primID];
-    bool from_behind = sl_vec3_dot((sl_vec3){hit->Ng_x, hit->Ng_y, hit->Ng_z}, c->direction) > 0;
+    bool from_behind = is_from_behind(hit, c->direction);
     c->ok &= (owner & SEE_THROUGH) || SL_PUSH(c->crossings, (sl_crossing){owner, from_behind});
     arguments->valid[0] = 0;
 }
@@ -205,4 +213,32 @@ bool sl_trace_all(const sl_tracer *tracer, sl_ray ray, double farthest_m, sl_cro
     struct RTCRayHit query = query_of(ray, 0, farthest_m);
     rtcIntersect1(tracer->world, &c.context, &query);
     return c.ok;
+}
+
+typedef struct near_search {
+    const sl_tracer *tracer;
+    sl_near_visitor *visit;
+    void *context;
+} near_search;
+
+static bool visit_triangle(struct RTCPointQueryFunctionArguments *arguments) {
+    const near_search *search = arguments->userPtr;
+    if (search->tracer->owners.items[arguments->primID] & SEE_THROUGH) {
+        return false;
+    }
+    sl_vec3 corners[3];
+    read_corners(search->tracer, arguments->primID, corners);
+    float radius = sl_float_up(search->visit(search->context, corners));
+    bool shrinks = radius < arguments->query->radius;
+    arguments->query->radius = shrinks ? radius : arguments->query->radius;
+    return shrinks;
+}
+
+void sl_visit_near(const sl_tracer *tracer, sl_vec3 point, sl_near_visitor *visit, void *context) {
+    struct RTCPointQuery query = {
+        .x = (float)point.x, .y = (float)point.y, .z = (float)point.z, .radius = INFINITY};
+    struct RTCPointQueryContext stack;
+    rtcInitPointQueryContext(&stack);
+    rtcPointQuery(tracer->world, &query, &stack, visit_triangle,
+                  &(near_search){tracer, visit, context});
 }

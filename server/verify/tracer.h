@@ -37,6 +37,7 @@ typedef struct sl_hit {
     double distance_m; ///< Infinite if the ray met nothing.
     uint32_t object;
     bool is_opaque;
+    bool from_behind;
 } sl_hit;
 
 /// The first surface beyond `nearest_m`.
@@ -48,6 +49,13 @@ sl_hit sl_trace_opaque(const sl_tracer *tracer, sl_ray ray);
 /// Replaces `crossings` by every opaque surface within `farthest_m`, in no order.
 /// Returns false when out of memory.
 bool sl_trace_all(const sl_tracer *tracer, sl_ray ray, double farthest_m, sl_crossings *crossings);
+
+/// Given the corners of a triangle, returns how far from the point the search must still go.
+typedef double sl_near_visitor(void *context, const sl_vec3 *corners);
+
+/// Visits the opaque triangles around `point`: all that are within the last distance returned, and
+/// some that are not.
+void sl_visit_near(const sl_tracer *tracer, sl_vec3 point, sl_near_visitor *visit, void *context);
 
 /// Just past a hit, by more than the rounding of its distance.
 static inline double sl_beyond(sl_hit hit) {

@@ -42,8 +42,9 @@ static double cpu_ms(void) {
 static void run_baseline(const sl_tracer *tracer, sl_box cell, sl_random *random, totals *sum) {
     sl_points eyes = {0};
     bool *found = calloc(sl_scene_get_info(sl_tracer_scene(tracer))->object_count, sizeof *found);
-    TEST_REQUIRE(found && sl_draw_eyes(tracer, cell, BASELINE_EYE_TRIES, random, &eyes),
-                 "out of memory");
+    TEST_REQUIRE(
+        found && sl_draw_eyes(tracer, SL_EYES_IN_THE_OPEN, cell, BASELINE_EYE_TRIES, random, &eyes),
+        "out of memory");
     double start = cpu_ms();
     for (int i = 0; eyes.count > 0 && i < BASELINE_RAYS; i++) {
         sl_hit hit = sl_trace(tracer, sl_draw_ray(eyes.items, eyes.count, random), 0);

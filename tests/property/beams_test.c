@@ -133,7 +133,7 @@ static void compare_with_rays(bench *b, float low_drift, float high_drift) {
     clear_marks(b);
     sl_refine_wedge(&b->solver->refiner, low_drift, high_drift, horizons);
     sl_points eyes = {0};
-    cr_assert(sl_draw_eyes(b->tracer, b->cell, RAYS / 10, &b->random, &eyes));
+    cr_assert(sl_draw_eyes(b->tracer, SL_EYES_IN_THE_OPEN, b->cell, RAYS / 10, &b->random, &eyes));
     size_t lost = 0;
     for (int i = 0; eyes.count > 0 && i < RAYS; i++) {
         sl_vec3 eye = eyes.items[sl_random_below(&b->random, (uint32_t)eyes.count)];
