@@ -1,5 +1,6 @@
 #include "verify/eyes.h"
 
+#include "scene/scene.h"
 #include "verify/levels.h"
 #include "verify/rays.h"
 
@@ -101,7 +102,7 @@ static bool finish(scratch *s) {
 }
 
 static bool is_city(const sl_tracer *tracer) {
-    return sl_scene_get_info(sl_tracer_scene(tracer))->solver == SL_SOLVER_CITY;
+    return !sl_tracer_scene(tracer)->summary->cubic_cells;
 }
 
 sl_eye_rule sl_eye_rule_for(const sl_tracer *tracer, sl_eye_rule rule) {

@@ -1,5 +1,5 @@
-/// A scene's drawn triangles in Embree. Everything in this folder reads the scene through its
-/// public API alone, and shares no visibility code with the solver.
+/// A scene's drawn triangles in Embree. Everything in this folder reads geometry through the
+/// public API alone, and shares no visibility code with the conservative solvers.
 #ifndef SL_SERVER_TRACER_H
 #define SL_SERVER_TRACER_H
 
