@@ -4,15 +4,17 @@
 #include "region/occluder_choice.h"
 
 #include "base/error.h"
-#include "region/umbra.h"
+#include "geometry/convex.h"
 #include "region/walk.h"
 
 #include <string.h>
 
 /// A branch becomes one sample once it is no wider than this share of its distance.
 static const double SAMPLE_WIDTH_SHARE = 0.5;
-/// A wall is taken when no other can beat it by more than one part in this many.
+
 enum {
+    MOST_WALLS = 16,
+    /// A wall is taken when no other can beat it by more than one part in this many.
     CLOSE_ENOUGH = 32
 };
 
@@ -88,7 +90,47 @@ static uint32_t weight_behind(const sl_occluder_chooser *chooser, const sl_candi
            (end >= SL_WEDGES ? chooser->weight_before[SL_WEDGES][ring] : 0);
 }
 
-static bool hides(const sl_umbra *umbra, const sl_sample *sample) {
+/// A wall's `sl_umbra`, in the form that is quickest to make and to test.
+typedef struct wall_umbra {
+    sl_half_plane sides[3];
+    sl_vec2 roof_tilt; ///< The roof is z = `roof_base` + `roof_tilt` . position.
+    double roof_base;
+} wall_umbra;
+
+static wall_umbra umbra_of(sl_wall wall, sl_box cell) {
+    sl_vec2 from = {wall.from[0], wall.from[1]};
+    sl_vec2 to = {wall.to[0], wall.to[1]};
+    sl_half_plane behind = sl_half_plane_left_of(to, from);
+    sl_convex eyes;
+    sl_convex_set_box(&eyes, cell);
+    sl_vec2 right_eye = eyes.corners[0];
+    sl_vec2 left_eye = eyes.corners[0];
+    double nearest = INFINITY;
+    double farthest = 0;
+    for (int i = 0; i < eyes.count; i++) {
+        sl_vec2 eye = eyes.corners[i];
+        nearest = sl_min(nearest, sl_half_plane_excess(behind, eye));
+        farthest = sl_max(farthest, sl_half_plane_excess(behind, eye));
+        if (sl_vec2_cross(sl_vec2_sub(from, right_eye), sl_vec2_sub(from, eye)) > 0) {
+            right_eye = eye;
+        }
+        if (sl_vec2_cross(sl_vec2_sub(to, left_eye), sl_vec2_sub(to, eye)) < 0) {
+            left_eye = eye;
+        }
+    }
+    if (!(nearest > 0)) {
+        return (wall_umbra){.roof_base = -INFINITY};
+    }
+    // The farthest eye sees best over a wall that is above it, and the nearest over one below.
+    double rise = wall.top - cell.max.z;
+    double slope = rise / (rise > 0 ? farthest : nearest);
+    return (wall_umbra){
+        {behind, sl_half_plane_left_of(right_eye, from), sl_half_plane_left_of(to, left_eye)},
+        sl_vec2_scale(behind.normal, -slope),
+        wall.top + slope * behind.limit};
+}
+
+static bool hides(const wall_umbra *umbra, const sl_sample *sample) {
     sl_vec2 place = sl_vec3_xy(sample->top);
     return (sl_half_plane_excess(umbra->sides[0], place) < 0) &
            (sl_half_plane_excess(umbra->sides[1], place) < 0) &
@@ -98,7 +140,7 @@ static bool hides(const sl_umbra *umbra, const sl_sample *sample) {
 
 static uint32_t weight_hidden(const sl_occluder_chooser *chooser, const sl_candidate *candidate,
                               sl_box cell) {
-    sl_umbra umbra = sl_umbra_of(candidate->wall, cell);
+    wall_umbra umbra = umbra_of(candidate->wall, cell);
     int end = candidate->first_wedge + candidate->wedge_count;
     const int spans[2][2] = {{candidate->first_wedge, end < SL_WEDGES ? end : SL_WEDGES},
                              {0, end < SL_WEDGES ? 0 : end - SL_WEDGES}};
@@ -150,8 +192,8 @@ static const sl_candidate *find_best(sl_occluder_chooser *chooser, sl_box cell) 
     return best;
 }
 
-static void remove_hidden(sl_occluder_chooser *chooser, sl_occluder wall, sl_box cell) {
-    sl_umbra umbra = sl_umbra_of(wall, cell);
+static void remove_hidden(sl_occluder_chooser *chooser, sl_wall wall, sl_box cell) {
+    wall_umbra umbra = umbra_of(wall, cell);
     size_t kept = 0;
     for (size_t i = 0; i < chooser->samples.count; i++) {
         sl_sample sample = chooser->samples.items[i];
@@ -159,6 +201,13 @@ static void remove_hidden(sl_occluder_chooser *chooser, sl_occluder wall, sl_box
         kept += !hides(&umbra, &sample);
     }
     chooser->samples.count = kept;
+}
+
+static sl_occluder occluder_of(sl_wall wall) {
+    return (sl_occluder){{{wall.from[0], wall.from[1], wall.top},
+                          {wall.to[0], wall.to[1], wall.top},
+                          {wall.to[0], wall.to[1], -SL_ENDLESS_M},
+                          {wall.from[0], wall.from[1], -SL_ENDLESS_M}}};
 }
 
 sl_status sl_choose_occluders(sl_occluder_chooser *chooser, const sl_scene *scene,
@@ -170,13 +219,13 @@ sl_status sl_choose_occluders(sl_occluder_chooser *chooser, const sl_scene *scen
     if (!sort_by_wedge(chooser) || !sl_find_candidates(horizon, &chooser->candidates)) {
         return SL_FAIL_MEMORY(error);
     }
-    for (*count = 0; *count < SL_MOST_OCCLUDERS; ++*count) {
+    for (*count = 0; *count < MOST_WALLS; ++*count) {
         tally_samples(chooser);
         const sl_candidate *best = find_best(chooser, horizon->cell);
         if (!best) {
             break;
         }
-        occluders[*count] = best->wall;
+        occluders[*count] = occluder_of(best->wall);
         remove_hidden(chooser, best->wall, horizon->cell);
     }
     return SL_OK;

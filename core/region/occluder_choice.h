@@ -1,12 +1,9 @@
-/// Chooses a cell's few virtual occluders from the dense set.
+/// Chooses a city cell's few virtual occluders from the dense set.
 #ifndef SL_REGION_OCCLUDER_CHOICE_H
 #define SL_REGION_OCCLUDER_CHOICE_H
 
 #include "region/occluder_candidates.h"
-
-enum {
-    SL_MOST_OCCLUDERS = 16
-};
+#include "region/umbra.h"
 
 /// One object that stands for `weight` of them.
 typedef struct sl_sample {

@@ -1,6 +1,5 @@
 #include "region/pvs.h"
 
-#include "region/umbra.h"
 #include "region/walk.h"
 
 sl_pvs *sl_pvs_create(void) {
@@ -39,40 +38,38 @@ const sl_occluder *sl_pvs_occluders(const sl_pvs *pvs, size_t *count) {
 }
 
 bool sl_pvs_hides_box(const sl_pvs *pvs, sl_box box) {
-    for (size_t i = 0; i < pvs->occluder_count; i++) {
-        sl_umbra umbra = sl_umbra_of(pvs->occluders[i], pvs->bounds);
-        if (sl_umbra_holds(&umbra, box)) {
-            return true;
-        }
-    }
-    return false;
+    return sl_occluders_hide(pvs->occluders, pvs->occluder_count, pvs->bounds, box);
 }
 
 typedef struct culling {
+    const sl_scene *scene;
     sl_pvs draft;
     sl_umbra umbrae[SL_MOST_OCCLUDERS];
 } culling;
 
 static sl_walk_step cull_branch(void *context, const sl_branch *branch) {
     culling *c = context;
+    bool is_object = branch->end - branch->first == 1;
+    sl_box box = branch->box;
+    box.min.z = is_object ? sl_scene_object_bounds(c->scene, branch->first).min.z
+                          : sl_scene_get_info(c->scene)->bounds.min.z;
     for (size_t i = 0; i < c->draft.occluder_count; i++) {
-        if (sl_umbra_holds(&c->umbrae[i], branch->box)) {
+        if (sl_umbra_holds(&c->umbrae[i], box)) {
             return SL_WALK_SKIP;
         }
     }
-    bool is_object = branch->end - branch->first == 1;
     return !is_object || SL_PUSH(&c->draft.objects, branch->first) ? SL_WALK_ENTER
                                                                    : SL_WALK_OUT_OF_MEMORY;
 }
 
 sl_status sl_pvs_cull_scene(const sl_pvs *pvs, const sl_scene *scene, size_t occluder_count,
                             sl_pvs *out, sl_error *error) {
-    culling c = {.draft = *pvs};
+    culling c = {.scene = scene, .draft = *pvs};
     c.draft.objects = (sl_u32s){0};
     c.draft.occluder_count =
         occluder_count < pvs->occluder_count ? occluder_count : pvs->occluder_count;
     for (size_t i = 0; i < c.draft.occluder_count; i++) {
-        c.umbrae[i] = sl_umbra_of(pvs->occluders[i], pvs->bounds);
+        c.umbrae[i] = sl_umbra_of(&pvs->occluders[i], pvs->bounds);
     }
     return sl_pvs_finish(out, &c.draft, sl_walk_scene(scene, cull_branch, &c, error));
 }

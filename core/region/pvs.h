@@ -1,7 +1,8 @@
 #ifndef SL_REGION_PVS_H
 #define SL_REGION_PVS_H
 
-#include "region/occluder_choice.h"
+#include "base/array.h"
+#include "region/umbra.h"
 
 struct sl_pvs {
     sl_box bounds;

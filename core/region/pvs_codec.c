@@ -9,7 +9,7 @@
 #include <xxhash.h>
 
 enum {
-    STORED_VERSION = 1
+    STORED_VERSION = 2
 };
 
 typedef struct stored_header {
@@ -18,6 +18,58 @@ typedef struct stored_header {
     uint32_t occluder_count;
     sl_box bounds;
 } stored_header;
+
+enum {
+    COORDINATES = 3 * SL_OCCLUDER_CORNERS,
+    CODE_BYTES = 3,
+    LONGEST_OCCLUDER = CODE_BYTES + sizeof(sl_occluder)
+};
+
+/// Most corners repeat one another's coordinates. Two bits for each coordinate say how many corners
+/// back it was last given, or with 0 that a float follows. Returns the size.
+static size_t write_occluder(const sl_occluder *occluder, uint8_t *out) {
+    uint32_t codes = 0;
+    size_t size = CODE_BYTES;
+    for (uint32_t i = 0; i < COORDINATES; i++) {
+        float value = occluder->corners[i / 3][i % 3];
+        uint32_t back = i / 3;
+        while (back > 0 && occluder->corners[i / 3 - back][i % 3] != value) {
+            back--;
+        }
+        codes |= back << 2 * i;
+        if (back == 0) {
+            memcpy(out + size, &value, sizeof value);
+            size += sizeof value;
+        }
+    }
+    memcpy(out, &codes, CODE_BYTES);
+    return size;
+}
+
+static void read_bytes(sl_reader *reader, void *out, size_t size) {
+    reader->failed |= size > reader->left;
+    if (!reader->failed) {
+        memcpy(out, reader->bytes, size);
+        reader->bytes += size;
+        reader->left -= size;
+    }
+}
+
+static void read_occluder(sl_reader *reader, sl_occluder *occluder) {
+    uint32_t codes = 0;
+    read_bytes(reader, &codes, CODE_BYTES);
+    for (uint32_t i = 0; i < COORDINATES && !reader->failed; i++, codes >>= 2) {
+        uint32_t back = codes & 3;
+        float *value = &occluder->corners[i / 3][i % 3];
+        if (back > i / 3) {
+            reader->failed = true;
+        } else if (back > 0) {
+            *value = occluder->corners[i / 3 - back][i % 3];
+        } else {
+            read_bytes(reader, value, sizeof *value);
+        }
+    }
+}
 
 /// Returns the size of the runs, and writes them unless `out` is NULL.
 static size_t write_runs(const sl_u32s *objects, uint8_t *out) {
@@ -45,11 +97,15 @@ static uint64_t checksum_of(const uint8_t *bytes, size_t size) {
 
 size_t sl_pvs_encode(const sl_pvs *pvs, uint8_t *bytes, size_t capacity) {
     stored_header header = {0, STORED_VERSION, (uint32_t)pvs->occluder_count, pvs->bounds};
-    size_t runs_at = sizeof header + pvs->occluder_count * sizeof(sl_occluder);
+    uint8_t occluders[SL_MOST_OCCLUDERS * LONGEST_OCCLUDER];
+    size_t runs_at = sizeof header;
+    for (size_t i = 0; i < pvs->occluder_count; i++) {
+        runs_at += write_occluder(&pvs->occluders[i], occluders + (runs_at - sizeof header));
+    }
     size_t size = runs_at + write_runs(&pvs->objects, NULL);
     if (size <= capacity) {
         memcpy(bytes, &header, sizeof header);
-        memcpy(bytes + sizeof header, pvs->occluders, runs_at - sizeof header);
+        memcpy(bytes + sizeof header, occluders, runs_at - sizeof header);
         write_runs(&pvs->objects, bytes + runs_at);
         header.checksum = checksum_of(bytes, size);
         memcpy(bytes, &header, sizeof header);
@@ -85,14 +141,17 @@ sl_status sl_pvs_decode(sl_pvs *pvs, const sl_scene *scene, const uint8_t *bytes
     if (size < sizeof header || header.checksum != checksum_of(bytes, size)) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "a stored cell is damaged");
     }
-    size_t runs_at = sizeof header + header.occluder_count * sizeof(sl_occluder);
-    if (header.version != STORED_VERSION || header.occluder_count > SL_MOST_OCCLUDERS ||
-        runs_at > size) {
+    if (header.version != STORED_VERSION || header.occluder_count > SL_MOST_OCCLUDERS) {
         return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "a stored cell needs a newer Sightline");
     }
     sl_pvs draft = {.bounds = header.bounds, .occluder_count = header.occluder_count};
-    memcpy(draft.occluders, bytes + sizeof header, runs_at - sizeof header);
-    sl_reader reader = {bytes + runs_at, size - runs_at, false};
+    sl_reader reader = {bytes + sizeof header, size - sizeof header, false};
+    for (size_t i = 0; i < draft.occluder_count; i++) {
+        read_occluder(&reader, &draft.occluders[i]);
+    }
+    if (reader.failed) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "a stored cell has a damaged virtual occluder");
+    }
     return sl_pvs_finish(
         pvs, &draft,
         read_runs(reader, sl_scene_get_info(scene)->object_count, &draft.objects, error));

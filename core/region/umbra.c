@@ -1,49 +1,136 @@
 #include "region/umbra.h"
 
-sl_umbra sl_umbra_of(sl_occluder occluder, sl_box cell) {
-    sl_vec2 from = {occluder.from[0], occluder.from[1]};
-    sl_vec2 to = {occluder.to[0], occluder.to[1]};
-    sl_half_plane behind = sl_half_plane_left_of(to, from);
-    sl_convex eyes;
-    sl_convex_set_box(&eyes, cell);
-    sl_vec2 right_eye = eyes.corners[0];
-    sl_vec2 left_eye = eyes.corners[0];
-    double nearest = INFINITY;
-    double farthest = 0;
-    for (int i = 0; i < eyes.count; i++) {
-        sl_vec2 eye = eyes.corners[i];
-        nearest = sl_min(nearest, sl_half_plane_excess(behind, eye));
-        farthest = sl_max(farthest, sl_half_plane_excess(behind, eye));
-        if (sl_vec2_cross(sl_vec2_sub(from, right_eye), sl_vec2_sub(from, eye)) > 0) {
-            right_eye = eye;
-        }
-        if (sl_vec2_cross(sl_vec2_sub(to, left_eye), sl_vec2_sub(to, eye)) < 0) {
-            left_eye = eye;
-        }
-    }
-    if (!(nearest > 0)) {
-        return (sl_umbra){.roof_base = -INFINITY};
-    }
-    // The farthest eye sees best over a wall that is above it, and the nearest over one below.
-    double rise = occluder.top - cell.max.z;
-    double slope = rise / (rise > 0 ? farthest : nearest);
-    return (sl_umbra){
-        {behind, sl_half_plane_left_of(right_eye, from), sl_half_plane_left_of(to, left_eye)},
-        sl_vec2_scale(behind.normal, -slope),
-        occluder.top + slope * behind.limit};
+/// Fusion looks at no more than 2^this bundles of sightlines.
+enum {
+    MOST_HALVINGS = 8
+};
+
+static sl_vec3 corner_of(const sl_occluder *occluder, int number) {
+    const float *at = occluder->corners[number % SL_OCCLUDER_CORNERS];
+    return (sl_vec3){at[0], at[1], at[2]};
 }
 
-/// The greatest value of direction . point over a box.
-static double reach_of(sl_box box, sl_vec2 direction) {
-    return direction.x * (direction.x > 0 ? box.max.x : box.min.x) +
-           direction.y * (direction.y > 0 ? box.max.y : box.min.y);
+static double excess(sl_half_space space, sl_vec3 point) {
+    return sl_vec3_dot(space.normal, point) - space.limit;
+}
+
+static double most_excess(sl_half_space space, sl_box box) {
+    return excess(space, (sl_vec3){space.normal.x > 0 ? box.max.x : box.min.x,
+                                   space.normal.y > 0 ? box.max.y : box.min.y,
+                                   space.normal.z > 0 ? box.max.z : box.min.z});
+}
+
+/// The umbra for an eye that is infinitely far in front. Where an edge is level or upright, the
+/// normals have exact zeros, so a corner that is `SL_ENDLESS_M` away costs no precision.
+static sl_umbra straight_umbra_of(const sl_occluder *occluder) {
+    sl_vec3 first = corner_of(occluder, 0);
+    sl_vec3 front = sl_vec3_cross(sl_vec3_sub(corner_of(occluder, 1), first),
+                                  sl_vec3_sub(corner_of(occluder, 3), first));
+    sl_umbra straight = {.behind = {front, sl_vec3_dot(front, first)}};
+    for (int i = 0; i < SL_OCCLUDER_CORNERS; i++) {
+        sl_vec3 from = corner_of(occluder, i);
+        sl_vec3 outward = sl_vec3_cross(sl_vec3_sub(corner_of(occluder, i + 1), from), front);
+        straight.sides[i] = (sl_half_space){outward, sl_vec3_dot(outward, from)};
+    }
+    return straight;
+}
+
+/// Tilts each side about its edge until it touches the cell, at the corner that sees farthest
+/// round.
+static sl_umbra tilt_to_cell(const sl_umbra *straight, sl_box cell) {
+    double tilts[SL_OCCLUDER_CORNERS] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY};
+    for (int corner = 0; corner < 8; corner++) {
+        sl_vec3 eye = {corner & 1 ? cell.max.x : cell.min.x, corner & 2 ? cell.max.y : cell.min.y,
+                       corner & 4 ? cell.max.z : cell.min.z};
+        double ahead = excess(straight->behind, eye);
+        if (!(ahead > 0)) {
+            return (sl_umbra){.behind.limit = -INFINITY};
+        }
+        for (int i = 0; i < SL_OCCLUDER_CORNERS; i++) {
+            tilts[i] = sl_max(tilts[i], excess(straight->sides[i], eye) / ahead);
+        }
+    }
+    sl_umbra umbra = *straight;
+    for (int i = 0; i < SL_OCCLUDER_CORNERS; i++) {
+        sl_half_space *side = &umbra.sides[i];
+        side->normal = sl_vec3_sub(side->normal, sl_vec3_scale(umbra.behind.normal, tilts[i]));
+        side->limit -= umbra.behind.limit * tilts[i];
+    }
+    return umbra;
+}
+
+sl_umbra sl_umbra_of(const sl_occluder *occluder, sl_box cell) {
+    sl_umbra straight = straight_umbra_of(occluder);
+    return tilt_to_cell(&straight, cell);
 }
 
 bool sl_umbra_holds(const sl_umbra *umbra, sl_box box) {
-    for (int i = 0; i < 3; i++) {
-        if (!(reach_of(box, umbra->sides[i].normal) < umbra->sides[i].limit)) {
-            return false;
+    bool holds = most_excess(umbra->behind, box) < 0;
+    for (int i = 0; holds && i < SL_OCCLUDER_CORNERS; i++) {
+        holds = most_excess(umbra->sides[i], box) < 0;
+    }
+    return holds;
+}
+
+static bool blocks(const sl_umbra *straight, sl_vec3 eye, sl_vec3 target) {
+    double ahead = excess(straight->behind, eye);
+    double depth = -excess(straight->behind, target);
+    bool inside = ahead > 0 && depth > 0;
+    for (int i = 0; inside && i < SL_OCCLUDER_CORNERS; i++) {
+        sl_half_space side = straight->sides[i];
+        inside = excess(side, eye) * depth + excess(side, target) * ahead < 0;
+    }
+    return inside;
+}
+
+static double longest_side(sl_box box) {
+    sl_vec3 size = sl_box_size(box);
+    return sl_max(size.x, sl_max(size.y, size.z));
+}
+
+static sl_box half_of(sl_box box, bool upper) {
+    sl_vec3 size = sl_box_size(box);
+    sl_vec3 middle = sl_box_center(box);
+    double longest = longest_side(box);
+    sl_vec3 *moved = upper ? &box.min : &box.max;
+    if (size.x == longest) {
+        moved->x = middle.x;
+    } else if (size.y == longest) {
+        moved->y = middle.y;
+    } else {
+        moved->z = middle.z;
+    }
+    return box;
+}
+
+/// Occluders fuse by halving the bundle of sightlines, at either end in turn, until one occluder
+/// stops each part. A part whose middle line nothing stops ends the search at once.
+static bool hide_bundle(const sl_umbra *straight, size_t count, sl_box cell, sl_box box,
+                        int halvings) {
+    sl_vec3 eye = sl_box_center(cell);
+    sl_vec3 target = sl_box_center(box);
+    bool may_fuse = false;
+    for (size_t i = 0; i < count; i++) {
+        if (blocks(&straight[i], eye, target)) {
+            sl_umbra umbra = tilt_to_cell(&straight[i], cell);
+            if (sl_umbra_holds(&umbra, box)) {
+                return true;
+            }
+            may_fuse = halvings < MOST_HALVINGS;
         }
     }
-    return box.max.z < umbra->roof_base - reach_of(box, sl_vec2_scale(umbra->roof_tilt, -1));
+    for (int upper = 0; may_fuse && upper < 2; upper++) {
+        may_fuse = halvings % 2
+                       ? hide_bundle(straight, count, half_of(cell, upper), box, halvings + 1)
+                       : hide_bundle(straight, count, cell, half_of(box, upper), halvings + 1);
+    }
+    return may_fuse;
+}
+
+bool sl_occluders_hide(const sl_occluder *occluders, size_t count, sl_box cell, sl_box box) {
+    sl_umbra straight[SL_MOST_OCCLUDERS];
+    for (size_t i = 0; i < count; i++) {
+        straight[i] = straight_umbra_of(&occluders[i]);
+    }
+    return count > 0 && hide_bundle(straight, count, cell, box, 0);
 }

@@ -30,10 +30,14 @@ static void print_json(void *context, sl_solved_cell *solved) {
     const uint32_t *objects = sl_pvs_objects(solved->pvs, &count);
     sl_print_json_ids(stdout, objects, count);
     printf(",\"occluders\":[");
-    const sl_occluder *walls = sl_pvs_occluders(solved->pvs, &count);
+    const sl_occluder *occluders = sl_pvs_occluders(solved->pvs, &count);
     for (size_t i = 0; i < count; i++) {
-        printf("%s{\"from\":[%.9g,%.9g],\"to\":[%.9g,%.9g],\"top\":%.9g}", i ? "," : "",
-               walls[i].from[0], walls[i].from[1], walls[i].to[0], walls[i].to[1], walls[i].top);
+        printf("%s{\"corners\":", i ? "," : "");
+        for (size_t corner = 0; corner < SL_LENGTH(occluders[i].corners); corner++) {
+            const float *at = occluders[i].corners[corner];
+            printf("%c[%.9g,%.9g,%.9g]", corner ? ',' : '[', at[0], at[1], at[2]);
+        }
+        printf("]}");
     }
     printf("],\"ms\":%.3f,\"cached\":%s}\n", solved->ms, solved->loaded ? "true" : "false");
 }

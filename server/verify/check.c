@@ -76,21 +76,33 @@ static void note_fault(checker *c, sl_ray ray) {
     }
 }
 
+static sl_vec3 corner_of(const sl_occluder *occluder, size_t number) {
+    const float *at = occluder->corners[number % SL_LENGTH(occluder->corners)];
+    return (sl_vec3){at[0], at[1], at[2]};
+}
+
+/// From either side, so that the check does not depend on the winding.
+static double distance_through(const checker *c, const sl_occluder *occluder, sl_ray ray) {
+    sl_vec3 first = corner_of(occluder, 0);
+    sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(corner_of(occluder, 1), first),
+                                   sl_vec3_sub(corner_of(occluder, 3), first));
+    double distance =
+        sl_vec3_dot(normal, sl_vec3_sub(first, ray.from)) / sl_vec3_dot(normal, ray.direction);
+    sl_vec3 at = sl_vec3_add(ray.from, sl_vec3_scale(ray.direction, distance));
+    bool inside = distance > 0 && at.z > c->floor_z;
+    for (size_t i = 0; inside && i < SL_LENGTH(occluder->corners); i++) {
+        sl_vec3 from = corner_of(occluder, i);
+        sl_vec3 inward = sl_vec3_cross(normal, sl_vec3_sub(corner_of(occluder, i + 1), from));
+        inside = sl_vec3_dot(inward, sl_vec3_sub(at, from)) > 0;
+    }
+    return inside ? distance : INFINITY;
+}
+
 /// The distance at which a ray first passes through a virtual occluder, or infinity.
 static double distance_to_occluder(const checker *c, sl_ray ray) {
     double nearest = INFINITY;
     for (size_t i = 0; i < c->claim->occluder_count; i++) {
-        const sl_occluder *wall = &c->claim->occluders[i];
-        sl_vec2 start = {wall->from[0] - ray.from.x, wall->from[1] - ray.from.y};
-        sl_vec2 end = {wall->to[0] - ray.from.x, wall->to[1] - ray.from.y};
-        sl_vec2 heading = sl_vec3_xy(ray.direction);
-        if (sl_vec2_cross(heading, start) * sl_vec2_cross(heading, end) < 0) {
-            sl_vec2 run = sl_vec2_sub(end, start);
-            double distance = sl_vec2_cross(start, run) / sl_vec2_cross(heading, run);
-            double z = ray.from.z + ray.direction.z * distance;
-            nearest = distance > 0 && z < wall->top && z > c->floor_z ? sl_min(nearest, distance)
-                                                                      : nearest;
-        }
+        nearest = sl_min(nearest, distance_through(c, &c->claim->occluders[i], ray));
     }
     return nearest;
 }

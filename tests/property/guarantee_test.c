@@ -177,7 +177,8 @@ Test(check, fails_on_a_virtual_occluder_that_is_too_high) {
     sl_claim claim = solve_at(&r, r.streets.items[0], 0);
     cr_assert_gt(claim.occluder_count, 0);
     sl_occluder raised = claim.occluders[0];
-    raised.top += 200;
+    raised.corners[0][2] += 200;
+    raised.corners[1][2] += 200;
     claim.occluders = &raised;
     claim.occluder_count = 1;
     sl_verdict verdict = check(&r, &claim);

@@ -36,12 +36,14 @@ SL_API sl_status sl_cell_at(const sl_scene *scene, const sl_region_options *opti
 /// A hash of all that a set depends on besides its cell: scene, settings and solver version.
 SL_API uint64_t sl_region_key(const sl_scene *scene, const sl_region_options *options);
 
-/// An upright wall from `from` to `to` that reaches from `top` down without end. No eye in the
-/// cell sees any of it, so none sees what lies behind it.
+/// Where a virtual occluder has no end, its corners have this coordinate or its negative.
+#define SL_ENDLESS_M 1e9F
+
+/// A flat convex quadrilateral, in any attitude. No eye in the cell sees any of it, so none sees
+/// what lies behind it. In a city it is a wall with no bottom, and speaks only for what is above
+/// the scene's lowest point.
 typedef struct sl_occluder {
-    float from[2];
-    float to[2];
-    float top;
+    float corners[4][3]; ///< X, Y and Z, counter-clockwise as seen from the cell.
 } sl_occluder;
 
 /// What may be seen from one cell. Threads may share one that nobody changes.
@@ -57,8 +59,8 @@ SL_API const uint32_t *sl_pvs_objects(const sl_pvs *pvs, size_t *count);
 /// The cell's virtual occluders, the most effective first.
 SL_API const sl_occluder *sl_pvs_occluders(const sl_pvs *pvs, size_t *count);
 
-/// Whether the virtual occluders prove `box` hidden from the whole cell. This culls what a set
-/// cannot list, such as things that move.
+/// Whether the virtual occluders, alone or together, prove `box` hidden from the whole cell. This
+/// culls what a set cannot list, such as things that move.
 SL_API bool sl_pvs_hides_box(const sl_pvs *pvs, sl_box box);
 
 /// Culls the scene with the first `occluder_count` virtual occluders of `pvs` alone, and puts what
