@@ -7,6 +7,9 @@ file(GLOB sources CONFIGURE_DEPENDS base/*.c geometry/*.c scene/*.c region/*.c r
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(region/city/kernels_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
   set_source_files_properties(region/city/kernels_avx512.c PROPERTIES COMPILE_OPTIONS -mavx512f)
+  set_source_files_properties(region/soup/kernels_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(region/soup/kernels_avx512.c PROPERTIES
+                              COMPILE_OPTIONS "-mavx512bw;-mavx512vl")
 else()
   list(FILTER sources EXCLUDE REGEX "kernels_avx")
 endif()

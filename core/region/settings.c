@@ -55,7 +55,7 @@ sl_status sl_region_options_settle(const sl_scene *scene, const sl_region_option
                                    sl_region_options *options, sl_error *error) {
     SL_TRY(sl_region_options_read(given, options, error));
     *options = sl_region_options_for(scene, *options);
-    if (options->solver == SL_SOLVER_SOUP && scene->info.solver == SL_SOLVER_CITY) {
+    if (options->solver == SL_SOLVER_SOUP && scene->file.sections[SL_SECTION_ROOMS].count == 0) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT,
                        "%s: the scene was made for the city solver and lacks what the soup solver "
                        "needs; import it again with --solver soup",

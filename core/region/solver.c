@@ -24,6 +24,7 @@ sl_status sl_solver_create(const sl_region_options *options, sl_solver **solver,
 void sl_solver_destroy(sl_solver *solver) {
     if (solver) {
         sl_refiner_release(&solver->refiner);
+        sl_soup_solver_release(&solver->soup);
         sl_marks_release(&solver->visible);
         sl_occluder_chooser_release(&solver->chooser);
         free(solver);
@@ -34,12 +35,27 @@ const char *sl_solver_instruction_set(const sl_solver *solver) {
     return solver->refiner.kernels->name;
 }
 
+/// This library has no sampled solver, and gives the conservative sets in its place.
+static bool uses_soup(const sl_solver *solver, const sl_scene *scene) {
+    sl_solver_kind kind = sl_region_options_for(scene, solver->options).solver;
+    return kind == SL_SOLVER_SAMPLED ? scene->summary->cubic_cells : kind == SL_SOLVER_SOUP;
+}
+
 sl_status sl_solver_look(sl_solver *solver, const sl_scene *scene, const sl_query *query,
                          sl_marks *visible, sl_error *error) {
     sl_horizon_begin(&solver->horizon, query->bounds);
-    double smallest_gap_m = sl_region_options_for(scene, solver->options).smallest_gap_m;
-    return sl_solve_city(&solver->refiner, scene, query, smallest_gap_m, visible, &solver->horizon,
-                         error);
+    sl_region_options options;
+    SL_TRY(sl_region_options_settle(scene, &solver->options, &options, error));
+    if (uses_soup(solver, scene)) {
+        const sl_soup_query own = {.bounds = query->bounds,
+                                   .octants = query->octants,
+                                   .candidates = query->candidates,
+                                   .smallest_gap_m = options.smallest_gap_m,
+                                   .portable = options.portable};
+        return sl_solve_soup(&solver->soup, scene, &own, visible, NULL, error);
+    }
+    return sl_solve_city(&solver->refiner, scene, query, options.smallest_gap_m, visible,
+                         &solver->horizon, error);
 }
 
 static sl_status solve(sl_solver *solver, const sl_scene *scene, sl_pvs *draft, sl_error *error) {
@@ -48,8 +64,10 @@ static sl_status solve(sl_solver *solver, const sl_scene *scene, sl_pvs *draft, 
     }
     const sl_query query = {.bounds = draft->bounds, .octants = SL_ALL_OCTANTS};
     SL_TRY(sl_solver_look(solver, scene, &query, &solver->visible, error));
-    SL_TRY(sl_choose_occluders(&solver->chooser, scene, &solver->horizon, draft->occluders,
-                               &draft->occluder_count, error));
+    if (!uses_soup(solver, scene)) {
+        SL_TRY(sl_choose_occluders(&solver->chooser, scene, &solver->horizon, draft->occluders,
+                                   &draft->occluder_count, error));
+    }
     return sl_marks_list(&solver->visible, &draft->objects) ? SL_OK : SL_FAIL_MEMORY(error);
 }
 

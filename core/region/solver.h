@@ -4,10 +4,12 @@
 #include "region/city/refine.h"
 #include "region/occluder_choice.h"
 #include "region/query.h"
+#include "region/soup/soup.h"
 
 struct sl_solver {
     sl_region_options options;
     sl_refiner refiner;
+    sl_soup_solver soup;
     sl_marks visible;
     sl_horizon horizon;
     sl_occluder_chooser chooser;

@@ -34,6 +34,9 @@ typedef enum sl_section_type {
     SL_SECTION_TEXTURE_USE_OFFSETS, ///< Like the proxies' offsets, or empty if there are no
                                     ///< textures.
     SL_SECTION_TEXTURE_USES,        ///< `uint32_t` texture numbers, object by object.
+    SL_SECTION_TILES,               ///< These three are empty in a city; see region/soup/records.h.
+    SL_SECTION_ROOMS,
+    SL_SECTION_LINKS,
     SL_SECTION_KNOWN_COUNT
 } sl_section_type;
 

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "geometry/vector.h"
 #include "region/proxy/records.h"
+#include "region/soup/records.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,6 +25,9 @@ static const size_t RECORD_SIZES[SL_SECTION_KNOWN_COUNT] = {
     [SL_SECTION_IMAGES] = 1,
     [SL_SECTION_TEXTURE_USE_OFFSETS] = sizeof(uint32_t),
     [SL_SECTION_TEXTURE_USES] = sizeof(uint32_t),
+    [SL_SECTION_TILES] = sizeof(sl_tile_record),
+    [SL_SECTION_ROOMS] = sizeof(sl_room_record),
+    [SL_SECTION_LINKS] = sizeof(sl_link_record),
 };
 
 static const char *text_at(const sl_scene *scene, uint64_t offset) {

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "region/proxy/proxies.h"
+#include "region/soup/rooms.h"
 #include "scene/file.h"
 #include "scene/ground_grid.h"
 #include "scene/hierarchy.h"
@@ -27,6 +28,7 @@ typedef struct writer {
     sl_u32s order;
     sl_nodes nodes;
     sl_proxies proxies;
+    sl_rooms rooms;
     sl_ground_grid ground;
     SL_ARRAY(sl_object_record) objects;
     sl_bytes geometry;
@@ -222,6 +224,9 @@ static sl_status write_sections(const writer *w, const char *path, sl_error *err
         [SL_SECTION_PROXY_OFFSETS] = SECTION_OF(w->proxies.offsets),
         [SL_SECTION_PROXIES] = SECTION_OF(w->proxies.words),
         [SL_SECTION_OPENINGS] = SECTION_OF(w->proxies.openings),
+        [SL_SECTION_TILES] = SECTION_OF(w->rooms.tiles),
+        [SL_SECTION_ROOMS] = SECTION_OF(w->rooms.rooms),
+        [SL_SECTION_LINKS] = SECTION_OF(w->rooms.links),
         [SL_SECTION_GROUND] = SECTION_OF(w->ground.ranges),
         [SL_SECTION_TEXTURINGS] = SECTION_OF(w->textures.texturings),
         [SL_SECTION_TEXTURES] = SECTION_OF(w->builder->textures),
@@ -256,6 +261,9 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
     const sl_proxy_source source = {builder, w->order.items, builder->colors.items,
                                     summary->bounds.min.z, summary->smallest_gap_m};
     SL_TRY(sl_proxies_build(&source, &w->proxies, error));
+    if (summary->cubic_cells) {
+        SL_TRY(sl_rooms_build(&source, summary->cell_size_m, &w->rooms, error));
+    }
     sl_hierarchy_fit(&w->nodes, reach_of, &w->proxies);
     SL_TRY(build_ground_grid(w, error));
     SL_TRY(
@@ -274,6 +282,7 @@ sl_status sl_builder_write(sl_builder *builder, const sl_scene_settings *setting
     SL_RELEASE(&w.order);
     SL_RELEASE(&w.nodes);
     sl_proxies_release(&w.proxies);
+    sl_rooms_release(&w.rooms);
     SL_RELEASE(&w.ground.ranges);
     SL_RELEASE(&w.objects);
     SL_RELEASE(&w.geometry);

@@ -1,0 +1,123 @@
+#include "region/soup/rooms.h"
+
+#include "base/error.h"
+#include "region/proxy/surface.h"
+#include "region/soup/draft.h"
+#include "scene/mesh.h"
+
+/// Something must absorb rounding, even where no slit may be closed.
+static const double SMALLEST_GAP_M = 1e-5;
+
+static bool gather_triangles(const sl_proxy_source *source, sl_rooms_draft *draft, sl_box *bounds) {
+    sl_mesh mesh = {0};
+    bool ok = true;
+    *bounds = sl_box_empty();
+    for (uint32_t object = 0; ok && object < sl_builder_object_count(source->builder); object++) {
+        *bounds = sl_box_union(*bounds, sl_source_object(source, object).bounds);
+        ok = sl_source_decode(source, object, &mesh);
+        for (size_t t = 0; ok && t < mesh.materials.count; t++) {
+            const uint32_t *corners = &mesh.indices.items[3 * t];
+            const sl_vec3 *at = mesh.vertices.items;
+            sl_soup_triangle triangle = {{at[corners[0]], at[corners[1]], at[corners[2]]},
+                                         object,
+                                         sl_is_opaque(source->colors[mesh.materials.items[t]])};
+            ok = draft->triangles.count < UINT32_MAX && SL_PUSH(&draft->triangles, triangle);
+        }
+    }
+    sl_mesh_release(&mesh);
+    return ok;
+}
+
+static bool store_tiles(const sl_rooms_draft *draft, sl_rooms *out) {
+    bool ok = SL_RESIZE(&out->tiles, draft->tiles.count);
+    for (size_t i = 0; ok && i < draft->tiles.count; i++) {
+        const sl_draft_tile *tile = &draft->tiles.items[i];
+        sl_tile_record *record = &out->tiles.items[i];
+        *record = (sl_tile_record){
+            .axis = (uint32_t)tile->axis, .first = tile->upper, .lower_end = 0, .upper_end = 0};
+        if (tile->axis == SL_TILE_LEAF) {
+            record->first = tile->first_room;
+            record->room_count = tile->room_count;
+        } else {
+            record->lower_end = sl_float_up(tile->split + draft->detour_m);
+            record->upper_end = sl_float_down(tile->split - draft->detour_m);
+        }
+    }
+    return ok;
+}
+
+/// A counting sort. Each room's two fields count its links, then mark their ends, and are moved
+/// back to their starts as the links are placed.
+static bool store_rooms(const sl_rooms_draft *draft, sl_rooms *out) {
+    size_t room_count = draft->partition.rooms.count;
+    size_t link_count = 2 * draft->portals.count + draft->objects.count;
+    if (link_count >= UINT32_MAX || !SL_RESIZE(&out->rooms, room_count + 1) ||
+        !SL_RESIZE(&out->links, link_count)) {
+        return false;
+    }
+    sl_room_record *rooms = out->rooms.items;
+    rooms[room_count] = (sl_room_record){0};
+    for (size_t i = 0; i < room_count; i++) {
+        rooms[i] = (sl_room_record){0};
+        sl_store_box(draft, draft->partition.rooms.items[i], rooms[i].box);
+    }
+    for (size_t i = 0; i < draft->portals.count; i++) {
+        rooms[draft->portals.items[i].room].first_portal++;
+        rooms[draft->portals.items[i].record.target].first_portal++;
+    }
+    for (size_t i = 0; i < draft->objects.count; i++) {
+        rooms[draft->objects.items[i].room].first_object++;
+    }
+    for (uint32_t i = 0, end = 0; i <= room_count; i++) {
+        end = rooms[i].first_portal += end;
+        end = rooms[i].first_object += end;
+    }
+    for (size_t i = 0; i < draft->portals.count; i++) {
+        sl_draft_link portal = draft->portals.items[i];
+        uint32_t beyond = portal.record.target;
+        out->links.items[--rooms[portal.room].first_portal] = portal.record;
+        portal.record.target = portal.room;
+        out->links.items[--rooms[beyond].first_portal] = portal.record;
+    }
+    for (size_t i = 0; i < draft->objects.count; i++) {
+        const sl_draft_link *link = &draft->objects.items[i];
+        out->links.items[--rooms[link->room].first_object] = link->record;
+    }
+    return true;
+}
+
+static void release_draft(sl_rooms_draft *draft) {
+    SL_RELEASE(&draft->triangles);
+    SL_RELEASE(&draft->tiles);
+    SL_RELEASE(&draft->occluders);
+    sl_partition_release(&draft->partition);
+    SL_RELEASE(&draft->portals);
+    SL_RELEASE(&draft->objects);
+    SL_RELEASE(&draft->pads.list);
+    SL_RELEASE(&draft->lists);
+    SL_RELEASE(&draft->open_links);
+}
+
+sl_status sl_rooms_build(const sl_proxy_source *source, double cell_size_m, sl_rooms *rooms,
+                         sl_error *error) {
+    // A ball as wide as the gap clears every pad. One that rolls along a sightline, or into a
+    // square corner after it, keeps its centre within its own width of the line.
+    double gap_m = sl_max(source->smallest_gap_m, SMALLEST_GAP_M);
+    sl_rooms_draft draft = {.tile_size_m = cell_size_m * 0.5,
+                            .detour_m = gap_m,
+                            .pads.padding_m = gap_m / 2 / sqrt(3) * 0.99};
+    sl_box bounds;
+    draft.ok = gather_triangles(source, &draft, &bounds);
+    if (draft.ok) {
+        sl_make_tiles(&draft, bounds);
+    }
+    bool ok = draft.ok && store_tiles(&draft, rooms) && store_rooms(&draft, rooms);
+    release_draft(&draft);
+    return ok ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+void sl_rooms_release(sl_rooms *rooms) {
+    SL_RELEASE(&rooms->tiles);
+    SL_RELEASE(&rooms->rooms);
+    SL_RELEASE(&rooms->links);
+}

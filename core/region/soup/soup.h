@@ -1,0 +1,43 @@
+/// Conservative from-region visibility among any triangles. docs/visibility.md gives the argument.
+#ifndef SL_REGION_SOUP_SOUP_H
+#define SL_REGION_SOUP_SOUP_H
+
+#include "region/soup/flood.h"
+
+#include <sightline/scene.h>
+
+enum {
+    SL_SOUP_MOST_LEVELS = 12
+};
+
+typedef SL_ARRAY(sl_box) sl_boxes;
+
+typedef struct sl_soup_query {
+    sl_box bounds;
+    /// Bit o asks for the sightlines whose direction is <= 0 on axis a if o has bit a, and >= 0 if
+    /// not.
+    uint32_t octants;
+    const sl_marks *candidates; ///< Only these are looked for. NULL means all. Everything occludes.
+    double smallest_gap_m;
+    bool portable;
+    bool hurried; ///< A small fraction of the work, for a looser result.
+} sl_soup_query;
+
+/// Scratch memory. A zeroed one is ready.
+typedef struct sl_soup_solver {
+    sl_flood flood;
+    sl_marks settled;
+    sl_marks reached;
+    sl_u32s listed;
+    sl_touches rooms[SL_SOUP_MOST_LEVELS];
+    sl_touches doubts[SL_SOUP_MOST_LEVELS];
+} sl_soup_solver;
+
+/// Adds to `visible`, whose objects need no proof. `reached`, unless it is NULL, is replaced by
+/// boxes that together hold every point that an eye sees.
+sl_status sl_solve_soup(sl_soup_solver *soup, const sl_scene *scene, const sl_soup_query *query,
+                        sl_marks *visible, sl_boxes *reached, sl_error *error);
+
+void sl_soup_solver_release(sl_soup_solver *soup);
+
+#endif
