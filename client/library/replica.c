@@ -52,7 +52,8 @@ static bool describe_scene(sl_replica *replica, const Sightline__Welcome *welcom
                              .start_eye = sl_vec3_from_wire(welcome->start_eye),
                              .start_look = sl_vec3_from_wire(welcome->start_look),
                              .texture_count = welcome->texture_count,
-                             .texture_bytes = whole_number(welcome->texture_bytes)};
+                             .texture_bytes = whole_number(welcome->texture_bytes),
+                             .approximate = welcome->approximate};
     const char *const texts[] = {welcome->scene_id, welcome->name, welcome->crs, welcome->credit};
     const char **const fields[] = {&scene.id, &scene.name, &scene.crs, &scene.credit};
     size_t size = 0;

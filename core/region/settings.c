@@ -31,6 +31,11 @@ sl_status sl_region_options_read(const sl_region_options *given, sl_region_optio
     *options = (sl_region_options)SL_REGION_OPTIONS_INIT;
     SL_TRY(sl_options_adopt(options, sizeof *options, given, error));
     SL_TRY(sl_check_solver_and_cell_size(options->solver, options->cell_size_m, error));
+    if (options->effort != 0 &&
+        !(options->effort >= SL_LEAST_EFFORT && options->effort <= SL_MOST_EFFORT)) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "the effort must be from %g to %g, not %g",
+                       SL_LEAST_EFFORT, SL_MOST_EFFORT, options->effort);
+    }
     if (isnan(options->smallest_gap_m)) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "the smallest gap is not a number");
     }
@@ -47,6 +52,9 @@ sl_region_options sl_region_options_for(const sl_scene *scene, sl_region_options
     }
     if (options.solver == SL_SOLVER_AUTOMATIC) {
         options.solver = scene->info.solver;
+    }
+    if (options.effort == 0 || options.solver != SL_SOLVER_SAMPLED) {
+        options.effort = 1;
     }
     return options;
 }
@@ -68,6 +76,7 @@ uint64_t sl_region_key(const sl_scene *scene, const sl_region_options *options) 
     sl_region_options own;
     sl_region_options_read(options, &own, NULL);
     own = sl_region_options_for(scene, own);
-    const double settings[] = {SOLVER_VERSION, own.solver, own.cell_size_m, own.smallest_gap_m};
+    const double settings[] = {SOLVER_VERSION, own.solver, own.cell_size_m, own.smallest_gap_m,
+                               own.effort};
     return XXH3_64bits_withSeed(settings, sizeof settings, scene->info.id);
 }

@@ -3,6 +3,9 @@
 
 #include <sightline/region.h>
 
+#define SL_LEAST_EFFORT 0.01
+#define SL_MOST_EFFORT 1000.0
+
 /// Zero passes for either.
 sl_status sl_check_solver_and_cell_size(sl_solver_kind solver, double size_m, sl_error *error);
 

@@ -48,7 +48,7 @@ static sl_cached_cell *cell_at_address(uint64_t address) {
     return (sl_cached_cell *)(uintptr_t)address; // NOLINT(performance-no-int-to-ptr)
 }
 
-static sl_status find_set(sl_cached_cell *entry, sl_solver *solver, sl_error *error) {
+static sl_status find_set(sl_cached_cell *entry, sl_any_solver *solver, sl_error *error) {
     const sl_scene *scene = entry->options->scene;
     entry->pvs = sl_pvs_create();
     if (!entry->pvs) {
@@ -63,7 +63,7 @@ static sl_status find_set(sl_cached_cell *entry, sl_solver *solver, sl_error *er
                : SL_FAIL_MEMORY(error);
 }
 
-static void run_job(sl_job *job, sl_solver *solver) {
+static void run_job(sl_job *job, sl_any_solver *solver) {
     sl_cached_cell *entry = (sl_cached_cell *)job;
     double start_ms = sl_clock_ms(CLOCK_MONOTONIC);
     sl_error error;

@@ -20,7 +20,7 @@ enum {
 
 typedef struct worker {
     sl_pool *pool;
-    sl_solver *solver;
+    sl_any_solver *solver;
     duty duty;
     pthread_t thread;
 } worker;
@@ -100,10 +100,11 @@ static sl_status add_worker(sl_pool *pool, sl_error *error) {
     if (pool->worker_count >= pool->options.threads) {
         added->duty = pool->worker_count == pool->options.threads ? URGENT_JOBS : QUICK_JOBS;
     }
-    SL_TRY(sl_solver_create(pool->options.region, &added->solver, error));
+    SL_TRY(
+        sl_any_solver_create(pool->options.region, pool->workers[0].solver, &added->solver, error));
     int failure = pthread_create(&added->thread, NULL, work, added);
     if (failure) {
-        sl_solver_destroy(added->solver);
+        sl_any_solver_destroy(added->solver);
         return SL_FAIL(error, SL_ERROR_LIMIT, "cannot start thread %zu: %s; lower --threads",
                        pool->worker_count + 1, strerror(failure));
     }
@@ -186,7 +187,7 @@ void sl_pool_destroy(sl_pool *pool) {
     pthread_mutex_unlock(&pool->lock);
     for (size_t i = 0; i < pool->worker_count; i++) {
         pthread_join(pool->workers[i].thread, NULL);
-        sl_solver_destroy(pool->workers[i].solver);
+        sl_any_solver_destroy(pool->workers[i].solver);
     }
     pthread_cond_destroy(&pool->work_ended);
     pthread_cond_destroy(&pool->work_arrived);

@@ -3,7 +3,7 @@
 #ifndef SL_SERVER_POOL_H
 #define SL_SERVER_POOL_H
 
-#include <sightline/region.h>
+#include "cells/any_solver.h"
 
 #include <sys/queue.h>
 
@@ -12,7 +12,7 @@ typedef struct sl_pool sl_pool;
 /// Make this the first member of a larger struct, zero it, and set `run`. The caller owns it, and
 /// leaves it alone from its submission until it is cancelled or taken back.
 typedef struct sl_job {
-    void (*run)(struct sl_job *job, sl_solver *solver);
+    void (*run)(struct sl_job *job, sl_any_solver *solver);
     bool slow;             ///< It may take seconds, where others take milliseconds.
     struct sl_jobs *queue; ///< The pool's own, like `link`. NULL unless waiting for a worker.
     TAILQ_ENTRY(sl_job) link;

@@ -218,7 +218,7 @@ static void save(sl_cell_store *store, uint64_t cell, const sl_pvs *pvs) {
     SL_RELEASE(&bytes);
 }
 
-sl_status sl_cell_store_find(sl_cell_store *store, sl_solver *solver, const sl_scene *scene,
+sl_status sl_cell_store_find(sl_cell_store *store, sl_any_solver *solver, const sl_scene *scene,
                              sl_cell cell, sl_pvs *out, bool *loaded, sl_error *error) {
     bool found = store && load(store, scene, cell.id, out);
     if (loaded) {
@@ -227,7 +227,7 @@ sl_status sl_cell_store_find(sl_cell_store *store, sl_solver *solver, const sl_s
     if (found) {
         return SL_OK;
     }
-    SL_TRY(sl_solver_find_pvs(solver, scene, cell.bounds, out, error));
+    SL_TRY(sl_any_solver_find_pvs(solver, scene, cell.bounds, out, error));
     if (store && store->may_write) {
         save(store, cell.id, out);
     }

@@ -3,7 +3,7 @@
 #ifndef SL_SERVER_STORE_H
 #define SL_SERVER_STORE_H
 
-#include <sightline/region.h>
+#include "cells/any_solver.h"
 
 typedef struct sl_cell_store sl_cell_store;
 
@@ -29,7 +29,7 @@ void sl_cell_store_allow_writes(sl_cell_store *store);
 /// Loads a cell's set, or solves and stores it. Blocks. Threads may share `store`; each needs its
 /// own `solver`. With a NULL `store` it only solves. `loaded`, which may be NULL, says which it
 /// was.
-sl_status sl_cell_store_find(sl_cell_store *store, sl_solver *solver, const sl_scene *scene,
+sl_status sl_cell_store_find(sl_cell_store *store, sl_any_solver *solver, const sl_scene *scene,
                              sl_cell cell, sl_pvs *out, bool *loaded, sl_error *error);
 
 #endif

@@ -41,6 +41,7 @@ void sl_cell_batch_flags(sl_cell_batch *batch, sl_flag *flags) {
         sl_json_flag(&batch->json),
         sl_threads_flag(&batch->threads),
         sl_solver_flag(&batch->region.solver),
+        sl_effort_flag(&batch->region.effort),
         sl_cell_size_flag(&batch->region.cell_size_m),
         sl_smallest_gap_flag(&batch->region.smallest_gap_m),
         sl_cache_flag(&batch->cache_path),
@@ -59,6 +60,8 @@ sl_status sl_cell_batch_open(sl_cell_batch *batch, const char *scene_path, sl_er
     batch->scene_path = scene_path;
     batch->region.portable = batch->portable;
     SL_TRY(sl_open_checked_scene(scene_path, &batch->scene, error));
+    batch->approximate = sl_is_approximate(batch->scene, &batch->region);
+    sl_warn_of_sampling(batch->scene, &batch->region);
     if (batch->points_path) {
         return sl_read_points(batch->points_path, &batch->points, error);
     }
@@ -70,7 +73,8 @@ void sl_cell_batch_close(sl_cell_batch *batch) {
     SL_RELEASE(&batch->points);
 }
 
-static sl_status solve(const run *r, sl_solver *solver, sl_solved_cell *solved, sl_error *error) {
+static sl_status solve(const run *r, sl_any_solver *solver, sl_solved_cell *solved,
+                       sl_error *error) {
     const sl_cell_batch *batch = r->batch;
     double start_ms = sl_clock_ms(CLOCK_MONOTONIC);
     SL_TRY(sl_cell_at(batch->scene, &batch->region, solved->eye, &solved->cell, error));
@@ -80,7 +84,7 @@ static sl_status solve(const run *r, sl_solver *solver, sl_solved_cell *solved, 
     return r->handlers->examine ? r->handlers->examine(r->handlers->context, solved, error) : SL_OK;
 }
 
-static void run_job(sl_job *job, sl_solver *solver) {
+static void run_job(sl_job *job, sl_any_solver *solver) {
     cell_job *own = (cell_job *)job;
     own->status = solve(own->run, solver, &own->solved, &own->error);
 }

@@ -33,6 +33,7 @@ typedef struct sl_cell_batch {
     const char *scene_path;
     sl_scene *scene;
     sl_points points;
+    bool approximate; ///< The sets are sampled.
 } sl_cell_batch;
 
 typedef struct sl_cell_handlers {
@@ -45,7 +46,7 @@ typedef struct sl_cell_handlers {
 } sl_cell_handlers;
 
 enum {
-    SL_CELL_BATCH_FLAG_COUNT = 10
+    SL_CELL_BATCH_FLAG_COUNT = 11
 };
 
 /// Sets up `batch`, and fills the first `SL_CELL_BATCH_FLAG_COUNT` flags.

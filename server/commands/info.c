@@ -27,7 +27,7 @@ static void print_json(const sl_scene_info *info) {
     sl_print_json_number(stdout, info->smallest_gap_m);
     printf(",\"solver\":\"%s\",\"cell_size\":", sl_solver_kind_name(info->solver));
     sl_print_json_number(stdout, info->cell_size_m);
-    printf("}\n");
+    printf(",\"approximate\":%s}\n", info->solver == SL_SOLVER_SAMPLED ? "true" : "false");
 }
 
 static void print_text_row(const char *label, const char *text) {
@@ -49,8 +49,8 @@ static void print_table(const sl_scene_info *info) {
     if (info->texture_count > 0) {
         printf("textures   %u, in %" PRIu64 " bytes\n", info->texture_count, info->texture_bytes);
     }
-    printf("solver     %s, with cells of %g m\n", sl_solver_kind_name(info->solver),
-           info->cell_size_m);
+    printf("solver     %s%s, with cells of %g m\n", sl_solver_kind_name(info->solver),
+           info->solver == SL_SOLVER_SAMPLED ? " (approximate)" : "", info->cell_size_m);
     print_point_row("from", info->bounds.min);
     print_point_row("to", info->bounds.max);
     print_point_row("start", info->start_eye);

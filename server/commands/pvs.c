@@ -20,7 +20,7 @@ static sl_status cull_with_occluders(void *context, sl_solved_cell *solved, sl_e
 }
 
 static void print_json(void *context, sl_solved_cell *solved) {
-    (void)context;
+    const settings *s = context;
     size_t count = 0;
     printf("{\"eye\":");
     sl_print_json_point(stdout, solved->eye);
@@ -39,7 +39,8 @@ static void print_json(void *context, sl_solved_cell *solved) {
         }
         printf("]}");
     }
-    printf("],\"ms\":%.3f,\"cached\":%s}\n", solved->ms, solved->loaded ? "true" : "false");
+    printf("],\"ms\":%.3f,\"cached\":%s,\"approximate\":%s}\n", solved->ms,
+           solved->loaded ? "true" : "false", s->batch.approximate ? "true" : "false");
 }
 
 static void print_summary(void *context, sl_solved_cell *solved) {
@@ -48,9 +49,10 @@ static void print_summary(void *context, sl_solved_cell *solved) {
     size_t occluders = 0;
     sl_pvs_objects(solved->pvs, &objects);
     sl_pvs_occluders(solved->pvs, &occluders);
-    printf("%.2f,%.2f,%.2f: %zu of %u objects, %zu virtual occluders, %s in %.2f ms\n",
+    printf("%.2f,%.2f,%.2f: %zu of %u objects%s, %zu virtual occluders, %s in %.2f ms\n",
            solved->eye.x, solved->eye.y, solved->eye.z, objects,
-           sl_scene_get_info(s->batch.scene)->object_count, occluders,
+           sl_scene_get_info(s->batch.scene)->object_count,
+           s->batch.approximate ? " (approximate)" : "", occluders,
            solved->loaded ? "loaded" : "solved", solved->ms);
 }
 

@@ -1,8 +1,11 @@
 #include "commands/scene_flags.h"
 
 #include "base/error.h"
+#include "cells/any_solver.h"
+#include "region/settings.h"
 
 #include <sched.h>
+#include <stdio.h>
 
 enum {
     MOST_THREADS = 1024
@@ -18,6 +21,15 @@ sl_status sl_open_checked_scene(const char *path, sl_scene **scene, sl_error *er
     return status;
 }
 
+void sl_warn_of_sampling(const sl_scene *scene, const sl_region_options *options) {
+    if (sl_is_approximate(scene, options)) {
+        fprintf(stderr, "Sampled sets are approximate: they may lack visible objects. "
+                        "`sightline verify` measures how many.\n");
+    } else if (options->effort != 0) {
+        fprintf(stderr, "--effort has no effect without --solver sampled.\n");
+    }
+}
+
 sl_flag sl_solver_flag(sl_solver_kind *solver) {
     return (sl_flag){"solver",
                      SL_FLAG_CHOICE,
@@ -26,6 +38,17 @@ sl_flag sl_solver_flag(sl_solver_kind *solver) {
                      "Sampled sets are approximate (default: what suits the scene)",
                      0,
                      0,
+                     0};
+}
+
+sl_flag sl_effort_flag(double *effort) {
+    return (sl_flag){"effort",
+                     SL_FLAG_NUMBER,
+                     effort,
+                     "TIMES",
+                     "How long the approximate, sampled solver keeps looking (default 1)",
+                     SL_LEAST_EFFORT,
+                     SL_MOST_EFFORT,
                      0};
 }
 

@@ -49,6 +49,7 @@ static sl_status serve(const settings *given, const sl_scene *scene, sl_error *e
     // Settings that do not fit the scene should fail now, and not for each visitor.
     sl_cell first;
     SL_TRY(sl_cell_at(scene, &given->region, sl_scene_get_info(scene)->start_eye, &first, error));
+    sl_warn_of_sampling(scene, &given->region);
     sl_listener listener = {.socket = -1};
     sl_cell_store *store = NULL;
     sl_server *server = NULL;
@@ -93,6 +94,7 @@ static int run(sl_invocation *invocation) {
          UINT16_MAX, 0},
         sl_threads_flag(&given.threads),
         sl_solver_flag(&given.region.solver),
+        sl_effort_flag(&given.region.effort),
         sl_cell_size_flag(&given.region.cell_size_m),
         sl_smallest_gap_flag(&given.region.smallest_gap_m),
         sl_cache_flag(&given.cache_path),

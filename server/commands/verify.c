@@ -25,6 +25,7 @@ typedef struct verification {
     size_t behind_slits;
     size_t occluder_faults;
     size_t closed_cells;
+    uint64_t blind_misses;
 } verification;
 
 static sl_eye_rule eyes_promised_by(sl_solver_kind solver) {
@@ -38,14 +39,18 @@ static sl_eye_rule eyes_promised_by(sl_solver_kind solver) {
     }
 }
 
+static uint64_t blind_rays(const verification *v) {
+    return v->rays - v->rays / GUIDED_SHARE;
+}
+
 static sl_status check_cell(void *context, sl_solved_cell *solved, sl_error *error) {
     const verification *v = context;
     double gap = sl_scene_get_info(v->batch.scene)->smallest_gap_m;
     double asked = v->batch.region.smallest_gap_m;
     sl_claim claim = sl_claim_of(solved->pvs, asked < 0 ? gap : sl_min(gap, asked));
     claim.eyes = eyes_promised_by(v->batch.region.solver);
-    const sl_check_options options = {sl_mix(v->seed) + solved->number,
-                                      v->rays - v->rays / GUIDED_SHARE, v->rays / GUIDED_SHARE};
+    const sl_check_options options = {sl_mix(v->seed) + solved->number, blind_rays(v),
+                                      v->rays / GUIDED_SHARE};
     sl_verdict *verdict = solved->extra;
     sl_status status = sl_check_claim(v->tracer, &claim, &options, verdict, error);
     if (status != SL_OK) {
@@ -54,15 +59,19 @@ static sl_status check_cell(void *context, sl_solved_cell *solved, sl_error *err
     return status;
 }
 
-static void print_json(const sl_solved_cell *solved, size_t claimed, const sl_verdict *verdict) {
+static void print_json(const verification *v, const sl_solved_cell *solved, size_t claimed,
+                       const sl_verdict *verdict) {
     printf("{\"eye\":");
     sl_print_json_point(stdout, solved->eye);
     printf(",\"cell\":");
     sl_print_json_box(stdout, solved->cell.bounds);
     printf(",\"set_size\":%zu,\"found\":%zu,\"missed\":", claimed, verdict->found);
     sl_print_json_ids(stdout, verdict->missed.items, verdict->missed.count);
-    printf(",\"behind_slits\":%zu,\"occluder_faults\":%zu}\n", verdict->behind_slits,
+    printf(",\"behind_slits\":%zu,\"occluder_faults\":%zu", verdict->behind_slits,
            verdict->occluder_faults);
+    printf(",\"missed_ray_share\":%.3g,\"approximate\":%s}\n",
+           (double)verdict->blind_misses / (double)blind_rays(v),
+           v->batch.approximate ? "true" : "false");
 }
 
 static void report_cell(void *context, sl_solved_cell *solved) {
@@ -72,14 +81,15 @@ static void report_cell(void *context, sl_solved_cell *solved) {
     sl_pvs_objects(solved->pvs, &claimed);
     v->claimed += verdict->has_eyes ? claimed : 0;
     v->closed_cells += !verdict->has_eyes;
+    v->blind_misses += verdict->blind_misses;
     v->found += verdict->found;
     v->missed += verdict->missed.count;
     v->behind_slits += verdict->behind_slits;
     v->occluder_faults += verdict->occluder_faults;
     if (v->batch.json) {
-        print_json(solved, claimed, verdict);
+        print_json(v, solved, claimed, verdict);
     }
-    if (verdict->missed.count > 0 || verdict->occluder_faults > 0) {
+    if ((verdict->missed.count > 0 && !v->batch.approximate) || verdict->occluder_faults > 0) {
         sl_ray ray = verdict->witness;
         fprintf(
             stderr,
@@ -99,6 +109,13 @@ static void print_totals(const verification *v) {
         fprintf(out, " (%.3f times)", (double)v->claimed / (double)v->found);
     }
     fprintf(out, ".\n");
+    if (v->batch.approximate && v->found > 0) {
+        double rays = (double)blind_rays(v) * (double)(v->batch.points.count - v->closed_cells);
+        fprintf(out,
+                "The sets are approximate. They lack %.2g%% of the objects found, and %.2g%% of "
+                "blind rays meet one of those.\n",
+                100 * (double)v->missed / (double)v->found, 100 * (double)v->blind_misses / rays);
+    }
     if (v->behind_slits > 0) {
         fprintf(out, "%zu more were seen only through slits narrower than the smallest gap.\n",
                 v->behind_slits);
@@ -128,7 +145,7 @@ static sl_status verify(verification *v, const char *path, sl_error *error) {
     const sl_cell_handlers handlers = {v, sizeof(sl_verdict), check_cell, report_cell};
     SL_TRY(sl_cell_batch_run(&v->batch, &handlers, error));
     print_totals(v);
-    if (v->missed > 0 || v->occluder_faults > 0) {
+    if ((v->missed > 0 && !v->batch.approximate) || v->occluder_faults > 0) {
         return SL_FAIL(error, SL_ERROR_FORMAT,
                        "%s: rays found what the sets hide. If that still happens with --no-cache, "
                        "it is a fault in Sightline",

@@ -248,6 +248,8 @@ static bool write_welcome(const sl_session *session, sl_bytes *out) {
     message.geometry_bytes = (double)info->geometry_bytes;
     message.texture_count = info->texture_count;
     message.texture_bytes = (double)info->texture_bytes;
+    const sl_stream *stream = session->schedule.stream;
+    message.approximate = sl_is_approximate(stream->scene, &stream->region);
     char *capabilities[] = {SL_CAPABILITY_TEXTURES};
     message.capabilities = capabilities;
     message.n_capabilities = session->schedule.holding.takes_textures;

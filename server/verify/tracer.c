@@ -8,6 +8,8 @@
 
 /// Object numbers are below 2^31.
 static const uint32_t SEE_THROUGH = 1U << 31;
+/// A path that meets a surface at a flatter slope than one in this many runs along it.
+static const double MOST_SLANT = 200;
 
 struct sl_tracer {
     const sl_scene *scene;
@@ -174,6 +176,19 @@ sl_hit sl_trace(const sl_tracer *tracer, sl_ray ray, double nearest_m) {
     struct RTCIntersectContext context;
     rtcInitIntersectContext(&context);
     return trace_with(tracer, ray, nearest_m, &context);
+}
+
+double sl_room_along(const sl_tracer *tracer, sl_ray path, double farthest_m, double clearance_m) {
+    struct RTCIntersectContext context;
+    rtcInitIntersectContext(&context);
+    struct RTCRayHit query = query_of(path, 0, farthest_m + MOST_SLANT * clearance_m);
+    rtcIntersect1(tracer->world, &context, &query);
+    if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) {
+        return farthest_m;
+    }
+    sl_vec3 normal = {query.hit.Ng_x, query.hit.Ng_y, query.hit.Ng_z};
+    double slant = sl_vec3_length(normal) / fabs(sl_vec3_dot(normal, path.direction));
+    return sl_clamp(query.ray.tfar - slant * clearance_m, 0, farthest_m);
 }
 
 /// For a single ray, a packet of hits is laid out as one hit.

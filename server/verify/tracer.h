@@ -46,6 +46,10 @@ sl_hit sl_trace(const sl_tracer *tracer, sl_ray ray, double nearest_m);
 /// The first opaque surface, even if glass lies in the same plane.
 sl_hit sl_trace_opaque(const sl_tracer *tracer, sl_ray ray);
 
+/// How far a point can go along `path`, up to `farthest_m`, and stay `clearance_m` off the plane of
+/// the surface ahead.
+double sl_room_along(const sl_tracer *tracer, sl_ray path, double farthest_m, double clearance_m);
+
 /// Replaces `crossings` by every opaque surface within `farthest_m`, in no order.
 /// Returns false when out of memory.
 bool sl_trace_all(const sl_tracer *tracer, sl_ray ray, double farthest_m, sl_crossings *crossings);

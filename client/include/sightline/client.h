@@ -83,6 +83,7 @@ typedef struct sl_client_scene {
     sl_vec3 start_look;
     uint32_t texture_count;
     uint64_t texture_bytes;
+    bool approximate; ///< The server samples, so a complete view may lack visible objects.
 } sl_client_scene;
 
 /// NULL until the server has answered. Lasts until the next poll.

@@ -16,11 +16,15 @@ typedef struct sl_region_options {
     /// Slits up to this wide may count as closed. Zero closes none; negative takes the scene's own.
     double smallest_gap_m;
     /// Zero takes the scene's own. The soup solver needs a scene that was not made for the city's.
+    /// The sampled one is part of the `sightline` program: here a conservative one stands in for
+    /// it.
     sl_solver_kind solver;
+    /// How long the sampled solver keeps looking, 0.01 to 1,000 times the usual. Zero means 1.
+    double effort;
 } sl_region_options;
 
 #define SL_REGION_OPTIONS_INIT                                                                     \
-    { sizeof(sl_region_options), 0, 0.0, -1.0, SL_SOLVER_AUTOMATIC }
+    { sizeof(sl_region_options), 0, 0.0, -1.0, SL_SOLVER_AUTOMATIC, 0.0 }
 
 /// A box of eye positions that holds its lower faces and not its upper ones. Cells tile all space.
 typedef struct sl_cell {

@@ -6,14 +6,14 @@
 static sem_t started;
 static sem_t gate;
 
-static void block(sl_job *job, sl_solver *solver) {
+static void block(sl_job *job, sl_any_solver *solver) {
     (void)job;
     (void)solver;
     sem_post(&started);
     sem_wait(&gate);
 }
 
-static void pass(sl_job *job, sl_solver *solver) {
+static void pass(sl_job *job, sl_any_solver *solver) {
     (void)job;
     (void)solver;
 }

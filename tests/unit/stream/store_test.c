@@ -8,18 +8,18 @@
 #include <sys/stat.h>
 
 static sl_scene *scene;
-static sl_solver *solver;
+static sl_any_solver *solver;
 static const char *path;
 static int warnings;
 
 static void set_up(void) {
     scene = test_open_scene(test_tiles_path(400, 1));
     path = test_path("tiles.cells");
-    cr_assert_eq(sl_solver_create(NULL, &solver, NULL), SL_OK);
+    cr_assert_eq(sl_any_solver_create(NULL, NULL, &solver, NULL), SL_OK);
 }
 
 static void tear_down(void) {
-    sl_solver_destroy(solver);
+    sl_any_solver_destroy(solver);
     sl_scene_close(scene);
 }
 

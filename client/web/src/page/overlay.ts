@@ -38,6 +38,7 @@ function describeTraffic({ holdings, receivedBytes, delayMs }: Client, scene: Sc
     `${formatBytes(receivedBytes)} received (whole scene ${formatBytes(sceneBytes)})`,
   ];
   if (delayMs !== undefined) parts.push(`${whole.format(Math.ceil(delayMs))} ms delay`);
+  if (scene.approximate) parts.push("approximate: objects may be missing");
   return parts.join(" · ");
 }
 

@@ -37,9 +37,10 @@ export interface ClientOptions {
 
 function sceneOf(welcome: wire.Welcome): SceneInfo {
   const { sceneId: id, name, credit, startEye, startLook } = welcome;
-  const { objectCount, geometryBytes, textureBytes } = welcome;
+  const { objectCount, geometryBytes, textureBytes, approximate } = welcome;
   if (!startEye || !startLook) throw new Error("the scene has no starting point");
-  return { id, name, credit, startEye, startLook, objectCount, geometryBytes, textureBytes };
+  const sizes = { objectCount, geometryBytes, textureBytes };
+  return { id, name, credit, startEye, startLook, ...sizes, approximate };
 }
 
 function toWireBudget(bytes = 0): number {

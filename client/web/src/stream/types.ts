@@ -22,6 +22,8 @@ export interface SceneInfo {
   readonly objectCount: number;
   readonly geometryBytes: number;
   readonly textureBytes: number;
+  /** The server samples, so a complete cell may lack objects that can be seen from it. */
+  readonly approximate: boolean;
 }
 
 export type Kind = "other" | "building" | "ground";

@@ -1,0 +1,111 @@
+#include "cells/any_solver.h"
+
+#include "base/error.h"
+#include "region/pvs.h"
+#include "region/settings.h"
+#include "region/solver.h"
+#include "sampled/sampled.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+typedef struct shared_tracer {
+    atomic_size_t users;
+    pthread_mutex_t lock;
+    sl_tracer *tracer; ///< NULL until it is needed.
+} shared_tracer;
+
+struct sl_any_solver {
+    sl_solver *conservative;
+    shared_tracer *shared;
+    sl_search search;
+    sl_marks visible;
+};
+
+static shared_tracer *share_tracer(sl_any_solver *sibling) {
+    shared_tracer *shared = sibling ? sibling->shared : calloc(1, sizeof *shared);
+    if (shared && atomic_fetch_add(&shared->users, 1) == 0) {
+        pthread_mutex_init(&shared->lock, NULL);
+    }
+    return shared;
+}
+
+sl_status sl_any_solver_create(const sl_region_options *options, sl_any_solver *sibling,
+                               sl_any_solver **solver, sl_error *error) {
+    *solver = calloc(1, sizeof **solver);
+    if (!*solver) {
+        return SL_FAIL_MEMORY(error);
+    }
+    (*solver)->shared = share_tracer(sibling);
+    sl_status status = (*solver)->shared
+                           ? sl_solver_create(options, &(*solver)->conservative, error)
+                           : SL_FAIL_MEMORY(error);
+    if (status != SL_OK) {
+        sl_any_solver_destroy(*solver);
+        *solver = NULL;
+    }
+    return status;
+}
+
+void sl_any_solver_destroy(sl_any_solver *solver) {
+    if (!solver) {
+        return;
+    }
+    if (solver->shared && atomic_fetch_sub(&solver->shared->users, 1) == 1) {
+        sl_tracer_destroy(solver->shared->tracer);
+        pthread_mutex_destroy(&solver->shared->lock);
+        free(solver->shared);
+    }
+    sl_solver_destroy(solver->conservative);
+    sl_search_release(&solver->search);
+    sl_marks_release(&solver->visible);
+    free(solver);
+}
+
+bool sl_is_approximate(const sl_scene *scene, const sl_region_options *options) {
+    sl_solver_kind asked = options ? options->solver : SL_SOLVER_AUTOMATIC;
+    return (asked ? asked : sl_scene_get_info(scene)->solver) == SL_SOLVER_SAMPLED;
+}
+
+static sl_status get_tracer(shared_tracer *shared, const sl_scene *scene, const sl_tracer **tracer,
+                            sl_error *error) {
+    pthread_mutex_lock(&shared->lock);
+    sl_status status =
+        shared->tracer ? SL_OK : sl_tracer_create(scene, true, &shared->tracer, error);
+    *tracer = shared->tracer;
+    pthread_mutex_unlock(&shared->lock);
+    if (status == SL_OK && sl_tracer_scene(*tracer) != scene) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "a sampled solver serves only one scene");
+    }
+    return status;
+}
+
+sl_status sl_any_solver_look(sl_any_solver *solver, const sl_scene *scene, const sl_query *query,
+                             sl_marks *visible, sl_error *error) {
+    sl_region_options options = sl_region_options_for(scene, solver->conservative->options);
+    if (options.solver != SL_SOLVER_SAMPLED) {
+        return sl_solver_look(solver->conservative, scene, query, visible, error);
+    }
+    const sl_tracer *tracer = NULL;
+    SL_TRY(get_tracer(solver->shared, scene, &tracer, error));
+    return sl_solve_sampled(&solver->search, tracer, query, &options, visible, error);
+}
+
+static sl_status sample(sl_any_solver *solver, const sl_scene *scene, sl_pvs *draft,
+                        sl_error *error) {
+    if (!sl_marks_reset(&solver->visible, sl_scene_get_info(scene)->object_count)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    const sl_query query = {.bounds = draft->bounds, .octants = SL_ALL_OCTANTS};
+    SL_TRY(sl_any_solver_look(solver, scene, &query, &solver->visible, error));
+    return sl_marks_list(&solver->visible, &draft->objects) ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+sl_status sl_any_solver_find_pvs(sl_any_solver *solver, const sl_scene *scene, sl_box bounds,
+                                 sl_pvs *out, sl_error *error) {
+    if (!sl_is_approximate(scene, &solver->conservative->options)) {
+        return sl_solver_find_pvs(solver->conservative, scene, bounds, out, error);
+    }
+    sl_pvs draft = {.bounds = bounds};
+    return sl_pvs_finish(out, &draft, sample(solver, scene, &draft, error));
+}

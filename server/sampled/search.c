@@ -1,0 +1,138 @@
+#include "sampled/search.h"
+
+#include "verify/eyes.h"
+#include "verify/slits.h"
+
+#include <string.h>
+#include <xxhash.h>
+
+/// A moved eye keeps this far from surfaces, beyond rounding.
+static const double CLEARANCE_M = 0.005;
+
+enum {
+    WANTED_EYES = 256,
+    /// Enough to find the open corner of a cell that is almost all solid.
+    MOST_EYE_TRIES = 16384,
+    LEADS_COMPARED = 4,
+};
+
+static sl_vec3 clamp_to(sl_box box, sl_vec3 point) {
+    return (sl_vec3){sl_clamp(point.x, box.min.x, box.max.x),
+                     sl_clamp(point.y, box.min.y, box.max.y),
+                     sl_clamp(point.z, box.min.z, box.max.z)};
+}
+
+static void draw_eyes(sl_search *search, sl_eye_rule rule) {
+    for (int i = 0; search->ok && i < MOST_EYE_TRIES && search->eyes.count < WANTED_EYES; i++) {
+        sl_vec3 eye = sl_draw_point(search->query.bounds, &search->random);
+        if (sl_eye_counts(search->tracer, rule, eye, &search->ok)) {
+            search->ok &= SL_PUSH(&search->eyes, eye);
+        }
+    }
+}
+
+static bool clear_leads(sl_search *search) {
+    for (size_t i = 0; i < search->leads.count; i++) {
+        search->lead_numbers.items[search->leads.items[i].object] = 0;
+    }
+    search->leads.count = 0;
+    bool ok = true;
+    size_t object_count = sl_scene_get_info(sl_tracer_scene(search->tracer))->object_count;
+    while (ok && search->lead_numbers.count < object_count) {
+        ok = SL_PUSH(&search->lead_numbers, 0);
+    }
+    return ok;
+}
+
+void sl_search_begin(sl_search *search, const sl_tracer *tracer, const sl_query *query,
+                     double smallest_gap_m, sl_marks *visible) {
+    search->tracer = tracer;
+    search->query = *query;
+    search->smallest_gap_m = smallest_gap_m;
+    search->visible = visible;
+    search->random.state =
+        XXH3_64bits_withSeed(&query->bounds, sizeof query->bounds, query->octants);
+    search->rays = 0;
+    search->finds = 0;
+    search->eyes.count = 0;
+    search->candidates.count = 0;
+    search->ok = clear_leads(search) &&
+                 (!query->candidates || sl_marks_list(query->candidates, &search->candidates));
+    draw_eyes(search, SL_EYES_OF_SCENE);
+    if (search->eyes.count == 0) {
+        // The cell is wholly inside a solid or under the ground, and still gets an answer.
+        draw_eyes(search, SL_EYES_ANYWHERE);
+    }
+}
+
+void sl_search_release(sl_search *search) {
+    SL_RELEASE(&search->eyes);
+    SL_RELEASE(&search->candidates);
+    SL_RELEASE(&search->leads);
+    SL_RELEASE(&search->lead_numbers);
+}
+
+/// An object that shows only through a slit is not marked. It still gets a lead, since the slit
+/// may widen.
+static void note_hit(sl_search *search, sl_ray ray, double pivot_m, sl_hit hit) {
+    sl_lead latest = {ray, hit.distance_m, pivot_m, hit.object, 0};
+    uint32_t *number = &search->lead_numbers.items[hit.object];
+    if (*number) {
+        latest.wear = search->leads.items[*number - 1].wear + 1;
+        search->leads.items[*number - 1] = latest;
+    } else if (SL_PUSH(&search->leads, latest)) {
+        *number = (uint32_t)search->leads.count;
+    } else {
+        search->ok = false;
+    }
+    if (!sl_is_marked(search->visible, hit.object) &&
+        !sl_passes_slit(search->tracer, ray, hit.distance_m, search->smallest_gap_m)) {
+        sl_mark(search->visible, hit.object);
+        search->finds++;
+    }
+}
+
+sl_hit sl_search_cast(sl_search *search, sl_ray ray, double pivot_m) {
+    search->rays++;
+    int octant = (ray.direction.x < 0) + 2 * (ray.direction.y < 0) + 4 * (ray.direction.z < 0);
+    if (!(search->query.octants >> octant & 1)) {
+        return (sl_hit){0};
+    }
+    sl_hit glass = sl_trace(search->tracer, ray, 0);
+    sl_hit end = glass.is_opaque ? glass : sl_trace_opaque(search->tracer, ray);
+    while (!glass.is_opaque && glass.distance_m <= end.distance_m) {
+        note_hit(search, ray, pivot_m, glass);
+        glass = sl_trace(search->tracer, ray, sl_beyond(glass));
+    }
+    if (isfinite(end.distance_m)) {
+        note_hit(search, ray, pivot_m, end);
+    }
+    return end;
+}
+
+sl_vec3 sl_search_move_eye(sl_search *search, sl_vec3 eye, sl_vec3 goal) {
+    sl_box bounds = search->query.bounds;
+    // An eye on the cell's face would be in any wall or floor that lies there, and see both sides.
+    sl_vec3 size = sl_box_size(bounds);
+    double margin_m = sl_min(CLEARANCE_M, sl_min(size.x, sl_min(size.y, size.z)) / 2);
+    sl_vec3 step = sl_vec3_sub(clamp_to(sl_box_grow(bounds, -margin_m), goal), eye);
+    sl_ray path = {eye, sl_unit(step)};
+    double length_m = sl_vec3_length(step);
+    double room_m = sl_room_along(search->tracer, path, length_m, CLEARANCE_M);
+    return sl_round_to_floats(sl_point_along(path, room_m));
+}
+
+sl_vec3 sl_search_any_eye(sl_search *search) {
+    return search->eyes.items[sl_random_below(&search->random, (uint32_t)search->eyes.count)];
+}
+
+sl_lead sl_search_pick_lead(sl_search *search) {
+    sl_lead *best = NULL;
+    for (int i = 0; i < LEADS_COMPARED; i++) {
+        sl_lead *lead =
+            &search->leads.items[sl_random_below(&search->random, (uint32_t)search->leads.count)];
+        best = !best || lead->wear < best->wear ? lead : best;
+    }
+    best->wear++;
+    return *best;
+}
