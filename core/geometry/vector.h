@@ -99,6 +99,11 @@ static inline sl_vec3 sl_triangle_middle(const sl_vec3 *corners) {
     return sl_vec3_lerp(sl_vec3_lerp(corners[0], corners[1], 0.5), corners[2], 1.0 / 3);
 }
 
+/// Points to the side from which the corners run counter-clockwise. Its length is twice the area.
+static inline sl_vec3 sl_triangle_normal(const sl_vec3 *corners) {
+    return sl_vec3_cross(sl_vec3_sub(corners[1], corners[0]), sl_vec3_sub(corners[2], corners[0]));
+}
+
 static inline sl_box sl_box_empty(void) {
     return (sl_box){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
 }

@@ -65,7 +65,8 @@ sl_status sl_builder_add_feature(sl_builder *builder, const char *id, const char
     return SL_OK;
 }
 
-static sl_status begin_group(sl_builder *builder, uint32_t feature, int decimals, sl_error *error) {
+sl_status sl_draft_begin_group(sl_builder *builder, uint32_t feature, int decimals,
+                               sl_error *error) {
     if (feature != SL_NO_FEATURE && feature >= builder->features.count) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "there is no feature %u", feature);
     }
@@ -121,10 +122,8 @@ static bool gather_uvs(sl_builder *builder, const sl_vec2 *uvs, sl_triangle *tri
     return ok;
 }
 
-/// Rounds and welds a triangle, and keeps it unless two corners meet. `uvs` may be NULL. They
-/// belong to corners, not to points, so a seam in a texture is no crack in a solid.
-static sl_status gather_triangle(sl_builder *builder, const sl_vec3 *corners, const sl_vec2 *uvs,
-                                 uint32_t material, int decimals, sl_error *error) {
+sl_status sl_draft_gather_triangle(sl_builder *builder, const sl_vec3 *corners, const sl_vec2 *uvs,
+                                   uint32_t material, int decimals, sl_error *error) {
     SL_TRY(check_index(material, builder->colors.count, "material", error));
     sl_triangle triangle = {.material = material, .uvs = SL_NO_UVS};
     uint32_t *welded = triangle.corners;
@@ -161,11 +160,11 @@ static sl_status finish_object(sl_builder *builder, uint32_t feature, sl_kind ki
 
 /// Adds some of the gathered triangles as one group.
 static sl_status add_pieces(sl_builder *builder, uint32_t feature, sl_kind kind, int decimals,
-                            sl_triangle *triangles, size_t count, sl_error *error) {
+                            sl_triangle *triangles, size_t count, sl_cut_limits limits,
+                            sl_error *error) {
     const sl_grid_point *points = builder->welder.points.items;
     const sl_u32s *ends = &builder->piece_ends;
-    if (!sl_cut_mesh(points, builder->welder.points.count, decimals, triangles, count,
-                     kind == SL_KIND_BUILDING ? BUILDING_LIMITS : OTHER_LIMITS,
+    if (!sl_cut_mesh(points, builder->welder.points.count, decimals, triangles, count, limits,
                      &builder->piece_ends)) {
         return SL_FAIL_MEMORY(error);
     }
@@ -184,9 +183,18 @@ static sl_status add_pieces(sl_builder *builder, uint32_t feature, sl_kind kind,
     return SL_OK;
 }
 
-sl_status sl_builder_add_mesh(sl_builder *builder, uint32_t feature, sl_kind kind,
-                              const sl_source_mesh *mesh, sl_error *error) {
-    SL_TRY(begin_group(builder, feature, mesh->decimals, error));
+sl_status sl_draft_add_rooms(sl_builder *builder, uint32_t feature, int decimals,
+                             size_t most_triangles, sl_error *error) {
+    const sl_cut_limits limits = {most_triangles, OTHER_LIMITS.width_m, true};
+    return builder->triangles.count == 0
+               ? SL_OK
+               : add_pieces(builder, feature, SL_KIND_OTHER, decimals, builder->triangles.items,
+                            builder->triangles.count, limits, error);
+}
+
+static sl_status gather_mesh(sl_builder *builder, uint32_t feature, const sl_source_mesh *mesh,
+                             sl_error *error) {
+    SL_TRY(sl_draft_begin_group(builder, feature, mesh->decimals, error));
     for (size_t t = 0; t < mesh->triangle_count; t++) {
         sl_vec3 corners[3];
         sl_vec2 uvs[3];
@@ -196,9 +204,22 @@ sl_status sl_builder_add_mesh(sl_builder *builder, uint32_t feature, sl_kind kin
             corners[i] = mesh->vertices[index];
             uvs[i] = mesh->uvs ? mesh->uvs[index] : (sl_vec2){0, 0};
         }
-        SL_TRY(gather_triangle(builder, corners, mesh->uvs ? uvs : NULL, mesh->materials[t],
-                               mesh->decimals, error));
+        SL_TRY(sl_draft_gather_triangle(builder, corners, mesh->uvs ? uvs : NULL,
+                                        mesh->materials[t], mesh->decimals, error));
     }
+    return SL_OK;
+}
+
+sl_status sl_builder_add_rooms(sl_builder *builder, uint32_t feature, const sl_source_mesh *mesh,
+                               size_t most_triangles, sl_error *error) {
+    SL_TRY(gather_mesh(builder, feature, mesh, error));
+    return sl_draft_add_rooms(builder, feature, mesh->decimals, most_triangles, error);
+}
+
+sl_status sl_builder_add_mesh(sl_builder *builder, uint32_t feature, sl_kind kind,
+                              const sl_source_mesh *mesh, sl_error *error) {
+    SL_TRY(gather_mesh(builder, feature, mesh, error));
+    sl_cut_limits limits = kind == SL_KIND_BUILDING ? BUILDING_LIMITS : OTHER_LIMITS;
     sl_triangle *triangles = builder->triangles.items;
     size_t count = builder->triangles.count;
     size_t wide = 0;
@@ -209,19 +230,19 @@ sl_status sl_builder_add_mesh(sl_builder *builder, uint32_t feature, sl_kind kin
     }
     // A file may hold its terrain and its houses in one lump. Apart, the terrain can be recognised.
     if (wide > 0) {
-        SL_TRY(add_pieces(builder, feature, kind, mesh->decimals, triangles, wide, error));
+        SL_TRY(add_pieces(builder, feature, kind, mesh->decimals, triangles, wide, limits, error));
         builder->group_count++;
     }
     return wide == count ? SL_OK
                          : add_pieces(builder, feature, kind, mesh->decimals, triangles + wide,
-                                      count - wide, error);
+                                      count - wide, limits, error);
 }
 
 sl_status sl_builder_add_extrusion(sl_builder *builder, uint32_t feature, sl_kind kind,
                                    const sl_source_extrusion *extrusion, sl_error *error) {
     int decimals = extrusion->decimals;
     sl_vec3 heights = {0, extrusion->base_z, extrusion->top_z};
-    SL_TRY(begin_group(builder, feature, decimals, error));
+    SL_TRY(sl_draft_begin_group(builder, feature, decimals, error));
     SL_TRY(check_position(heights, error));
     SL_TRY(check_index(extrusion->wall_material, builder->colors.count, "material", error));
     sl_grid_point levels = sl_quantise(heights, decimals);
@@ -239,7 +260,8 @@ sl_status sl_builder_add_extrusion(sl_builder *builder, uint32_t feature, sl_kin
             sl_vec2 point = extrusion->vertices[index];
             corners[i] = (sl_vec3){point.x, point.y, extrusion->base_z};
         }
-        SL_TRY(gather_triangle(builder, corners, NULL, shape.roof_material, decimals, error));
+        SL_TRY(
+            sl_draft_gather_triangle(builder, corners, NULL, shape.roof_material, decimals, error));
     }
     if (builder->triangles.count == 0) {
         return SL_OK;

@@ -54,6 +54,8 @@ typedef struct sl_scene_settings {
     double cell_size_m;    ///< Zero takes that of a street, or of a room if the cells are cubes.
     sl_solver_kind solver; ///< Zero takes the city's.
     bool cubic_cells;      ///< Whether cells are cubes or hug the ground. The soup's are cubes.
+    /// A height at which cubes meet. NULL picks one that suits the floors.
+    const double *cell_floor_m;
 } sl_scene_settings;
 
 /// A float still resolves 6 cm here, and the solver's safety margins grow to match.
@@ -104,6 +106,11 @@ sl_status sl_builder_add_feature(sl_builder *builder, const char *id, const char
 /// in one call: its solids are found call by call.
 sl_status sl_builder_add_mesh(sl_builder *builder, uint32_t feature, sl_kind kind,
                               const sl_source_mesh *mesh, sl_error *error);
+
+/// Like `sl_builder_add_mesh`, for floors and walls that are seen from inside: pieces of up to
+/// `most_triangles` follow the rooms.
+sl_status sl_builder_add_rooms(sl_builder *builder, uint32_t feature, const sl_source_mesh *mesh,
+                               size_t most_triangles, sl_error *error);
 
 /// Like `sl_builder_add_mesh`, in a third of the bytes.
 sl_status sl_builder_add_extrusion(sl_builder *builder, uint32_t feature, sl_kind kind,

@@ -13,6 +13,18 @@ enum {
     FEWEST_CUT = 12
 };
 
+enum {
+    BINS = 32
+};
+
+/// A triangle counts as lying this far out in front, in the room from which it is seen. That parts
+/// the two sides of a wall, and a ceiling from the floor above.
+static const double LEAN_M = 0.75;
+/// A larger part may be seen from several rooms.
+static const double WIDEST_FITTING_M = 4;
+/// A more uneven cut would leave crumbs.
+static const double LEAST_SHARE = 0.2;
+
 static const double WIDE_PART_M = 50;
 static const double LEVEL_SHARE = 0.7;
 
@@ -36,17 +48,81 @@ static int compare_in_piece(const void *a, const void *b) {
     return order ? order : sl_compare_u32(&left->order, &right->order);
 }
 
-/// Moves the triangles below the middle of the longest side to the front, and counts them.
-static size_t partition(placed_triangle *triangles, size_t count, sl_box spread) {
+typedef struct plane {
+    sl_vec3 axis;
+    double offset;
+} plane;
+
+typedef struct bin {
+    sl_box spread;
+    double count;
+} bin;
+
+static plane middle_plane(sl_box spread) {
     sl_vec3 size = sl_box_size(spread);
     sl_vec3 axis = {0, 0, 1};
     if (sl_max(size.x, size.y) >= size.z) {
         axis = size.x >= size.y ? (sl_vec3){1, 0, 0} : (sl_vec3){0, 1, 0};
     }
-    double middle = sl_vec3_dot(sl_box_center(spread), axis);
+    return (plane){axis, sl_vec3_dot(sl_box_center(spread), axis)};
+}
+
+static bin join_bins(bin a, bin b) {
+    return (bin){sl_box_union(a.spread, b.spread), a.count + b.count};
+}
+
+/// The share of all lines that meet a box goes with its surface, so this goes with the triangles
+/// that are sent. The margin keeps a long strip of floor from costing nothing.
+static double cost_of(bin own) {
+    sl_vec3 size = sl_box_size(sl_box_grow(own.spread, LEAN_M));
+    return own.count * (size.x * size.y + size.y * size.z + size.z * size.x);
+}
+
+/// Replaces `best` if a plane across `axis` costs less than `least_cost`.
+static void try_axis(const placed_triangle *triangles, size_t count, sl_box spread, sl_vec3 axis,
+                     plane *best, double *least_cost) {
+    double low = sl_vec3_dot(spread.min, axis);
+    double step = sl_vec3_dot(sl_box_size(spread), axis) / BINS;
+    bin bins[BINS];
+    for (int i = 0; i < BINS; i++) {
+        bins[i] = (bin){sl_box_empty(), 0};
+    }
+    for (size_t i = 0; step > 0 && i < count; i++) {
+        sl_vec3 place = triangles[i].place;
+        bin *own = &bins[(int)sl_min((sl_vec3_dot(place, axis) - low) / step, BINS - 1)];
+        *own = join_bins(*own, (bin){{place, place}, 1});
+    }
+    bin above[BINS];
+    above[BINS - 1] = bins[BINS - 1];
+    for (int i = BINS - 1; i-- > 0;) {
+        above[i] = join_bins(bins[i], above[i + 1]);
+    }
+    bin below = bins[0];
+    for (int i = 1; i < BINS; below = join_bins(below, bins[i++])) {
+        bool is_even = sl_min(below.count, above[i].count) >= LEAST_SHARE * (double)count;
+        double cost = is_even ? cost_of(below) + cost_of(above[i]) : INFINITY;
+        if (cost < *least_cost) {
+            *least_cost = cost;
+            *best = (plane){axis, low + step * i};
+        }
+    }
+}
+
+static plane cheapest_plane(const placed_triangle *triangles, size_t count, sl_box spread) {
+    static const sl_vec3 AXES[] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+    plane best = middle_plane(spread);
+    double least_cost = INFINITY;
+    for (size_t i = 0; i < SL_LENGTH(AXES); i++) {
+        try_axis(triangles, count, spread, AXES[i], &best, &least_cost);
+    }
+    return best;
+}
+
+/// Moves the triangles below the plane to the front, and counts them.
+static size_t partition(placed_triangle *triangles, size_t count, plane between) {
     size_t low = 0;
     for (size_t i = 0; i < count; i++) {
-        if (sl_vec3_dot(triangles[i].place, axis) < middle) {
+        if (sl_vec3_dot(triangles[i].place, between.axis) < between.offset) {
             placed_triangle moved = triangles[i];
             triangles[i] = triangles[low];
             triangles[low++] = moved;
@@ -67,7 +143,9 @@ static bool cut(placed_triangle *all, size_t first, size_t count, sl_cut_limits 
         qsort(all + first, count, sizeof *all, compare_in_piece);
         return SL_PUSH(ends, (uint32_t)(first + count));
     }
-    size_t low = partition(all + first, count, spread);
+    plane between =
+        limits.by_rooms ? cheapest_plane(all + first, count, spread) : middle_plane(spread);
+    size_t low = partition(all + first, count, between);
     if (low == 0 || low == count || depth > DEEPEST_SPATIAL_CUT) {
         low = count / 2;
     }
@@ -103,7 +181,7 @@ static bool find_parts(const sl_grid_point *points, size_t point_count, int deci
             at[corner] = sl_unquantise(points[triangles[i].corners[corner]], decimals);
             own->bounds = sl_box_add_point(own->bounds, at[corner]);
         }
-        sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(at[1], at[0]), sl_vec3_sub(at[2], at[0]));
+        sl_vec3 normal = sl_triangle_normal(at);
         own->area += sl_vec3_length(normal);
         own->level_area += normal.z;
     }
@@ -134,6 +212,23 @@ bool sl_put_wide_parts_first(const sl_grid_point *points, size_t point_count, in
     return ok;
 }
 
+/// All triangles of a small part get the same place, which keeps them together.
+static sl_vec3 place_of(const sl_vec3 *corners, const part *own, sl_cut_limits limits) {
+    sl_vec3 size = sl_box_size(own->bounds);
+    bool is_narrow = limits.by_rooms ? sl_vec3_length(size) <= WIDEST_FITTING_M
+                                     : sl_max(size.x, size.y) <= limits.width_m;
+    if (is_narrow && own->triangle_count <= limits.triangles) {
+        return sl_box_center(own->bounds);
+    }
+    sl_vec3 sum = sl_vec3_add(sl_vec3_add(corners[0], corners[1]), corners[2]);
+    sl_vec3 middle = sl_vec3_scale(sum, 1.0 / 3);
+    sl_vec3 normal = sl_triangle_normal(corners);
+    double length = sl_vec3_length(normal);
+    return limits.by_rooms && length > 0
+               ? sl_vec3_add(middle, sl_vec3_scale(normal, LEAN_M / length))
+               : middle;
+}
+
 bool sl_cut_mesh(const sl_grid_point *points, size_t point_count, int decimals,
                  sl_triangle *triangles, size_t triangle_count, sl_cut_limits limits,
                  sl_u32s *ends) {
@@ -146,16 +241,11 @@ bool sl_cut_mesh(const sl_grid_point *points, size_t point_count, int decimals,
         return false;
     }
     for (size_t i = 0; i < triangle_count; i++) {
-        sl_vec3 sum = {0, 0, 0};
+        sl_vec3 corners[3];
         for (int corner = 0; corner < 3; corner++) {
-            sum = sl_vec3_add(sum, sl_unquantise(points[triangles[i].corners[corner]], decimals));
+            corners[corner] = sl_unquantise(points[triangles[i].corners[corner]], decimals);
         }
-        // All triangles of a small part get the same place, which keeps them together.
-        const part *own = part_of(&found, triangles[i]);
-        sl_vec3 size = sl_box_size(own->bounds);
-        bool is_small =
-            own->triangle_count <= limits.triangles && sl_max(size.x, size.y) <= limits.width_m;
-        sl_vec3 place = is_small ? sl_box_center(own->bounds) : sl_vec3_scale(sum, 1.0 / 3);
+        sl_vec3 place = place_of(corners, part_of(&found, triangles[i]), limits);
         placed[i] = (placed_triangle){triangles[i], place, (uint32_t)i};
     }
     release_parts(&found);

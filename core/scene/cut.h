@@ -7,6 +7,7 @@
 typedef struct sl_cut_limits {
     size_t triangles;
     double width_m; ///< How far apart the middles of one piece's triangles may lie.
+    bool by_rooms;  ///< Whether to cut in 3D along gaps and walls, or quickly down the middle.
 } sl_cut_limits;
 
 /// Moves to the front the connected parts that are wide and mostly level, as terrain is, and counts

@@ -14,6 +14,8 @@ typedef struct sl_draft_entry {
     uint32_t geometry_size;
 } sl_draft_entry;
 
+typedef SL_ARRAY(sl_draft_entry) sl_draft_entries;
+
 typedef struct sl_draft_material {
     sl_texturing texturing;
     sl_material_use use;
@@ -21,7 +23,7 @@ typedef struct sl_draft_material {
 } sl_draft_material;
 
 struct sl_builder {
-    SL_ARRAY(sl_draft_entry) entries;
+    sl_draft_entries entries;
     SL_ARRAY(sl_feature_record) features;
     sl_u32s colors; ///< For each material.
     SL_ARRAY(sl_draft_material) materials;
@@ -43,6 +45,19 @@ struct sl_builder {
 
 /// Stores `text`, which may be NULL, and gives its offset. Returns false when out of memory.
 bool sl_builder_add_text(sl_builder *builder, const char *text, uint64_t *offset);
+
+/// Forgets the triangles that were gathered.
+sl_status sl_draft_begin_group(sl_builder *builder, uint32_t feature, int decimals,
+                               sl_error *error);
+
+/// Rounds and welds a triangle, and keeps it unless two corners meet. `uvs` may be NULL. They
+/// belong to corners, not to points, so a seam in a texture is no crack in a solid.
+sl_status sl_draft_gather_triangle(sl_builder *builder, const sl_vec3 *corners, const sl_vec2 *uvs,
+                                   uint32_t material, int decimals, sl_error *error);
+
+/// Makes objects of the gathered triangles, as `sl_builder_add_rooms` does.
+sl_status sl_draft_add_rooms(sl_builder *builder, uint32_t feature, int decimals,
+                             size_t most_triangles, sl_error *error);
 
 /// All are empty in a scene with no textures.
 typedef struct sl_texture_tables {

@@ -50,11 +50,18 @@ struct sl_mesh {
     sl_u32s indices;
     sl_u32s materials;
     SL_ARRAY(sl_vec2) uvs; ///< One for each index, or none.
+    int decimals;
 
     // Scratch for the decoder.
     SL_ARRAY(sl_grid_point) points;
     sl_grid_uvs vertex_uvs;
 };
+
+static inline void sl_mesh_corners(const sl_mesh *mesh, size_t triangle, sl_vec3 corners[3]) {
+    for (size_t i = 0; i < 3; i++) {
+        corners[i] = mesh->vertices.items[mesh->indices.items[3 * triangle + i]];
+    }
+}
 
 /// Frees the arrays of a mesh that was not made by `sl_mesh_create`.
 void sl_mesh_release(sl_mesh *mesh);

@@ -180,7 +180,8 @@ static sl_status decode(decoder *d, sl_error *error) {
     if (d->reader.failed || decimals > SL_MESH_MOST_DECIMALS) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "an object's geometry is damaged or cut short");
     }
-    double steps = (double)sl_steps_per_m((int)decimals);
+    mesh->decimals = (int)decimals;
+    double steps = (double)sl_steps_per_m(mesh->decimals);
     for (size_t i = 0; i < mesh->points.count; i++) {
         const int64_t *axis = mesh->points.items[i].axis;
         mesh->vertices.items[i] =

@@ -5,15 +5,27 @@
 #include <math.h>
 #include <string.h>
 
+static uint64_t first_key(sl_grid_point point) {
+    return sl_mix(sl_mix((uint64_t)point.axis[0]) + (uint64_t)point.axis[1]) +
+           (uint64_t)point.axis[2];
+}
+
+bool sl_welder_has(const sl_welder *welder, sl_grid_point point) {
+    for (uint64_t key = first_key(point);; key = sl_mix(key + 1)) {
+        const uint64_t *found = sl_map_find(&welder->numbers, key);
+        if (!found || memcmp(&welder->points.items[*found], &point, sizeof point) == 0) {
+            return found != NULL;
+        }
+    }
+}
+
 bool sl_weld(sl_welder *welder, sl_grid_point point, uint32_t *number) {
     if (welder->points.count >= UINT32_MAX ||
         !SL_RESERVE(&welder->points, welder->points.count + 1)) {
         return false;
     }
-    uint64_t key =
-        sl_mix(sl_mix((uint64_t)point.axis[0]) + (uint64_t)point.axis[1]) + (uint64_t)point.axis[2];
     // Two points with one hash are told apart by trying the next key.
-    for (;; key = sl_mix(key + 1)) {
+    for (uint64_t key = first_key(point);; key = sl_mix(key + 1)) {
         const uint64_t *found = sl_map_find_or_add(&welder->numbers, key, welder->points.count);
         if (!found) {
             return false;

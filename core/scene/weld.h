@@ -13,6 +13,7 @@ typedef struct sl_welder {
 
 /// Finds `point` in `welder->points`, adding it if new. Returns false when out of memory.
 bool sl_weld(sl_welder *welder, sl_grid_point point, uint32_t *number);
+bool sl_welder_has(const sl_welder *welder, sl_grid_point point);
 
 /// The nearest grid point.
 sl_grid_point sl_quantise(sl_vec3 position, int decimals);

@@ -249,6 +249,7 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
     summary->cubic_cells = settings->cubic_cells || settings->solver == SL_SOLVER_SOUP;
     double usual_size_m = summary->cubic_cells ? SL_ROOM_CELL_SIZE_M : SL_STREET_CELL_SIZE_M;
     summary->cell_size_m = settings->cell_size_m > 0 ? settings->cell_size_m : usual_size_m;
+    summary->cell_floor_m = settings->cell_floor_m ? *settings->cell_floor_m : 0;
     if (!sl_builder_add_text(builder, settings->name, &summary->name) ||
         !sl_builder_add_text(builder, settings->crs, &summary->crs) ||
         !sl_builder_add_text(builder, settings->credit, &summary->credit)) {

@@ -22,4 +22,26 @@ typedef struct sl_city_options {
 SL_API sl_status sl_generate_city(const char *path, const sl_city_options *options,
                                   sl_error *error);
 
+#define SL_TUNNELS_LEAST_SIZE_M 48
+#define SL_TUNNELS_MOST_SIZE_M 384
+
+typedef struct sl_tunnels_options {
+    uint32_t size;
+    /// The tunnels fill the cube from 0 to this on each axis, at the same density whatever its
+    /// size.
+    uint32_t size_m;
+    uint64_t seed;
+    /// From 0 to 100. The rest are plugged. A tunnel that is open stays so when this is raised.
+    double open_percent;
+    double cell_size_m; ///< As in `sl_import_options`, like the next.
+    sl_solver_kind solver;
+} sl_tunnels_options;
+
+#define SL_TUNNELS_OPTIONS_INIT                                                                    \
+    { sizeof(sl_tunnels_options), 128, 1, 100, 0, SL_SOLVER_AUTOMATIC }
+
+/// Writes a network of tunnels, with the same promises as `sl_generate_city`.
+SL_API sl_status sl_generate_tunnels(const char *path, const sl_tunnels_options *options,
+                                     sl_error *error);
+
 #endif

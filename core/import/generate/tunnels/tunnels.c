@@ -1,0 +1,122 @@
+// The test scene of Laine, "A General Algorithm for Output-Sensitive Visibility Preprocessing"
+// (2005): a fixed network of tunnels, of which a given share is open. Unlike his, these can be
+// walked.
+#include <sightline/generate.h>
+
+#include "base/options.h"
+#include "base/random.h"
+#include "import/generate/tunnels/rock.h"
+#include "region/settings.h"
+#include "scene/builder.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+/// Gives objects of about 195 triangles, as in the paper.
+enum {
+    MOST_TRIANGLES = 285
+};
+
+/// The cosine of the steepest slope that is coloured as floor.
+static const double LEAST_FLOOR_UPWARD = 0.82;
+static const double STRATUM_M = 0.9;
+/// Metres of rise for a metre along X and along Y.
+static const sl_vec2 STRATA_DIP = {0.06, -0.04};
+
+/// Each storey has its own rock, so that a visitor can tell where they are.
+static const uint32_t ROCKS[][4] = {
+    {0xc98f5cff, 0xbd7f50ff, 0xd6a272ff, 0xb0734aff}, // Sandstone
+    {0x8d9ba8ff, 0x7f8e9dff, 0x9eabb5ff, 0x74828fff}, // Slate
+    {0xd3c7a6ff, 0xc5b894ff, 0xddd3b8ff, 0xb7aa88ff}, // Limestone
+    {0xb06a58ff, 0xa25d4eff, 0xbf7d68ff, 0x96564aff}, // Ironstone
+    {0x86a08bff, 0x789380ff, 0x98af9aff, 0x6d8775ff}, // Serpentine
+};
+static const uint32_t SANDS[] = {0x9c8c74ff, 0x98886fff, 0xa09078ff};
+
+static uint32_t color_of(const sl_vec3 *corners, double storey_m, uint64_t triangle) {
+    sl_vec3 normal = sl_triangle_normal(corners);
+    if (normal.z >= LEAST_FLOOR_UPWARD * sl_vec3_length(normal)) {
+        return SANDS[sl_mix(triangle) % SL_LENGTH(SANDS)];
+    }
+    sl_vec3 middle = sl_triangle_middle(corners);
+    double stratum = floor((middle.z + sl_vec2_dot(sl_vec3_xy(middle), STRATA_DIP)) / STRATUM_M);
+    const uint32_t *rock = ROCKS[(size_t)(middle.z / storey_m) % SL_LENGTH(ROCKS)];
+    return rock[sl_mix((uint64_t)(int64_t)stratum) % SL_LENGTH(ROCKS[0])];
+}
+
+static sl_status add_surface(sl_builder *builder, const sl_rock_surface *surface, double storey_m,
+                             uint32_t *materials, sl_error *error) {
+    const sl_source_mesh mesh = {.vertices = surface->vertices.items,
+                                 .vertex_count = surface->vertices.count,
+                                 .indices = surface->indices.items,
+                                 .materials = materials,
+                                 .triangle_count = surface->indices.count / 3,
+                                 .decimals = SL_DECIMALS_CENTIMETRE};
+    for (size_t i = 0; i < mesh.triangle_count; i++) {
+        const uint32_t *own = &mesh.indices[3 * i];
+        const sl_vec3 corners[] = {mesh.vertices[own[0]], mesh.vertices[own[1]],
+                                   mesh.vertices[own[2]]};
+        SL_TRY(
+            sl_builder_add_material(builder, color_of(corners, storey_m, i), &materials[i], error));
+    }
+    uint32_t feature = 0;
+    SL_TRY(sl_builder_add_feature(builder, "tunnels", NULL, &feature, error));
+    return sl_builder_add_rooms(builder, feature, &mesh, MOST_TRIANGLES, error);
+}
+
+static sl_status add_tunnels(sl_builder *builder, const sl_tunnels_options *options,
+                             sl_error *error) {
+    sl_network network = {0};
+    sl_rock rock = {0};
+    sl_rock_surface surface = {0};
+    sl_u32s materials = {0};
+    bool ok = sl_network_draw(&network, options->size_m, options->open_percent, options->seed) &&
+              sl_rock_dig(&rock, options->size_m, &network) &&
+              sl_rock_find_surface(&rock, &surface) &&
+              SL_RESIZE(&materials, surface.indices.count / 3);
+    free(rock.distances);
+    sl_status status = ok ? add_surface(builder, &surface, network.storey_m, materials.items, error)
+                          : SL_FAIL_MEMORY(error);
+    sl_network_release(&network);
+    SL_RELEASE(&surface.vertices);
+    SL_RELEASE(&surface.indices);
+    SL_RELEASE(&materials);
+    return status;
+}
+
+static sl_status check_options(const sl_tunnels_options *options, sl_error *error) {
+    if (options->size_m < SL_TUNNELS_LEAST_SIZE_M || options->size_m > SL_TUNNELS_MOST_SIZE_M) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "tunnels fill a cube of %d to %d m, not %u",
+                       SL_TUNNELS_LEAST_SIZE_M, SL_TUNNELS_MOST_SIZE_M, options->size_m);
+    }
+    if (!(options->open_percent >= 0 && options->open_percent <= 100)) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "from 0 to 100%% of the tunnels are open, not %g",
+                       options->open_percent);
+    }
+    return sl_check_solver_and_cell_size(options->solver, options->cell_size_m, error);
+}
+
+sl_status sl_generate_tunnels(const char *path, const sl_tunnels_options *options,
+                              sl_error *error) {
+    sl_tunnels_options own = SL_TUNNELS_OPTIONS_INIT;
+    SL_TRY(sl_options_adopt(&own, sizeof own, options, error));
+    if (!path) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "no path was given for the tunnels");
+    }
+    SL_TRY(check_options(&own, error));
+    char name[64];
+    snprintf(name, sizeof name, "Generated tunnels %" PRIu64 ", %d%% open", own.seed,
+             (int)round(own.open_percent));
+    // Floors lie at every height, so cells may as well divide the cube evenly.
+    const sl_scene_settings settings = {.name = name,
+                                        .smallest_gap_m = SL_DEFAULT_SMALLEST_GAP_M,
+                                        .cell_size_m = own.cell_size_m,
+                                        .solver = own.solver ? own.solver : SL_SOLVER_SOUP,
+                                        .cubic_cells = true,
+                                        .cell_floor_m = &(const double){0}};
+    sl_builder *builder = sl_builder_create();
+    sl_status status = builder ? add_tunnels(builder, &own, error) : SL_FAIL_MEMORY(error);
+    status = status == SL_OK ? sl_builder_write(builder, &settings, path, error) : status;
+    sl_builder_destroy(builder);
+    return status;
+}
