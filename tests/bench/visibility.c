@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "cli/command.h"
 #include "geometry/vector.h"
+#include "support/baseline.h"
 #include "support/cities.h"
 #include "support/files.h"
 #include "verify/check.h"
@@ -11,8 +12,6 @@
 #include <stdio.h>
 
 enum {
-    BASELINE_RAYS = 1000000,
-    BASELINE_EYE_TRIES = 16384,
     GUIDED_SHARE = 8
 };
 
@@ -36,26 +35,6 @@ typedef struct totals {
 
 static double cpu_ms(void) {
     return sl_clock_ms(CLOCK_THREAD_CPUTIME_ID);
-}
-
-/// Only drawing and tracing the rays is timed: not building the tracer, nor finding the eyes.
-static void run_baseline(const sl_tracer *tracer, sl_box cell, sl_random *random, totals *sum) {
-    sl_points eyes = {0};
-    bool *found = calloc(sl_scene_get_info(sl_tracer_scene(tracer))->object_count, sizeof *found);
-    TEST_REQUIRE(
-        found && sl_draw_eyes(tracer, SL_EYES_IN_THE_OPEN, cell, BASELINE_EYE_TRIES, random, &eyes),
-        "out of memory");
-    double start = cpu_ms();
-    for (int i = 0; eyes.count > 0 && i < BASELINE_RAYS; i++) {
-        sl_hit hit = sl_trace(tracer, sl_draw_ray(eyes.items, eyes.count, random), 0);
-        if (isfinite(hit.distance_m) && !found[hit.object]) {
-            found[hit.object] = true;
-            sum->baseline_found++;
-        }
-    }
-    sum->baseline_ms += cpu_ms() - start;
-    free(found);
-    SL_RELEASE(&eyes);
 }
 
 static void check_set(const sl_tracer *tracer, const sl_pvs *pvs, const settings *s, uint64_t seed,
@@ -96,6 +75,7 @@ static totals measure(const sl_scene *scene, sl_solver *const *solvers, const se
                      eyes.count == s->cells,
                  "too few streets");
     totals sum = {0};
+    sl_u32s found = {0};
     for (size_t i = 0; i < eyes.count; i++) {
         sl_cell cell;
         TEST_OK(sl_cell_at(scene, NULL, eyes.items[i], &cell, &error));
@@ -106,10 +86,12 @@ static totals measure(const sl_scene *scene, sl_solver *const *solvers, const se
             sum.solver_ms[kind] += ms;
             sum.slowest_ms = kind == 0 && ms > sum.slowest_ms ? ms : sum.slowest_ms;
         }
-        run_baseline(fast, cell.bounds, &random, &sum);
+        sum.baseline_ms += test_run_baseline(fast, cell.bounds, &random, &found);
+        sum.baseline_found += found.count;
         check_set(watertight, pvs, s, sl_random_bits(&random), &sum);
     }
     sl_pvs_destroy(pvs);
+    SL_RELEASE(&found);
     SL_RELEASE(&eyes);
     sl_tracer_destroy(fast);
     sl_tracer_destroy(watertight);
