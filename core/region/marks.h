@@ -22,6 +22,12 @@ static inline void sl_mark(sl_marks *marks, uint32_t object) {
     marks->used_words.items[object / 4096] |= (uint64_t)1 << (object / 64 % 64);
 }
 
+static inline void sl_mark_all(sl_marks *marks, const sl_u32s *objects) {
+    for (size_t i = 0; i < objects->count; i++) {
+        sl_mark(marks, objects->items[i]);
+    }
+}
+
 /// Whether any object from `first` up to `end` is marked.
 bool sl_any_marked(const sl_marks *marks, uint32_t first, uint32_t end);
 

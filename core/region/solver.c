@@ -27,6 +27,8 @@ void sl_solver_destroy(sl_solver *solver) {
         sl_soup_solver_release(&solver->soup);
         sl_marks_release(&solver->visible);
         sl_occluder_chooser_release(&solver->chooser);
+        sl_rectangle_chooser_release(&solver->rectangle_chooser);
+        SL_RELEASE(&solver->reached);
         free(solver);
     }
 }
@@ -41,9 +43,14 @@ static bool uses_soup(const sl_solver *solver, const sl_scene *scene) {
     return kind == SL_SOLVER_SAMPLED ? scene->summary->cubic_cells : kind == SL_SOLVER_SOUP;
 }
 
-sl_status sl_solver_look(sl_solver *solver, const sl_scene *scene, const sl_query *query,
-                         sl_marks *visible, sl_error *error) {
-    sl_horizon_begin(&solver->horizon, query->bounds);
+/// What a look is for.
+typedef enum purpose {
+    FOR_OBJECTS = 1,
+    FOR_OCCLUDERS = 2, ///< It must also say where space is hidden.
+} purpose;
+
+static sl_status look(sl_solver *solver, const sl_scene *scene, const sl_query *query,
+                      unsigned purposes, sl_marks *visible, sl_error *error) {
     sl_region_options options;
     SL_TRY(sl_region_options_settle(scene, &solver->options, &options, error));
     if (uses_soup(solver, scene)) {
@@ -51,23 +58,46 @@ sl_status sl_solver_look(sl_solver *solver, const sl_scene *scene, const sl_quer
                                    .octants = query->octants,
                                    .candidates = query->candidates,
                                    .smallest_gap_m = options.smallest_gap_m,
-                                   .portable = options.portable};
-        return sl_solve_soup(&solver->soup, scene, &own, visible, NULL, error);
+                                   .portable = options.portable,
+                                   .hurried = !(purposes & FOR_OBJECTS)};
+        return sl_solve_soup(&solver->soup, scene, &own, visible,
+                             purposes & FOR_OCCLUDERS ? &solver->reached : NULL, error);
     }
+    sl_horizon_begin(&solver->horizon, query->bounds);
     return sl_solve_city(&solver->refiner, scene, query, options.smallest_gap_m, visible,
                          &solver->horizon, error);
 }
 
-static sl_status solve(sl_solver *solver, const sl_scene *scene, sl_pvs *draft, sl_error *error) {
+sl_status sl_solver_look(sl_solver *solver, const sl_scene *scene, const sl_query *query,
+                         sl_marks *visible, sl_error *error) {
+    return look(solver, scene, query, FOR_OBJECTS, visible, error);
+}
+
+/// Looks all round, taking the objects that `pvs` has as known, and gives it virtual occluders.
+static sl_status look_round(sl_solver *solver, const sl_scene *scene, unsigned purposes,
+                            sl_pvs *pvs, sl_error *error) {
     if (!sl_marks_reset(&solver->visible, scene->info.object_count)) {
         return SL_FAIL_MEMORY(error);
     }
-    const sl_query query = {.bounds = draft->bounds, .octants = SL_ALL_OCTANTS};
-    SL_TRY(sl_solver_look(solver, scene, &query, &solver->visible, error));
-    if (!uses_soup(solver, scene)) {
-        SL_TRY(sl_choose_occluders(&solver->chooser, scene, &solver->horizon, draft->occluders,
-                                   &draft->occluder_count, error));
+    sl_mark_all(&solver->visible, &pvs->objects);
+    const sl_query query = {.bounds = pvs->bounds, .octants = SL_ALL_OCTANTS};
+    SL_TRY(look(solver, scene, &query, purposes, &solver->visible, error));
+    if (uses_soup(solver, scene)) {
+        return sl_choose_rectangles(&solver->rectangle_chooser, scene, pvs->bounds,
+                                    solver->reached.items, solver->reached.count, pvs->occluders,
+                                    &pvs->occluder_count, error);
     }
+    return sl_choose_occluders(&solver->chooser, scene, &solver->horizon, pvs->occluders,
+                               &pvs->occluder_count, error);
+}
+
+sl_status sl_solver_add_occluders(sl_solver *solver, const sl_scene *scene, sl_pvs *pvs,
+                                  sl_error *error) {
+    return look_round(solver, scene, FOR_OCCLUDERS, pvs, error);
+}
+
+static sl_status solve(sl_solver *solver, const sl_scene *scene, sl_pvs *draft, sl_error *error) {
+    SL_TRY(look_round(solver, scene, FOR_OBJECTS | FOR_OCCLUDERS, draft, error));
     return sl_marks_list(&solver->visible, &draft->objects) ? SL_OK : SL_FAIL_MEMORY(error);
 }
 

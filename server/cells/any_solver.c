@@ -109,3 +109,11 @@ sl_status sl_any_solver_find_pvs(sl_any_solver *solver, const sl_scene *scene, s
     sl_pvs draft = {.bounds = bounds};
     return sl_pvs_finish(out, &draft, sample(solver, scene, &draft, error));
 }
+
+sl_status sl_any_solver_add_occluders(sl_any_solver *solver, const sl_scene *scene, sl_pvs *pvs,
+                                      sl_error *error) {
+    pvs->occluder_count = 0;
+    return sl_is_approximate(scene, &solver->conservative->options)
+               ? SL_OK
+               : sl_solver_add_occluders(solver->conservative, scene, pvs, error);
+}

@@ -28,4 +28,8 @@ sl_status sl_any_solver_find_pvs(sl_any_solver *solver, const sl_scene *scene, s
 sl_status sl_any_solver_look(sl_any_solver *solver, const sl_scene *scene, const sl_query *query,
                              sl_marks *visible, sl_error *error);
 
+/// As `sl_solver_add_occluders`, but leaves a sampled set with none.
+sl_status sl_any_solver_add_occluders(sl_any_solver *solver, const sl_scene *scene, sl_pvs *pvs,
+                                      sl_error *error);
+
 #endif

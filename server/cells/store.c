@@ -1,9 +1,11 @@
 #include "cells/store.h"
 
+#include "bake/file.h"
 #include "base/array.h"
 #include "base/error.h"
 #include "base/random.h"
 #include "cli/print.h"
+#include "region/bake/packing.h"
 
 #include <inttypes.h>
 #include <pthread.h>
@@ -53,6 +55,10 @@ struct sl_cell_store {
     sl_cell_store_options options;
     char *path;
     atomic_bool may_write;
+    char *bake_path;
+    atomic_bool warned_of_bake;
+    pthread_mutex_t bake_lock;
+    sl_bake_file *bake;   ///< NULL until there is one. `bake_lock` guards the pointer.
     pthread_mutex_t lock; ///< Guards all below.
     bool tried_opening;
     bool warned;
@@ -61,6 +67,16 @@ struct sl_cell_store {
     sqlite3_stmt *select; ///< NULL if the file cannot be read.
     sqlite3_stmt *insert; ///< NULL if it cannot be written.
 };
+
+static void tell(const sl_cell_store *store, const char *warning) {
+    if (store->options.warn) {
+        store->options.warn(store->options.context, warning);
+    } else {
+        fputs("sightline: warning: ", stderr);
+        sl_print_plain_text(stderr, warning);
+        fputc('\n', stderr);
+    }
+}
 
 static void warn(sl_cell_store *store, const char *cause) {
     if (store->warned) {
@@ -72,13 +88,7 @@ static void warn(sl_cell_store *store, const char *cause) {
                  "%s: cannot keep cells here: %s. They will be solved again each time; delete a "
                  "damaged cache, name another with --cache, or pass --no-cache",
                  store->path, cause);
-    if (store->options.warn) {
-        store->options.warn(store->options.context, warning.message);
-    } else {
-        fputs("sightline: warning: ", stderr);
-        sl_print_plain_text(stderr, warning.message);
-        fputc('\n', stderr);
-    }
+    tell(store, warning.message);
 }
 
 /// A busy file is no fault: another process is using it.
@@ -206,9 +216,7 @@ static bool load(sl_cell_store *store, const sl_scene *scene, uint64_t cell, sl_
 
 static void save(sl_cell_store *store, uint64_t cell, const sl_pvs *pvs) {
     sl_bytes bytes = {0};
-    size_t size = sl_pvs_encode(pvs, NULL, 0);
-    if (SL_RESIZE(&bytes, size)) {
-        sl_pvs_encode(pvs, bytes.items, size);
+    if (sl_append_pvs(&bytes, pvs)) {
         pthread_mutex_lock(&store->lock);
         if (store->insert) {
             write_row(store, cell, &bytes);
@@ -218,9 +226,29 @@ static void save(sl_cell_store *store, uint64_t cell, const sl_pvs *pvs) {
     SL_RELEASE(&bytes);
 }
 
+/// A bake is looked for until there is one, so a running server takes up a bake that is begun
+/// later.
+static bool load_baked(sl_cell_store *store, const sl_scene *scene, sl_cell cell, sl_pvs *out) {
+    sl_error error;
+    sl_status status = SL_OK;
+    pthread_mutex_lock(&store->bake_lock);
+    if (!store->bake && store->bake_path) {
+        status = sl_bake_file_open(store->bake_path, store->options.bake_key, false, &store->bake,
+                                   &error);
+    }
+    sl_bake_file *bake = store->bake;
+    pthread_mutex_unlock(&store->bake_lock);
+    bool found = false;
+    status = bake ? sl_bake_file_load(bake, scene, cell, out, &found, &error) : status;
+    if (status != SL_OK && !atomic_exchange(&store->warned_of_bake, true)) {
+        tell(store, error.message);
+    }
+    return found;
+}
+
 sl_status sl_cell_store_find(sl_cell_store *store, sl_any_solver *solver, const sl_scene *scene,
                              sl_cell cell, sl_pvs *out, bool *loaded, sl_error *error) {
-    bool found = store && load(store, scene, cell.id, out);
+    bool found = store && (load_baked(store, scene, cell, out) || load(store, scene, cell.id, out));
     if (loaded) {
         *loaded = found;
     }
@@ -249,6 +277,12 @@ sl_status sl_cell_store_create(const sl_cell_store_options *options, sl_cell_sto
     made->may_write = !options->hold_writes;
     made->may_hold_retired = true;
     pthread_mutex_init(&made->lock, NULL);
+    pthread_mutex_init(&made->bake_lock, NULL);
+    made->bake_path = options->bake_key ? sl_bake_path(options->scene_path) : NULL;
+    if (options->bake_key && !made->bake_path) {
+        sl_cell_store_destroy(made);
+        return SL_FAIL_MEMORY(error);
+    }
     *store = made;
     return SL_OK;
 }
@@ -265,6 +299,9 @@ void sl_cell_store_destroy(sl_cell_store *store) {
     sqlite3_finalize(store->insert);
     sqlite3_close(store->database);
     pthread_mutex_destroy(&store->lock);
+    sl_bake_file_close(store->bake);
+    pthread_mutex_destroy(&store->bake_lock);
+    free(store->bake_path);
     free(store->path);
     free(store);
 }

@@ -1,5 +1,6 @@
 #include "commands/cell_batch.h"
 
+#include "bake/file.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "cells/pool.h"
@@ -107,6 +108,7 @@ static sl_status start(run *r, sl_error *error) {
     }
     const sl_cell_store_options store = {.path = batch->cache_path,
                                          .scene_path = batch->scene_path,
+                                         .bake_key = sl_bake_key(batch->scene, &batch->region),
                                          .region_key = sl_region_key(batch->scene, &batch->region)};
     if (!batch->no_cache) {
         SL_TRY(sl_cell_store_create(&store, &r->store, error));

@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 
+extern const sl_command sl_bake_command;
 extern const sl_command sl_export_command;
 extern const sl_command sl_generate_command;
 extern const sl_command sl_import_command;

@@ -1,3 +1,4 @@
+#include "bake/file.h"
 #include "base/array.h"
 #include "cli/print.h"
 #include "commands/commands.h"
@@ -5,7 +6,7 @@
 
 #include <inttypes.h>
 
-static void print_json(const sl_scene_info *info) {
+static void print_json(const sl_scene_info *info, uint64_t baked_cells) {
     printf("{\"objects\":%u,\"features\":%u,\"triangles\":%" PRIu64 ",\"bounds\":",
            info->object_count, info->feature_count, info->triangle_count);
     sl_print_json_box(stdout, info->bounds);
@@ -27,6 +28,7 @@ static void print_json(const sl_scene_info *info) {
     sl_print_json_number(stdout, info->smallest_gap_m);
     printf(",\"solver\":\"%s\",\"cell_size\":", sl_solver_kind_name(info->solver));
     sl_print_json_number(stdout, info->cell_size_m);
+    printf(",\"baked_cells\":%" PRIu64, baked_cells);
     printf(",\"approximate\":%s}\n", info->solver == SL_SOLVER_SAMPLED ? "true" : "false");
 }
 
@@ -42,7 +44,7 @@ static void print_point_row(const char *label, sl_vec3 point) {
     printf("%-11s%.3f,%.3f,%.3f\n", label, point.x, point.y, point.z);
 }
 
-static void print_table(const sl_scene_info *info) {
+static void print_table(const sl_scene_info *info, uint64_t baked_cells) {
     print_text_row("name", info->name);
     printf("features   %u\nobjects    %u\ntriangles  %" PRIu64 "\ngeometry   %" PRIu64 " bytes\n",
            info->feature_count, info->object_count, info->triangle_count, info->geometry_bytes);
@@ -51,6 +53,9 @@ static void print_table(const sl_scene_info *info) {
     }
     printf("solver     %s%s, with cells of %g m\n", sl_solver_kind_name(info->solver),
            info->solver == SL_SOLVER_SAMPLED ? " (approximate)" : "", info->cell_size_m);
+    if (baked_cells > 0) {
+        printf("baked      %" PRIu64 " cells\n", baked_cells);
+    }
     print_point_row("from", info->bounds.min);
     print_point_row("to", info->bounds.max);
     print_point_row("start", info->start_eye);
@@ -74,6 +79,18 @@ static void print_object(const sl_scene *scene, uint32_t object) {
     printf("}\n");
 }
 
+static uint64_t count_baked_cells(const char *scene_path, const sl_scene *scene) {
+    uint64_t cells = 0;
+    bool has_file = false;
+    sl_error error;
+    if (sl_count_baked_cells(scene_path, scene, NULL, &cells, &has_file, &error) != SL_OK) {
+        fputs("sightline: warning: ", stderr);
+        sl_print_plain_text(stderr, error.message);
+        fputc('\n', stderr);
+    }
+    return cells;
+}
+
 static int run(sl_invocation *invocation) {
     bool json = false;
     bool objects = false;
@@ -94,7 +111,8 @@ static int run(sl_invocation *invocation) {
             print_object(scene, i);
         }
         if (!objects) {
-            (json ? print_json : print_table)(info);
+            (json ? print_json : print_table)(info,
+                                              count_baked_cells(invocation->arguments[0], scene));
         }
     }
     sl_scene_close(scene);

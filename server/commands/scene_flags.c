@@ -90,8 +90,14 @@ sl_flag sl_cache_flag(const char **path) {
 }
 
 sl_flag sl_no_cache_flag(bool *no_cache) {
-    return (sl_flag){
-        "no-cache", SL_FLAG_SWITCH, no_cache, NULL, "Neither load nor store solved cells", 0, 0, 0};
+    return (sl_flag){"no-cache",
+                     SL_FLAG_SWITCH,
+                     no_cache,
+                     NULL,
+                     "Neither load nor store solved cells, nor load baked ones",
+                     0,
+                     0,
+                     0};
 }
 
 sl_flag sl_threads_flag(uint64_t *threads) {

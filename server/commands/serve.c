@@ -1,3 +1,4 @@
+#include "bake/file.h"
 #include "base/array.h"
 #include "base/error.h"
 #include "cells/store.h"
@@ -6,6 +7,7 @@
 #include "http/listener.h"
 #include "http/server.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -45,6 +47,23 @@ static void announce(const char *host, unsigned port) {
     fflush(stdout);
 }
 
+/// The store warns of a bake that cannot be read.
+static void tell_of_bake(const settings *given, const sl_scene *scene) {
+    uint64_t cells = 0;
+    bool has_file = false;
+    if (sl_count_baked_cells(given->scene_path, scene, &given->region, &cells, &has_file, NULL) !=
+            SL_OK ||
+        !has_file) {
+        return;
+    }
+    if (cells > 0) {
+        fprintf(stderr, "Using %" PRIu64 " baked cells.\n", cells);
+    } else {
+        fprintf(stderr, "The bake has no cells for this scene and these settings; run `sightline "
+                        "bake` again.\n");
+    }
+}
+
 static sl_status serve(const settings *given, const sl_scene *scene, sl_error *error) {
     // Settings that do not fit the scene should fail now, and not for each visitor.
     sl_cell first;
@@ -55,8 +74,10 @@ static sl_status serve(const settings *given, const sl_scene *scene, sl_error *e
     sl_server *server = NULL;
     sl_status status = sl_listen(given->host, (uint16_t)given->port, &listener, error);
     if (status == SL_OK && !given->no_cache) {
+        tell_of_bake(given, scene);
         const sl_cell_store_options options = {.path = given->cache_path,
                                                .scene_path = given->scene_path,
+                                               .bake_key = sl_bake_key(scene, &given->region),
                                                .region_key = sl_region_key(scene, &given->region),
                                                .hold_writes = true};
         status = sl_cell_store_create(&options, &store, error);

@@ -1,0 +1,36 @@
+/// Boxes by axis and by face.
+#ifndef SL_REGION_BAKE_BOXES_H
+#define SL_REGION_BAKE_BOXES_H
+
+#include "geometry/vector.h"
+
+/// Face 2a is the upper one on axis a, and face 2a + 1 the lower.
+enum {
+    SL_FACES = 6,
+    SL_TOP_FACE = 4,
+    SL_BOTTOM_FACE = 5
+};
+
+static inline double sl_on_axis(sl_vec3 point, unsigned axis) {
+    return axis == 0 ? point.x : axis == 1 ? point.y : point.z;
+}
+
+static inline void sl_set_on_axis(sl_vec3 *point, unsigned axis, double value) {
+    *(axis == 0 ? &point->x : axis == 1 ? &point->y : &point->z) = value;
+}
+
+static inline double sl_face_place(sl_box box, unsigned face) {
+    return sl_on_axis(face % 2 ? box.min : box.max, face / 2);
+}
+
+/// The face on `axis` through which an octant's sightlines leave a box.
+static inline unsigned sl_exit_face(unsigned octant, unsigned axis) {
+    return 2 * axis + (octant >> axis & 1);
+}
+
+/// Whether the boxes touch or overlap.
+static inline bool sl_boxes_touch(sl_box a, sl_box b) {
+    return sl_box_meets_xy(a, b) && a.min.z <= b.max.z && b.min.z <= a.max.z;
+}
+
+#endif

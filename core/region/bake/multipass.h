@@ -1,0 +1,69 @@
+/// Laine's multipass algorithm: which directed query to ask next, and with what candidates. It
+/// knows no solver and starts no thread.
+///
+/// A task is one cell in one pass. The caller takes a task, prepares its query, has any solver
+/// answer that, packs the answer and hands it in. Once all are in, each cell's set is their union.
+#ifndef SL_REGION_BAKE_MULTIPASS_H
+#define SL_REGION_BAKE_MULTIPASS_H
+
+#include "region/bake/neighbours.h"
+#include "region/query.h"
+
+/// Only the calls that take it as `const` may run beside any other.
+typedef struct sl_multipass {
+    const sl_scene *scene;
+    const sl_cell *cells;
+    uint32_t cell_count;
+    uint32_t pass_count; ///< 4 quadrants or 8 octants.
+    uint32_t task_count; ///< Task t is cell t % `cell_count` in pass t / `cell_count`.
+    uint32_t tasks_left;
+    sl_neighbours neighbours;
+    sl_bytes *answers; ///< For each task: its directed set, packed, or nothing as yet.
+    uint32_t *waiting; ///< For each task: how many others it still waits for.
+    uint32_t *ready;   ///< A queue with room for every task.
+    uint32_t ready_first;
+    uint32_t ready_end;
+} sl_multipass;
+
+/// One query and its answer. A zeroed one is ready, and each thread needs its own.
+typedef struct sl_directed {
+    sl_query query;
+    sl_marks candidates;
+    sl_marks visible;
+    sl_pvs *set;
+} sl_directed;
+
+/// `cells` must not overlap, and must outlast `multipass`. Release it even on failure.
+sl_status sl_multipass_begin(sl_multipass *multipass, const sl_scene *scene, sl_solver_kind solver,
+                             const sl_cell *cells, uint32_t count, sl_error *error);
+void sl_multipass_release(sl_multipass *multipass);
+
+/// False if every cell has a face with objects beyond it and no neighbour, as street cells do.
+bool sl_multipass_encloses_any(const sl_multipass *multipass);
+
+/// Takes a task whose neighbours are answered, passing over those that have their answer.
+/// Returns false if there is none for now.
+bool sl_multipass_take(sl_multipass *multipass, uint32_t *task);
+
+/// Sets `directed->query`, and starts `directed->visible` with what needs no proof.
+sl_status sl_multipass_prepare(const sl_multipass *multipass, uint32_t task, sl_directed *directed,
+                               sl_error *error);
+
+/// Gathers the candidates of only those sightlines that leave through the face on `axis`.
+sl_status sl_multipass_face_candidates(const sl_multipass *multipass, uint32_t task, unsigned axis,
+                                       sl_directed *directed, sl_error *error);
+
+/// Makes `directed->visible` the task's answer.
+sl_status sl_multipass_pack(const sl_multipass *multipass, uint32_t task, sl_directed *directed,
+                            sl_error *error);
+
+/// Readies the tasks that waited for this one.
+void sl_multipass_hand_in(sl_multipass *multipass, uint32_t task);
+
+/// Leaves the union of a cell's directed sets, with its bounds, in `directed->set`.
+sl_status sl_multipass_unite(const sl_multipass *multipass, uint32_t cell, sl_directed *directed,
+                             sl_error *error);
+
+void sl_directed_release(sl_directed *directed);
+
+#endif
