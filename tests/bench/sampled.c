@@ -49,7 +49,8 @@ typedef struct bench {
 static void solve(bench *b, sl_box cell, int effort) {
     row *r = &b->rows[effort];
     sl_marks visible = {0};
-    TEST_REQUIRE(sl_marks_reset(&visible, sl_scene_get_info(b->scene)->object_count), "out of memory");
+    TEST_REQUIRE(sl_marks_reset(&visible, sl_scene_get_info(b->scene)->object_count),
+                 "out of memory");
     const sl_query query = {.bounds = cell, .octants = SL_ALL_OCTANTS};
     double start_ms = sl_clock_ms(CLOCK_THREAD_CPUTIME_ID);
     TEST_OK(sl_any_solver_look(b->solvers[effort], b->scene, &query, &visible, &error));
@@ -80,7 +81,8 @@ static void check(bench *b, sl_box cell, row *r) {
 }
 
 static void measure_cell(bench *b, sl_box cell) {
-    TEST_REQUIRE(sl_marks_reset(&b->known, sl_scene_get_info(b->scene)->object_count), "out of memory");
+    TEST_REQUIRE(sl_marks_reset(&b->known, sl_scene_get_info(b->scene)->object_count),
+                 "out of memory");
     b->known_count = 0;
     for (int effort = 0; effort < EFFORT_COUNT; effort++) {
         solve(b, cell, effort);
@@ -121,7 +123,8 @@ static void open_bench(bench *b, const char *path) {
         sl_region_options options = SL_REGION_OPTIONS_INIT;
         options.solver = SL_SOLVER_SAMPLED;
         options.effort = EFFORTS[i];
-        TEST_OK(sl_any_solver_create(&options, i > 0 ? b->solvers[0] : NULL, &b->solvers[i], &error));
+        TEST_OK(
+            sl_any_solver_create(&options, i > 0 ? b->solvers[0] : NULL, &b->solvers[i], &error));
     }
     // The first query builds the solvers' Embree scene, which is not timed.
     solve(b, (sl_box){0}, 0);
@@ -172,8 +175,9 @@ static int run(sl_invocation *invocation) {
     if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
         return invocation->exit_status;
     }
-    printf("| Scene | Method | Set | Objects missed | Wrong rays in a million | ms | Times faster |\n"
-           "|---|---|---|---|---|---|---|\n");
+    printf(
+        "| Scene | Method | Set | Objects missed | Wrong rays in a million | ms | Times faster |\n"
+        "|---|---|---|---|---|---|---|\n");
     static const char *const SCENES[] = {"pandora", "tunnels", "tokyo-3"};
     for (size_t i = 0; invocation->argument_count == 0 && i < SL_LENGTH(SCENES); i++) {
         report(SCENES[i], &s);

@@ -101,6 +101,40 @@ Test(pvs, gives_the_same_sets_on_any_threads_and_instruction_set_and_can_leave_n
     json_decref(many);
 }
 
+Test(sampled, says_that_it_is_approximate_repeats_itself_and_has_its_error_measured) {
+    const char *scene = test_path("city.sight");
+    TEST_RUN(TEST_SIGHTLINE, "generate", "city", "--buildings", "600", "--solver", "sampled", "-o",
+             scene);
+    cr_expect(strstr(TEST_RUN(TEST_SIGHTLINE, "info", scene).out, "sampled (approximate)"));
+    const char *points = test_write_text("points", "0,0,40\n60,30,40\n-50,90,60\n0,0,40\n");
+    json_t *runs[2];
+    for (int i = 0; i < 2; i++) {
+        runs[i] = lines_of(TEST_RUN(TEST_SIGHTLINE, "pvs", scene, "--points", points, "--json",
+                                    "--no-cache", "--effort", "0.01", "--threads", i ? "3" : "1"));
+    }
+    for (size_t i = 0; i < 4; i++) {
+        cr_expect(json_equal(field(runs[0], i % 3, "objects"), field(runs[1], i, "objects")));
+        expect_json(field(runs[0], i, "approximate"), "true");
+        expect_json(field(runs[0], i, "occluders"), "[]");
+    }
+    // Each effort has its own place in the cache, and more of it misses less.
+    size_t missed[2];
+    for (int i = 0; i < 2; i++) {
+        json_decref(runs[i]);
+        test_result result = TEST_RUN(TEST_SIGHTLINE, "verify", scene, "--at", "0,0,40", "--json",
+                                      "--rays", "200000", "--effort", i ? "1" : "0.01");
+        cr_expect(strstr(result.err, "The sets are approximate. They lack"), "%s", result.err);
+        json_t *lines = lines_of(result);
+        missed[i] = json_array_size(field(lines, 0, "missed"));
+        cr_expect(i > 0 || json_number_value(field(lines, 0, "missed_ray_share")) > 0);
+        json_decref(lines);
+    }
+    cr_expect_lt(missed[1] * 3, missed[0]);
+    test_result exact = TEST_RUN(TEST_SIGHTLINE, "pvs", scene, "--at", "0,0,40", "--json",
+                                 "--solver", "city", "--effort", "2");
+    cr_expect(strstr(exact.out, "\"approximate\":false") && strstr(exact.err, "no effect"));
+}
+
 static void expect_failure(test_result result, int status, const char *words) {
     cr_expect_eq(result.status, status);
     cr_expect_str_empty(result.out);

@@ -39,6 +39,21 @@ Test(serve, listens_on_loopback_alone_by_default, .timeout = 120) {
     expect_clean_stop(server, SIGINT);
 }
 
+Test(serve, tells_the_operator_and_the_client_if_the_sets_are_approximate, .timeout = 120) {
+    for (int sampled = 0; sampled < 2; sampled++) {
+        test_server server = TEST_SERVE(test_tiles_path(10, 1), "--solver",
+                                        sampled ? "sampled" : "city", "--effort", "0.05");
+        sl_client *client = NULL;
+        TEST_OK(sl_client_create(server.url, NULL, &client, &error));
+        cr_expect_gt(test_await_view(client, (sl_vec3){1, 1, 1.7})->object_count, 0);
+        cr_expect_eq(sl_client_get_scene(client)->approximate, sampled);
+        sl_client_destroy(client);
+        test_result result = test_stop_server(server, SIGTERM);
+        cr_expect_eq(result.status, 0);
+        cr_expect_eq(strstr(result.err, "approximate") != NULL, sampled);
+    }
+}
+
 Test(serve, answers_http, .timeout = 120) {
     test_server server = TEST_SERVE(test_tiles_path(10, 1));
     const char *const cases[][3] = {
