@@ -17,6 +17,8 @@ static const struct {
     {"vienna", "cityjsonseq/vienna/vienna.city.jsonl"},
     {"manhattan", "geojson/manhattan-osm/manhattan.geojson"},
     {"lyon", "geojson/lyon-bdtopo/buildings_lyon1.geojson"},
+    {"pandora", "obj/level-pandora/pandora.obj"},
+    {"dungeon", "obj/recast-dungeon/dungeon.obj"},
 };
 
 static const char *make_scene(const char *name, const char *command, const char *input) {
@@ -32,6 +34,9 @@ const char *test_city_path(const char *name) {
             const char *source = test_data_path(CITIES[i].file);
             return source ? make_scene(name, "import", source) : NULL;
         }
+    }
+    if (strcmp(name, "tunnels") == 0) {
+        return make_scene(name, "generate", "tunnels");
     }
     return strcmp(name, "generated") == 0 ? make_scene(name, "generate", "city") : name;
 }

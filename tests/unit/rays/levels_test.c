@@ -68,3 +68,20 @@ Test(levels, the_check_finds_what_only_eyes_behind_a_wall_see_straight_down) {
     }
     test_stage_close(&stage);
 }
+
+Test(levels, half_of_the_blind_rays_meet_the_half_of_a_room_that_a_set_lacks) {
+    test_stage stage = {0};
+    test_stage_box(&stage, "room", ROOM, true);
+    test_stage_sheet(&stage, "screen",
+                     (sl_vec3[]){{5, -1, -1}, {5, 11, -1}, {5, 11, 4}, {5, -1, 4}});
+    test_stage_open(&stage);
+    uint32_t room = test_object_of(stage.scene, "room");
+    const sl_claim claim = {
+        .bounds = {{4.998, 5, 1}, {4.999, 6, 2}}, .objects = &room, .object_count = 1};
+    sl_verdict verdict;
+    TEST_OK(
+        sl_check_claim(stage.tracer, &claim, &(sl_check_options){1, 10000, 0}, &verdict, &error));
+    cr_expect_float_eq((double)verdict.blind_misses, 5000, 200);
+    SL_RELEASE(&verdict.missed);
+    test_stage_close(&stage);
+}
