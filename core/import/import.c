@@ -1,11 +1,13 @@
 #include "base/options.h"
 #include "base/output_file.h"
+#include "import/choice.h"
 #include "import/ground/ground.h"
 #include "import/input/files.h"
 #include "import/input/text.h"
 #include "import/inputs.h"
 #include "import/texture/images.h"
 #include "region/settings.h"
+#include "scene/recut.h"
 
 #include <locale.h>
 #include <stdio.h>
@@ -57,6 +59,45 @@ static sl_status check_output(const char *const *inputs, size_t input_count, con
     return SL_OK;
 }
 
+static sl_status choose_cell_size(const sl_import_job *job, sl_scene_settings *settings,
+                                  sl_error *error) {
+    if (job->options.cell_size_m == 0 && settings->cubic_cells) {
+        return sl_choose_cube_size(job->builder, settings->is_indoors, &settings->cell_size_m,
+                                   error);
+    }
+    settings->cell_size_m =
+        job->options.cell_size_m > 0 ? job->options.cell_size_m : SL_STREET_CELL_SIZE_M;
+    return SL_OK;
+}
+
+/// Settles what depends on the kind of place: the solver, the ground, the objects and the cells.
+static sl_status fit_to_nature(sl_import_job *job, sl_scene_settings *settings, sl_error *error) {
+    sl_import_summary *summary = &job->report.summary;
+    sl_scene_nature nature;
+    SL_TRY(sl_find_nature(job->builder, job->has_map, &nature, error));
+    sl_solver_kind asked = job->options.solver;
+    sl_solver_kind suited = nature.is_city ? SL_SOLVER_CITY : SL_SOLVER_SOUP;
+    settings->solver = asked ? asked : suited;
+    settings->cubic_cells =
+        (settings->solver == SL_SOLVER_SAMPLED ? suited : settings->solver) == SL_SOLVER_SOUP;
+    settings->is_indoors = nature.is_indoors;
+    if (!nature.is_indoors) {
+        SL_TRY(sl_settle_covered_ground(job->builder, &job->cover, &job->report,
+                                        job->options.make_ground, &summary->made_ground, error));
+    }
+    if (settings->cubic_cells) {
+        uint32_t merged_count = 0;
+        SL_TRY(sl_builder_recut(job->builder, &merged_count, error));
+        summary->merged_count = merged_count;
+        summary->feature_count -= merged_count > 0 ? merged_count - 1 : 0;
+    }
+    SL_TRY(choose_cell_size(job, settings, error));
+    summary->cell_size_m = settings->cell_size_m;
+    summary->solver = settings->solver;
+    summary->solver_reason = asked ? "it was asked for" : nature.reason;
+    return SL_OK;
+}
+
 static sl_status write_scene(sl_import_job *job, const char *path, sl_error *error) {
     sl_import_summary *summary = &job->report.summary;
     if (summary->feature_count == 0) {
@@ -68,19 +109,16 @@ static sl_status write_scene(sl_import_job *job, const char *path, sl_error *err
     job->report.progress.stage = SL_IMPORT_WRITING;
     SL_TRY(sl_report_progress(&job->report, 0, 0, error));
     SL_TRY(sl_job_settle_images(job, error));
-    SL_TRY(sl_settle_covered_ground(job->builder, &job->cover, &job->report,
-                                    job->options.make_ground, &summary->made_ground, error));
+    sl_scene_settings settings = {.name = (char *)job->name.items,
+                                  .crs = sl_projection_scene_crs(job->projection),
+                                  .credit = (char *)job->credit.items,
+                                  .smallest_gap_m = job->options.smallest_gap_m};
+    SL_TRY(fit_to_nature(job, &settings, error));
     summary->object_count = sl_builder_object_count(job->builder);
     for (uint32_t i = 0; i < summary->object_count; i++) {
         summary->triangle_count += sl_builder_object(job->builder, i).triangle_count;
     }
     SL_TRY(sl_report_progress(&job->report, 0, 0, error));
-    sl_scene_settings settings = {.name = (char *)job->name.items,
-                                  .crs = sl_projection_scene_crs(job->projection),
-                                  .credit = (char *)job->credit.items,
-                                  .smallest_gap_m = job->options.smallest_gap_m,
-                                  .cell_size_m = job->options.cell_size_m,
-                                  .solver = job->options.solver};
     SL_TRY(sl_builder_write(job->builder, &settings, path, error));
     if (job->options.on_summary) {
         job->options.on_summary(job->options.context, summary);

@@ -22,6 +22,7 @@ typedef struct sl_import_job {
     sl_bytes credit;
     sl_crop crop;
     sl_land_cover cover;
+    bool has_map; ///< Whether an input is in a format that is only for cities.
 
     // The feature in hand. The builder learns of it with its first triangle.
     const char *feature_id;

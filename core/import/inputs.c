@@ -46,6 +46,7 @@ static sl_status read_as(sl_import_job *job, const sl_importer *importer, sl_sou
     }
     job->report.progress.stage = SL_IMPORT_READING;
     job->report.summary.file_count++;
+    job->has_map = job->has_map || !importer->is_model;
     SL_TRY(sl_projection_set_source(job->projection, NULL, false, error));
     SL_TRY(importer->read(job, source, error));
     if (source->guessed_encoding) {

@@ -148,8 +148,9 @@ static sl_status finish_object(sl_builder *builder, uint32_t feature, sl_kind ki
     }
     sl_mesh *mesh = &builder->decoded;
     SL_TRY(sl_mesh_decode(mesh, builder->geometry.items + offset, size, error));
-    sl_draft_object object = {sl_box_empty(), feature, builder->group_count,
-                              (uint32_t)mesh->materials.count, kind};
+    sl_draft_object object = {
+        sl_box_empty(), feature, builder->group_count, (uint32_t)mesh->materials.count,
+        kind,           false};
     for (size_t i = 0; i < mesh->vertices.count; i++) {
         object.bounds = sl_box_add_point(object.bounds, mesh->vertices.items[i]);
     }
@@ -179,6 +180,7 @@ static sl_status add_pieces(sl_builder *builder, uint32_t feature, sl_kind kind,
             return SL_FAIL_MEMORY(error);
         }
         SL_TRY(finish_object(builder, feature, kind, offset, error));
+        builder->entries.items[builder->entries.count - 1].object.is_of_rooms = limits.by_rooms;
     }
     return SL_OK;
 }

@@ -54,6 +54,7 @@ typedef struct sl_scene_settings {
     double cell_size_m;    ///< Zero takes that of a street, or of a room if the cells are cubes.
     sl_solver_kind solver; ///< Zero takes the city's.
     bool cubic_cells;      ///< Whether cells are cubes or hug the ground. The soup's are cubes.
+    bool is_indoors;       ///< Whether a visitor should begin inside even if the walls face out.
     /// A height at which cubes meet. NULL picks one that suits the floors.
     const double *cell_floor_m;
 } sl_scene_settings;
@@ -123,6 +124,7 @@ typedef struct sl_draft_object {
     uint32_t group; ///< Shared by consecutive objects that were cut from one mesh.
     uint32_t triangle_count;
     sl_kind kind;
+    bool is_of_rooms; ///< Its group is a level, in which the city solver need not look for solids.
 } sl_draft_object;
 
 uint32_t sl_builder_object_count(const sl_builder *builder);

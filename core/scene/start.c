@@ -4,19 +4,18 @@
 #include "base/error.h"
 #include "geometry/polygon.h"
 #include "scene/mesh.h"
+#include "scene/survey.h"
 
 enum {
     MAP_WIDTH = 600,
     SEARCH_MARGIN = 120, ///< Leaves room to look along a street.
     SEARCH_STEP = 3,
-    HEADINGS = 48,
     LONGEST_VIEW_M = 240,
     VIEW_STEP_M = 6,
     LEAST_CLEARANCE_M = 2,
     WIDEST_HALF_STREET_M = 18,
 };
 
-static const double EYE_HEIGHT_M = 1.7;
 /// Scores are metres of view with buildings on both sides.
 static const double LEAST_STREET_SCORE = 10;
 static const double SCORE_FOR_A_METRE_OF_CLEARANCE = 12;
@@ -39,32 +38,6 @@ typedef struct stance {
     sl_vec2 heading;
     double score;
 } stance;
-
-/// The middle of the object nearest the mean of all, so that it is never in an empty district.
-static sl_vec2 find_middle(const sl_builder *builder, sl_box bounds) {
-    sl_vec2 sum = sl_vec3_xy(sl_box_center(bounds));
-    double count = 1;
-    for (uint32_t i = 0; i < sl_builder_object_count(builder); i++) {
-        sl_draft_object object = sl_builder_object(builder, i);
-        if (object.kind != SL_KIND_GROUND) {
-            sum = sl_vec2_add(sum, sl_vec3_xy(sl_box_center(object.bounds)));
-            count++;
-        }
-    }
-    sl_vec2 mean = sl_vec2_scale(sum, 1 / count);
-    sl_vec2 middle = mean;
-    double nearest = INFINITY;
-    for (uint32_t i = 0; i < sl_builder_object_count(builder); i++) {
-        sl_draft_object object = sl_builder_object(builder, i);
-        sl_vec2 center = sl_vec3_xy(sl_box_center(object.bounds));
-        double distance = sl_vec2_length(sl_vec2_sub(center, mean));
-        if (object.kind != SL_KIND_GROUND && distance < nearest) {
-            nearest = distance;
-            middle = center;
-        }
-    }
-    return middle;
-}
 
 static void draw_triangle(street_map *map, const sl_polygon *triangle, bool is_ground) {
     sl_box bounds = sl_polygon_bounds(triangle);
@@ -140,10 +113,9 @@ static double street_length_m(const street_map *map, sl_vec2 place, sl_vec2 head
     return length;
 }
 
-/// Evenly spaced round a square. No trigonometry, whose last digit differs between C libraries.
-static sl_vec2 heading_of(int number) {
+sl_vec2 sl_start_heading(int number) {
     enum {
-        A_SIDE = HEADINGS / 4
+        A_SIDE = SL_START_HEADINGS / 4
     };
     sl_vec2 heading = {1, 2.0 * (number % A_SIDE) / A_SIDE - 1};
     for (int turn = A_SIDE; turn <= number; turn += A_SIDE) {
@@ -156,18 +128,18 @@ static stance score_place(const street_map *map, sl_vec2 place) {
     stance here = {.place = place, .score = -INFINITY};
     int longest = 0;
     int clearance = WIDEST_HALF_STREET_M;
-    for (int i = 0; i < HEADINGS && clearance >= LEAST_CLEARANCE_M; i++) {
-        int run = free_run(map, place, heading_of(i), clearance);
+    for (int i = 0; i < SL_START_HEADINGS && clearance >= LEAST_CLEARANCE_M; i++) {
+        int run = free_run(map, place, sl_start_heading(i), clearance);
         clearance = run < clearance ? run : clearance;
     }
     if (clearance < LEAST_CLEARANCE_M || clearance >= WIDEST_HALF_STREET_M) {
         return here;
     }
-    for (int i = 0; i < HEADINGS; i++) {
-        int run = free_run(map, place, heading_of(i), LONGEST_VIEW_M);
+    for (int i = 0; i < SL_START_HEADINGS; i++) {
+        int run = free_run(map, place, sl_start_heading(i), LONGEST_VIEW_M);
         if (run > longest) {
             longest = run;
-            here.heading = heading_of(i);
+            here.heading = sl_start_heading(i);
         }
     }
     double length = street_length_m(map, place, here.heading, longest);
@@ -195,21 +167,16 @@ static stance find_street(const street_map *map) {
 }
 
 /// Stands south of everything but the ground, far enough back to take it in.
-static void stand_outside(const sl_builder *builder, sl_box bounds, const street_map *map,
-                          sl_vec3 *eye, sl_vec3 *look) {
-    sl_box built = sl_box_empty();
-    for (uint32_t i = 0; i < sl_builder_object_count(builder); i++) {
-        sl_draft_object object = sl_builder_object(builder, i);
-        built = object.kind == SL_KIND_GROUND ? built : sl_box_union(built, object.bounds);
-    }
-    built = built.min.x <= built.max.x ? built : bounds;
+static void stand_outside(const sl_builder *builder, const street_map *map, sl_vec3 *eye,
+                          sl_vec3 *look) {
+    sl_box built = sl_builder_built_bounds(builder);
     sl_vec3 size = sl_box_size(built);
     sl_vec3 center = sl_box_center(built);
-    double back = sl_clamp(sl_max(size.x, size.z), 2 * EYE_HEIGHT_M, SEARCH_MARGIN);
+    double back = sl_clamp(sl_max(size.x, size.z), 2 * SL_EYE_HEIGHT_M, SEARCH_MARGIN);
     *eye = (sl_vec3){center.x, built.min.y - back, 0};
     int x = (int)sl_clamp(eye->x - map->corner.x, 0, MAP_WIDTH - 1);
     int y = (int)sl_clamp(eye->y - map->corner.y, 0, MAP_WIDTH - 1);
-    eye->z = map->squares[y][x].ground + EYE_HEIGHT_M;
+    eye->z = map->squares[y][x].ground + SL_EYE_HEIGHT_M;
     sl_vec3 toward = sl_vec3_sub(center, *eye);
     *look = sl_vec3_scale(toward, 1 / sl_vec3_length(toward));
 }
@@ -220,17 +187,17 @@ sl_status sl_find_start(const sl_builder *builder, sl_box bounds, sl_vec3 *eye, 
     if (!map) {
         return SL_FAIL_MEMORY(error);
     }
-    sl_vec2 middle = find_middle(builder, bounds);
+    sl_vec2 middle = sl_builder_middle(builder, bounds);
     map->corner = (sl_vec2){round(middle.x) - MAP_WIDTH / 2.0, round(middle.y) - MAP_WIDTH / 2.0};
     sl_status status = draw_map(builder, bounds.min.z, map, error);
     stance street = find_street(map);
     if (street.score > -INFINITY) {
         double ground = map->squares[(int)street.place.y][(int)street.place.x].ground;
         sl_vec2 place = sl_vec2_add(map->corner, street.place);
-        *eye = (sl_vec3){place.x, place.y, ground + EYE_HEIGHT_M};
+        *eye = (sl_vec3){place.x, place.y, ground + SL_EYE_HEIGHT_M};
         *look = (sl_vec3){street.heading.x, street.heading.y, 0};
     } else {
-        stand_outside(builder, bounds, map, eye, look);
+        stand_outside(builder, map, eye, look);
     }
     free(map);
     return status;

@@ -4,10 +4,12 @@
 #include "base/error.h"
 #include "region/proxy/proxies.h"
 #include "region/soup/rooms.h"
+#include "scene/cell_floor.h"
 #include "scene/file.h"
 #include "scene/ground_grid.h"
 #include "scene/hierarchy.h"
 #include "scene/start.h"
+#include "scene/start_inside.h"
 
 /// A scene that starts this near the source's origin keeps its coordinates.
 static const double NEAR_ORIGIN_M = 10000;
@@ -19,7 +21,8 @@ enum {
     FAMILY_LOW,
     FAMILY_TALL,
     FAMILY_GROUND,
-    HEIGHT_BINS = 512
+    HEIGHT_BINS = 512,
+    FOOTHOLDS_TRIED = 4096
 };
 
 typedef struct writer {
@@ -33,6 +36,8 @@ typedef struct writer {
     SL_ARRAY(sl_object_record) objects;
     sl_bytes geometry;
     sl_texture_tables textures;
+    sl_survey survey;
+    sl_footholds footholds;
 } writer;
 
 static double choose_origin(double low, double high, bool recentre) {
@@ -237,6 +242,35 @@ static sl_status write_sections(const writer *w, const char *path, sl_error *err
     return sl_file_write(path, sections, &w->builder->images, error);
 }
 
+/// Sets the start, if there is a floor with walls round it, and the height at which cubes meet.
+static sl_status fit_to_floors(writer *w, const sl_scene_settings *settings, bool *has_start,
+                               sl_error *error) {
+    sl_summary_record *summary = &w->summary;
+    SL_TRY(sl_survey_scene(w->builder, &w->survey, error));
+    // A model may be wound any way at all.
+    for (int pass = 0; !*has_start && pass < (settings->is_indoors ? 2 : 1); pass++) {
+        bool by_winding = pass == 0;
+        if (!sl_survey_footholds(&w->survey, by_winding, FOOTHOLDS_TRIED, &w->footholds)) {
+            return SL_FAIL_MEMORY(error);
+        }
+        SL_TRY(sl_find_start_inside(w->builder, &w->footholds, by_winding, &summary->start_eye,
+                                    &summary->start_look, has_start, error));
+    }
+    summary->cell_floor_m = settings->cell_floor_m
+                                ? *settings->cell_floor_m
+                                : sl_choose_cell_floor(&w->footholds, summary->cell_size_m);
+    return SL_OK;
+}
+
+static sl_status place_visitors(writer *w, const sl_scene_settings *settings, sl_error *error) {
+    sl_summary_record *summary = &w->summary;
+    bool has_start = false;
+    SL_TRY(summary->cubic_cells ? fit_to_floors(w, settings, &has_start, error) : SL_OK);
+    return has_start ? SL_OK
+                     : sl_find_start(w->builder, summary->bounds, &summary->start_eye,
+                                     &summary->start_look, error);
+}
+
 static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *error) {
     sl_builder *builder = w->builder;
     sl_summary_record *summary = &w->summary;
@@ -249,7 +283,6 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
     summary->cubic_cells = settings->cubic_cells || settings->solver == SL_SOLVER_SOUP;
     double usual_size_m = summary->cubic_cells ? SL_ROOM_CELL_SIZE_M : SL_STREET_CELL_SIZE_M;
     summary->cell_size_m = settings->cell_size_m > 0 ? settings->cell_size_m : usual_size_m;
-    summary->cell_floor_m = settings->cell_floor_m ? *settings->cell_floor_m : 0;
     if (!sl_builder_add_text(builder, settings->name, &summary->name) ||
         !sl_builder_add_text(builder, settings->crs, &summary->crs) ||
         !sl_builder_add_text(builder, settings->credit, &summary->credit)) {
@@ -259,6 +292,7 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
     SL_TRY(recentre(w, error));
     SL_TRY(drop_empty_features(builder, error));
     SL_TRY(order_objects(w, error));
+    SL_TRY(place_visitors(w, settings, error));
     const sl_proxy_source source = {builder, w->order.items, builder->colors.items,
                                     summary->bounds.min.z, summary->smallest_gap_m};
     SL_TRY(sl_proxies_build(&source, &w->proxies, error));
@@ -267,8 +301,6 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
     }
     sl_hierarchy_fit(&w->nodes, reach_of, &w->proxies);
     SL_TRY(build_ground_grid(w, error));
-    SL_TRY(
-        sl_find_start(builder, summary->bounds, &summary->start_eye, &summary->start_look, error));
     SL_TRY(sl_lay_out_textures(builder, w->order.items, &w->textures, error));
     return lay_out_objects(w, error);
 }
@@ -285,6 +317,8 @@ sl_status sl_builder_write(sl_builder *builder, const sl_scene_settings *setting
     sl_proxies_release(&w.proxies);
     sl_rooms_release(&w.rooms);
     SL_RELEASE(&w.ground.ranges);
+    sl_survey_release(&w.survey);
+    SL_RELEASE(&w.footholds);
     SL_RELEASE(&w.objects);
     SL_RELEASE(&w.geometry);
     SL_RELEASE(&w.textures.texturings);

@@ -81,10 +81,15 @@ static void show_summary(void *context, const sl_import_summary *summary) {
         fprintf(stderr, ", textures %" PRIu64 " (%" PRIu64 " reduced)", summary->texture_count,
                 summary->reduced_count);
     }
+    print_count("material groups merged", summary->merged_count);
     print_count("cropped features", summary->cropped_count);
     print_count("files read", summary->file_count > 1 ? summary->file_count : 0);
     print_count("files passed over", summary->skipped_file_count);
     fputs(summary->made_ground ? "; made a ground\n" : "\n", stderr);
+    fprintf(stderr, "Solver: %s%s, because %s; cells of %g m (see --solver and --cell-size)\n",
+            sl_solver_kind_name(summary->solver),
+            summary->solver == SL_SOLVER_SAMPLED ? " (approximate)" : "", summary->solver_reason,
+            summary->cell_size_m);
 }
 
 static bool parse_flags(sl_invocation *invocation, sl_import_options *options, const char **output,

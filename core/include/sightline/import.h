@@ -40,6 +40,12 @@ typedef struct sl_import_summary {
     uint64_t file_count;         ///< Files read as inputs, without those that they name.
     uint64_t skipped_file_count; ///< Files in folders and zips that are in no format that is read.
     uint64_t cropped_count;      ///< Features that were read and lie outside `bbox`.
+    /// Groups that each held one material's surfaces from all over a level. They are now one
+    /// feature.
+    uint64_t merged_count;
+    double cell_size_m;
+    sl_solver_kind solver;
+    const char *solver_reason; ///< Completes "chosen because". It lasts for ever.
 } sl_import_summary;
 
 /// Text is UTF-8, and NULL leaves the choice to the input. Callbacks may be NULL, and run on the

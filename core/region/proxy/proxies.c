@@ -143,7 +143,8 @@ static bool find_prisms(analysis *a) {
         uint32_t draft = source->order[i];
         bool starts_group = draft == 0 || sl_builder_object(source->builder, draft - 1).group !=
                                               sl_builder_object(source->builder, draft).group;
-        ok = !starts_group || fill_group(a, draft);
+        ok = !starts_group || sl_builder_object(source->builder, draft).is_of_rooms ||
+             fill_group(a, draft);
     }
     return ok && sl_stack_prisms(&a->prisms, source->smallest_gap_m) &&
            sl_splice_prisms(&a->prisms, source->smallest_gap_m) &&

@@ -113,6 +113,7 @@ sl_status sl_generate_tunnels(const char *path, const sl_tunnels_options *option
                                         .cell_size_m = own.cell_size_m,
                                         .solver = own.solver ? own.solver : SL_SOLVER_SOUP,
                                         .cubic_cells = true,
+                                        .is_indoors = true,
                                         .cell_floor_m = &(const double){0}};
     sl_builder *builder = sl_builder_create();
     sl_status status = builder ? add_tunnels(builder, &own, error) : SL_FAIL_MEMORY(error);
