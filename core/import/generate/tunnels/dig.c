@@ -87,8 +87,8 @@ static void dig_path(sl_rock *rock, const sl_vec3 *path, size_t segment_count, d
     }
 }
 
-bool sl_rock_dig(sl_rock *rock, double size_m, const sl_network *network) {
-    rock->side = (size_t)(size_m / SL_ROCK_STEP_M) + 1;
+bool sl_rock_dig(sl_rock *rock, const sl_network *network) {
+    rock->side = (size_t)(network->size_m / SL_ROCK_STEP_M) + 1;
     size_t count = rock->side * rock->side * rock->side;
     rock->distances = calloc(count, sizeof *rock->distances);
     if (!rock->distances) {

@@ -20,62 +20,57 @@ static const double TUNNELS_A_JUNCTION = 1.5;
 /// A tunnel stays level for this share at each end, until it has left the others.
 static const double LEVEL_SHARE = 0.15;
 
-typedef struct lattice {
-    uint32_t side;
-    uint32_t storeys;
-    sl_random random;
-} lattice;
-
-static double either_way(lattice *grid, double most) {
-    return sl_random_between(&grid->random, -most, most);
+static double either_way(sl_random *random, double most) {
+    return sl_random_between(random, -most, most);
 }
 
-static bool place_junctions(sl_network *network, lattice *grid, double size_m) {
-    double spacing_m = size_m / grid->side;
+static bool place_junctions(sl_network *network, sl_random *random) {
+    double spacing_m = network->size_m / network->side;
+    double storey_m = network->size_m / network->storeys;
     bool ok = true;
-    for (uint32_t i = 0; ok && i < grid->side * grid->side * grid->storeys; i++) {
-        uint32_t row = i / grid->side % grid->side;
-        uint32_t storey = i / grid->side / grid->side;
+    for (uint32_t i = 0; ok && i < network->side * network->side * network->storeys; i++) {
+        uint32_t row = i / network->side % network->side;
+        uint32_t storey = i / network->side / network->side;
         sl_vec3 place;
-        place.x = (i % grid->side + 0.5) * spacing_m + either_way(grid, SHIFT_M);
-        place.y = (row + 0.5) * spacing_m + either_way(grid, SHIFT_M);
-        place.z = (storey + 0.25) * network->storey_m + either_way(grid, RISE_M);
+        place.x = (i % network->side + 0.5) * spacing_m + either_way(random, SHIFT_M);
+        place.y = (row + 0.5) * spacing_m + either_way(random, SHIFT_M);
+        place.z = (storey + 0.25) * storey_m + either_way(random, RISE_M);
         ok = SL_PUSH(&network->junctions, place);
     }
     return ok;
 }
 
-static bool propose(sl_network *network, lattice *grid, uint32_t from, uint32_t to) {
+static bool propose(sl_network *network, sl_random *random, uint32_t from, uint32_t to) {
     sl_tunnel tunnel = {.ends = {from, to}};
-    tunnel.bow_m = either_way(grid, MOST_BOW_M);
-    tunnel.twist_m = either_way(grid, MOST_TWIST_M);
-    tunnel.radius_m = sl_random_between(&grid->random, LEAST_RADIUS_M, MOST_RADIUS_M);
-    tunnel.rank = sl_random_bits(&grid->random);
+    tunnel.bow_m = either_way(random, MOST_BOW_M);
+    tunnel.twist_m = either_way(random, MOST_TWIST_M);
+    tunnel.radius_m = sl_random_between(random, LEAST_RADIUS_M, MOST_RADIUS_M);
+    tunnel.rank = sl_random_bits(random);
     return SL_PUSH(&network->tunnels, tunnel);
 }
 
 /// Climbs from a random corner of the square that starts at `first` to the opposite one.
-static bool propose_ramp(sl_network *network, lattice *grid, uint32_t first) {
-    const uint32_t corners[] = {0, 1, grid->side + 1, grid->side};
-    uint32_t corner = sl_random_below(&grid->random, 4);
-    return propose(network, grid, first + corners[corner],
-                   first + corners[(corner + 2) % 4] + grid->side * grid->side);
+static bool propose_ramp(sl_network *network, sl_random *random, uint32_t first) {
+    const uint32_t corners[] = {0, 1, network->side + 1, network->side};
+    uint32_t corner = sl_random_below(random, 4);
+    return propose(network, random, first + corners[corner],
+                   first + corners[(corner + 2) % 4] + network->side * network->side);
 }
 
-static bool propose_all(sl_network *network, lattice *grid) {
+static bool propose_all(sl_network *network, sl_random *random) {
     bool ok = true;
     for (uint32_t i = 0; ok && i < network->junctions.count; i++) {
-        uint32_t x = i % grid->side;
-        uint32_t y = i / grid->side % grid->side;
-        uint32_t storey = i / grid->side / grid->side;
-        bool has_east = x + 1 < grid->side;
-        bool has_north = y + 1 < grid->side;
+        uint32_t x = i % network->side;
+        uint32_t y = i / network->side % network->side;
+        uint32_t storey = i / network->side / network->side;
+        bool has_east = x + 1 < network->side;
+        bool has_north = y + 1 < network->side;
         // Every other square has a ramp, so that none starts where one from below comes up.
         bool has_ramp =
-            has_east && has_north && storey + 1 < grid->storeys && (x + y + storey) % 2 == 0;
-        ok = (!has_east || propose(network, grid, i, i + 1)) &&
-             (!has_north || propose(network, grid, i, i + grid->side)) &&
-             (!has_ramp || propose_ramp(network, grid, i));
+            has_east && has_north && storey + 1 < network->storeys && (x + y + storey) % 2 == 0;
+        ok = (!has_east || propose(network, random, i, i + 1)) &&
+             (!has_north || propose(network, random, i, i + network->side)) &&
+             (!has_ramp || propose_ramp(network, random, i));
     }
     return ok;
 }
@@ -110,10 +105,11 @@ static bool choose_tunnels(sl_network *network) {
 }
 
 bool sl_network_draw(sl_network *network, double size_m, double open_percent, uint64_t seed) {
-    lattice grid = {
-        (uint32_t)round(size_m / SPACING_M), (uint32_t)round(size_m / STOREY_M), {seed}};
-    network->storey_m = size_m / grid.storeys;
-    if (!place_junctions(network, &grid, size_m) || !propose_all(network, &grid) ||
+    sl_random random = {seed};
+    network->side = (uint32_t)round(size_m / SPACING_M);
+    network->storeys = (uint32_t)round(size_m / STOREY_M);
+    network->size_m = size_m;
+    if (!place_junctions(network, &random) || !propose_all(network, &random) ||
         !choose_tunnels(network)) {
         return false;
     }

@@ -18,7 +18,9 @@ typedef struct sl_tunnel {
 typedef struct sl_network {
     SL_ARRAY(sl_vec3) junctions; ///< The middles of their floors.
     SL_ARRAY(sl_tunnel) tunnels;
-    double storey_m;
+    uint32_t side; ///< Junctions in a row.
+    uint32_t storeys;
+    double size_m;
 } sl_network;
 
 /// Fills the cube from 0 to `size_m`. With every tunnel open, any junction leads to any other.

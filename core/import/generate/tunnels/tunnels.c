@@ -5,6 +5,7 @@
 
 #include "base/options.h"
 #include "base/random.h"
+#include "import/choice.h"
 #include "import/generate/tunnels/rock.h"
 #include "region/settings.h"
 #include "scene/builder.h"
@@ -33,55 +34,76 @@ static const uint32_t ROCKS[][4] = {
 };
 static const uint32_t SANDS[] = {0x9c8c74ff, 0x98886fff, 0xa09078ff};
 
-static uint32_t color_of(const sl_vec3 *corners, double storey_m, uint64_t triangle) {
+static uint32_t color_of(const sl_vec3 *corners, double storey_m, bool is_wall, uint64_t triangle) {
     sl_vec3 normal = sl_triangle_normal(corners);
-    if (normal.z >= LEAST_FLOOR_UPWARD * sl_vec3_length(normal)) {
+    if (is_wall && normal.z >= LEAST_FLOOR_UPWARD * sl_vec3_length(normal)) {
         return SANDS[sl_mix(triangle) % SL_LENGTH(SANDS)];
     }
     sl_vec3 middle = sl_triangle_middle(corners);
     double stratum = floor((middle.z + sl_vec2_dot(sl_vec3_xy(middle), STRATA_DIP)) / STRATUM_M);
     const uint32_t *rock = ROCKS[(size_t)(middle.z / storey_m) % SL_LENGTH(ROCKS)];
-    return rock[sl_mix((uint64_t)(int64_t)stratum) % SL_LENGTH(ROCKS[0])];
+    return rock[is_wall ? sl_mix((uint64_t)(int64_t)stratum) % SL_LENGTH(ROCKS[0]) : 0];
 }
 
-static sl_status add_surface(sl_builder *builder, const sl_rock_surface *surface, double storey_m,
-                             uint32_t *materials, sl_error *error) {
-    const sl_source_mesh mesh = {.vertices = surface->vertices.items,
-                                 .vertex_count = surface->vertices.count,
-                                 .indices = surface->indices.items,
-                                 .materials = materials,
-                                 .triangle_count = surface->indices.count / 3,
+typedef struct mine {
+    sl_builder *builder;
+    sl_network network;
+    sl_rock_surface surface;
+    sl_u32s materials;
+} mine;
+
+static sl_status add_feature(mine *self, const char *id, const sl_u32s *indices, size_t wall_count,
+                             sl_error *error) {
+    if (!SL_RESIZE(&self->materials, indices->count / 3)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    const sl_source_mesh mesh = {.vertices = self->surface.vertices.items,
+                                 .vertex_count = self->surface.vertices.count,
+                                 .indices = indices->items,
+                                 .materials = self->materials.items,
+                                 .triangle_count = self->materials.count,
                                  .decimals = SL_DECIMALS_CENTIMETRE};
+    double storey_m = self->network.size_m / self->network.storeys;
     for (size_t i = 0; i < mesh.triangle_count; i++) {
         const uint32_t *own = &mesh.indices[3 * i];
         const sl_vec3 corners[] = {mesh.vertices[own[0]], mesh.vertices[own[1]],
                                    mesh.vertices[own[2]]};
-        SL_TRY(
-            sl_builder_add_material(builder, color_of(corners, storey_m, i), &materials[i], error));
+        uint32_t color = color_of(corners, storey_m, i < wall_count, i);
+        SL_TRY(sl_builder_add_material(self->builder, color, &self->materials.items[i], error));
     }
     uint32_t feature = 0;
-    SL_TRY(sl_builder_add_feature(builder, "tunnels", NULL, &feature, error));
-    return sl_builder_add_rooms(builder, feature, &mesh, MOST_TRIANGLES, error);
+    SL_TRY(sl_builder_add_feature(self->builder, id, NULL, &feature, error));
+    return sl_builder_add_rooms(self->builder, feature, &mesh, MOST_TRIANGLES, error);
 }
 
-static sl_status add_tunnels(sl_builder *builder, const sl_tunnels_options *options,
-                             sl_error *error) {
-    sl_network network = {0};
+static sl_status write_tunnels(mine *self, const char *path, const sl_tunnels_options *options,
+                               sl_error *error) {
     sl_rock rock = {0};
-    sl_rock_surface surface = {0};
-    sl_u32s materials = {0};
-    bool ok = sl_network_draw(&network, options->size_m, options->open_percent, options->seed) &&
-              sl_rock_dig(&rock, options->size_m, &network) &&
-              sl_rock_find_surface(&rock, &surface) &&
-              SL_RESIZE(&materials, surface.indices.count / 3);
+    bool ok =
+        sl_network_draw(&self->network, options->size_m, options->open_percent, options->seed) &&
+        sl_rock_dig(&rock, &self->network) &&
+        sl_rock_find_surface(&rock, &self->network, &self->surface);
     free(rock.distances);
-    sl_status status = ok ? add_surface(builder, &surface, network.storey_m, materials.items, error)
-                          : SL_FAIL_MEMORY(error);
-    sl_network_release(&network);
-    SL_RELEASE(&surface.vertices);
-    SL_RELEASE(&surface.indices);
-    SL_RELEASE(&materials);
-    return status;
+    if (!ok) {
+        return SL_FAIL_MEMORY(error);
+    }
+    SL_TRY(add_feature(self, "tunnels", &self->surface.tunnels, self->surface.wall_count, error));
+    SL_TRY(add_feature(self, "joints", &self->surface.joints, 0, error));
+    char name[64];
+    snprintf(name, sizeof name, "Generated tunnels %" PRIu64 ", %d%% open", options->seed,
+             (int)round(options->open_percent));
+    // Floors lie at every height, so cells may as well divide the cube evenly.
+    sl_scene_settings settings = {.name = name,
+                                  .smallest_gap_m = SL_DEFAULT_SMALLEST_GAP_M,
+                                  .cell_size_m = options->cell_size_m,
+                                  .solver = options->solver ? options->solver : SL_SOLVER_SOUP,
+                                  .cubic_cells = true,
+                                  .is_indoors = true,
+                                  .cell_floor_m = &(const double){0}};
+    if (options->cell_size_m == 0) {
+        SL_TRY(sl_choose_cube_size(self->builder, true, &settings.cell_size_m, error));
+    }
+    return sl_builder_write(self->builder, &settings, path, error);
 }
 
 static sl_status check_options(const sl_tunnels_options *options, sl_error *error) {
@@ -104,20 +126,14 @@ sl_status sl_generate_tunnels(const char *path, const sl_tunnels_options *option
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "no path was given for the tunnels");
     }
     SL_TRY(check_options(&own, error));
-    char name[64];
-    snprintf(name, sizeof name, "Generated tunnels %" PRIu64 ", %d%% open", own.seed,
-             (int)round(own.open_percent));
-    // Floors lie at every height, so cells may as well divide the cube evenly.
-    const sl_scene_settings settings = {.name = name,
-                                        .smallest_gap_m = SL_DEFAULT_SMALLEST_GAP_M,
-                                        .cell_size_m = own.cell_size_m,
-                                        .solver = own.solver ? own.solver : SL_SOLVER_SOUP,
-                                        .cubic_cells = true,
-                                        .is_indoors = true,
-                                        .cell_floor_m = &(const double){0}};
-    sl_builder *builder = sl_builder_create();
-    sl_status status = builder ? add_tunnels(builder, &own, error) : SL_FAIL_MEMORY(error);
-    status = status == SL_OK ? sl_builder_write(builder, &settings, path, error) : status;
-    sl_builder_destroy(builder);
+    mine self = {.builder = sl_builder_create()};
+    sl_status status =
+        self.builder ? write_tunnels(&self, path, &own, error) : SL_FAIL_MEMORY(error);
+    sl_builder_destroy(self.builder);
+    sl_network_release(&self.network);
+    SL_RELEASE(&self.surface.vertices);
+    SL_RELEASE(&self.surface.tunnels);
+    SL_RELEASE(&self.surface.joints);
+    SL_RELEASE(&self.materials);
     return status;
 }
