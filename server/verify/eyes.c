@@ -12,7 +12,16 @@ static const sl_vec3 UP = {0, 0, 1};
 static const sl_vec3 SIDEWAYS[] = {
     {0.96, 0.28, 0}, {-0.28, 0.96, 0}, {-0.96, -0.28, 0}, {0.28, -0.96, 0}};
 
+/// Under the ground, a floor counts if it is this deep. Anything shallower is a kerb or a drain.
+static const double LEAST_DEPTH_M = 1.2;
+/// A surface with another this far below it is a ceiling or a deck.
+static const double LEAST_STOREY_M = 0.9;
+static const double FOOT_M = 0.1;
+/// A way out must let two rays through that are this far apart, which a crack does not.
+static const double WAY_OUT_RADIANS = 0.1;
+
 enum {
+    LOOKS_ROUND = 24,
     TRIES_FOR_A_STREET_EYE = 2000
 };
 
@@ -44,6 +53,35 @@ static bool says_inside(tally sum) {
     return sum.count % 2 || sum.winding;
 }
 
+static bool meets_feature(const sl_tracer *tracer, sl_ray ray, uint32_t feature, scratch *s) {
+    s->ok &= sl_trace_all(tracer, ray, WIDEST_SOLID_M, &s->beside);
+    return tally_feature(sl_tracer_scene(tracer), &s->beside, feature).count > 0;
+}
+
+/// Whether an eye that seems to be inside `host` can see furniture, or a door or a window.
+static bool is_lived_in(const sl_tracer *tracer, sl_vec3 eye, uint32_t host, scratch *s) {
+    const sl_scene *scene = sl_tracer_scene(tracer);
+    uint32_t feature = sl_scene_object_feature(scene, host);
+    for (int i = 0; i < LOOKS_ROUND; i++) {
+        double heading = 2 * M_PI * (i + M_SQRT1_2) / LOOKS_ROUND;
+        sl_ray ray = {eye, sl_direction_of(heading, 0)};
+        sl_hit hit = sl_trace_opaque(tracer, ray);
+        bool is_hit = isfinite(hit.distance_m);
+        if (is_hit && sl_scene_object_feature(scene, hit.object) == feature) {
+            continue;
+        }
+        bool is_furniture = is_hit && sl_scene_object_kind(scene, hit.object) == SL_KIND_OTHER &&
+                            sl_box_holds(sl_scene_object_bounds(scene, host),
+                                         sl_scene_object_bounds(scene, hit.object));
+        sl_ray next = {eye, sl_direction_of(heading + WAY_OUT_RADIANS, 0)};
+        if (is_furniture ||
+            !(meets_feature(tracer, ray, feature, s) || meets_feature(tracer, next, feature, s))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /// Every ray must meet the feature, which a roof with a wall missing fails. One sideways ray may be
 /// misled, by a neighbouring part that is not closed.
 static bool is_inside_feature(const sl_tracer *tracer, sl_vec3 eye, uint32_t object, scratch *s) {
@@ -67,28 +105,68 @@ static bool is_inside_feature(const sl_tracer *tracer, sl_vec3 eye, uint32_t obj
     }
     bool is_room =
         faces_inward && has_other_pieces && sl_scene_object_kind(scene, object) == SL_KIND_OTHER;
-    return is_inside && !is_room;
+    return is_inside && !is_room && !is_lived_in(tracer, eye, object, s);
 }
 
-/// Under an overhang there is ground below as well.
-static bool has_ground_below(const sl_tracer *tracer, sl_vec3 eye, scratch *s) {
-    s->ok &= sl_trace_all(tracer, (sl_ray){eye, sl_vec3_scale(UP, -1)}, INFINITY, &s->beside);
+static size_t count_ground(const sl_tracer *tracer, sl_ray ray, double farthest_m, scratch *s) {
+    s->ok &= sl_trace_all(tracer, ray, farthest_m, &s->beside);
+    size_t count = 0;
     for (size_t i = 0; i < s->beside.count; i++) {
-        if (sl_scene_object_kind(sl_tracer_scene(tracer), s->beside.items[i].object) ==
-            SL_KIND_GROUND) {
-            return true;
+        count += sl_scene_object_kind(sl_tracer_scene(tracer), s->beside.items[i].object) ==
+                 SL_KIND_GROUND;
+    }
+    return count;
+}
+
+/// Infinite if there is none. The base of a building may lie in its very plane.
+static double distance_to_ground(const sl_tracer *tracer, sl_ray ray, scratch *s) {
+    sl_hit hit = sl_trace(tracer, ray, 0);
+    while (isfinite(hit.distance_m) && count_ground(tracer, ray, sl_beyond(hit), s) == 0) {
+        hit = sl_trace(tracer, ray, sl_beyond(hit));
+    }
+    return hit.distance_m;
+}
+
+/// Whether an eye with ground `cover_m` above it has a floor: more ground, as in a cave, or
+/// that of a tunnel or a basement. The earth on top of a tunnel has none.
+static bool has_floor(const sl_tracer *tracer, sl_vec3 eye, double cover_m, scratch *s) {
+    const sl_scene *scene = sl_tracer_scene(tracer);
+    sl_ray down = {eye, sl_vec3_scale(UP, -1)};
+    size_t grounds = count_ground(tracer, down, INFINITY, s);
+    if (grounds > 0) {
+        return grounds % 2;
+    }
+    sl_hit floor = sl_trace_opaque(tracer, down);
+    if (isinf(floor.distance_m) || floor.distance_m + cover_m < LEAST_DEPTH_M) {
+        return false;
+    }
+    // A wall that leans is no floor: the drop beside the eye is about the same.
+    for (size_t i = 0; i < SL_LENGTH(SIDEWAYS); i++) {
+        sl_ray beside = {sl_vec3_add(eye, sl_vec3_scale(SIDEWAYS[i], FOOT_M)), down.direction};
+        if (!(fabs(sl_trace_opaque(tracer, beside).distance_m - floor.distance_m) <= FOOT_M)) {
+            return false;
         }
     }
-    return false;
+    sl_hit ceiling = sl_trace_opaque(tracer, (sl_ray){eye, UP});
+    return isinf(sl_trace(tracer, down, floor.distance_m + LEAST_STOREY_M).distance_m) ||
+           (ceiling.distance_m < cover_m && sl_scene_object_feature(scene, ceiling.object) ==
+                                                sl_scene_object_feature(scene, floor.object));
 }
 
 static bool is_in_the_open(const sl_tracer *tracer, sl_vec3 eye, scratch *s) {
+    const sl_scene *scene = sl_tracer_scene(tracer);
+    double cover_m = distance_to_ground(tracer, (sl_ray){eye, UP}, s);
+    if (isfinite(cover_m) && !has_floor(tracer, eye, cover_m, s)) {
+        return false;
+    }
     s->ok &= sl_trace_all(tracer, (sl_ray){eye, UP}, INFINITY, &s->above);
     for (size_t i = 0; i < s->above.count; i++) {
         uint32_t object = s->above.items[i].object;
-        if (sl_scene_object_kind(sl_tracer_scene(tracer), object) == SL_KIND_GROUND
-                ? !has_ground_below(tracer, eye, s)
-                : is_inside_feature(tracer, eye, object, s)) {
+        // What lies wholly under the ground is a tunnel, however far off its mouths are.
+        bool is_tunnel =
+            isfinite(cover_m) && sl_scene_object_bounds(scene, object).max.z < eye.z + cover_m;
+        if (sl_scene_object_kind(scene, object) != SL_KIND_GROUND && !is_tunnel &&
+            is_inside_feature(tracer, eye, object, s)) {
             return false;
         }
     }
@@ -144,17 +222,10 @@ bool sl_draw_eyes(const sl_tracer *tracer, sl_eye_rule rule, sl_box bounds, size
 }
 
 /// The highest ground at a place, or the scene's lowest point if there is none.
-static double ground_below(const sl_tracer *tracer, sl_vec3 place) {
-    const sl_scene *scene = sl_tracer_scene(tracer);
-    sl_box bounds = sl_scene_get_info(scene)->bounds;
+static double ground_below(const sl_tracer *tracer, sl_vec3 place, scratch *s) {
+    sl_box bounds = sl_scene_get_info(sl_tracer_scene(tracer))->bounds;
     sl_ray down = {{place.x, place.y, bounds.max.z + 1}, {0, 0, -1}};
-    for (sl_hit hit = sl_trace(tracer, down, 0); isfinite(hit.distance_m);
-         hit = sl_trace(tracer, down, sl_beyond(hit))) {
-        if (sl_scene_object_kind(scene, hit.object) == SL_KIND_GROUND) {
-            return down.from.z - hit.distance_m;
-        }
-    }
-    return bounds.min.z;
+    return sl_max(down.from.z - distance_to_ground(tracer, down, s), bounds.min.z);
 }
 
 static bool is_near_a_building(const sl_tracer *tracer, sl_vec3 eye) {
@@ -175,7 +246,7 @@ bool sl_draw_street_eyes(const sl_tracer *tracer, size_t count, sl_random *rando
     scratch s = {.ok = true};
     for (size_t tries = count * TRIES_FOR_A_STREET_EYE; s.ok && count > 0 && tries > 0; tries--) {
         sl_vec3 eye = sl_draw_point(area, random);
-        eye.z = ground_below(tracer, eye) + SL_EYE_HEIGHT_M;
+        eye.z = ground_below(tracer, eye, &s) + SL_EYE_HEIGHT_M;
         if (is_near_a_building(tracer, eye) && is_in_the_open(tracer, eye, &s)) {
             s.ok &= SL_PUSH(eyes, eye);
             count--;
