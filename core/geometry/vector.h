@@ -117,6 +117,11 @@ static inline sl_box sl_box_add_point(sl_box box, sl_vec3 point) {
     return sl_box_union(box, (sl_box){point, point});
 }
 
+static inline sl_box sl_triangle_bounds(const sl_vec3 *corners) {
+    return sl_box_add_point(sl_box_add_point((sl_box){corners[0], corners[0]}, corners[1]),
+                            corners[2]);
+}
+
 static inline sl_box sl_box_grow(sl_box box, double margin) {
     sl_vec3 step = {margin, margin, margin};
     return (sl_box){sl_vec3_sub(box.min, step), sl_vec3_add(box.max, step)};

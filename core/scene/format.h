@@ -37,6 +37,7 @@ typedef enum sl_section_type {
     SL_SECTION_TILES,               ///< These three are empty in a city; see region/soup/records.h.
     SL_SECTION_ROOMS,
     SL_SECTION_LINKS,
+    SL_SECTION_HOLLOWS, ///< `sl_hollow_record`; see region/proxy/records.h.
     SL_SECTION_KNOWN_COUNT
 } sl_section_type;
 

@@ -19,6 +19,7 @@ static const size_t RECORD_SIZES[SL_SECTION_KNOWN_COUNT] = {
     [SL_SECTION_PROXY_OFFSETS] = sizeof(uint32_t),
     [SL_SECTION_PROXIES] = sizeof(uint32_t),
     [SL_SECTION_OPENINGS] = sizeof(sl_opening_record),
+    [SL_SECTION_HOLLOWS] = sizeof(sl_hollow_record),
     [SL_SECTION_GROUND] = sizeof(sl_ground_range),
     [SL_SECTION_TEXTURINGS] = sizeof(sl_texturing_record),
     [SL_SECTION_TEXTURES] = sizeof(sl_texture_record),

@@ -232,6 +232,7 @@ static sl_status write_sections(const writer *w, const char *path, sl_error *err
         [SL_SECTION_TILES] = SECTION_OF(w->rooms.tiles),
         [SL_SECTION_ROOMS] = SECTION_OF(w->rooms.rooms),
         [SL_SECTION_LINKS] = SECTION_OF(w->rooms.links),
+        [SL_SECTION_HOLLOWS] = SECTION_OF(w->proxies.hollows),
         [SL_SECTION_GROUND] = SECTION_OF(w->ground.ranges),
         [SL_SECTION_TEXTURINGS] = SECTION_OF(w->textures.texturings),
         [SL_SECTION_TEXTURES] = SECTION_OF(w->builder->textures),

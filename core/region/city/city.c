@@ -1,6 +1,7 @@
 #include "region/city/city.h"
 
 #include "base/error.h"
+#include "region/city/indoors.h"
 #include "region/city/openings.h"
 #include "region/walk.h"
 
@@ -163,7 +164,10 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, const sl_que
         // The whole cell is inside buildings. Show an eye there what else is inside them.
         sl_horizon_begin(horizon, cell);
         near.area = near.hosts;
-        return sl_walk_scene(scene, mark_near, &near, error);
+        SL_TRY(sl_walk_scene(scene, mark_near, &near, error));
     }
-    return sl_look_through_openings(scene, visible, horizon, error);
+    bool is_indoors = false;
+    SL_TRY(sl_look_from_hollows(scene, visible, horizon, &is_indoors, error));
+    return has_open_eye || is_indoors ? sl_look_through_openings(scene, visible, horizon, error)
+                                      : SL_OK;
 }

@@ -24,6 +24,9 @@ typedef struct analysis {
     sl_u32s final_numbers;
     sl_box_index object_index; ///< Built when first needed.
     sl_u32s near;
+    sl_hollow_finder hollow_finder;
+    uint32_t group_size; ///< The objects in `surface`.
+    bool has_furniture;  ///< Some object is neither a building nor ground.
 } analysis;
 
 static sl_box object_box(const void *source, uint32_t object) {
@@ -41,46 +44,66 @@ static bool faces_inward(const sl_shell *shell) {
     return volume < 0;
 }
 
-/// Whether an object lies inside the shell, whose prisms start at `first_prism`. The shell's own
-/// pieces count if it faces inward: a level that was modelled from within.
-static bool holds(const analysis *a, const sl_shell *shell, size_t first_prism, uint32_t object,
-                  bool is_inward) {
+typedef struct contents {
+    bool is_furnished; ///< Something other than a building may be in it.
+    bool is_room;      ///< Something is in it for certain.
+} contents;
+
+/// Looks for objects inside the shell, whose prisms start at `first_prism`. Its own pieces make it
+/// a room if it faces inward: a level that was modelled from within.
+static contents find_contents(const analysis *a, const sl_shell *shell, size_t first_prism) {
     uint32_t own = shell->surface->faces.items[shell->faces[0]].object;
-    sl_draft_object other = sl_source_object(a->source, object);
-    if (object == own || other.kind == SL_KIND_GROUND ||
-        !sl_box_holds(sl_box_grow(shell->bounds, a->source->smallest_gap_m), other.bounds)) {
-        return false;
+    uint32_t group = sl_source_object(a->source, own).group;
+    bool is_inward = faces_inward(shell);
+    bool has_inner_faces = is_inward || shell->face_count < shell->surface->faces.count;
+    contents found = {false, false};
+    for (size_t i = 0; i < a->near.count && !(found.is_room && found.is_furnished); i++) {
+        sl_draft_object other = sl_source_object(a->source, a->near.items[i]);
+        if (a->near.items[i] == own || other.kind == SL_KIND_GROUND ||
+            !sl_box_holds(sl_box_grow(shell->bounds, a->source->smallest_gap_m), other.bounds)) {
+            continue;
+        }
+        sl_vec3 middle = sl_box_center(other.bounds);
+        found.is_furnished |=
+            other.group == group ? has_inner_faces : other.kind != SL_KIND_BUILDING;
+        found.is_room |=
+            other.group == group
+                ? is_inward
+                : sl_prisms_cover(&a->prisms, first_prism, sl_vec3_xy(middle), middle.z, middle.z);
     }
-    sl_vec3 middle = sl_box_center(other.bounds);
-    return other.group == sl_source_object(a->source, own).group
-               ? is_inward
-               : sl_prisms_cover(&a->prisms, first_prism, sl_vec3_xy(middle), middle.z, middle.z);
+    return found;
 }
 
 /// Unless the file calls it a building, a shell with other objects in it is a room, not a solid.
+/// A building stays solid to those outside it, and is a hollow to those within.
 static bool fill_unless_room(analysis *a, const sl_shell *shell) {
     size_t first_prism = a->prisms.list.count;
     size_t first_corner = a->prisms.corners.count;
+    sl_draft_object own =
+        sl_source_object(a->source, shell->surface->faces.items[shell->faces[0]].object);
     if (!sl_fill_shell(&a->filler, shell)) {
         return false;
     }
-    if (sl_source_object(a->source, shell->surface->faces.items[shell->faces[0]].object).kind ==
-        SL_KIND_BUILDING) {
-        return true;
-    }
-    if ((a->object_index.items.count == 0 &&
-         !sl_box_index_build(&a->object_index, a->final_numbers.count, object_box, a->source)) ||
-        !sl_box_index_find(&a->object_index, shell->bounds, &a->near)) {
-        return false;
-    }
-    bool is_inward = faces_inward(shell);
-    for (size_t i = 0; i < a->near.count && a->prisms.list.count > first_prism; i++) {
-        if (holds(a, shell, first_prism, a->near.items[i], is_inward)) {
+    bool is_building = own.kind == SL_KIND_BUILDING;
+    // One that is wholly under the ground is no foundation, but a vault or a tunnel.
+    bool is_hollow = a->prisms.list.count == first_prism &&
+                     sl_box_size(shell->bounds).z >= SL_HEADROOM_M &&
+                     shell->bounds.max.z < sl_terrain_top(&a->terrain, shell->bounds);
+    if (!is_building || a->has_furniture || a->group_size > 1) {
+        if ((a->object_index.items.count == 0 &&
+             !sl_box_index_build(&a->object_index, a->final_numbers.count, object_box,
+                                 a->source)) ||
+            !sl_box_index_find(&a->object_index, shell->bounds, &a->near)) {
+            return false;
+        }
+        contents found = find_contents(a, shell, first_prism);
+        is_hollow |= found.is_furnished;
+        if (found.is_room && !is_building) {
             a->prisms.list.count = first_prism;
             a->prisms.corners.count = first_corner;
         }
     }
-    return true;
+    return !is_hollow || sl_add_sealed_hollow(&a->hollow_finder, shell->bounds);
 }
 
 static bool take_shell(void *context, const sl_shell *shell) {
@@ -99,9 +122,12 @@ static bool fill_group(analysis *a, uint32_t first) {
     const sl_builder *builder = a->source->builder;
     uint32_t group = sl_builder_object(builder, first).group;
     sl_surface_clear(&a->surface);
+    sl_box bounds = sl_box_empty();
     for (uint32_t i = first;
          i < sl_builder_object_count(builder) && sl_builder_object(builder, i).group == group;
          i++) {
+        a->group_size = i - first + 1;
+        bounds = sl_box_union(bounds, sl_builder_object(builder, i).bounds);
         if (sl_builder_object(builder, i).kind != SL_KIND_GROUND &&
             (sl_builder_object_mesh(builder, i, &a->mesh, NULL) != SL_OK ||
              !sl_surface_add(&a->surface, &a->mesh, a->source->colors,
@@ -116,7 +142,8 @@ static bool fill_group(analysis *a, uint32_t first) {
         return false;
     }
     memset(a->taken.items, false, a->taken.count);
-    return sl_find_shells(&a->finder, &a->surface, &a->terrain, take_shell, a) &&
+    return sl_note_buried_faces(&a->hollow_finder, &a->surface, bounds) &&
+           sl_find_shells(&a->finder, &a->surface, &a->terrain, take_shell, a) &&
            (!memchr(a->taken.items, false, a->taken.count) ||
             sl_find_walls(&a->wall_finder, &a->surface, a->taken.items, &a->terrain, &a->walls));
 }
@@ -137,6 +164,7 @@ static bool find_prisms(analysis *a) {
     bool ok = SL_RESIZE(&a->final_numbers, count);
     for (uint32_t i = 0; ok && i < count; i++) {
         a->final_numbers.items[source->order[i]] = i;
+        a->has_furniture |= sl_source_object(source, i).kind == SL_KIND_OTHER;
     }
     // In the final order, neighbours come together and share decoded terrain.
     for (uint32_t i = 0; ok && i < count; i++) {
@@ -202,7 +230,10 @@ static bool store_openings(const sl_terrain *terrain, sl_openings *openings) {
 static bool analyse(analysis *a, sl_proxies *proxies) {
     a->filler.terrain = &a->terrain;
     a->filler.prisms = &a->prisms;
+    a->hollow_finder.terrain = &a->terrain;
+    a->hollow_finder.hollows = &proxies->hollows;
     bool ok = sl_terrain_build(&a->terrain, a->source) && find_prisms(a) &&
+              sl_add_buried_hollows(&a->hollow_finder) &&
               store_openings(&a->terrain, &proxies->openings) && SL_PUSH(&proxies->offsets, 0);
     SL_SORT(&a->prisms.list, compare_as_stored);
     size_t next_prism = 0;
@@ -232,6 +263,7 @@ sl_status sl_proxies_build(const sl_proxy_source *source, sl_proxies *proxies, s
     SL_RELEASE(&a->final_numbers);
     sl_box_index_release(&a->object_index);
     SL_RELEASE(&a->near);
+    sl_hollow_finder_release(&a->hollow_finder);
     free(a);
     if (ok && proxies->words.count >= UINT32_MAX) {
         return SL_FAIL(error, SL_ERROR_LIMIT, "the scene's occluders take over 16 GB; split it");
@@ -243,5 +275,6 @@ void sl_proxies_release(sl_proxies *proxies) {
     SL_RELEASE(&proxies->offsets);
     SL_RELEASE(&proxies->words);
     SL_RELEASE(&proxies->openings);
+    SL_RELEASE(&proxies->hollows);
     SL_RELEASE(&proxies->reach);
 }

@@ -3,7 +3,7 @@
 #define SL_REGION_PROXY_PROXIES_H
 
 #include "base/array.h"
-#include "region/proxy/records.h"
+#include "region/proxy/hollows.h"
 #include "region/proxy/source.h"
 
 typedef SL_ARRAY(sl_opening_record) sl_openings;
@@ -13,6 +13,7 @@ typedef struct sl_proxies {
     sl_u32s offsets;
     sl_u32s words;
     sl_openings openings;
+    sl_hollows hollows;
     SL_ARRAY(sl_box) reach; ///< For each object, a box round it and its prisms.
 } sl_proxies;
 

@@ -5,7 +5,7 @@
 #ifndef SL_REGION_PROXY_RECORDS_H
 #define SL_REGION_PROXY_RECORDS_H
 
-#include <stdint.h>
+#include <sightline/base.h>
 
 typedef struct sl_proxy_header {
     float anchor[2];
@@ -73,5 +73,13 @@ typedef struct sl_opening_record {
     float top;
     uint32_t object;
 } sl_opening_record;
+
+/// Where an eye can be although it is under the ground or inside a closed mesh, in scene
+/// coordinates.
+typedef struct sl_hollow_record {
+    sl_box eyes;
+    sl_box
+        reach; ///< Holds all that is seen from there, but through an opening. It may be infinite.
+} sl_hollow_record;
 
 #endif

@@ -151,9 +151,13 @@ void sl_terrain_release(sl_terrain *terrain) {
     }
 }
 
-static sl_box triangle_box(const sl_vec3 *corners) {
-    return sl_box_add_point(sl_box_add_point((sl_box){corners[0], corners[0]}, corners[1]),
-                            corners[2]);
+bool sl_terrain_bound_height(sl_terrain *terrain, sl_box area, double *height) {
+    *height = -INFINITY;
+    bool ok = sl_box_index_find(&terrain->object_index, area, &terrain->near_objects);
+    for (size_t i = 0; ok && i < terrain->near_objects.count; i++) {
+        *height = sl_max(*height, object_box(terrain, terrain->near_objects.items[i]).max.z);
+    }
+    return ok;
 }
 
 bool sl_terrain_gather(sl_terrain *terrain, sl_box area) {
@@ -169,7 +173,7 @@ bool sl_terrain_gather(sl_terrain *terrain, sl_box area) {
             const sl_vec3 *vertices = mesh->vertices.items;
             sl_ground_triangle triangle = {
                 {vertices[indices[0]], vertices[indices[1]], vertices[indices[2]]}};
-            if (sl_box_meets_xy(triangle_box(triangle.corners), area) &&
+            if (sl_box_meets_xy(sl_triangle_bounds(triangle.corners), area) &&
                 sl_is_opaque(terrain->source->colors[mesh->materials.items[t]])) {
                 ok = SL_PUSH(&terrain->triangles, triangle);
             }
@@ -192,7 +196,7 @@ static const sl_vec3 *next_triangle(const sl_terrain *terrain, sl_box area, curs
         const sl_ground_span *span = &terrain->spans.items[at->span];
         while (at->triangle < span->end && sl_box_meets_xy(span->bounds, area)) {
             const sl_vec3 *corners = terrain->triangles.items[at->triangle++].corners;
-            if (sl_box_meets_xy(triangle_box(corners), area)) {
+            if (sl_box_meets_xy(sl_triangle_bounds(corners), area)) {
                 return corners;
             }
         }
@@ -216,6 +220,27 @@ double sl_terrain_solid_height(const sl_terrain *terrain, sl_vec2 point) {
         }
     }
     return is_odd ? lowest : -INFINITY;
+}
+
+double sl_terrain_top(const sl_terrain *terrain, sl_box area) {
+    double top = -INFINITY;
+    cursor next = {0};
+    for (const sl_vec3 *corners = NULL; (corners = next_triangle(terrain, area, &next));) {
+        sl_polygon part;
+        sl_polygon_set_corners(&part, corners);
+        sl_polygon_clip_xy(&part, area);
+        top = sl_max(top, sl_polygon_bounds(&part).max.z);
+    }
+    return top;
+}
+
+bool sl_terrain_ends_in(const sl_terrain *terrain, sl_box area) {
+    for (size_t i = 0; i < terrain->near_borders.count; i++) {
+        if (sl_box_meets_xy(sl_rim_box(&terrain->borders, terrain->near_borders.items[i]), area)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /// A convex patch of the map, under a plane: z = base + tilt . position.
@@ -243,14 +268,15 @@ static bool meets_border(const sl_terrain *terrain, const patch *over) {
     return false;
 }
 
-/// With no border inside it, a patch that has solid ground under its middle has it everywhere.
-static double gap_below(const sl_terrain *terrain, const patch *over) {
-    double to_floor = over->bounds.max.z - terrain->source->floor_z;
-    if (to_floor <= 0 || meets_border(terrain, over) ||
-        isinf(sl_terrain_solid_height(terrain, over->middle))) {
-        return to_floor;
-    }
-    double widest = -INFINITY;
+/// How the ground lies under and over a patch. Each is minus infinity if there is none.
+typedef struct relief {
+    double most_below_m;
+    double most_above_m;
+    double top;
+} relief;
+
+static relief relief_at(const sl_terrain *terrain, const patch *over) {
+    relief found = {-INFINITY, -INFINITY, -INFINITY};
     cursor next = {0};
     for (const sl_vec3 *corners = NULL; (corners = next_triangle(terrain, over->bounds, &next));) {
         sl_polygon part;
@@ -261,29 +287,59 @@ static double gap_below(const sl_terrain *terrain, const patch *over) {
                             plane.limit - 2 * SL_NOISE_M);
         }
         for (int i = 0; i < part.count; i++) {
-            double above = over->base + sl_vec2_dot(over->tilt, sl_vec3_xy(part.corners[i]));
-            widest = sl_max(widest, above - part.corners[i].z);
+            double z = over->base + sl_vec2_dot(over->tilt, sl_vec3_xy(part.corners[i]));
+            found.most_below_m = sl_max(found.most_below_m, z - part.corners[i].z);
+            found.most_above_m = sl_max(found.most_above_m, part.corners[i].z - z);
+            found.top = sl_max(found.top, part.corners[i].z);
         }
     }
+    return found;
+}
+
+/// With no border inside it, a patch that has solid ground under its middle has it everywhere.
+static double gap_below(const sl_terrain *terrain, const patch *over) {
+    double to_floor = over->bounds.max.z - terrain->source->floor_z;
+    if (to_floor <= 0 || meets_border(terrain, over) ||
+        isinf(sl_terrain_solid_height(terrain, over->middle))) {
+        return to_floor;
+    }
+    double widest = relief_at(terrain, over).most_below_m;
     return isinf(widest) ? to_floor : sl_clamp(widest, terrain->widest_crack_m, to_floor);
 }
 
-double sl_terrain_gap_below_triangle(const sl_terrain *terrain, const sl_vec3 *corners) {
+/// False if the triangle is upright, and then only `bounds` is set.
+static bool patch_of_triangle(const sl_vec3 *corners, patch *over) {
     sl_vec3 normal =
         sl_vec3_cross(sl_vec3_sub(corners[1], corners[0]), sl_vec3_sub(corners[2], corners[0]));
-    patch over = {.side_count = 3, .bounds = triangle_box(corners)};
+    *over = (patch){.side_count = 3, .bounds = sl_triangle_bounds(corners)};
     if (fabs(normal.z) <= SL_NOISE_M) {
-        return over.bounds.max.z - terrain->source->floor_z;
+        return false;
     }
     for (int i = 0; i < 3; i++) {
         sl_vec2 a = sl_vec3_xy(corners[i]);
         sl_vec2 b = sl_vec3_xy(corners[(i + 1) % 3]);
-        over.sides[i] = normal.z > 0 ? sl_half_plane_left_of(a, b) : sl_half_plane_left_of(b, a);
+        over->sides[i] = normal.z > 0 ? sl_half_plane_left_of(a, b) : sl_half_plane_left_of(b, a);
     }
-    over.middle = sl_vec3_xy(sl_triangle_middle(corners));
-    over.tilt = sl_vec2_scale(sl_vec3_xy(normal), -1 / normal.z);
-    over.base = corners[0].z - sl_vec2_dot(over.tilt, sl_vec3_xy(corners[0]));
-    return gap_below(terrain, &over);
+    over->middle = sl_vec3_xy(sl_triangle_middle(corners));
+    over->tilt = sl_vec2_scale(sl_vec3_xy(normal), -1 / normal.z);
+    over->base = corners[0].z - sl_vec2_dot(over->tilt, sl_vec3_xy(corners[0]));
+    return true;
+}
+
+double sl_terrain_gap_below_triangle(const sl_terrain *terrain, const sl_vec3 *corners) {
+    patch over;
+    return patch_of_triangle(corners, &over) ? gap_below(terrain, &over)
+                                             : over.bounds.max.z - terrain->source->floor_z;
+}
+
+double sl_terrain_depth_of(const sl_terrain *terrain, const sl_vec3 *corners, double *ground_z) {
+    patch over;
+    if (!patch_of_triangle(corners, &over)) {
+        return -INFINITY;
+    }
+    relief found = relief_at(terrain, &over);
+    *ground_z = found.top;
+    return found.most_above_m;
 }
 
 double sl_terrain_gap_below_edge(const sl_terrain *terrain, sl_vec3 from, sl_vec3 to) {

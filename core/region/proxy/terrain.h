@@ -1,7 +1,8 @@
 /// The ground, as proxies need it: what it covers, and where it ends.
 ///
 /// Where an upright line crosses the ground an odd number of times, all below the lowest crossing
-/// is solid: no sightline gets there but through the ground or under one of its borders.
+/// is solid: no sightline gets there but through the ground or under one of its borders. Where
+/// an eye can be down there is a matter for hollows.h.
 #ifndef SL_REGION_PROXY_TERRAIN_H
 #define SL_REGION_PROXY_TERRAIN_H
 
@@ -48,11 +49,21 @@ typedef struct sl_terrain {
 bool sl_terrain_build(sl_terrain *terrain, const sl_proxy_source *source);
 void sl_terrain_release(sl_terrain *terrain);
 
+/// Quickly finds a height that no ground over `area` exceeds.
+bool sl_terrain_bound_height(sl_terrain *terrain, sl_box area, double *height);
+
 /// Gathers the triangles and borders that may meet `area`.
 bool sl_terrain_gather(sl_terrain *terrain, sl_box area);
 
 /// How high the gathered ground is solid at a point: minus infinity if it is not.
 double sl_terrain_solid_height(const sl_terrain *terrain, sl_vec2 point);
+
+/// The highest of the gathered ground over `area`, and whether it may have a border there.
+double sl_terrain_top(const sl_terrain *terrain, sl_box area);
+bool sl_terrain_ends_in(const sl_terrain *terrain, sl_box area);
+
+/// How far at most the gathered ground is above a triangle. If it is, `ground_z` is its highest.
+double sl_terrain_depth_of(const sl_terrain *terrain, const sl_vec3 *corners, double *ground_z);
 
 /// The widest slit between a triangle and the gathered ground or the scene's floor below it:
 /// zero if it is buried.
