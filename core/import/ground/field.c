@@ -1,11 +1,13 @@
 // The posts start on the trend, and three passes move them. Each moves posts one way only, so what
 // it has achieved under one building it cannot undo under the next. A pass works where a footprint
-// crosses the ground's own edges, which is where the two are farthest apart.
+// crosses the ground's own edges, which is where the two are farthest apart. Last, the ground
+// is taken out of any tunnel or basement that it has ended up in.
 #include "import/ground/field.h"
 
 #include "base/error.h"
 #include "geometry/polygon.h"
 #include "import/ground/parts.h"
+#include "import/ground/passages.h"
 
 static const double MARGIN_M = 100;
 /// Leaves room round a building for the ground to return to the trend.
@@ -100,8 +102,8 @@ static bool store_tile(sl_field *field, int64_t x, int64_t y) {
            sl_map_put(&field->tile_index, sl_lattice_key(0, x, y), field->tiles.count - 1);
 }
 
-static bool is_too_wide(const sl_footing *footing) {
-    sl_vec3 size = sl_box_size(footing->bounds);
+static bool is_too_wide(sl_box bounds) {
+    sl_vec3 size = sl_box_size(bounds);
     return sl_max(size.x, size.y) > WIDEST_FOOTING_M;
 }
 
@@ -194,7 +196,7 @@ static demand demand_of(const sl_footing *footing, pass which) {
 
 /// A quick test, which spares level ground all the clipping.
 static bool needs_pass(const sl_field *field, const sl_footing *footing, pass which) {
-    if (is_too_wide(footing) || (!footing->stands && which != KEEP_UNDER_ROOFS)) {
+    if (is_too_wide(footing->bounds) || (!footing->stands && which != KEEP_UNDER_ROOFS)) {
         return false;
     }
     demand wanted = demand_of(footing, which);
@@ -225,12 +227,80 @@ static sl_status run_pass(const sl_field *field, const sl_builder *builder,
         SL_TRY(sl_parts_load(parts, builder, object, error));
         for (size_t t = 0; t < parts->of_triangle.count; t++) {
             const sl_footing *own = &first[parts->of_triangle.items[t]];
-            if (!is_too_wide(own) && (own->stands || which == KEEP_UNDER_ROOFS)) {
+            if (!is_too_wide(own->bounds) && (own->stands || which == KEEP_UNDER_ROOFS)) {
                 meet_under_triangle(field, &parts->mesh, t, demand_of(own, which));
             }
         }
     }
     return SL_OK;
+}
+
+/// Of the stored posts round `bounds`: no ground there is higher.
+static double highest_post(const sl_field *field, sl_box bounds) {
+    sl_vec3 low = in_posts(field, bounds.min);
+    sl_vec3 high = in_posts(field, bounds.max);
+    double highest = -INFINITY;
+    for (int64_t y = (int64_t)low.y; y <= (int64_t)high.y + 1; y++) {
+        for (int64_t x = (int64_t)low.x; x <= (int64_t)high.x + 1; x++) {
+            highest =
+                find_tile(field, x, y) ? sl_max(highest, *stored_height(field, x, y)) : highest;
+        }
+    }
+    return highest;
+}
+
+/// `point` must have its posts stored.
+static double height_at(const sl_field *field, sl_vec3 point) {
+    sl_vec3 at = in_posts(field, point);
+    int64_t x = (int64_t)at.x;
+    int64_t y = (int64_t)at.y;
+    double most = sl_max(at.x - (double)x, at.y - (double)y);
+    double least = sl_min(at.x - (double)x, at.y - (double)y);
+    bool north = at.y - (double)y == most;
+    return (1 - most) * *stored_height(field, x, y) + least * *stored_height(field, x + 1, y + 1) +
+           (most - least) * *stored_height(field, x + !north, y + north);
+}
+
+/// If there is headroom between any of the floors and the ground above, it goes under them all.
+static bool keep_under_floors(sl_field *field, const sl_mesh *floors) {
+    bool is_buried = false;
+    for (size_t t = 0; t < floors->materials.count; t++) {
+        const sl_vec3 *corners = &floors->vertices.items[3 * t];
+        if (is_too_wide(sl_triangle_bounds(corners))) {
+            continue;
+        }
+        if (!store_tiles_under(field, sl_triangle_bounds(corners))) {
+            return false;
+        }
+        for (int i = 0; i < 4; i++) {
+            sl_vec3 point = i < 3 ? corners[i] : sl_triangle_middle(corners);
+            is_buried |= height_at(field, point) >= point.z + SL_HEADROOM_M;
+        }
+    }
+    for (size_t t = 0; is_buried && t < floors->materials.count; t++) {
+        sl_box bounds = sl_triangle_bounds(&floors->vertices.items[3 * t]);
+        if (!is_too_wide(bounds)) {
+            meet_under_triangle(field, floors, t,
+                                (demand){(float)(bounds.min.z - LEAST_COVER_M), -1});
+        }
+    }
+    return true;
+}
+
+static sl_status clear_passages(sl_field *field, const sl_builder *builder, sl_error *error) {
+    sl_passage_finder group = {0};
+    sl_status status = SL_OK;
+    while (status == SL_OK && sl_next_group(&group, builder)) {
+        double ground_z = is_too_wide(group.bounds) ? INFINITY : highest_post(field, group.bounds);
+        if (ground_z >= group.bounds.min.z + SL_HEADROOM_M) {
+            status = sl_load_floors(&group, builder, ground_z, error);
+            if (status == SL_OK && !keep_under_floors(field, &group.floors)) {
+                status = SL_FAIL_MEMORY(error);
+            }
+        }
+    }
+    sl_passage_finder_release(&group);
+    return status;
 }
 
 sl_status sl_field_fit(sl_field *field, const sl_builder *builder, const sl_footings *footings,
@@ -242,8 +312,8 @@ sl_status sl_field_fit(sl_field *field, const sl_builder *builder, const sl_foot
         ok = !footings->items[i].stands || sl_trend_add(&field->trend, place, bounds.min.z);
     }
     for (size_t i = 0; ok && i < footings->count; i++) {
-        ok =
-            is_too_wide(&footings->items[i]) || store_tiles_under(field, footings->items[i].bounds);
+        ok = is_too_wide(footings->items[i].bounds) ||
+             store_tiles_under(field, footings->items[i].bounds);
     }
     sl_status status = ok ? SL_OK : SL_FAIL_MEMORY(error);
     sl_parts parts = {0};
@@ -251,5 +321,5 @@ sl_status sl_field_fit(sl_field *field, const sl_builder *builder, const sl_foot
         status = run_pass(field, builder, footings->items, which, &parts, error);
     }
     sl_parts_release(&parts);
-    return status;
+    return status == SL_OK ? clear_passages(field, builder, error) : status;
 }

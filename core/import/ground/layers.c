@@ -3,9 +3,10 @@
 #include "base/error.h"
 #include "import/ground/parts.h"
 #include "import/ground/probes.h"
+#include "region/proxy/floors.h"
 
-/// With this much room under it, someone could be there.
-static const double HEADROOM_M = 1;
+/// Ground with less of its area over other ground is a hill with a tunnel, and no viaduct.
+static const double MOST_TUNNELLED_SHARE = 0.25;
 /// A draped surface may dip this far into the terrain.
 static const double DRAPE_DEPTH_M = 0.5;
 static const double SMALLEST_PROBED_M2 = 0.05;
@@ -13,15 +14,20 @@ static const double SMALLEST_PROBED_M2 = 0.05;
 /// A probe goes through the middle of a ground triangle.
 typedef struct sample {
     double z;
+    double area_m2;
     uint32_t group;
+    bool has_room_below;
     bool is_draped;
+    uint32_t own_crossings; ///< Of its own layer, itself included. Odd at a cave or an overhang.
 } sample;
 
 typedef struct layer {
     double area_m2;
     size_t samples;
     size_t draped;
-    bool has_room_below;
+    double raised_m2; ///< The area that has room below it.
+    bool is_viaduct;  ///< Some of that room is over a larger layer, or under a loose part of this.
+    const struct layer *cover; ///< The largest other layer that it runs under, or NULL.
 } layer;
 
 typedef struct survey {
@@ -43,17 +49,31 @@ static bool place_probes(survey *s) {
         s->layers[s->group].area_m2 += area;
         ok = area < SMALLEST_PROBED_M2 ||
              (SL_PUSH(&s->probes.places, sl_vec3_xy(middle)) &&
-              SL_PUSH(&s->samples, (sample){middle.z, s->group, false}));
+              SL_PUSH(&s->samples, (sample){middle.z, area, s->group, false, false, 0}));
     }
     return ok;
+}
+
+static void note_cover(layer *lower, const layer *upper) {
+    if (upper->area_m2 > (lower->cover ? lower->cover : lower)->area_m2) {
+        lower->cover = upper;
+    }
 }
 
 static void note_other_ground(void *context, uint32_t probe, double z) {
     survey *s = context;
     sample *own = &s->samples.items[probe];
-    s->layers[own->group].has_room_below |= z < own->z - HEADROOM_M;
-    own->is_draped |=
-        z < own->z + DRAPE_DEPTH_M && s->layers[s->group].area_m2 > s->layers[own->group].area_m2;
+    layer *mine = &s->layers[own->group];
+    layer *other = &s->layers[s->group];
+    own->own_crossings += other == mine;
+    if (z < own->z - SL_HEADROOM_M) {
+        own->has_room_below = true;
+        mine->is_viaduct |= other->area_m2 > mine->area_m2;
+        note_cover(other, mine);
+    } else if (z > own->z + SL_HEADROOM_M) {
+        note_cover(mine, other);
+    }
+    own->is_draped |= z < own->z + DRAPE_DEPTH_M && other->area_m2 > mine->area_m2;
 }
 
 static bool cross_probes(survey *s) {
@@ -76,6 +96,11 @@ static sl_status each_ground_object(const sl_builder *builder, survey *s, bool (
     return SL_OK;
 }
 
+static bool lies_on_top(const layer *own) {
+    return own->is_viaduct || own->raised_m2 > MOST_TUNNELLED_SHARE * own->area_m2 ||
+           2 * own->draped > own->samples;
+}
+
 static sl_status demote(sl_builder *builder, survey *s, sl_error *error) {
     SL_TRY(each_ground_object(builder, s, place_probes, error));
     if (!sl_probes_index(&s->probes)) {
@@ -83,12 +108,16 @@ static sl_status demote(sl_builder *builder, survey *s, sl_error *error) {
     }
     SL_TRY(each_ground_object(builder, s, cross_probes, error));
     for (size_t i = 0; i < s->samples.count; i++) {
-        s->layers[s->samples.items[i].group].samples++;
-        s->layers[s->samples.items[i].group].draped += s->samples.items[i].is_draped;
+        const sample *next = &s->samples.items[i];
+        layer *own = &s->layers[next->group];
+        own->samples++;
+        own->draped += next->is_draped;
+        own->is_viaduct |= next->has_room_below && next->own_crossings % 2 == 0;
+        own->raised_m2 += next->has_room_below ? next->area_m2 : 0;
     }
     for (uint32_t i = 0; i < sl_builder_object_count(builder); i++) {
         const layer *own = &s->layers[sl_builder_object(builder, i).group];
-        if (own->has_room_below || 2 * own->draped > own->samples) {
+        if (lies_on_top(own) || (own->cover && !lies_on_top(own->cover))) {
             sl_builder_set_object_kind(builder, i, SL_KIND_OTHER);
         }
     }

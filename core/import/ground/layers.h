@@ -5,7 +5,8 @@
 #include "scene/builder.h"
 
 /// Makes ordinary geometry of ground that lies over other ground: a viaduct, water over its bed, a
-/// road draped on the terrain. `bounds` holds every object.
+/// road draped on the terrain. A road through a hill gives way to the hill instead.
+/// `bounds` holds every object.
 sl_status sl_demote_upper_ground(sl_builder *builder, sl_box bounds, sl_error *error);
 
 #endif

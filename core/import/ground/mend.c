@@ -2,18 +2,33 @@
 
 #include "base/error.h"
 #include "import/ground/loops.h"
+#include "import/ground/passages.h"
 #include "import/ground/probes.h"
 
 /// Earth, as in a cut through the ground.
 static const uint32_t CUT_COLOR = 0x8d8271ff;
 static const double LEAST_BUILT_OVER_SHARE = 0.8;
 static const double LEAST_STANDING_SHARE = 0.25;
+/// Passages are sounded for this often along a patch, which is less than the width of any.
+static const double SOUNDING_STEP_M = 1;
+static const double MOST_SOUNDINGS_ALONG_A_SKIRT = 256;
+static const double MOST_SOUNDINGS_ALONG_A_LID = 16;
+/// A tunnel may end flush with the ground's edge, so a skirt is sounded this far in.
+static const double SOUNDING_INSET_M = 0.1;
 
 typedef struct patch {
     sl_vec3 corners[3];
-    uint32_t loop;
-    bool is_wanted; ///< A skirt always is, and a lid once it is known to be under a building.
+    uint32_t piece; ///< The first patch of those that stay or go together.
+    bool is_skirt;
+    bool is_wanted; ///< A skirt is, and a lid once it is known to be under a building.
+    bool is_in_the_way;
 } patch;
+
+/// A probe through a patch.
+typedef struct sounding {
+    double z;
+    uint32_t piece;
+} sounding;
 
 typedef struct mending {
     sl_builder *builder;
@@ -25,34 +40,38 @@ typedef struct mending {
     SL_ARRAY(patch) patches;
     sl_probes probes;
     sl_bytes probes_hit;
+    SL_ARRAY(sounding) soundings;
+    sl_passage_finder passages;
     sl_mesh mesh;
 } mending;
 
-static sl_status add_skirt(mending *m, uint32_t loop, sl_error *error) {
+static sl_status add_skirt(mending *m, sl_error *error) {
     const sl_vec3s *points = &m->ring.points;
     for (size_t i = 0; i < points->count; i++) {
         sl_vec3 from = points->items[i];
         sl_vec3 to = points->items[(i + 1) % points->count];
         sl_vec3 under_from = {from.x, from.y, m->bounds.min.z};
         sl_vec3 under_to = {to.x, to.y, m->bounds.min.z};
-        if (!SL_PUSH(&m->patches, (patch){{from, under_from, under_to}, loop, true}) ||
-            !SL_PUSH(&m->patches, (patch){{from, under_to, to}, loop, true})) {
+        uint32_t piece = (uint32_t)m->patches.count;
+        if (!SL_PUSH(&m->patches,
+                     (patch){{from, under_from, under_to}, piece, true, true, false}) ||
+            !SL_PUSH(&m->patches, (patch){{from, under_to, to}, piece, true, true, false})) {
             return SL_FAIL_MEMORY(error);
         }
     }
     return SL_OK;
 }
 
-static sl_status add_lid(mending *m, uint32_t loop, sl_error *error) {
+static sl_status add_lid(mending *m, sl_error *error) {
     sl_triangulator_clear(m->triangulator);
     SL_TRY(sl_triangulate_surface(m->triangulator, &m->ring, 0, error));
     sl_source_mesh lid = sl_triangulator_mesh(m->triangulator, SL_DECIMALS_MOST);
+    uint32_t piece = (uint32_t)m->patches.count;
     for (size_t at = 0; at < 3 * lid.triangle_count; at += 3) {
         const uint32_t *corners = &lid.indices[at];
-        const patch added = {
-            {lid.vertices[corners[2]], lid.vertices[corners[1]], lid.vertices[corners[0]]},
-            loop,
-            false};
+        const patch added = {.corners = {lid.vertices[corners[2]], lid.vertices[corners[1]],
+                                         lid.vertices[corners[0]]},
+                             .piece = piece};
         if (!SL_PUSH(&m->patches, added)) {
             return SL_FAIL_MEMORY(error);
         }
@@ -71,7 +90,7 @@ static sl_status draft_patches(mending *m, sl_error *error) {
         if (!ok || !sl_rings_close(&m->ring)) {
             return SL_FAIL_MEMORY(error);
         }
-        SL_TRY((sl_rings_normal(&m->ring).z >= 0 ? add_skirt : add_lid)(m, loop, error));
+        SL_TRY((sl_rings_normal(&m->ring).z >= 0 ? add_skirt : add_lid)(m, error));
     }
     return SL_OK;
 }
@@ -115,12 +134,78 @@ static sl_status choose_lids(mending *m, sl_error *error) {
     SL_TRY(probe_kind(m, SL_KIND_BUILDING, error));
     for (size_t first = 0, end = 0; first < m->patches.count; first = end) {
         double surplus = 0;
-        for (; end < m->patches.count && patches[end].loop == patches[first].loop; end++) {
+        for (; end < m->patches.count && patches[end].piece == first; end++) {
             surplus += area_of(&patches[end]) * (m->probes_hit.items[end] - LEAST_BUILT_OVER_SHARE);
         }
         for (size_t i = first; i < end; i++) {
             patches[i].is_wanted |= surplus > 0;
         }
+    }
+    return SL_OK;
+}
+
+static bool add_sounding(mending *m, sl_vec3 point, uint32_t piece) {
+    return SL_PUSH(&m->probes.places, sl_vec3_xy(point)) &&
+           SL_PUSH(&m->soundings, (sounding){point.z, piece});
+}
+
+/// `second` is the half of a skirt that has its top edge.
+static bool sound_skirt(mending *m, const patch *second) {
+    sl_vec3 run = sl_vec3_sub(second->corners[2], second->corners[0]);
+    double length = sl_vec2_length(sl_vec3_xy(run));
+    int count = (int)sl_min(ceil(length / SOUNDING_STEP_M), MOST_SOUNDINGS_ALONG_A_SKIRT);
+    bool ok = true;
+    for (int i = 0; ok && i < count; i++) {
+        sl_vec3 point = sl_vec3_lerp(second->corners[0], second->corners[2], (i + 0.5) / count);
+        sl_vec3 inward = sl_vec3_scale((sl_vec3){-run.y, run.x, 0}, SOUNDING_INSET_M / length);
+        ok = add_sounding(m, sl_vec3_add(point, inward), second->piece);
+    }
+    return ok;
+}
+
+static bool sound_lid(mending *m, const patch *lid) {
+    double width = sl_vec3_length(sl_box_size(sl_triangle_bounds(lid->corners)));
+    int count = (int)sl_min(ceil(width / SOUNDING_STEP_M), MOST_SOUNDINGS_ALONG_A_LID);
+    bool ok = true;
+    for (int row = 0; row < count; row++) {
+        for (int i = 0; ok && i <= row; i++) {
+            sl_vec3 across = sl_vec3_lerp(lid->corners[1], lid->corners[2], (i + 0.5) / (row + 1));
+            ok = add_sounding(m, sl_vec3_lerp(lid->corners[0], across, (row + 0.5) / count),
+                              lid->piece);
+        }
+    }
+    return ok;
+}
+
+static void note_floor(void *context, uint32_t probe, double z) {
+    mending *m = context;
+    sounding at = m->soundings.items[probe];
+    m->patches.items[at.piece].is_in_the_way |= z <= at.z - SL_HEADROOM_M;
+}
+
+/// Drops each lid that has a floor under it, and each length of skirt that one passes through.
+static sl_status keep_passages_open(mending *m, sl_error *error) {
+    patch *patches = m->patches.items;
+    m->probes.places.count = 0;
+    double highest_z = -INFINITY;
+    bool ok = true;
+    for (size_t i = 0; ok && i < m->patches.count; i++) {
+        if (patches[i].is_wanted && !(patches[i].is_skirt && patches[i].piece == i)) {
+            ok = (patches[i].is_skirt ? sound_skirt : sound_lid)(m, &patches[i]);
+            highest_z = sl_max(highest_z, sl_triangle_bounds(patches[i].corners).max.z);
+        }
+    }
+    if (!ok || !sl_probes_index(&m->probes)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    while (sl_next_group(&m->passages, m->builder)) {
+        if (sl_builder_object(m->builder, m->passages.first).kind != SL_KIND_GROUND) {
+            SL_TRY(sl_load_floors(&m->passages, m->builder, highest_z - SL_HEADROOM_M, error));
+            sl_probes_cross(&m->probes, &m->passages.floors, note_floor, m);
+        }
+    }
+    for (size_t i = 0; i < m->patches.count; i++) {
+        patches[i].is_wanted &= !patches[patches[i].piece].is_in_the_way;
     }
     return SL_OK;
 }
@@ -171,6 +256,7 @@ static sl_status mend(mending *m, bool may_add, bool *serves, sl_error *error) {
     if (!may_add || !*serves || m->mesh.materials.count == 0) {
         return SL_OK;
     }
+    SL_TRY(keep_passages_open(m, error));
     uint32_t material = 0;
     SL_TRY(sl_builder_add_material(m->builder, CUT_COLOR, &material, error));
     if (!gather_patches(m, material)) {
@@ -198,6 +284,8 @@ sl_status sl_mend_ground(sl_builder *builder, sl_box bounds, bool may_add, bool 
     SL_RELEASE(&m.patches);
     sl_probes_release(&m.probes);
     SL_RELEASE(&m.probes_hit);
+    SL_RELEASE(&m.soundings);
+    sl_passage_finder_release(&m.passages);
     sl_mesh_release(&m.mesh);
     return status;
 }
