@@ -68,7 +68,7 @@ static void flush(test_draft *draft) {
     SL_RELEASE(&draft->materials);
 }
 
-static void begin_feature(test_draft *draft, const char *id, sl_kind kind) {
+void test_begin_feature(test_draft *draft, const char *id, sl_kind kind) {
     flush(draft);
     draft->id = id;
     draft->kind = kind;
@@ -84,6 +84,11 @@ static void add_triangle(test_draft *draft, unsigned faults, sl_vec3 a, sl_vec3 
                      "out of memory");
     }
     TEST_REQUIRE(SL_PUSH(&draft->materials, faults & TEST_GLASS ? GLASS : STONE), "out of memory");
+}
+
+void test_add_quad(test_draft *draft, const sl_vec3 *corners) {
+    add_triangle(draft, 0, corners[0], corners[1], corners[2]);
+    add_triangle(draft, 0, corners[0], corners[2], corners[3]);
 }
 
 static sl_vec3 place(const test_shape *shape, sl_vec2 point, double along) {
@@ -105,7 +110,7 @@ static void add_band(test_draft *draft, const test_shape *shape, sl_vec2 from, s
 
 void test_add_shape(test_draft *draft, test_shape shape) {
     if (shape.id) {
-        begin_feature(draft, shape.id, SL_KIND_BUILDING);
+        test_begin_feature(draft, shape.id, SL_KIND_BUILDING);
     }
     const profile *p = &PROFILES[shape.profile];
     for (int i = 0; i < p->count; i++) {
@@ -142,7 +147,7 @@ void test_add_shape(test_draft *draft, test_shape shape) {
 void test_add_ground(test_draft *draft, sl_box area, int steps,
                      double (*height)(const void *context, double x, double y),
                      const void *context) {
-    begin_feature(draft, "ground", SL_KIND_GROUND);
+    test_begin_feature(draft, "ground", SL_KIND_GROUND);
     sl_vec3 size = sl_box_size(area);
     for (int square = 0; square < steps * steps; square++) {
         sl_vec3 corners[4];
@@ -204,8 +209,10 @@ const char *test_write_scene(test_draft *draft, double smallest_gap_m) {
     static int written;
     const char *path = test_path(test_format("shapes-%d.sight", ++written));
     flush(draft);
-    TEST_OK(sl_builder_write(draft->builder, &(sl_scene_settings){.smallest_gap_m = smallest_gap_m},
-                             path, &error));
+    const sl_scene_settings settings = {.smallest_gap_m = smallest_gap_m,
+                                        .solver = draft->solver,
+                                        .cubic_cells = draft->solver == SL_SOLVER_SOUP};
+    TEST_OK(sl_builder_write(draft->builder, &settings, path, &error));
     sl_builder_destroy(draft->builder);
     *draft = (test_draft){0};
     return path;

@@ -37,6 +37,7 @@ typedef struct test_shape {
 /// A zeroed one is empty.
 typedef struct test_draft {
     sl_builder *builder;
+    sl_solver_kind solver;
     sl_kind kind;
     const char *id;
     SL_ARRAY(sl_vec3) vertices;
@@ -45,6 +46,10 @@ typedef struct test_draft {
 } test_draft;
 
 void test_add_shape(test_draft *draft, test_shape shape);
+
+/// For features that are made face by face.
+void test_begin_feature(test_draft *draft, const char *id, sl_kind kind);
+void test_add_quad(test_draft *draft, const sl_vec3 *corners);
 
 /// Adds a grid of `steps` squares a side over `area`. A square with a NaN corner is left out.
 void test_add_ground(test_draft *draft, sl_box area, int steps,
