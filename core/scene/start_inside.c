@@ -36,7 +36,7 @@ static bool slice(const sl_vec3 *corners, sl_vec3 eye, sl_vec2 ends[2]) {
         sl_vec3 from = sl_vec3_sub(corners[i], eye);
         sl_vec3 to = sl_vec3_sub(corners[(i + 1) % 3], eye);
         if ((from.z < 0) != (to.z < 0)) {
-            // With the rising edge's end second, the front is on the right.
+            // Seen from the front, the edge that rises is on the right. Its end goes second.
             ends[from.z < 0] = sl_vec3_xy(sl_vec3_lerp(from, to, from.z / (from.z - to.z)));
             count++;
         }
@@ -55,7 +55,7 @@ static void draw_wall(panorama *view, const sl_vec2 *headings, const sl_vec2 end
         double run_m = sl_vec2_cross(ends[0], along) / facing;
         if (run_m >= 0 && run_m < view->runs_m[i]) {
             view->runs_m[i] = run_m;
-            view->is_back[i] = facing < 0;
+            view->is_back[i] = facing > 0;
         }
     }
 }

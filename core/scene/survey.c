@@ -20,6 +20,8 @@ static const sl_vec2 OFF_GRID = {0.4142, 0.5772};
 /// The cosine of 35 degrees.
 static const double LEAST_FLOOR_UPWARD = 0.82;
 static const double HEADROOM_M = 1.9;
+static const double LEAST_FLOOR_RADIUS_M = 0.6;
+static const double MOST_UNEVEN_M = 0.3;
 static const double LEAST_COVERED_SHARE = 0.2;
 
 sl_vec2 sl_builder_middle(const sl_builder *builder, sl_box bounds) {
@@ -171,12 +173,18 @@ double sl_survey_line_top(const sl_survey *survey, size_t line) {
     return start[0] < start[1] ? survey->soundings.items[start[1] - 1].z : -INFINITY;
 }
 
-double sl_survey_top(const sl_survey *survey, sl_vec2 place) {
+static bool find_line(const sl_survey *survey, sl_vec2 place, size_t *line) {
     sl_vec2 steps = steps_to(survey, place);
     double column = round(steps.x);
     double row = round(steps.y);
     bool inside = column >= 0 && row >= 0 && column < survey->columns && row < survey->rows;
-    return inside ? sl_survey_line_top(survey, (size_t)(row * survey->columns + column)) : NAN;
+    *line = inside ? (size_t)(row * survey->columns + column) : 0;
+    return inside;
+}
+
+double sl_survey_top(const sl_survey *survey, sl_vec2 place) {
+    size_t line = 0;
+    return find_line(survey, place, &line) ? sl_survey_line_top(survey, line) : NAN;
 }
 
 bool sl_survey_foothold(const sl_survey *survey, size_t number, bool by_winding,
@@ -191,13 +199,39 @@ bool sl_survey_foothold(const sl_survey *survey, size_t number, bool by_winding,
     return fabsf(own->upward) >= LEAST_FLOOR_UPWARD && found->ceiling_z - own->z >= HEADROOM_M;
 }
 
+static bool has_floor_near(const sl_survey *survey, sl_vec2 place, double z) {
+    size_t line = 0;
+    if (!find_line(survey, place, &line)) {
+        return false;
+    }
+    for (size_t i = survey->starts.items[line]; i < survey->starts.items[line + 1]; i++) {
+        if (fabs(survey->soundings.items[i].z - z) <= MOST_UNEVEN_M) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/// A foothold with floor all round it, as the top of a beam or a ledge has not.
+static bool is_on_floor(const sl_survey *survey, size_t number, bool by_winding,
+                        sl_foothold *found) {
+    static const sl_vec2 SIDES[] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
+    bool is_on = sl_survey_foothold(survey, number, by_winding, found);
+    for (size_t i = 0; is_on && i < SL_LENGTH(SIDES); i++) {
+        sl_vec2 aside = sl_vec2_scale(SIDES[i], sl_max(LEAST_FLOOR_RADIUS_M, survey->step_m));
+        is_on =
+            has_floor_near(survey, sl_vec2_add(sl_vec3_xy(found->place), aside), found->place.z);
+    }
+    return is_on;
+}
+
 bool sl_survey_footholds(const sl_survey *survey, bool by_winding, size_t most,
                          sl_footholds *footholds) {
     double all_count = 0;
     double covered_count = 0;
     sl_foothold found;
     for (size_t i = 0; i < survey->soundings.count; i++) {
-        bool is_foothold = sl_survey_foothold(survey, i, by_winding, &found);
+        bool is_foothold = is_on_floor(survey, i, by_winding, &found);
         all_count += is_foothold;
         covered_count += is_foothold && isfinite(found.ceiling_z);
     }
@@ -207,7 +241,7 @@ bool sl_survey_footholds(const sl_survey *survey, bool by_winding, size_t most,
     sl_random random = {0};
     footholds->count = 0;
     for (size_t i = 0; i < survey->soundings.count; i++) {
-        if (!sl_survey_foothold(survey, i, by_winding, &found) ||
+        if (!is_on_floor(survey, i, by_winding, &found) ||
             (needs_cover && !isfinite(found.ceiling_z))) {
             continue;
         }

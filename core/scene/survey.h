@@ -52,8 +52,9 @@ double sl_survey_top(const sl_survey *survey, sl_vec2 place);
 bool sl_survey_foothold(const sl_survey *survey, size_t number, bool by_winding,
                         sl_foothold *found);
 
-/// Replaces `footholds` with up to `most`, spread evenly. Where many have a ceiling, those without
-/// are left out, as they are on the roof. Returns false when out of memory.
+/// Replaces `footholds` with up to `most` that have floor all round them, spread evenly. Where many
+/// have a ceiling, those without are left out, as they are on the roof. Returns false when out of
+/// memory.
 bool sl_survey_footholds(const sl_survey *survey, bool by_winding, size_t most,
                          sl_footholds *footholds);
 

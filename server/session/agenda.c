@@ -30,7 +30,7 @@ static bool move_up(sl_agenda *agenda, size_t place, sl_reached_cell reached) {
         from++;
     }
     sl_planned_cell fresh = {.cell = reached.cell,
-                             .claim = {.waiter = agenda->waiter, .slow = !reached.in_street}};
+                             .claim = {.waiter = agenda->waiter, .slow = !reached.is_usual}};
     if (from == agenda->cells.count && !SL_PUSH(&agenda->cells, fresh)) {
         return false;
     }

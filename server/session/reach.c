@@ -2,6 +2,9 @@
 // direction, so reach is a disc, drawn out ahead. Height is treated with more thrift, because sets
 // grow fast with it: a walker is taken to follow the ground or to go straight on, and nobody is
 // taken to dive under it, where a set may be the whole scene.
+//
+// Among cubes no ground says where the eye will go, and a disc of them is more than the workers can
+// keep up with. So the cells on its course come first, in a sleeve that widens toward the eye.
 #include "session/reach.h"
 
 #include "geometry/vector.h"
@@ -24,6 +27,13 @@ static const double STEP_M = 0.4;
 /// A metre of height counts as this many on the level.
 static const double CLIMB_COST = 2;
 static const double IMMINENT_S = 0.1;
+/// Among cubes, time off course counts this many times over. The horizon's margins still leave a
+/// round trip and a solve in which to follow a sharp turn.
+static const double SWERVE_COST = 2;
+
+enum {
+    COURSE_STEPS = 16
+};
 
 typedef struct search {
     const sl_scene *scene;
@@ -32,6 +42,7 @@ typedef struct search {
     double horizon_s;
     double speed;
     double headroom_m; ///< From the eye to the top of its cell.
+    bool among_cubes;
     bool walking;
     bool underground;
     sl_reached_cell *reached;
@@ -50,7 +61,10 @@ static double ground_below(const sl_scene *scene, sl_box bounds) {
     return ground.low <= ground.high ? sl_max(ground.low, floor_z) : floor_z;
 }
 
-static bool is_street(const sl_scene *scene, sl_box bounds) {
+static bool is_usual(const sl_scene *scene, sl_box bounds) {
+    if (scene->summary->cubic_cells) {
+        return sl_box_holds(sl_box_grow(scene->info.bounds, sl_box_size(bounds).x), bounds);
+    }
     double ground_z = ground_below(scene, bounds);
     return bounds.min.z <= ground_z && ground_z < bounds.max.z;
 }
@@ -126,6 +140,24 @@ static double lead_time_s(const search *s, sl_box bounds, bool on_ground) {
     return distance_m / (s->speed + FORWARD_BIAS * approach);
 }
 
+/// The soonest that the eye could be in a cube by going straight on for a while, and then swerving.
+static double swerving_time_s(const search *s, sl_box bounds) {
+    double soonest_s = INFINITY;
+    for (int step = 0; step <= COURSE_STEPS; step++) {
+        double straight_s = s->horizon_s * step / COURSE_STEPS;
+        sl_vec3 turn =
+            sl_vec3_add(s->motion->position, sl_vec3_scale(s->motion->velocity, straight_s));
+        sl_vec3 offset = sl_vec3_sub(nearest_inside(bounds, turn), turn);
+        double aside_m = sl_vec2_length(sl_vec3_xy(offset));
+        double aside_s = aside_m > 0 ? SWERVE_COST * aside_m / s->speed : 0;
+        double climb_s = offset.z != 0 ? SWERVE_COST * CLIMB_COST * fabs(offset.z) / s->speed : 0;
+        // However slow a walker is, a stair lifts the eye at once.
+        climb_s = fabs(offset.z) <= STEP_M ? sl_min(climb_s, s->horizon_s / 2) : climb_s;
+        soonest_s = sl_min(soonest_s, straight_s + aside_s + climb_s);
+    }
+    return soonest_s;
+}
+
 /// Keeps `reached` in order from `first` on. When it is full, the latest cell drops out.
 static void insert(search *s, size_t first, sl_reached_cell added) {
     for (size_t i = 0; i < s->count; i++) {
@@ -146,11 +178,12 @@ static void insert(search *s, size_t first, sl_reached_cell added) {
 }
 
 static void consider(search *s, size_t first, sl_cell cell, bool on_ground) {
-    double lead_s = lead_time_s(s, cell.bounds, on_ground);
+    double lead_s =
+        s->among_cubes ? swerving_time_s(s, cell.bounds) : lead_time_s(s, cell.bounds, on_ground);
     if (lead_s <= s->horizon_s) {
         insert(s, first,
                (sl_reached_cell){cell, lead_s, is_imminent(s->motion, cell.bounds),
-                                 is_street(s->scene, cell.bounds)});
+                                 is_usual(s->scene, cell.bounds)});
     }
 }
 
@@ -171,6 +204,10 @@ static void probe(search *s, size_t first, sl_vec3 point) {
     if (sl_cell_at(s->scene, s->options, point, &cell, NULL) != SL_OK) {
         return;
     }
+    if (s->among_cubes) {
+        consider(s, first, cell, false);
+        return;
+    }
     double ground_z = ground_below(s->scene, cell.bounds);
     bool buried = !s->underground && cell.bounds.max.z <= ground_z;
     bool in_air = cell.bounds.min.z > ground_z;
@@ -188,14 +225,15 @@ size_t sl_reach(const sl_scene *scene, const sl_region_options *options, const s
     if (sl_cell_at(scene, options, motion->position, &own, NULL) != SL_OK) {
         return 0;
     }
-    reached[0] = (sl_reached_cell){own, 0, true, is_street(scene, own.bounds)};
+    reached[0] = (sl_reached_cell){own, 0, true, is_usual(scene, own.bounds)};
     search s = {.scene = scene,
                 .options = options,
                 .motion = motion,
                 .horizon_s = horizon_s,
                 .speed = sl_max(sl_vec3_length(motion->velocity), motion->top_speed),
                 .headroom_m = own.bounds.max.z - motion->position.z,
-                .walking = reached[0].in_street,
+                .among_cubes = scene->summary->cubic_cells,
+                .walking = reached[0].is_usual,
                 .underground = own.bounds.max.z <= ground_below(scene, own.bounds),
                 .reached = reached,
                 .count = 1};

@@ -18,9 +18,9 @@ typedef struct sl_motion {
 
 typedef struct sl_reached_cell {
     sl_cell cell;
-    double lead_s;  ///< About how soon the eye could be there.
-    bool imminent;  ///< At its present velocity it will be, within a few frames.
-    bool in_street; ///< Not in the air or under the ground, where far more is seen.
+    double lead_s; ///< About how soon the eye could be there.
+    bool imminent; ///< At its present velocity it will be, within a few frames.
+    bool is_usual; ///< In a street, or a cube in the scene. Elsewhere far more is seen.
 } sl_reached_cell;
 
 /// How far ahead to prefetch for a client with this round trip, whose cells take this long.

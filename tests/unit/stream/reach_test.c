@@ -90,7 +90,7 @@ Test(reach, takes_in_the_cell_above_only_for_one_who_is_close_under_it_or_climbi
     cr_expect_lt(place_of(above), reached_count);
     reach((sl_vec3){eye.x, eye.y, above.z + 2}, (sl_vec3){0, 0, 0}, 14);
     cr_assert_lt(place_of(eye), reached_count);
-    cr_expect(reached[place_of(eye)].in_street && !reached[0].in_street);
+    cr_expect(reached[place_of(eye)].is_usual && !reached[0].is_usual);
 }
 
 static double ground_below(sl_box box) {

@@ -18,8 +18,8 @@ import skyVertex from "./shaders/sky.vert.glsl";
 import { Surfaces } from "./surfaces";
 
 const FIELD_OF_VIEW_DEGREES = 62;
-/** Closer than a body comes to a wall, even at the corner of a wide window. */
-const NEAR_M = 0.1;
+/** Closer than a body comes to a wall or a lintel, even at the corner of a wide window. */
+const NEAR_M = 0.05;
 /** Denser screens cost far more to fill, and look no better with multisampling on. */
 const MOST_PIXEL_RATIO = 2;
 

@@ -9,8 +9,11 @@ import type { Face, Surroundings } from "./surroundings";
 export const EYE_HEIGHT_M = 1.7;
 const RADIUS_M = 0.3;
 const STEP_HEIGHT_M = 0.5;
-/** How far below the eye each ball's centre is. The lowest clears a step. */
-const WALKING_BALLS_M = [0, 0.45, EYE_HEIGHT_M - STEP_HEIGHT_M - RADIUS_M];
+/**
+ * How far below the eye each ball's centre is. The highest passes under a door of 1.9 m, and the
+ * lowest clears a step.
+ */
+const WALKING_BALLS_M = [0.15, 0.5, EYE_HEIGHT_M - STEP_HEIGHT_M - RADIUS_M];
 const FLYING_BALLS_M = [0];
 /** Well under the radius, so that no stride carries a centre through a wall. */
 const LONGEST_STRIDE_M = RADIUS_M / 3;

@@ -7,6 +7,10 @@ import type { Surroundings } from "./surroundings";
 /** Brisker than life, which feels like a crawl on a screen. */
 const WALK_M_PER_S = { plain: 4, fast: 14 };
 const FLY_M_PER_S = { plain: 20, fast: 120 };
+/** Those are for streets. Small viewcells mean rooms, where they would be hard to steer at. */
+const ROOM_WALK_M_PER_S = { plain: 3, fast: 7 };
+const ROOM_FLY_M_PER_S = { plain: 6, fast: 20 };
+const WIDEST_ROOM_CELL_M = 4;
 /** Short of straight up, where a heading means nothing. */
 const STEEPEST_PITCH_DEGREES = 89;
 const KEY_TURN_DEGREES_PER_S = 100;
@@ -44,6 +48,8 @@ function direction(headingDegrees: number, pitchDegrees: number): Vector3 {
 
 /** The person in the scene: a body, and the way that it faces. */
 export class Visitor {
+  /** The width of the viewcell that the visitor was last known to be in. */
+  cellWidthM = Infinity;
   private readonly body: Body;
   private readonly velocity = new Vector3();
   private headingDegrees = 0;
@@ -63,7 +69,7 @@ export class Visitor {
       position: this.body.eye.clone(),
       velocity: this.velocity.clone(),
       look: direction(this.headingDegrees, this.pitchDegrees),
-      topSpeed: this.body.flying ? FLY_M_PER_S.plain : WALK_M_PER_S.fast,
+      topSpeed: this.body.flying ? this.speeds.plain : this.speeds.fast,
     };
   }
 
@@ -101,12 +107,17 @@ export class Visitor {
     return intent.turn !== 0 || wish.lengthSq() > 0 || this.velocity.lengthSq() > 0;
   }
 
+  private get speeds(): { plain: number; fast: number } {
+    const isInRoom = this.cellWidthM <= WIDEST_ROOM_CELL_M;
+    if (this.body.flying) return isInRoom ? ROOM_FLY_M_PER_S : FLY_M_PER_S;
+    return isInRoom ? ROOM_WALK_M_PER_S : WALK_M_PER_S;
+  }
+
   private wishedVelocity({ forward, right, up, fast }: Intent): Vector3 {
     const { flying } = this.body;
-    const speeds = flying ? FLY_M_PER_S : WALK_M_PER_S;
     return new Vector3(0, 0, flying ? up : 0)
       .addScaledVector(direction(this.headingDegrees, flying ? this.pitchDegrees : 0), forward)
       .addScaledVector(direction(this.headingDegrees + 90, 0), right)
-      .setLength(fast ? speeds.fast : speeds.plain);
+      .setLength(fast ? this.speeds.fast : this.speeds.plain);
   }
 }

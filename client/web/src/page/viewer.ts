@@ -132,6 +132,7 @@ export class Viewer {
   private advance(nowMs: number): void {
     const cell = this.client.holdings.cellAt(this.visitor.viewpoint.position);
     const isLoaded = cell !== undefined && cell.state !== "loading";
+    if (cell) this.visitor.cellWidthM = cell.bounds.max.x - cell.bounds.min.x;
     this.hasArrived ||= isLoaded;
     if (!this.hasArrived) return;
     const elapsedS = (nowMs - (this.movingAtMs ?? nowMs)) / 1000;

@@ -85,9 +85,10 @@ static bool add_quadrilateral(net *self, const size_t cubes[4], sl_u32s *indices
     return ok;
 }
 
-/// For the edge that leads from `point` along `axis`.
+/// For the edge that leads from `point` along `axis`. A joint faces back, so a level one is no
+/// floor.
 static bool cross_edge(net *self, size_t point, int axis) {
-    bool faces_back = self->distances[point] < 0;
+    bool faces_back = self->distances[point + self->strides[axis]] >= 0;
     size_t u = self->strides[(axis + 1 + faces_back) % 3];
     size_t v = self->strides[(axis + 2 - faces_back) % 3];
     const size_t cubes[] = {point - u - v, point - v, point, point - u};
@@ -154,8 +155,8 @@ static bool add_slabs(net *self, joint own) {
             height++;
         }
         size_t low = own.first + (at % side - 1) * own.u + (at / side - 1) * own.v;
-        const size_t cubes[] = {low, low + width * own.u, low + width * own.u + height * own.v,
-                                low + height * own.v};
+        const size_t cubes[] = {low, low + height * own.v, low + width * own.u + height * own.v,
+                                low + width * own.u};
         ok = width == 0 || add_quadrilateral(self, cubes, &self->surface->joints);
     }
     return ok;
