@@ -1,0 +1,316 @@
+// Laine's table 1, and how a bake's time grows with the scene. Times are the processor's.
+//   bench-bake [--solver soup|sampled] [--open PERCENT] [--side N] [--only table|growth]
+//              [--keep FOLDER]
+#include "base/clock.h"
+#include "cells/any_solver.h"
+#include "cli/command.h"
+#include "commands/scene_flags.h"
+#include "region/bake/multipass.h"
+#include "support/cities.h"
+#include "support/files.h"
+#include "support/process.h"
+#include "verify/check.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    CUBE_M = 128,
+    /// A tenth of the volume, and so of the tunnels.
+    SMALL_CUBE_M = 60,
+    /// Cells that are solved one by one do not depend on each other, so a sample gives their time.
+    SAMPLED_CELLS = 16,
+    CHECKING_RAYS = 100000,
+    POINTS_ON_A_FACE = 4,
+};
+
+typedef enum section {
+    BOTH,
+    TABLE,
+    GROWTH
+} section;
+
+typedef struct settings {
+    sl_solver_kind solver;
+    uint64_t open_percent; ///< Zero for all four, like the next.
+    uint64_t side;
+    const char *folder; ///< Where scenes are kept. NULL for the scratch folder.
+    section only;
+} settings;
+
+typedef enum method {
+    CELL_BY_CELL,
+    MULTIPASS,
+    METHODS
+} method;
+
+/// Means for a cell, a query or a frustum, once all is added up.
+typedef struct figures {
+    double in_octant[METHODS];
+    double in_frustum[METHODS];
+    double ms[METHODS];
+    double occluder_ms;
+    double sampled_set[METHODS];
+    size_t missed[METHODS];
+    double set;
+} figures;
+
+typedef struct trial {
+    const sl_scene *scene;
+    const sl_tracer *tracer;
+    sl_any_solver *solver;
+    sl_multipass multipass;
+    sl_directed directed;
+    sl_random random;
+    double frusta;
+    figures sum;
+} trial;
+
+static double cpu_ms(void) {
+    return sl_clock_ms(CLOCK_THREAD_CPUTIME_ID);
+}
+
+/// An object's bounds from `origin`, mirrored so that the octant's directions are all positive.
+static sl_box seen_from(const trial *t, uint32_t object, sl_box origin, unsigned octant) {
+    sl_box box = sl_scene_object_bounds(t->scene, object);
+    sl_box seen = {sl_vec3_sub(box.min, origin.max), sl_vec3_sub(box.max, origin.min)};
+    for (unsigned axis = 0; axis < 3; axis++) {
+        if (octant >> axis & 1) {
+            double low = sl_on_axis(seen.min, axis);
+            sl_set_on_axis(&seen.min, axis, -sl_on_axis(seen.max, axis));
+            sl_set_on_axis(&seen.max, axis, -low);
+        }
+    }
+    return seen;
+}
+
+static bool is_in_octant(sl_box seen) {
+    return seen.max.x >= 0 && seen.max.y >= 0 && seen.max.z >= 0;
+}
+
+static void count_in(const trial *t, uint32_t object, double *counts, double weight) {
+    const sl_marks *candidates = t->directed.query.candidates;
+    counts[CELL_BY_CELL] += weight;
+    counts[MULTIPASS] += !candidates || sl_is_marked(candidates, object) ? weight : 0;
+}
+
+/// What the solver is given. With no candidates, it has to think of all that lies in the octant.
+static void count_in_octant(trial *t, unsigned octant) {
+    for (uint32_t i = 0; i < sl_scene_get_info(t->scene)->object_count; i++) {
+        bool is_ahead = is_in_octant(seen_from(t, i, t->directed.query.bounds, octant));
+        count_in(t, i, t->sum.in_octant, is_ahead ? 1.0 / t->multipass.task_count : 0);
+    }
+}
+
+/// The paper draws a quarter of a hemicube, as three frusta, from points on each face between two
+/// cells. It counts what is left of that face's candidates after culling to one frustum.
+static void count_in_frusta(trial *t, unsigned octant, unsigned face) {
+    sl_box cell = t->directed.query.bounds;
+    sl_vec3 eye = cell.min;
+    for (unsigned axis = 0; axis < 3; axis++) {
+        sl_set_on_axis(
+            &eye, axis,
+            sl_random_between(&t->random, sl_on_axis(cell.min, axis), sl_on_axis(cell.max, axis)));
+    }
+    sl_set_on_axis(&eye, face / 2, sl_face_place(cell, face));
+    for (uint32_t i = 0; i < sl_scene_get_info(t->scene)->object_count; i++) {
+        sl_box seen = seen_from(t, i, (sl_box){eye, eye}, octant);
+        double nearest = sl_max(seen.min.x, sl_max(seen.min.y, seen.min.z));
+        for (unsigned axis = 0; axis < 3 && is_in_octant(seen); axis++) {
+            count_in(t, i, t->sum.in_frustum, sl_on_axis(seen.max, axis) >= nearest);
+        }
+    }
+    t->frusta += 3;
+}
+
+static void run_task(trial *t, uint32_t task) {
+    sl_multipass *multipass = &t->multipass;
+    sl_directed *directed = &t->directed;
+    double start = cpu_ms();
+    TEST_OK(sl_multipass_prepare(multipass, task, directed, &error));
+    TEST_OK(sl_any_solver_look(t->solver, t->scene, &directed->query, &directed->visible, &error));
+    TEST_OK(sl_multipass_pack(multipass, task, directed, &error));
+    sl_multipass_hand_in(multipass, task);
+    t->sum.ms[MULTIPASS] += (cpu_ms() - start) / multipass->cell_count;
+
+    unsigned octant = task / multipass->cell_count;
+    count_in_octant(t, octant);
+    for (unsigned axis = 0; axis < 3; axis++) {
+        unsigned face = sl_exit_face(octant, axis);
+        if (sl_is_covered(&multipass->neighbours, task % multipass->cell_count, face)) {
+            TEST_OK(sl_multipass_face_candidates(multipass, task, axis, directed, &error));
+            for (int i = 0; i < POINTS_ON_A_FACE; i++) {
+                count_in_frusta(t, octant, face);
+            }
+        }
+    }
+}
+
+static void check_set(trial *t, method by, uint32_t cell, double weight) {
+    sl_claim claim = sl_claim_of(t->directed.set, sl_scene_get_info(t->scene)->smallest_gap_m);
+    const sl_check_options options = {cell, CHECKING_RAYS, CHECKING_RAYS / 4};
+    sl_verdict verdict;
+    TEST_OK(sl_check_claim(t->tracer, &claim, &options, &verdict, &error));
+    t->sum.missed[by] += verdict.missed.count + verdict.occluder_faults;
+    t->sum.sampled_set[by] += (double)claim.object_count * weight;
+    SL_RELEASE(&verdict.missed);
+}
+
+static void compare_methods(trial *t, uint32_t cell, double weight) {
+    double start = cpu_ms();
+    TEST_OK(sl_multipass_unite(&t->multipass, cell, &t->directed, &error));
+    TEST_OK(sl_any_solver_add_occluders(t->solver, t->scene, t->directed.set, &error));
+    t->sum.occluder_ms += (cpu_ms() - start) * weight;
+    check_set(t, MULTIPASS, cell, weight);
+    start = cpu_ms();
+    TEST_OK(sl_any_solver_find_pvs(t->solver, t->scene, t->multipass.cells[cell].bounds,
+                                   t->directed.set, &error));
+    t->sum.ms[CELL_BY_CELL] += (cpu_ms() - start) * weight;
+    check_set(t, CELL_BY_CELL, cell, weight);
+}
+
+static figures measure(const sl_tracer *tracer, sl_any_solver *solver,
+                       const sl_region_options *region) {
+    trial t = {.scene = sl_tracer_scene(tracer), .tracer = tracer, .solver = solver, .random = {1}};
+    sl_cells cells = {0};
+    const sl_box cube = {{0, 0, 0}, {CUBE_M, CUBE_M, CUBE_M}};
+    TEST_OK(sl_list_cells(t.scene, region, cube, UINT16_MAX, &cells, &error));
+    uint32_t count = (uint32_t)cells.count;
+    TEST_OK(sl_multipass_begin(&t.multipass, t.scene, region->solver, cells.items, count, &error));
+    for (uint32_t task = 0; sl_multipass_take(&t.multipass, &task);) {
+        run_task(&t, task);
+    }
+    uint32_t samples = count / 4 < SAMPLED_CELLS ? count / 4 : SAMPLED_CELLS;
+    for (uint32_t i = 0; i < samples; i++) {
+        uint32_t stratum = count / samples;
+        compare_methods(&t, i * stratum + sl_random_below(&t.random, stratum), 1.0 / samples);
+    }
+    for (uint32_t cell = 0; cell < count; cell++) {
+        TEST_OK(sl_multipass_unite(&t.multipass, cell, &t.directed, &error));
+        size_t size = 0;
+        sl_pvs_objects(t.directed.set, &size);
+        t.sum.set += (double)size / count;
+    }
+    t.sum.in_frustum[CELL_BY_CELL] /= t.frusta;
+    t.sum.in_frustum[MULTIPASS] /= t.frusta;
+    sl_multipass_release(&t.multipass);
+    sl_directed_release(&t.directed);
+    SL_RELEASE(&cells);
+    return t.sum;
+}
+
+static const char *generate(const settings *s, uint64_t open_percent, int size_m) {
+    const char *name = test_format("tunnels-%d-%d.sight", (int)open_percent, size_m);
+    const char *path = s->folder ? test_format("%s/%s", s->folder, name) : test_path(name);
+    if (access(path, F_OK) != 0) {
+        test_result result =
+            TEST_RUN(TEST_SIGHTLINE, "generate", "tunnels", "-o", path, "--open",
+                     test_format("%d", (int)open_percent), "--size", test_format("%d", size_m));
+        TEST_REQUIRE(result.status == 0, "%s", result.err);
+    }
+    return path;
+}
+
+static void print_fall(const double *counts, double percent) {
+    printf(" %.2f | %.2f | %.1f |", counts[CELL_BY_CELL] * percent, counts[MULTIPASS] * percent,
+           counts[CELL_BY_CELL] / counts[MULTIPASS]);
+}
+
+/// Returns how many objects the multipass sets lack.
+static size_t print_rows(const settings *s, uint64_t open_percent) {
+    sl_scene *scene = test_open_scene(generate(s, open_percent, CUBE_M));
+    sl_tracer *tracer = NULL;
+    sl_any_solver *solver = NULL;
+    sl_region_options region = SL_REGION_OPTIONS_INIT;
+    region.solver = s->solver;
+    TEST_OK(sl_scene_check(scene, &error));
+    TEST_OK(sl_tracer_create(scene, true, &tracer, &error));
+    TEST_OK(sl_any_solver_create(&region, NULL, &solver, &error));
+    double percent = 100.0 / sl_scene_get_info(scene)->object_count;
+    size_t missed = 0;
+    for (uint64_t side = s->side ? s->side : 2; side <= (s->side ? s->side : 8); side *= 2) {
+        region.cell_size_m = (double)CUBE_M / (double)side;
+        figures f = measure(tracer, solver, &region);
+        double seconds = (double)(side * side * side) / 1000;
+        printf("| %d%% | %d | %.2f |", (int)open_percent, (int)side, f.set * percent);
+        print_fall(f.in_frustum, percent);
+        print_fall(f.in_octant, percent);
+        printf(" %.1f | %.1f + %.1f | %.2f | %zu, %zu |\n", f.ms[CELL_BY_CELL] * seconds,
+               f.ms[MULTIPASS] * seconds, f.occluder_ms * seconds,
+               f.sampled_set[MULTIPASS] / f.sampled_set[CELL_BY_CELL], f.missed[CELL_BY_CELL],
+               f.missed[MULTIPASS]);
+        fflush(stdout);
+        missed += f.missed[MULTIPASS];
+    }
+    sl_any_solver_destroy(solver);
+    sl_tracer_destroy(tracer);
+    sl_scene_close(scene);
+    return missed;
+}
+
+static size_t print_table(const settings *s) {
+    printf(
+        "| Open | Cells a side | Set, %% | In a frustum, %%: cell by cell | Multipass | Fall | "
+        "In an octant, %%: cell by cell | Multipass | Fall | Seconds: cell by cell | Multipass + "
+        "occluders | Set / cell by cell | Missed by each |\n"
+        "|---|---|---|---|---|---|---|---|---|---|---|---|---|\n");
+    size_t missed = 0;
+    for (uint64_t open = 10; open <= 100 && !s->open_percent; open += 30) {
+        missed += print_rows(s, open);
+    }
+    return s->open_percent ? print_rows(s, s->open_percent) : missed;
+}
+
+/// Times the whole command, from opening the scene to closing the file.
+static double print_bake(const settings *s, int size_m) {
+    const char *path = generate(s, s->open_percent ? s->open_percent : 10, size_m);
+    double cell_m = (double)CUBE_M / (double)(s->side ? s->side : 8);
+    test_result result = TEST_RUN(
+        TEST_SIGHTLINE, "bake", path, "--json", "-o", test_path("tunnels.bake"), "--threads", "1",
+        "--solver", sl_solver_kind_name(s->solver), "--cell-size", test_format("%.17g", cell_m),
+        "--region", test_format("0,0,0,%d,%d,%d", size_m, size_m, size_m));
+    TEST_REQUIRE(result.status == 0, "%s", result.err);
+    double cells = strtod(strchr(result.out, ':') + 1, NULL);
+    sl_scene *scene = test_open_scene(path);
+    printf("| %d m | %u | %.0f | %.1f | %ld |\n", size_m, sl_scene_get_info(scene)->object_count,
+           cells, 1000 * result.cpu_s / cells, result.peak_memory_kb / 1024);
+    sl_scene_close(scene);
+    return result.cpu_s / cells;
+}
+
+static void print_growth(const settings *s) {
+    printf("\n| Cube | Objects | Cells | ms a cell | MiB |\n|---|---|---|---|---|\n");
+    double small = print_bake(s, SMALL_CUBE_M);
+    printf("\nA cell of the larger takes %.2f times as long.\n", print_bake(s, CUBE_M) / small);
+}
+
+static int run(sl_invocation *invocation) {
+    settings s = {.solver = SL_SOLVER_SOUP};
+    const sl_flag flags[] = {
+        sl_solver_flag(&s.solver),
+        {"open", SL_FLAG_COUNT, &s.open_percent, "PERCENT", "Only this share of open tunnels", 1,
+         100, 0},
+        {"side", SL_FLAG_COUNT, &s.side, "N", "Only this many cells a side", 2, 32, 0},
+        {"keep", SL_FLAG_TEXT, &s.folder, "FOLDER", "Keep the scenes here, and use them again", 0,
+         0, 0},
+        {"only", SL_FLAG_CHOICE, &s.only, "table|growth", "Only one of the two parts", 0, 0, 0},
+    };
+    if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
+        return invocation->exit_status;
+    }
+    if (s.solver == SL_SOLVER_CITY) {
+        return sl_cli_usage_error(invocation,
+                                  "nothing in the tunnels occludes for the city solver");
+    }
+    size_t missed = s.only == GROWTH ? 0 : print_table(&s);
+    if (s.only != TABLE) {
+        print_growth(&s);
+    }
+    return missed > 0 && s.solver != SL_SOLVER_SAMPLED ? SL_EXIT_FAILURE : SL_EXIT_OK;
+}
+
+int main(int argc, char **argv) {
+    const sl_command command = {"bake", "", "Measure multipass against cell by cell", 0, 0, run};
+    return run(&(sl_invocation){"bench", &command, argv + 1, argc - 1, SL_EXIT_USAGE});
+}
