@@ -4,6 +4,7 @@
 #include "session/reach.h"
 #include "streaming/scenes.h"
 #include "streaming/streets.h"
+#include "support/shapes.h"
 
 #include <criterion/criterion.h>
 
@@ -130,4 +131,44 @@ Test(reach, is_bounded_at_any_speed_and_place) {
     cr_expect_geq(reached_count, 1);
     reach((sl_vec3){NAN, 0, 0}, (sl_vec3){0, 0, 0}, 14);
     cr_expect_eq(reached_count, 0);
+}
+
+static void set_up_hall(void) {
+    test_draft draft = {.solver = SL_SOLVER_SOUP};
+    test_add_shape(
+        &draft,
+        (test_shape){.id = "hall", .box = {{0, 0, 0}, {24, 16, 12}}, .faults = TEST_FLIPPED});
+    scene = test_open_scene(test_write_scene(&draft, 0.05));
+}
+
+TestSuite(reach_among_cubes, .init = set_up_hall, .fini = tear_down);
+
+Test(reach_among_cubes, follows_a_course_up_or_down_stairs_before_all_else) {
+    const sl_vec3 eye = {5, 7, 5.2};
+    for (int climb = -4; climb <= 4; climb++) {
+        sl_vec3 velocity = {6, 1, climb};
+        reach(eye, velocity, 7);
+        for (int step = 0; step < 20; step++) {
+            size_t place = place_of(sl_vec3_add(eye, sl_vec3_scale(velocity, step / 20.0)));
+            cr_assert(place < reached_count && reached[place].is_usual);
+            cr_assert_leq(reached[place].lead_s, step / 20.0 + 0.15);
+        }
+        cr_assert_lt(place_of(sl_vec3_add(eye, sl_vec3_scale(velocity, 0.4))),
+                     place_of((sl_vec3){5, 3.9, 5.2}));
+        cr_assert_lt(reached_count, 60);
+    }
+}
+
+Test(reach_among_cubes, covers_a_turn_or_a_stair_but_not_the_next_storey) {
+    const sl_vec3 corner = cell_at((sl_vec3){11, 7, 5}).bounds.max;
+    const sl_vec3 eye = sl_vec3_add(corner, (sl_vec3){-1, -1, -0.3});
+    reach(eye, (sl_vec3){0, 0, 0}, 7);
+    for (int turn = 0; turn < 16; turn++) {
+        sl_vec3 step = {3 * cos(turn * M_PI / 8), 3 * sin(turn * M_PI / 8), 0};
+        cr_assert_lt(place_of(sl_vec3_add(eye, step)), reached_count);
+    }
+    cr_assert_eq(place_of(sl_vec3_add(eye, (sl_vec3){0, 0, 3})), reached_count);
+    reach(eye, (sl_vec3){0, 0, 0}, 0.5);
+    cr_assert_eq(reached_count, 2);
+    cr_assert_eq(place_of(sl_vec3_add(eye, (sl_vec3){0, 0, 0.35})), 1);
 }
