@@ -8,25 +8,43 @@
 
 /// A moved eye keeps this far from surfaces, beyond rounding.
 static const double CLEARANCE_M = 0.005;
+static const double FACE_MARGIN_M = 0.001;
+/// Eyes are drawn from this share of the cell's size beyond each face.
+static const double OVERSHOOT = 0.25;
 
 enum {
-    WANTED_EYES = 256,
+    WANTED_EYES = 1024,
     /// Enough to find the open corner of a cell that is almost all solid.
     MOST_EYE_TRIES = 16384,
     LEADS_COMPARED = 4,
 };
 
-static sl_vec3 clamp_to(sl_box box, sl_vec3 point) {
-    return (sl_vec3){sl_clamp(point.x, box.min.x, box.max.x),
-                     sl_clamp(point.y, box.min.y, box.max.y),
-                     sl_clamp(point.z, box.min.z, box.max.z)};
+/// The nearest eye to `point`. One on the cell's face would be in any wall or floor that lies
+/// there, so it keeps just inside.
+static sl_vec3 clamp_to_cell(const sl_search *search, sl_vec3 point) {
+    sl_vec3 size = sl_box_size(search->query.bounds);
+    double margin_m = sl_min(FACE_MARGIN_M, sl_min(size.x, sl_min(size.y, size.z)) / 2);
+    sl_box box = sl_box_grow(search->query.bounds, -margin_m);
+    return sl_round_to_floats((sl_vec3){sl_clamp(point.x, box.min.x, box.max.x),
+                                        sl_clamp(point.y, box.min.y, box.max.y),
+                                        sl_clamp(point.z, box.min.z, box.max.z)});
 }
 
-static void draw_eyes(sl_search *search, sl_eye_rule rule) {
-    for (int i = 0; search->ok && i < MOST_EYE_TRIES && search->eyes.count < WANTED_EYES; i++) {
-        sl_vec3 eye = sl_draw_point(search->query.bounds, &search->random);
-        if (sl_eye_counts(search->tracer, rule, eye, &search->ok)) {
-            search->ok &= SL_PUSH(&search->eyes, eye);
+/// A corner of the cell that a wall cuts off may see quite other things than the rest, however
+/// small it is. Drawing from a larger box gathers eyes on faces, edges and corners.
+static sl_vec3 draw_eye(sl_search *search) {
+    sl_box cell = search->query.bounds;
+    sl_box larger = {sl_vec3_lerp(cell.min, cell.max, -OVERSHOOT),
+                     sl_vec3_lerp(cell.min, cell.max, 1 + OVERSHOOT)};
+    return clamp_to_cell(search, sl_draw_point(larger, &search->random));
+}
+
+static void list_open_eyes(sl_search *search) {
+    for (int i = 0; search->ok && i < MOST_EYE_TRIES && search->open_eyes.count < WANTED_EYES;
+         i++) {
+        sl_vec3 eye = draw_eye(search);
+        if (sl_eye_counts(search->tracer, SL_EYES_IN_THE_OPEN, eye, &search->ok)) {
+            search->ok &= SL_PUSH(&search->open_eyes, eye);
         }
     }
 }
@@ -54,19 +72,17 @@ void sl_search_begin(sl_search *search, const sl_tracer *tracer, const sl_query 
         XXH3_64bits_withSeed(&query->bounds, sizeof query->bounds, query->octants);
     search->rays = 0;
     search->finds = 0;
-    search->eyes.count = 0;
+    search->open_eyes.count = 0;
     search->candidates.count = 0;
     search->ok = clear_leads(search) &&
                  (!query->candidates || sl_marks_list(query->candidates, &search->candidates));
-    draw_eyes(search, SL_EYES_OF_SCENE);
-    if (search->eyes.count == 0) {
-        // The cell is wholly inside a solid or under the ground, and still gets an answer.
-        draw_eyes(search, SL_EYES_ANYWHERE);
+    if (sl_eye_rule_for(tracer, SL_EYES_OF_SCENE) == SL_EYES_IN_THE_OPEN) {
+        list_open_eyes(search);
     }
 }
 
 void sl_search_release(sl_search *search) {
-    SL_RELEASE(&search->eyes);
+    SL_RELEASE(&search->open_eyes);
     SL_RELEASE(&search->candidates);
     SL_RELEASE(&search->leads);
     SL_RELEASE(&search->lead_numbers);
@@ -111,19 +127,16 @@ sl_hit sl_search_cast(sl_search *search, sl_ray ray, double pivot_m) {
 }
 
 sl_vec3 sl_search_move_eye(sl_search *search, sl_vec3 eye, sl_vec3 goal) {
-    sl_box bounds = search->query.bounds;
-    // An eye on the cell's face would be in any wall or floor that lies there, and see both sides.
-    sl_vec3 size = sl_box_size(bounds);
-    double margin_m = sl_min(CLEARANCE_M, sl_min(size.x, sl_min(size.y, size.z)) / 2);
-    sl_vec3 step = sl_vec3_sub(clamp_to(sl_box_grow(bounds, -margin_m), goal), eye);
+    sl_vec3 step = sl_vec3_sub(clamp_to_cell(search, goal), eye);
     sl_ray path = {eye, sl_unit(step)};
-    double length_m = sl_vec3_length(step);
-    double room_m = sl_room_along(search->tracer, path, length_m, CLEARANCE_M);
+    double room_m = sl_room_along(search->tracer, path, sl_vec3_length(step), CLEARANCE_M);
     return sl_round_to_floats(sl_point_along(path, room_m));
 }
 
 sl_vec3 sl_search_any_eye(sl_search *search) {
-    return search->eyes.items[sl_random_below(&search->random, (uint32_t)search->eyes.count)];
+    const sl_points *open = &search->open_eyes;
+    return open->count > 0 ? open->items[sl_random_below(&search->random, (uint32_t)open->count)]
+                           : draw_eye(search);
 }
 
 sl_lead sl_search_pick_lead(sl_search *search) {

@@ -22,7 +22,9 @@ typedef struct sl_search {
     double smallest_gap_m;
     sl_marks *visible;
     sl_random random;
-    sl_points eyes;
+    /// In a city, eyes that are in the open. If there are none, as in a cell that is all solid or
+    /// in any other scene, every eye counts.
+    sl_points open_eyes;
     sl_u32s candidates; ///< The query's, if it has any.
     SL_ARRAY(sl_lead) leads;
     sl_u32s lead_numbers; ///< For each object, one more than the number of its lead, or zero.

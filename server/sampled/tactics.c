@@ -15,7 +15,7 @@ static const sl_vec3 UP = {0, 0, 1};
 enum {
     BISECTIONS = 6,
     SWINGS = 4,
-    CORNERS_COMPARED = 6,
+    TRIANGLES_COMPARED = 2,
     TRIES_FOR_A_TARGET = 8,
     LOG2_NEIGHBOURHOOD = 8,
 };
@@ -124,13 +124,18 @@ static void skim(sl_search *search) {
 static sl_vec3 draw_target(sl_search *search, uint32_t object, sl_vec3 side) {
     uint32_t count = sl_scene_object_triangle_count(sl_tracer_scene(search->tracer), object);
     sl_vec3 best = {0};
-    for (int i = 0; i < CORNERS_COMPARED; i++) {
+    double inset = draw_scale(search, LOG2_INSET);
+    double farthest = -INFINITY;
+    for (int i = 0; i < TRIANGLES_COMPARED; i++) {
         sl_vec3 corners[3];
         sl_tracer_triangle(search->tracer, object, sl_random_below(&search->random, count),
                            corners);
-        sl_vec3 point = sl_vec3_lerp(corners[i % 3], sl_triangle_middle(corners),
-                                     draw_scale(search, LOG2_INSET));
-        best = i == 0 || sl_vec3_dot(point, side) > sl_vec3_dot(best, side) ? point : best;
+        for (int c = 0; c < 3; c++) {
+            if (sl_vec3_dot(corners[c], side) > farthest) {
+                farthest = sl_vec3_dot(corners[c], side);
+                best = sl_vec3_lerp(corners[c], sl_triangle_middle(corners), inset);
+            }
+        }
     }
     return best;
 }

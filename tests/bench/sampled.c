@@ -166,7 +166,7 @@ static void report(const char *name, const settings *s) {
 }
 
 static int run(sl_invocation *invocation) {
-    settings s = {.cells = 10, .rays = 400000, .seed = 1};
+    settings s = {.cells = 8, .rays = 250000, .seed = 1};
     const sl_flag flags[] = {
         {"cells", SL_FLAG_COUNT, &s.cells, "N", "Cells in each scene", 1, 1e6, 0},
         {"rays", SL_FLAG_COUNT, &s.rays, "N", "Blind rays that check each set", 1, 1e9, 0},

@@ -56,6 +56,13 @@ Test(sampled, finds_a_tiny_object_through_a_door_or_a_slit_but_not_through_a_cra
     }
 }
 
+Test(sampled, looks_from_a_sliver_of_the_cell_that_is_beyond_a_wall) {
+    test_stage stage = open_hall(0, false);
+    const sl_query query = {.bounds = {{-1, -9, 0}, {1, 0.303, 2}}, .octants = SL_ALL_OCTANTS};
+    cr_expect(finds(stage.scene, query, "aside") && finds(stage.scene, query, "behind"));
+    test_stage_close(&stage);
+}
+
 Test(sampled, finds_glass_and_what_is_behind_it) {
     test_stage stage = open_hall(1, true);
     const sl_query query = {.bounds = CELL, .octants = SL_ALL_OCTANTS};
