@@ -13,7 +13,7 @@
 #include <zstd.h>
 
 enum {
-    /// Higher levels take several times as long, and save a hundredth.
+    /// Middling: one thread packs the blocks of all the workers.
     ZSTD_LEVEL = 9,
     /// Room for a word and a run for each of a hundred million objects.
     MOST_PLAIN_BYTES = 1 << 30,

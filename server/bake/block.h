@@ -7,7 +7,7 @@
 #include <sightline/region.h>
 
 enum {
-    /// Twice as many would save a twentieth more, and a cell would take twice as long to load.
+    /// Half as many take a twentieth more room. A cell is loaded by decompressing them all.
     SL_BLOCK_CELLS = 32
 };
 

@@ -200,13 +200,15 @@ static figures measure(const sl_tracer *tracer, sl_any_solver *solver,
     return t.sum;
 }
 
-static const char *generate(const settings *s, uint64_t open_percent, int size_m) {
-    const char *name = test_format("tunnels-%d-%d.sight", (int)open_percent, size_m);
+/// The soup solver's tiles are made to suit the cells, so each size of cell has its own file.
+static const char *generate(const settings *s, uint64_t open_percent, int size_m, uint64_t side) {
+    const char *open = test_format("%d", (int)open_percent);
+    const char *name = test_format("tunnels-%s-%d-%d.sight", open, size_m, (int)side);
     const char *path = s->folder ? test_format("%s/%s", s->folder, name) : test_path(name);
     if (access(path, F_OK) != 0) {
-        test_result result =
-            TEST_RUN(TEST_SIGHTLINE, "generate", "tunnels", "-o", path, "--open",
-                     test_format("%d", (int)open_percent), "--size", test_format("%d", size_m));
+        test_result result = TEST_RUN(TEST_SIGHTLINE, "generate", "tunnels", "-o", path, "--open",
+                                      open, "--size", test_format("%d", size_m), "--cell-size",
+                                      test_format("%.17g", (double)CUBE_M / (double)side));
         TEST_REQUIRE(result.status == 0, "%s", result.err);
     }
     return path;
@@ -218,8 +220,8 @@ static void print_fall(const double *counts, double percent) {
 }
 
 /// Returns how many objects the multipass sets lack.
-static size_t print_rows(const settings *s, uint64_t open_percent) {
-    sl_scene *scene = test_open_scene(generate(s, open_percent, CUBE_M));
+static size_t print_row(const settings *s, uint64_t open_percent, uint64_t side) {
+    sl_scene *scene = test_open_scene(generate(s, open_percent, CUBE_M, side));
     sl_tracer *tracer = NULL;
     sl_any_solver *solver = NULL;
     sl_region_options region = SL_REGION_OPTIONS_INIT;
@@ -227,25 +229,31 @@ static size_t print_rows(const settings *s, uint64_t open_percent) {
     TEST_OK(sl_scene_check(scene, &error));
     TEST_OK(sl_tracer_create(scene, true, &tracer, &error));
     TEST_OK(sl_any_solver_create(&region, NULL, &solver, &error));
+    figures f = measure(tracer, solver, &region);
     double percent = 100.0 / sl_scene_get_info(scene)->object_count;
-    size_t missed = 0;
-    for (uint64_t side = s->side ? s->side : 2; side <= (s->side ? s->side : 8); side *= 2) {
-        region.cell_size_m = (double)CUBE_M / (double)side;
-        figures f = measure(tracer, solver, &region);
-        double seconds = (double)(side * side * side) / 1000;
-        printf("| %d%% | %d | %.2f |", (int)open_percent, (int)side, f.set * percent);
-        print_fall(f.in_frustum, percent);
-        print_fall(f.in_octant, percent);
-        printf(" %.1f | %.1f + %.1f | %.2f | %zu, %zu |\n", f.ms[CELL_BY_CELL] * seconds,
-               f.ms[MULTIPASS] * seconds, f.occluder_ms * seconds,
-               f.sampled_set[MULTIPASS] / f.sampled_set[CELL_BY_CELL], f.missed[CELL_BY_CELL],
-               f.missed[MULTIPASS]);
-        fflush(stdout);
-        missed += f.missed[MULTIPASS];
-    }
+    double seconds = (double)(side * side * side) / 1000;
+    printf("| %d%% | %d | %.2f |", (int)open_percent, (int)side, f.set * percent);
+    print_fall(f.in_frustum, percent);
+    print_fall(f.in_octant, percent);
+    printf(" %.1f | %.1f + %.1f | %.2f | %zu, %zu |\n", f.ms[CELL_BY_CELL] * seconds,
+           f.ms[MULTIPASS] * seconds, f.occluder_ms * seconds,
+           f.sampled_set[MULTIPASS] / f.sampled_set[CELL_BY_CELL], f.missed[CELL_BY_CELL],
+           f.missed[MULTIPASS]);
+    fflush(stdout);
     sl_any_solver_destroy(solver);
     sl_tracer_destroy(tracer);
     sl_scene_close(scene);
+    return f.missed[MULTIPASS];
+}
+
+static size_t print_rows(const settings *s, uint64_t open_percent) {
+    if (s->side) {
+        return print_row(s, open_percent, s->side);
+    }
+    size_t missed = 0;
+    for (uint64_t side = 2; side <= 8; side *= 2) {
+        missed += print_row(s, open_percent, side);
+    }
     return missed;
 }
 
@@ -255,21 +263,24 @@ static size_t print_table(const settings *s) {
         "In an octant, %%: cell by cell | Multipass | Fall | Seconds: cell by cell | Multipass + "
         "occluders | Set / cell by cell | Missed by each |\n"
         "|---|---|---|---|---|---|---|---|---|---|---|---|---|\n");
+    if (s->open_percent) {
+        return print_rows(s, s->open_percent);
+    }
     size_t missed = 0;
-    for (uint64_t open = 10; open <= 100 && !s->open_percent; open += 30) {
+    for (uint64_t open = 10; open <= 100; open += 30) {
         missed += print_rows(s, open);
     }
-    return s->open_percent ? print_rows(s, s->open_percent) : missed;
+    return missed;
 }
 
 /// Times the whole command, from opening the scene to closing the file.
 static double print_bake(const settings *s, int size_m) {
-    const char *path = generate(s, s->open_percent ? s->open_percent : 10, size_m);
-    double cell_m = (double)CUBE_M / (double)(s->side ? s->side : 8);
-    test_result result = TEST_RUN(
-        TEST_SIGHTLINE, "bake", path, "--json", "-o", test_path("tunnels.bake"), "--threads", "1",
-        "--solver", sl_solver_kind_name(s->solver), "--cell-size", test_format("%.17g", cell_m),
-        "--region", test_format("0,0,0,%d,%d,%d", size_m, size_m, size_m));
+    const char *path =
+        generate(s, s->open_percent ? s->open_percent : 10, size_m, s->side ? s->side : 8);
+    test_result result =
+        TEST_RUN(TEST_SIGHTLINE, "bake", path, "--json", "-o", test_path("tunnels.bake"),
+                 "--threads", "1", "--solver", sl_solver_kind_name(s->solver), "--region",
+                 test_format("0,0,0,%d,%d,%d", size_m, size_m, size_m));
     TEST_REQUIRE(result.status == 0, "%s", result.err);
     double cells = strtod(strchr(result.out, ':') + 1, NULL);
     sl_scene *scene = test_open_scene(path);
