@@ -85,18 +85,15 @@ static sl_status outcome_of(const bake_job *job, sl_error *error) {
     return job->status == SL_OK ? SL_OK : SL_FAIL(error, job->status, "%s", job->error.message);
 }
 
-static sl_status answer_task(bake_job *own, sl_any_solver *solver, sl_error *error) {
-    const sl_multipass *multipass = &own->baker->multipass;
-    sl_directed *directed = &own->directed;
-    SL_TRY(sl_multipass_prepare(multipass, own->number, directed, error));
-    SL_TRY(
-        sl_any_solver_look(solver, multipass->scene, &directed->query, &directed->visible, error));
-    return sl_multipass_pack(multipass, own->number, directed, error);
+static sl_status look(void *solver, const sl_scene *scene, const sl_query *query, sl_marks *visible,
+                      sl_error *error) {
+    return sl_any_solver_look(solver, scene, query, visible, error);
 }
 
 static void run_task(sl_job *job, sl_any_solver *solver) {
     bake_job *own = (bake_job *)job;
-    own->status = answer_task(own, solver, &own->error);
+    own->status = sl_multipass_answer(&own->baker->multipass, own->number,
+                                      (sl_looker){look, solver}, &own->directed, &own->error);
 }
 
 static sl_status find_directed_sets(baker *self, sl_error *error) {

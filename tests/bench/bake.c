@@ -63,7 +63,7 @@ typedef struct trial {
     sl_multipass multipass;
     sl_directed directed;
     sl_random random;
-    double frusta;
+    double queries;
     figures sum;
 } trial;
 
@@ -89,61 +89,63 @@ static bool is_in_octant(sl_box seen) {
     return seen.max.x >= 0 && seen.max.y >= 0 && seen.max.z >= 0;
 }
 
-static void count_in(const trial *t, uint32_t object, double *counts, double weight) {
-    const sl_marks *candidates = t->directed.query.candidates;
-    counts[CELL_BY_CELL] += weight;
-    counts[MULTIPASS] += !candidates || sl_is_marked(candidates, object) ? weight : 0;
-}
-
-/// What the solver is given. With no candidates, it has to think of all that lies in the octant.
-static void count_in_octant(trial *t, unsigned octant) {
-    for (uint32_t i = 0; i < sl_scene_get_info(t->scene)->object_count; i++) {
-        bool is_ahead = is_in_octant(seen_from(t, i, t->directed.query.bounds, octant));
-        count_in(t, i, t->sum.in_octant, is_ahead ? 1.0 / t->multipass.task_count : 0);
-    }
+static void count_in(const sl_query *query, uint32_t object, double *counts) {
+    counts[CELL_BY_CELL]++;
+    counts[MULTIPASS] += !query->candidates || sl_is_marked(query->candidates, object);
 }
 
 /// The paper draws a quarter of a hemicube, as three frusta, from points on each face between two
 /// cells. It counts what is left of that face's candidates after culling to one frustum.
-static void count_in_frusta(trial *t, unsigned octant, unsigned face) {
-    sl_box cell = t->directed.query.bounds;
-    sl_vec3 eye = cell.min;
+static void count_in_frusta(trial *t, const sl_query *query, unsigned octant) {
+    sl_box face = query->bounds;
+    sl_vec3 eye = face.min;
     for (unsigned axis = 0; axis < 3; axis++) {
         sl_set_on_axis(
             &eye, axis,
-            sl_random_between(&t->random, sl_on_axis(cell.min, axis), sl_on_axis(cell.max, axis)));
+            sl_random_between(&t->random, sl_on_axis(face.min, axis), sl_on_axis(face.max, axis)));
     }
-    sl_set_on_axis(&eye, face / 2, sl_face_place(cell, face));
     for (uint32_t i = 0; i < sl_scene_get_info(t->scene)->object_count; i++) {
         sl_box seen = seen_from(t, i, (sl_box){eye, eye}, octant);
         double nearest = sl_max(seen.min.x, sl_max(seen.min.y, seen.min.z));
         for (unsigned axis = 0; axis < 3 && is_in_octant(seen); axis++) {
-            count_in(t, i, t->sum.in_frustum, sl_on_axis(seen.max, axis) >= nearest);
-        }
-    }
-    t->frusta += 3;
-}
-
-static void run_task(trial *t, uint32_t task) {
-    sl_multipass *multipass = &t->multipass;
-    sl_directed *directed = &t->directed;
-    double start = cpu_ms();
-    TEST_OK(sl_multipass_prepare(multipass, task, directed, &error));
-    TEST_OK(sl_any_solver_look(t->solver, t->scene, &directed->query, &directed->visible, &error));
-    TEST_OK(sl_multipass_pack(multipass, task, directed, &error));
-    sl_multipass_hand_in(multipass, task);
-    t->sum.ms[MULTIPASS] += (cpu_ms() - start) / multipass->cell_count;
-
-    unsigned octant = task / multipass->cell_count;
-    count_in_octant(t, octant);
-    for (unsigned axis = 0; axis < 3; axis++) {
-        unsigned face = sl_exit_face(octant, axis);
-        if (sl_is_covered(&multipass->neighbours, task % multipass->cell_count, face)) {
-            TEST_OK(sl_multipass_face_candidates(multipass, task, axis, directed, &error));
-            for (int i = 0; i < POINTS_ON_A_FACE; i++) {
-                count_in_frusta(t, octant, face);
+            if (sl_on_axis(seen.max, axis) >= nearest) {
+                count_in(query, i, t->sum.in_frustum);
             }
         }
+    }
+}
+
+/// Counts the candidates on their way to the solver, off the clock.
+static sl_status count_and_look(void *context, const sl_scene *scene, const sl_query *query,
+                                sl_marks *visible, sl_error *error) {
+    trial *t = context;
+    double start = cpu_ms();
+    unsigned octant = (unsigned)__builtin_ctz(query->octants);
+    for (uint32_t i = 0; i < sl_scene_get_info(scene)->object_count; i++) {
+        if (is_in_octant(seen_from(t, i, query->bounds, octant))) {
+            count_in(query, i, t->sum.in_octant);
+        }
+    }
+    for (int i = 0; i < POINTS_ON_A_FACE; i++) {
+        count_in_frusta(t, query, octant);
+    }
+    t->queries++;
+    t->sum.ms[MULTIPASS] -= (cpu_ms() - start) / t->multipass.cell_count;
+    return sl_any_solver_look(t->solver, scene, query, visible, error);
+}
+
+static void run_passes(trial *t) {
+    sl_multipass *multipass = &t->multipass;
+    double start = cpu_ms();
+    for (uint32_t task = 0; sl_multipass_take(multipass, &task);) {
+        TEST_OK(sl_multipass_answer(multipass, task, (sl_looker){count_and_look, t}, &t->directed,
+                                    &error));
+        sl_multipass_hand_in(multipass, task);
+    }
+    t->sum.ms[MULTIPASS] += (cpu_ms() - start) / multipass->cell_count;
+    for (int by = 0; by < METHODS; by++) {
+        t->sum.in_octant[by] /= t->queries;
+        t->sum.in_frustum[by] /= t->queries * POINTS_ON_A_FACE * 3;
     }
 }
 
@@ -178,9 +180,7 @@ static figures measure(const sl_tracer *tracer, sl_any_solver *solver,
     TEST_OK(sl_list_cells(t.scene, region, cube, UINT16_MAX, &cells, &error));
     uint32_t count = (uint32_t)cells.count;
     TEST_OK(sl_multipass_begin(&t.multipass, t.scene, region->solver, cells.items, count, &error));
-    for (uint32_t task = 0; sl_multipass_take(&t.multipass, &task);) {
-        run_task(&t, task);
-    }
+    run_passes(&t);
     uint32_t samples = count / 4 < SAMPLED_CELLS ? count / 4 : SAMPLED_CELLS;
     for (uint32_t i = 0; i < samples; i++) {
         uint32_t stratum = count / samples;
@@ -192,8 +192,6 @@ static figures measure(const sl_tracer *tracer, sl_any_solver *solver,
         sl_pvs_objects(t.directed.set, &size);
         t.sum.set += (double)size / count;
     }
-    t.sum.in_frustum[CELL_BY_CELL] /= t.frusta;
-    t.sum.in_frustum[MULTIPASS] /= t.frusta;
     sl_multipass_release(&t.multipass);
     sl_directed_release(&t.directed);
     SL_RELEASE(&cells);

@@ -1,18 +1,21 @@
 // After Laine, "A general algorithm for output-sensitive visibility preprocessing" (2005).
 //
 // A sightline from a cell either ends in it, or leaves through a face and goes on, in the same
-// direction, from an eye on the face of a neighbour. So what a cell sees in one octant is among the
-// objects that meet it and what its neighbours that way see in that octant. That holds for any sets
-// that bound the truth, so by induction a conservative solver stays conservative. A line that
-// leaves through an edge is on some neighbour's face too, since queries are closed boxes.
+// direction, from an eye on the face of a neighbour. So a cell sees in one octant the objects that
+// meet it, and what is seen from three of its faces; and a face sees only what the neighbours
+// behind it see in that octant. That holds for any sets that bound the truth, so by induction a
+// conservative solver stays conservative. A line that leaves through an edge or runs along a face
+// needs no more thought, since boxes and octants are closed.
 //
 // The city solver bounds more than the truth: all that a line clear of its prisms passes under.
 // Such a line stays clear when its eye is raised. So a line that leaves a cell downward is
 // accounted for by the objects under the cell and by the neighbours beside it, and a quadrant of
-// the map depends on the same cells as its upward octant.
+// the map depends on the same cells as its upward octant. The solver's eyes are on the
+// top alone, so it is asked once for the whole cell, with the candidates of all three faces.
 #include "region/bake/multipass.h"
 
 #include "base/error.h"
+#include "geometry/polygon.h"
 #include "region/bake/packing.h"
 #include "region/walk.h"
 #include "scene/scene.h"
@@ -39,25 +42,24 @@ static uint32_t pass_of(const sl_multipass *self, uint32_t task) {
     return task / self->cell_count;
 }
 
-/// The space that a pass's sightlines from `box` can reach.
-static sl_box reach_of(const sl_multipass *self, sl_box box, uint32_t pass) {
-    box = sl_box_grow(box, MARGIN_M);
-    for (unsigned axis = 0; axis < 3; axis++) {
-        bool falls = pass >> axis & 1;
-        sl_set_on_axis(falls ? &box.min : &box.max, axis, falls ? -INFINITY : INFINITY);
-    }
-    box.min.z = is_by_quadrant(self) ? -INFINITY : box.min.z;
-    return box;
-}
-
 static sl_box face_of(sl_box box, unsigned face) {
     sl_set_on_axis(face % 2 ? &box.max : &box.min, face / 2, sl_face_place(box, face));
     return box;
 }
 
-/// A task waits for its neighbours, and for the same cell's pass before.
+/// The space that a pass's sightlines can reach once they have left `box` through `face`.
+static sl_box space_beyond(const sl_multipass *self, sl_box box, unsigned face, uint32_t pass) {
+    box = sl_box_grow(face_of(box, face), MARGIN_M);
+    for (unsigned axis = 0; axis < 3; axis++) {
+        bool falls = pass >> axis & 1;
+        sl_set_on_axis(falls ? &box.min : &box.max, axis, falls ? -INFINITY : INFINITY);
+    }
+    box.min.z = is_by_quadrant(self) && face != SL_TOP_FACE ? -INFINITY : box.min.z;
+    return box;
+}
+
 static uint32_t count_awaited(const sl_multipass *self, uint32_t task) {
-    uint32_t awaited = pass_of(self, task) > 0;
+    uint32_t awaited = 0;
     for (unsigned axis = 0; axis < 3; axis++) {
         size_t count = 0;
         sl_neighbours_behind(&self->neighbours, cell_of(self, task),
@@ -124,12 +126,6 @@ bool sl_multipass_encloses_any(const sl_multipass *multipass) {
     return false;
 }
 
-static void count_down(sl_multipass *self, uint32_t task) {
-    if (--self->waiting[task] == 0) {
-        self->ready[self->ready_end++] = task;
-    }
-}
-
 void sl_multipass_hand_in(sl_multipass *multipass, uint32_t task) {
     uint32_t cell = cell_of(multipass, task);
     uint32_t pass = pass_of(multipass, task);
@@ -138,11 +134,11 @@ void sl_multipass_hand_in(sl_multipass *multipass, uint32_t task) {
         const uint32_t *behind = sl_neighbours_behind(&multipass->neighbours, cell,
                                                       sl_exit_face(pass, axis) ^ 1, &count);
         for (size_t i = 0; i < count; i++) {
-            count_down(multipass, task - cell + behind[i]);
+            uint32_t waiter = task - cell + behind[i];
+            if (--multipass->waiting[waiter] == 0) {
+                multipass->ready[multipass->ready_end++] = waiter;
+            }
         }
-    }
-    if (pass + 1 < multipass->pass_count) {
-        count_down(multipass, task + multipass->cell_count);
     }
     multipass->tasks_left--;
 }
@@ -203,10 +199,7 @@ static sl_status add_face(const sl_multipass *self, uint32_t task, unsigned axis
     uint32_t cell = cell_of(self, task);
     unsigned face = sl_exit_face(pass_of(self, task), axis);
     if (!sl_is_covered(&self->neighbours, cell, face)) {
-        sl_box beyond =
-            reach_of(self, face_of(self->cells[cell].bounds, face), pass_of(self, task));
-        beyond.min.z =
-            face == SL_TOP_FACE ? self->cells[cell].bounds.max.z - MARGIN_M : beyond.min.z;
+        sl_box beyond = space_beyond(self, self->cells[cell].bounds, face, pass_of(self, task));
         return add_objects_in(self->scene, beyond, MOST_BRANCHES_BEYOND, directed, error);
     }
     size_t count = 0;
@@ -218,84 +211,117 @@ static sl_status add_face(const sl_multipass *self, uint32_t task, unsigned axis
     return SL_OK;
 }
 
-static sl_status clear(const sl_multipass *self, uint32_t task, sl_directed *directed,
-                       sl_error *error) {
-    uint32_t octant = 1U << pass_of(self, task);
-    directed->query =
-        (sl_query){.bounds = self->cells[cell_of(self, task)].bounds,
-                   .octants = is_by_quadrant(self) ? octant | octant << QUADRANTS : octant,
-                   .candidates = &directed->candidates};
-    directed->set = directed->set ? directed->set : sl_pvs_create();
-    uint32_t objects = self->scene->info.object_count;
-    return directed->set && sl_marks_reset(&directed->candidates, objects) &&
-                   sl_marks_reset(&directed->visible, objects)
+/// Starts a query with no candidates.
+static sl_status begin_query(const sl_multipass *self, sl_box bounds, uint32_t octants,
+                             sl_directed *directed, sl_error *error) {
+    directed->query = (sl_query){bounds, octants, &directed->candidates};
+    return sl_marks_reset(&directed->candidates, self->scene->info.object_count)
                ? SL_OK
                : SL_FAIL_MEMORY(error);
 }
 
-sl_status sl_multipass_face_candidates(const sl_multipass *multipass, uint32_t task, unsigned axis,
-                                       sl_directed *directed, sl_error *error) {
-    SL_TRY(clear(multipass, task, directed, error));
-    return add_face(multipass, task, axis, directed, error);
+static sl_status look_by_quadrant(const sl_multipass *self, uint32_t task, sl_looker solver,
+                                  sl_directed *directed, sl_error *error) {
+    sl_box cell = self->cells[cell_of(self, task)].bounds;
+    uint32_t upward = 1U << pass_of(self, task);
+    SL_TRY(begin_query(self, cell, upward | upward << QUADRANTS, directed, error));
+    sl_box column = sl_box_grow(cell, MARGIN_M);
+    column.min.z = -INFINITY;
+    SL_TRY(add_objects_in(self->scene, column, SIZE_MAX, directed, error));
+    for (unsigned axis = 0; axis < 3 && directed->query.candidates; axis++) {
+        SL_TRY(add_face(self, task, axis, directed, error));
+    }
+    return solver.look(solver.context, self->scene, &directed->query, &directed->visible, error);
 }
 
-/// A candidate that an earlier pass found is in the cell's set whatever this one finds. Taking it
-/// as visible saves its proof, and can only loosen the candidates of other cells.
-static sl_status add_known(const sl_multipass *self, uint32_t task, sl_directed *directed,
-                           sl_error *error) {
-    const sl_marks *candidates = directed->query.candidates;
-    sl_box reach = reach_of(self, directed->query.bounds, pass_of(self, task));
-    for (uint32_t earlier = cell_of(self, task); earlier < task; earlier += self->cell_count) {
-        SL_TRY(unpack(self, earlier, directed, error));
-        for (size_t i = 0; i < directed->set->objects.count; i++) {
-            uint32_t object = directed->set->objects.items[i];
-            if (candidates ? sl_is_marked(candidates, object)
-                           : sl_boxes_touch(sl_scene_object_bounds(self->scene, object), reach)) {
-                sl_mark(&directed->visible, object);
+static bool has_triangle_in(const sl_mesh *mesh, sl_box box) {
+    for (size_t i = 0; i < mesh->indices.count; i += 3) {
+        sl_polygon part;
+        sl_polygon_set_triangle(&part, mesh->vertices.items, &mesh->indices.items[i]);
+        if (sl_boxes_touch(sl_triangle_bounds(part.corners), box)) {
+            sl_polygon_clip_xy(&part, box);
+            if (sl_boxes_touch(sl_polygon_bounds(&part), box)) {
+                return true;
             }
+        }
+    }
+    return false;
+}
+
+/// An object with a triangle in the cell is seen by an eye beside it, and needs no solver.
+static sl_status mark_contents(const sl_multipass *self, sl_box cell, sl_directed *directed,
+                               sl_error *error) {
+    sl_u32s *near = &directed->set->objects;
+    cell = sl_box_grow(cell, MARGIN_M);
+    SL_TRY(begin_query(self, cell, 0, directed, error));
+    SL_TRY(add_objects_in(self->scene, cell, SIZE_MAX, directed, error));
+    if (!sl_marks_list(&directed->candidates, near)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    for (size_t i = 0; i < near->count; i++) {
+        size_t size = 0;
+        const uint8_t *bytes = sl_scene_object_geometry(self->scene, near->items[i], &size);
+        SL_TRY(sl_mesh_decode(&directed->mesh, bytes, size, error));
+        if (has_triangle_in(&directed->mesh, cell)) {
+            sl_mark(&directed->visible, near->items[i]);
         }
     }
     return SL_OK;
 }
 
-sl_status sl_multipass_prepare(const sl_multipass *multipass, uint32_t task, sl_directed *directed,
-                               sl_error *error) {
-    SL_TRY(clear(multipass, task, directed, error));
-    sl_box own = sl_box_grow(directed->query.bounds, MARGIN_M);
-    own.min.z = is_by_quadrant(multipass) ? -INFINITY : own.min.z;
-    SL_TRY(add_objects_in(multipass->scene, own, SIZE_MAX, directed, error));
-    for (unsigned axis = 0; axis < 3 && directed->query.candidates; axis++) {
-        SL_TRY(add_face(multipass, task, axis, directed, error));
+static sl_status look_by_octant(const sl_multipass *self, uint32_t task, sl_looker solver,
+                                sl_directed *directed, sl_error *error) {
+    sl_box cell = self->cells[cell_of(self, task)].bounds;
+    uint32_t octant = pass_of(self, task);
+    SL_TRY(mark_contents(self, cell, directed, error));
+    for (unsigned axis = 0; axis < 3; axis++) {
+        SL_TRY(begin_query(self, face_of(cell, sl_exit_face(octant, axis)), 1U << octant, directed,
+                           error));
+        SL_TRY(add_face(self, task, axis, directed, error));
+        const sl_marks *candidates = directed->query.candidates;
+        if (!candidates || sl_any_marked(candidates, 0, self->scene->info.object_count)) {
+            SL_TRY(solver.look(solver.context, self->scene, &directed->query, &directed->visible,
+                               error));
+        }
     }
-    return add_known(multipass, task, directed, error);
+    return SL_OK;
 }
 
-static sl_status list_visible(sl_directed *directed, sl_error *error) {
-    directed->set->bounds = directed->query.bounds;
-    return sl_marks_list(&directed->visible, &directed->set->objects) ? SL_OK
-                                                                      : SL_FAIL_MEMORY(error);
+static sl_status clear_visible(const sl_multipass *self, sl_directed *directed, sl_error *error) {
+    directed->set = directed->set ? directed->set : sl_pvs_create();
+    return directed->set && sl_marks_reset(&directed->visible, self->scene->info.object_count)
+               ? SL_OK
+               : SL_FAIL_MEMORY(error);
 }
 
-sl_status sl_multipass_pack(const sl_multipass *multipass, uint32_t task, sl_directed *directed,
-                            sl_error *error) {
-    SL_TRY(list_visible(directed, error));
-    const sl_pvs plain = {.bounds = directed->set->bounds, .objects = directed->set->objects};
-    return sl_append_pvs(&multipass->answers[task], &plain) ? SL_OK : SL_FAIL_MEMORY(error);
+sl_status sl_multipass_answer(const sl_multipass *multipass, uint32_t task, sl_looker solver,
+                              sl_directed *directed, sl_error *error) {
+    SL_TRY(clear_visible(multipass, directed, error));
+    SL_TRY((is_by_quadrant(multipass) ? look_by_quadrant : look_by_octant)(multipass, task, solver,
+                                                                           directed, error));
+    return sl_marks_list(&directed->visible, &directed->set->objects) &&
+                   sl_append_pvs(&multipass->answers[task],
+                                 &(sl_pvs){.objects = directed->set->objects})
+               ? SL_OK
+               : SL_FAIL_MEMORY(error);
 }
 
 sl_status sl_multipass_unite(const sl_multipass *multipass, uint32_t cell, sl_directed *directed,
                              sl_error *error) {
-    SL_TRY(clear(multipass, cell, directed, error));
+    SL_TRY(clear_visible(multipass, directed, error));
     for (uint32_t task = cell; task < multipass->task_count; task += multipass->cell_count) {
         SL_TRY(unpack(multipass, task, directed, error));
         sl_mark_all(&directed->visible, &directed->set->objects);
     }
-    return list_visible(directed, error);
+    directed->set->bounds = multipass->cells[cell].bounds;
+    return sl_marks_list(&directed->visible, &directed->set->objects) ? SL_OK
+                                                                      : SL_FAIL_MEMORY(error);
 }
 
 void sl_directed_release(sl_directed *directed) {
     sl_marks_release(&directed->candidates);
     sl_marks_release(&directed->visible);
+    sl_mesh_release(&directed->mesh);
     sl_pvs_destroy(directed->set);
     directed->set = NULL;
 }

@@ -1,15 +1,16 @@
 /// Laine's multipass algorithm: which directed query to ask next, and with what candidates. It
 /// knows no solver and starts no thread.
 ///
-/// A task is one cell in one pass. The caller takes a task, prepares its query, has any solver
-/// answer that, packs the answer and hands it in. Once all are in, each cell's set is their union.
+/// A task is one cell in one pass. The caller takes a task, answers it with any solver, and hands
+/// it in. Once all are in, each cell's set is the union of its tasks'.
 #ifndef SL_REGION_BAKE_MULTIPASS_H
 #define SL_REGION_BAKE_MULTIPASS_H
 
 #include "region/bake/neighbours.h"
 #include "region/query.h"
+#include "scene/mesh.h"
 
-/// Only the calls that take it as `const` may run beside any other.
+/// One thread takes tasks and hands them in, while any number answer them.
 typedef struct sl_multipass {
     const sl_scene *scene;
     const sl_cell *cells;
@@ -25,13 +26,21 @@ typedef struct sl_multipass {
     uint32_t ready_end;
 } sl_multipass;
 
-/// One query and its answer. A zeroed one is ready, and each thread needs its own.
+/// Scratch memory. A zeroed one is ready, and each thread needs its own.
 typedef struct sl_directed {
     sl_query query;
     sl_marks candidates;
     sl_marks visible;
+    sl_mesh mesh;
     sl_pvs *set;
 } sl_directed;
+
+/// A solver. `look` is as `sl_solver_look`.
+typedef struct sl_looker {
+    sl_status (*look)(void *context, const sl_scene *scene, const sl_query *query,
+                      sl_marks *visible, sl_error *error);
+    void *context;
+} sl_looker;
 
 /// `cells` must not overlap, and must outlast `multipass`. Release it even on failure.
 sl_status sl_multipass_begin(sl_multipass *multipass, const sl_scene *scene, sl_solver_kind solver,
@@ -45,17 +54,9 @@ bool sl_multipass_encloses_any(const sl_multipass *multipass);
 /// Returns false if there is none for now.
 bool sl_multipass_take(sl_multipass *multipass, uint32_t *task);
 
-/// Sets `directed->query`, and starts `directed->visible` with what needs no proof.
-sl_status sl_multipass_prepare(const sl_multipass *multipass, uint32_t task, sl_directed *directed,
-                               sl_error *error);
-
-/// Gathers the candidates of only those sightlines that leave through the face on `axis`.
-sl_status sl_multipass_face_candidates(const sl_multipass *multipass, uint32_t task, unsigned axis,
-                                       sl_directed *directed, sl_error *error);
-
-/// Makes `directed->visible` the task's answer.
-sl_status sl_multipass_pack(const sl_multipass *multipass, uint32_t task, sl_directed *directed,
-                            sl_error *error);
+/// Finds a task's directed set, and keeps it as its answer.
+sl_status sl_multipass_answer(const sl_multipass *multipass, uint32_t task, sl_looker solver,
+                              sl_directed *directed, sl_error *error);
 
 /// Readies the tasks that waited for this one.
 void sl_multipass_hand_in(sl_multipass *multipass, uint32_t task);

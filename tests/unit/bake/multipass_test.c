@@ -86,25 +86,29 @@ typedef struct rig {
     sl_solver *solver;
     sl_multipass multipass;
     sl_directed directed;
+    uint32_t watched;
+    size_t queries;
+    size_t offers; ///< Queries that had `watched` among their candidates.
 } rig;
 
-/// Answers every task. Returns how many of them had `object` among their candidates.
-static size_t run_passes(rig *r, sl_solver_kind kind, const sl_cell *cells, size_t count,
-                         uint32_t object) {
-    const sl_scene *scene = sl_tracer_scene(r->tracer);
-    sl_directed *directed = &r->directed;
-    size_t offered = 0;
+static sl_status look(void *context, const sl_scene *scene, const sl_query *query,
+                      sl_marks *visible, sl_error *error) {
+    rig *r = context;
+    r->queries++;
+    r->offers += !query->candidates || sl_is_marked(query->candidates, r->watched);
+    return sl_solver_look(r->solver, scene, query, visible, error);
+}
+
+static void run_passes(rig *r, sl_solver_kind kind, const sl_cell *cells, size_t count) {
     TEST_OK(sl_solver_create(NULL, &r->solver, &error));
-    TEST_OK(sl_multipass_begin(&r->multipass, scene, kind, cells, (uint32_t)count, &error));
+    TEST_OK(sl_multipass_begin(&r->multipass, sl_tracer_scene(r->tracer), kind, cells,
+                               (uint32_t)count, &error));
     for (uint32_t task = 0; sl_multipass_take(&r->multipass, &task);) {
-        TEST_OK(sl_multipass_prepare(&r->multipass, task, directed, &error));
-        offered += !directed->query.candidates || sl_is_marked(directed->query.candidates, object);
-        TEST_OK(sl_solver_look(r->solver, scene, &directed->query, &directed->visible, &error));
-        TEST_OK(sl_multipass_pack(&r->multipass, task, directed, &error));
+        TEST_OK(
+            sl_multipass_answer(&r->multipass, task, (sl_looker){look, r}, &r->directed, &error));
         sl_multipass_hand_in(&r->multipass, task);
     }
     cr_assert_eq(r->multipass.tasks_left, 0);
-    return offered;
 }
 
 static bool sees(rig *r, uint32_t cell, uint32_t object) {
@@ -150,10 +154,11 @@ static uint32_t build_hall(test_stage *stage, double wall_top) {
 Test(multipass, offers_nothing_that_no_neighbour_sees) {
     test_stage stage = {0};
     uint32_t statue = build_hall(&stage, 2.9);
-    rig r = {.tracer = stage.tracer};
-    // All eight octants of its own cell, and four each of those that have it ahead in plain sight,
-    // and of the one beside the wall's.
-    cr_expect_leq(run_passes(&r, SL_SOLVER_SOUP, HALL, SL_LENGTH(HALL), statue), 8 + 4 * 4);
+    rig r = {.tracer = stage.tracer, .watched = statue};
+    run_passes(&r, SL_SOLVER_SOUP, HALL, SL_LENGTH(HALL));
+    // In four octants each, the +x faces of cells 1 to 4; in two each, the face between 3 and 4.
+    // Cell 0 is not offered it, because cell 1 does not see it.
+    cr_expect_eq(r.offers, 4 * 4 + 2 * 2);
     cr_expect(sl_multipass_encloses_any(&r.multipass));
     for (uint32_t cell = 0; cell < SL_LENGTH(HALL); cell++) {
         cr_expect_eq(sees(&r, cell, statue), cell >= 2, "cell %u", cell);
@@ -170,7 +175,7 @@ Test(multipass, sees_over_a_wall_even_where_a_face_is_only_partly_covered) {
     for (int is_whole = 0; is_whole < 2; is_whole++) {
         rig r = {.tracer = stage.tracer};
         run_passes(&r, SL_SOLVER_SOUP, is_whole ? HALL : gapped,
-                   is_whole ? SL_LENGTH(HALL) : SL_LENGTH(gapped), statue);
+                   is_whole ? SL_LENGTH(HALL) : SL_LENGTH(gapped));
         cr_expect(sees(&r, 0, statue));
         close_rig(&r);
     }
@@ -188,7 +193,8 @@ Test(multipass, misses_nothing_in_towns_from_the_cellars_to_above_the_roofs) {
         TEST_OK(sl_list_cells(scene, &options, sl_box_grow(sl_scene_get_info(scene)->bounds, 1),
                               MOST_CELLS, &cells, &error));
         rig r = {.tracer = tracer};
-        cr_expect_lt(run_passes(&r, SL_SOLVER_CITY, cells.items, cells.count, 0), 4 * cells.count);
+        run_passes(&r, SL_SOLVER_CITY, cells.items, cells.count);
+        cr_expect_lt(r.offers, r.queries);
         for (uint32_t cell = 0; cell < cells.count; cell += (uint32_t)(cells.count / 24) | 1) {
             expect_sound(&r, cell);
         }
