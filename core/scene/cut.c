@@ -25,6 +25,10 @@ static const double WIDEST_FITTING_M = 4;
 /// A more uneven cut would leave crumbs.
 static const double LEAST_SHARE = 0.2;
 
+/// What it costs to cut clean through a surface, as a share of the rest of the cost. It draws cuts
+/// to doorways and to the gaps between rooms.
+static const double SEAM_COST = 0.5;
+
 static const double WIDE_PART_M = 50;
 static const double LEVEL_SHARE = 0.7;
 
@@ -58,6 +62,19 @@ typedef struct bin {
     double count;
 } bin;
 
+/// The bins that hold a point's triangles. `end` is 0 until there is one.
+typedef struct bin_range {
+    uint8_t first;
+    uint8_t end;
+} bin_range;
+
+typedef struct cutter {
+    sl_cut_limits limits;
+    placed_triangle *triangles;
+    bin_range *ranges; ///< For each point. All are empty between uses.
+    sl_u32s *ends;
+} cutter;
+
 static plane middle_plane(sl_box spread) {
     sl_vec3 size = sl_box_size(spread);
     sl_vec3 axis = {0, 0, 1};
@@ -78,9 +95,26 @@ static double cost_of(bin own) {
     return own.count * (size.x * size.y + size.y * size.z + size.z * size.x);
 }
 
+static void widen_range(bin_range *range, uint8_t number) {
+    range->first = range->end == 0 || number < range->first ? number : range->first;
+    range->end = number >= range->end ? number + 1 : range->end;
+}
+
+/// Counts, for the plane below each bin, the points that have triangles on both sides of it.
+static void count_seams(const placed_triangle *triangles, size_t count, bin_range *ranges,
+                        double seams[BINS]) {
+    for (size_t i = 0; i < 3 * count; i++) {
+        bin_range *range = &ranges[triangles[i / 3].triangle.corners[i % 3]];
+        for (int crossed = range->first + 1; crossed < range->end; crossed++) {
+            seams[crossed]++;
+        }
+        *range = (bin_range){0, 0};
+    }
+}
+
 /// Replaces `best` if a plane across `axis` costs less than `least_cost`.
-static void try_axis(const placed_triangle *triangles, size_t count, sl_box spread, sl_vec3 axis,
-                     plane *best, double *least_cost) {
+static void try_axis(const placed_triangle *triangles, size_t count, bin_range *ranges,
+                     sl_box spread, sl_vec3 axis, plane *best, double *least_cost) {
     double low = sl_vec3_dot(spread.min, axis);
     double step = sl_vec3_dot(sl_box_size(spread), axis) / BINS;
     bin bins[BINS];
@@ -89,9 +123,14 @@ static void try_axis(const placed_triangle *triangles, size_t count, sl_box spre
     }
     for (size_t i = 0; step > 0 && i < count; i++) {
         sl_vec3 place = triangles[i].place;
-        bin *own = &bins[(int)sl_min((sl_vec3_dot(place, axis) - low) / step, BINS - 1)];
-        *own = join_bins(*own, (bin){{place, place}, 1});
+        uint8_t number = (uint8_t)sl_min((sl_vec3_dot(place, axis) - low) / step, BINS - 1);
+        bins[number] = join_bins(bins[number], (bin){{place, place}, 1});
+        for (int corner = 0; corner < 3; corner++) {
+            widen_range(&ranges[triangles[i].triangle.corners[corner]], number);
+        }
     }
+    double seams[BINS] = {0};
+    count_seams(triangles, count, ranges, seams);
     bin above[BINS];
     above[BINS - 1] = bins[BINS - 1];
     for (int i = BINS - 1; i-- > 0;) {
@@ -101,6 +140,8 @@ static void try_axis(const placed_triangle *triangles, size_t count, sl_box spre
     for (int i = 1; i < BINS; below = join_bins(below, bins[i++])) {
         bool is_even = sl_min(below.count, above[i].count) >= LEAST_SHARE * (double)count;
         double cost = is_even ? cost_of(below) + cost_of(above[i]) : INFINITY;
+        // A cut across a sheet of n triangles meets about the root of n points.
+        cost *= 1 + SEAM_COST * seams[i] / sqrt((double)count);
         if (cost < *least_cost) {
             *least_cost = cost;
             *best = (plane){axis, low + step * i};
@@ -108,12 +149,13 @@ static void try_axis(const placed_triangle *triangles, size_t count, sl_box spre
     }
 }
 
-static plane cheapest_plane(const placed_triangle *triangles, size_t count, sl_box spread) {
+static plane cheapest_plane(const placed_triangle *triangles, size_t count, bin_range *ranges,
+                            sl_box spread) {
     static const sl_vec3 AXES[] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     plane best = middle_plane(spread);
     double least_cost = INFINITY;
     for (size_t i = 0; i < SL_LENGTH(AXES); i++) {
-        try_axis(triangles, count, spread, AXES[i], &best, &least_cost);
+        try_axis(triangles, count, ranges, spread, AXES[i], &best, &least_cost);
     }
     return best;
 }
@@ -131,8 +173,9 @@ static size_t partition(placed_triangle *triangles, size_t count, plane between)
     return low;
 }
 
-static bool cut(placed_triangle *all, size_t first, size_t count, sl_cut_limits limits, int depth,
-                sl_u32s *ends) {
+static bool cut(const cutter *self, size_t first, size_t count, int depth) {
+    placed_triangle *all = self->triangles;
+    sl_cut_limits limits = self->limits;
     sl_box spread = sl_box_empty();
     for (size_t i = first; i < first + count; i++) {
         spread = sl_box_add_point(spread, all[i].place);
@@ -141,16 +184,15 @@ static bool cut(placed_triangle *all, size_t first, size_t count, sl_cut_limits 
     if ((count <= limits.triangles && sl_max(size.x, size.y) <= limits.width_m) ||
         count <= FEWEST_CUT) {
         qsort(all + first, count, sizeof *all, compare_in_piece);
-        return SL_PUSH(ends, (uint32_t)(first + count));
+        return SL_PUSH(self->ends, (uint32_t)(first + count));
     }
-    plane between =
-        limits.by_rooms ? cheapest_plane(all + first, count, spread) : middle_plane(spread);
+    plane between = limits.by_rooms ? cheapest_plane(all + first, count, self->ranges, spread)
+                                    : middle_plane(spread);
     size_t low = partition(all + first, count, between);
     if (low == 0 || low == count || depth > DEEPEST_SPATIAL_CUT) {
         low = count / 2;
     }
-    return cut(all, first, low, limits, depth + 1, ends) &&
-           cut(all, first + low, count - low, limits, depth + 1, ends);
+    return cut(self, first, low, depth + 1) && cut(self, first + low, count - low, depth + 1);
 }
 
 /// The connected parts of a mesh.
@@ -249,7 +291,10 @@ bool sl_cut_mesh(const sl_grid_point *points, size_t point_count, int decimals,
         placed[i] = (placed_triangle){triangles[i], place, (uint32_t)i};
     }
     release_parts(&found);
-    bool ok = cut(placed, 0, triangle_count, limits, 0, ends);
+    const cutter self = {limits, placed,
+                         calloc(limits.by_rooms ? point_count : 1, sizeof(bin_range)), ends};
+    bool ok = self.ranges && cut(&self, 0, triangle_count, 0);
+    free(self.ranges);
     for (size_t i = 0; i < triangle_count; i++) {
         triangles[i] = placed[i].triangle;
     }

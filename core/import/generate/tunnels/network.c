@@ -52,7 +52,7 @@ static bool propose(sl_network *network, sl_random *random, uint32_t from, uint3
 /// Climbs from a random corner of the square that starts at `first` to the opposite one.
 static bool propose_ramp(sl_network *network, sl_random *random, uint32_t first) {
     const uint32_t corners[] = {0, 1, network->side + 1, network->side};
-    uint32_t corner = sl_random_below(random, 4);
+    uint32_t corner = network->side > 2 ? sl_random_below(random, 4) : 0;
     return propose(network, random, first + corners[corner],
                    first + corners[(corner + 2) % 4] + network->side * network->side);
 }
@@ -66,8 +66,9 @@ static bool propose_all(sl_network *network, sl_random *random) {
         bool has_east = x + 1 < network->side;
         bool has_north = y + 1 < network->side;
         // Every other square has a ramp, so that none starts where one from below comes up.
-        bool has_ramp =
-            has_east && has_north && storey + 1 < network->storeys && (x + y + storey) % 2 == 0;
+        // Where there is only one square, its ramps run in parallel instead.
+        bool has_ramp = has_east && has_north && storey + 1 < network->storeys &&
+                        ((x + y + storey) % 2 == 0 || network->side == 2);
         ok = (!has_east || propose(network, random, i, i + 1)) &&
              (!has_north || propose(network, random, i, i + network->side)) &&
              (!has_ramp || propose_ramp(network, random, i));
