@@ -86,10 +86,7 @@ static sl_status fit_to_nature(sl_import_job *job, sl_scene_settings *settings, 
                                         job->options.make_ground, &summary->made_ground, error));
     }
     if (settings->cubic_cells) {
-        uint32_t merged_count = 0;
-        SL_TRY(sl_builder_recut(job->builder, &merged_count, error));
-        summary->merged_count = merged_count;
-        summary->feature_count -= merged_count > 0 ? merged_count - 1 : 0;
+        SL_TRY(sl_builder_recut(job->builder, &summary->merged_count, error));
     }
     SL_TRY(choose_cell_size(job, settings, error));
     summary->cell_size_m = settings->cell_size_m;

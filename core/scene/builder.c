@@ -31,6 +31,7 @@ void sl_builder_destroy(sl_builder *builder) {
     }
     SL_RELEASE(&builder->entries);
     SL_RELEASE(&builder->features);
+    SL_RELEASE(&builder->merged_features);
     SL_RELEASE(&builder->colors);
     SL_RELEASE(&builder->materials);
     sl_map_release(&builder->material_of_color);

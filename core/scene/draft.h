@@ -25,7 +25,8 @@ typedef struct sl_draft_material {
 struct sl_builder {
     sl_draft_entries entries;
     SL_ARRAY(sl_feature_record) features;
-    sl_u32s colors; ///< For each material.
+    sl_u32s merged_features; ///< They have no objects of their own, and are kept all the same.
+    sl_u32s colors;          ///< For each material.
     SL_ARRAY(sl_draft_material) materials;
     sl_map material_of_color;
     SL_ARRAY(sl_texture_record) textures;

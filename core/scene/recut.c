@@ -156,7 +156,7 @@ static sl_status find_scattered(cutter *self, bool *is_by_material, sl_error *er
 }
 
 /// Pools the scattered runs, and the plain ones that are stitched to them.
-static sl_status choose_pool(cutter *self, uint32_t *count, sl_error *error) {
+static sl_status choose_pool(cutter *self, sl_error *error) {
     const sl_welder *gathered = &self->builder->welder;
     for (size_t i = 0; i < self->runs.count; i++) {
         run *own = &self->runs.items[i];
@@ -169,19 +169,20 @@ static sl_status choose_pool(cutter *self, uint32_t *count, sl_error *error) {
             shared += sl_welder_has(&self->pool, gathered->points.items[point]);
         }
         own->is_pooled = shared >= LEAST_STITCHED_SHARE * (double)gathered->points.count;
-        *count += own->is_pooled;
+        if (own->is_pooled &&
+            !SL_PUSH(&self->builder->merged_features, object_at(self, own->first)->feature)) {
+            return SL_FAIL_MEMORY(error);
+        }
     }
     return SL_OK;
 }
 
 static sl_status add_pool(cutter *self, sl_error *error) {
-    uint32_t feature = 0;
-    SL_TRY(sl_builder_add_feature(self->builder, NULL, NULL, &feature, error));
-    SL_TRY(sl_draft_begin_group(self->builder, feature, self->decimals, error));
+    SL_TRY(sl_draft_begin_group(self->builder, SL_NO_FEATURE, self->decimals, error));
     for (size_t i = 0; i < self->runs.count; i++) {
         SL_TRY(self->runs.items[i].is_pooled ? gather(self, &self->runs.items[i], error) : SL_OK);
     }
-    return sl_draft_add_rooms(self->builder, feature, self->decimals, MOST_TRIANGLES, error);
+    return sl_draft_add_rooms(self->builder, SL_NO_FEATURE, self->decimals, MOST_TRIANGLES, error);
 }
 
 static sl_status keep_run(cutter *self, const run *own, sl_error *error) {
@@ -212,12 +213,12 @@ static sl_status add_run(cutter *self, const run *own, sl_error *error) {
                               error);
 }
 
-static sl_status recut(cutter *self, uint32_t *merged_count, sl_error *error) {
+static sl_status recut(cutter *self, sl_error *error) {
     bool is_by_material = false;
     SL_TRY(find_runs(self, error));
     SL_TRY(find_scattered(self, &is_by_material, error));
     if (is_by_material) {
-        SL_TRY(choose_pool(self, merged_count, error));
+        SL_TRY(choose_pool(self, error));
         SL_TRY(add_pool(self, error));
     }
     for (size_t i = 0; i < self->runs.count; i++) {
@@ -226,12 +227,12 @@ static sl_status recut(cutter *self, uint32_t *merged_count, sl_error *error) {
     return SL_OK;
 }
 
-sl_status sl_builder_recut(sl_builder *builder, uint32_t *merged_count, sl_error *error) {
+sl_status sl_builder_recut(sl_builder *builder, uint64_t *merged_count, sl_error *error) {
     cutter self = {.builder = builder, .entries = builder->entries, .geometry = builder->geometry};
     builder->entries = (sl_draft_entries){0};
     builder->geometry = (sl_bytes){0};
-    *merged_count = 0;
-    sl_status status = recut(&self, merged_count, error);
+    sl_status status = recut(&self, error);
+    *merged_count = builder->merged_features.count;
     SL_RELEASE(&self.entries);
     SL_RELEASE(&self.geometry);
     SL_RELEASE(&self.runs);

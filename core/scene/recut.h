@@ -5,8 +5,8 @@
 #include "scene/builder.h"
 
 /// Cuts each feature's objects of `SL_KIND_OTHER` again, by rooms. Features that only gather the
-/// surfaces of one material are first merged into one that has no id; `merged_count` says how many.
-/// Objects are renumbered. On failure the builder can only be destroyed.
-sl_status sl_builder_recut(sl_builder *builder, uint32_t *merged_count, sl_error *error);
+/// surfaces of one material are first merged, into objects that have no feature; `merged_count`
+/// says how many. Objects are renumbered. On failure the builder can only be destroyed.
+sl_status sl_builder_recut(sl_builder *builder, uint64_t *merged_count, sl_error *error);
 
 #endif

@@ -106,6 +106,9 @@ static sl_status drop_empty_features(sl_builder *builder, sl_error *error) {
         uint32_t feature = builder->entries.items[i].object.feature;
         numbers[feature == SL_NO_FEATURE ? builder->features.count : feature] = 1;
     }
+    for (size_t i = 0; i < builder->merged_features.count; i++) {
+        numbers[builder->merged_features.items[i]] = 1;
+    }
     uint32_t kept = 0;
     for (size_t i = 0; i < builder->features.count; i++) {
         if (numbers[i]) {

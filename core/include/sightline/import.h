@@ -40,8 +40,7 @@ typedef struct sl_import_summary {
     uint64_t file_count;         ///< Files read as inputs, without those that they name.
     uint64_t skipped_file_count; ///< Files in folders and zips that are in no format that is read.
     uint64_t cropped_count;      ///< Features that were read and lie outside `bbox`.
-    /// Groups that each held one material's surfaces from all over a level. They are now one
-    /// feature.
+    /// Features that each held one material's surfaces from all over a level, and so were merged.
     uint64_t merged_count;
     double cell_size_m;
     sl_solver_kind solver;

@@ -6,7 +6,8 @@
 
 typedef struct sl_scene sl_scene;
 
-/// The feature of an object that the source did not have, such as made ground.
+/// The feature of an object that the source did not have, such as made ground, or that is made of
+/// several: a piece of a level that was grouped by material.
 #define SL_NO_FEATURE UINT32_MAX
 
 /// Later versions may add values. Treat an unknown one as `SL_KIND_OTHER`.

@@ -38,6 +38,9 @@ static floors find_floors(const char *path) {
     floors found = {0};
     sl_mesh mesh = {0};
     for (uint32_t object = 0; object < sl_scene_get_info(scene)->object_count; object++) {
+        if (sl_scene_object_feature(scene, object) != 0) {
+            continue; // The outside of the rock.
+        }
         size_t size = 0;
         const uint8_t *bytes = sl_scene_object_geometry(scene, object, &size);
         TEST_OK(sl_mesh_decode(&mesh, bytes, size, &error));

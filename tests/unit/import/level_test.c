@@ -123,7 +123,7 @@ Test(level, in_one_lump_gets_the_soup_solver_no_ground_and_an_object_a_room) {
     ASSERT_CONTAINS(result.summary.solver_reason, "ceilings");
     cr_assert(!result.summary.made_ground);
     cr_assert_str_eq(result.features[0].id, "part0");
-    assert_objects_are_rooms(&result, "");
+    assert_objects_are_rooms(&result, "chair");
     assert_starts_in_a_room(&result);
 }
 
@@ -134,9 +134,10 @@ Test(level, that_is_grouped_by_material_is_merged_but_for_its_furniture) {
     add_box((sl_box){{1, 1, GROUND_FLOOR_Z}, {1.5, 1.5, 2}});
     imported result = finish(SL_SOLVER_AUTOMATIC, 0);
     cr_assert_eq(result.summary.merged_count, FACES);
-    cr_assert(result.info.feature_count == 2 && result.summary.feature_count == 2);
+    cr_assert(result.info.feature_count == FACES + 1 && result.summary.feature_count == FACES + 1);
     cr_assert_eq(result.info.triangle_count, STOREYS * ROOMS * 300 + 12);
-    cr_assert_str_eq(result.features[0].id, "chair");
+    cr_assert_str_eq(result.features[FACES].id, "chair");
+    cr_assert_eq(result.features[FACES].triangle_count, 12);
     assert_objects_are_rooms(&result, "chair");
 }
 
@@ -152,7 +153,7 @@ Test(level, keeps_its_texture_coordinates_when_it_is_cut_again) {
         const sl_source_mesh one = {corners, 3, (uint32_t[]){0, 1, 2}, &material, 1, 3, uvs};
         TEST_OK(sl_builder_add_mesh(builder, feature, SL_KIND_OTHER, &one, &error));
     }
-    uint32_t merged_count = 0;
+    uint64_t merged_count = 0;
     TEST_OK(sl_builder_recut(builder, &merged_count, &error));
     cr_assert_lt(sl_builder_object_count(builder), 10);
     sl_mesh mesh = {0};

@@ -195,6 +195,7 @@ Test(obj, real_files_have_their_known_size_and_features) {
     };
     sl_import_options options = plain_options();
     options.up = SL_UP_Z;
+    options.solver = SL_SOLVER_CITY; // The quickest to write.
     for (size_t i = 0; i < SL_LENGTH(FILES); i++) {
         const char *path = test_data_path(test_format("obj/%s.obj", FILES[i].name));
         if (!path) {

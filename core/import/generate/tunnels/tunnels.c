@@ -20,6 +20,8 @@ enum {
 
 /// The cosine of the steepest slope that is coloured as floor.
 static const double LEAST_FLOOR_UPWARD = 0.82;
+/// Keeps the outside of the rock off the faces of the cells that fill the cube.
+static const double CUBE_MARGIN_M = 0.5;
 static const double STRATUM_M = 0.9;
 /// Metres of rise for a metre along X and along Y.
 static const sl_vec2 STRATA_DIP = {0.06, -0.04};
@@ -34,15 +36,15 @@ static const uint32_t ROCKS[][4] = {
 };
 static const uint32_t SANDS[] = {0x9c8c74ff, 0x98886fff, 0xa09078ff};
 
-static uint32_t color_of(const sl_vec3 *corners, double storey_m, bool is_wall, uint64_t triangle) {
+static uint32_t color_of(const sl_vec3 *corners, double storey_m, uint64_t triangle) {
     sl_vec3 normal = sl_triangle_normal(corners);
-    if (is_wall && normal.z >= LEAST_FLOOR_UPWARD * sl_vec3_length(normal)) {
+    if (normal.z >= LEAST_FLOOR_UPWARD * sl_vec3_length(normal)) {
         return SANDS[sl_mix(triangle) % SL_LENGTH(SANDS)];
     }
     sl_vec3 middle = sl_triangle_middle(corners);
     double stratum = floor((middle.z + sl_vec2_dot(sl_vec3_xy(middle), STRATA_DIP)) / STRATUM_M);
     const uint32_t *rock = ROCKS[(size_t)(middle.z / storey_m) % SL_LENGTH(ROCKS)];
-    return rock[is_wall ? sl_mix((uint64_t)(int64_t)stratum) % SL_LENGTH(ROCKS[0]) : 0];
+    return rock[sl_mix((uint64_t)(int64_t)stratum) % SL_LENGTH(ROCKS[0])];
 }
 
 typedef struct mine {
@@ -52,14 +54,10 @@ typedef struct mine {
     sl_u32s materials;
 } mine;
 
-static sl_status add_feature(mine *self, const char *id, const sl_u32s *indices, size_t wall_count,
-                             sl_error *error) {
-    if (!SL_RESIZE(&self->materials, indices->count / 3)) {
-        return SL_FAIL_MEMORY(error);
-    }
+static sl_status add_walls(mine *self, sl_error *error) {
     const sl_source_mesh mesh = {.vertices = self->surface.vertices.items,
                                  .vertex_count = self->surface.vertices.count,
-                                 .indices = indices->items,
+                                 .indices = self->surface.indices.items,
                                  .materials = self->materials.items,
                                  .triangle_count = self->materials.count,
                                  .decimals = SL_DECIMALS_CENTIMETRE};
@@ -68,12 +66,32 @@ static sl_status add_feature(mine *self, const char *id, const sl_u32s *indices,
         const uint32_t *own = &mesh.indices[3 * i];
         const sl_vec3 corners[] = {mesh.vertices[own[0]], mesh.vertices[own[1]],
                                    mesh.vertices[own[2]]};
-        uint32_t color = color_of(corners, storey_m, i < wall_count, i);
+        uint32_t color = color_of(corners, storey_m, i);
         SL_TRY(sl_builder_add_material(self->builder, color, &self->materials.items[i], error));
     }
     uint32_t feature = 0;
-    SL_TRY(sl_builder_add_feature(self->builder, id, NULL, &feature, error));
+    SL_TRY(sl_builder_add_feature(self->builder, "tunnels", NULL, &feature, error));
     return sl_builder_add_rooms(self->builder, feature, &mesh, MOST_TRIANGLES, error);
+}
+
+/// With an outside, the rock is a closed solid, so that no eye in it counts.
+static sl_status add_outside(mine *self, sl_error *error) {
+    double near = CUBE_MARGIN_M;
+    double far = self->network.size_m - CUBE_MARGIN_M;
+    sl_source_extrusion box = {.vertices =
+                                   (sl_vec2[]){{near, near}, {far, near}, {far, far}, {near, far}},
+                               .vertex_count = 4,
+                               .indices = (uint32_t[]){0, 1, 2, 0, 2, 3},
+                               .triangle_count = 2,
+                               .base_z = near,
+                               .top_z = far,
+                               .has_floor = true,
+                               .decimals = SL_DECIMALS_CENTIMETRE};
+    uint32_t feature = 0;
+    SL_TRY(sl_builder_add_material(self->builder, ROCKS[0][0], &box.wall_material, error));
+    SL_TRY(sl_builder_add_material(self->builder, SANDS[0], &box.roof_material, error));
+    SL_TRY(sl_builder_add_feature(self->builder, "rock", NULL, &feature, error));
+    return sl_builder_add_extrusion(self->builder, feature, SL_KIND_OTHER, &box, error);
 }
 
 static sl_status write_tunnels(mine *self, const char *path, const sl_tunnels_options *options,
@@ -81,14 +99,14 @@ static sl_status write_tunnels(mine *self, const char *path, const sl_tunnels_op
     sl_rock rock = {0};
     bool ok =
         sl_network_draw(&self->network, options->size_m, options->open_percent, options->seed) &&
-        sl_rock_dig(&rock, &self->network) &&
-        sl_rock_find_surface(&rock, &self->network, &self->surface);
+        sl_rock_dig(&rock, &self->network) && sl_rock_find_surface(&rock, &self->surface) &&
+        SL_RESIZE(&self->materials, self->surface.indices.count / 3);
     free(rock.distances);
     if (!ok) {
         return SL_FAIL_MEMORY(error);
     }
-    SL_TRY(add_feature(self, "tunnels", &self->surface.tunnels, self->surface.wall_count, error));
-    SL_TRY(add_feature(self, "joints", &self->surface.joints, 0, error));
+    SL_TRY(add_walls(self, error));
+    SL_TRY(add_outside(self, error));
     char name[64];
     snprintf(name, sizeof name, "Generated tunnels %" PRIu64 ", %d%% open", options->seed,
              (int)round(options->open_percent));
@@ -132,8 +150,7 @@ sl_status sl_generate_tunnels(const char *path, const sl_tunnels_options *option
     sl_builder_destroy(self.builder);
     sl_network_release(&self.network);
     SL_RELEASE(&self.surface.vertices);
-    SL_RELEASE(&self.surface.tunnels);
-    SL_RELEASE(&self.surface.joints);
+    SL_RELEASE(&self.surface.indices);
     SL_RELEASE(&self.materials);
     return status;
 }
