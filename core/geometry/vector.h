@@ -135,6 +135,11 @@ static inline sl_vec3 sl_box_size(sl_box box) {
     return sl_vec3_sub(box.max, box.min);
 }
 
+static inline double sl_box_longest_side(sl_box box) {
+    sl_vec3 size = sl_box_size(box);
+    return sl_max(size.x, sl_max(size.y, size.z));
+}
+
 static inline bool sl_box_holds(sl_box outer, sl_box inner) {
     return outer.min.x <= inner.min.x && outer.min.y <= inner.min.y && outer.min.z <= inner.min.z &&
            outer.max.x >= inner.max.x && outer.max.y >= inner.max.y && outer.max.z >= inner.max.z;

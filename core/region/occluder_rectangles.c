@@ -90,6 +90,7 @@ sl_status sl_choose_rectangles(sl_rectangle_chooser *chooser, const sl_scene *sc
 }
 
 void sl_rectangle_chooser_release(sl_rectangle_chooser *chooser) {
+    SL_RELEASE(&chooser->slicer.lumps);
     SL_RELEASE(&chooser->slicer.ahead);
     SL_RELEASE(&chooser->slicer.cut);
     SL_RELEASE(&chooser->slicer.rectangles);

@@ -18,6 +18,9 @@ enum {
 static const double CLEARANCE_M = 2e-3;
 static const double CLEARANCE_SHARE = 1e-6;
 
+/// Seen boxes are lumped together while a lump is no wider than this share of its distance.
+static const double LUMP_WIDTH_SHARE = 0.2;
+
 typedef struct view {
     sl_slicer *slicer;
     int axis;
@@ -237,12 +240,37 @@ static bool add_slices(const view *v) {
     return ok;
 }
 
+/// Along the axis on which it is widest.
+static double gap_between(sl_box a, sl_box b) {
+    return sl_max(sl_box_longest_side((sl_box){a.max, b.min}),
+                  sl_box_longest_side((sl_box){b.max, a.min}));
+}
+
+/// A solver lists boxes in an order that keeps neighbours together, and there may be a million. The
+/// bounds of boxes on one side of a flat wall stay on that side, so lumps lose little depth.
+static bool lump_boxes(sl_slicer *slicer, sl_box cell, const sl_box *boxes, size_t count) {
+    slicer->lumps.count = 0;
+    for (size_t i = 0; i < count;) {
+        sl_box lump = boxes[i];
+        double widest_m = LUMP_WIDTH_SHARE * gap_between(cell, lump);
+        while (++i < count && sl_box_longest_side(sl_box_union(lump, boxes[i])) <= widest_m) {
+            lump = sl_box_union(lump, boxes[i]);
+        }
+        if (!SL_PUSH(&slicer->lumps, lump)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool sl_find_rectangles(sl_slicer *slicer, sl_box cell, sl_box region, const sl_box *reached,
                         size_t reached_count) {
     double extent_m = sl_max(sl_vec3_length(region.min), sl_vec3_length(region.max));
     view v = {.slicer = slicer, .margin_m = CLEARANCE_M + CLEARANCE_SHARE * extent_m};
     slicer->rectangles.count = 0;
-    bool ok = SL_RESERVE(&slicer->ahead, reached_count) && SL_RESERVE(&slicer->cut, reached_count);
+    bool ok = lump_boxes(slicer, cell, reached, reached_count) &&
+              SL_RESERVE(&slicer->ahead, slicer->lumps.count) &&
+              SL_RESERVE(&slicer->cut, slicer->lumps.count);
     for (int direction = 0; ok && direction < 6; direction++) {
         v.axis = direction / 2;
         v.backward = direction % 2;
@@ -252,8 +280,8 @@ bool sl_find_rectangles(sl_slicer *slicer, sl_box cell, sl_box region, const sl_
             v.spots[i] = turn(&v, (sl_box){slicer->spots[i], slicer->spots[i]}, 0);
         }
         slicer->ahead.count = 0;
-        for (size_t i = 0; i < reached_count; i++) {
-            sl_turned_box box = turn(&v, reached[i], v.margin_m);
+        for (size_t i = 0; i < slicer->lumps.count; i++) {
+            sl_turned_box box = turn(&v, slicer->lumps.items[i], v.margin_m);
             slicer->ahead.items[slicer->ahead.count] = box;
             slicer->ahead.count += box.max[0] > v.cell.max[0];
         }

@@ -37,6 +37,7 @@ typedef struct sl_turned_box {
 /// Set `spots`; the rest is scratch memory, and ready when zeroed.
 typedef struct sl_slicer {
     sl_vec3 spots[SL_SPOTS]; ///< Places that are worth hiding.
+    SL_ARRAY(sl_box) lumps;
     SL_ARRAY(sl_turned_box) ahead;
     SL_ARRAY(sl_turned_box) cut;
     SL_ARRAY(sl_rectangle) rectangles;

@@ -83,15 +83,10 @@ static bool blocks(const sl_umbra *straight, sl_vec3 eye, sl_vec3 target) {
     return inside;
 }
 
-static double longest_side(sl_box box) {
-    sl_vec3 size = sl_box_size(box);
-    return sl_max(size.x, sl_max(size.y, size.z));
-}
-
 static sl_box half_of(sl_box box, bool upper) {
     sl_vec3 size = sl_box_size(box);
     sl_vec3 middle = sl_box_center(box);
-    double longest = longest_side(box);
+    double longest = sl_box_longest_side(box);
     sl_vec3 *moved = upper ? &box.min : &box.max;
     if (size.x == longest) {
         moved->x = middle.x;

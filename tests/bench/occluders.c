@@ -24,7 +24,7 @@ enum {
     LEVEL_CELLS = 20,
     PEOPLE = 1000,
     RAYS_A_PERSON = 200,
-    NEAR_M = 20
+    NEAR_CELLS = 10
 };
 
 /// About the eyes.
@@ -127,7 +127,7 @@ static void add_person(const sl_tracer *tracer, const sl_pvs *pvs, sl_vec3 eye, 
         sum->culled_but_seen += is_culled;
         return;
     }
-    bool is_near = sl_vec3_length(sl_vec3_sub(eye, sl_box_center(pvs->bounds))) < NEAR_M;
+    bool is_near = sl_vec3_length(sl_vec3_sub(eye, sl_box_center(pvs->bounds))) < NEAR_CELLS * sl_box_size(pvs->bounds).x;
     sum->unseen[0]++;
     sum->unseen[1] += is_near;
     for (size_t row = 0; row < SL_LENGTH(OCCLUDER_COUNTS); row++) {
@@ -161,7 +161,7 @@ static void report_level(const sl_scene *scene, const sl_tracer *tracer) {
             add_person(tracer, pvs, people.items[person], &sum);
         }
     }
-    printf("| Occluders | Unseen people culled | Those within %d m |\n|---|---|---|\n", NEAR_M);
+    printf("| Occluders | Unseen people culled | Those within %d cells |\n|---|---|---|\n", NEAR_CELLS);
     for (size_t row = 0; row < SL_LENGTH(OCCLUDER_COUNTS); row++) {
         printf("| %zu | %.1f%% | %.1f%% |\n", OCCLUDER_COUNTS[row],
                100 * sum.culled[row][0] / sum.unseen[0], 100 * sum.culled[row][1] / sum.unseen[1]);
