@@ -83,43 +83,62 @@ static bool blocks(const sl_umbra *straight, sl_vec3 eye, sl_vec3 target) {
     return inside;
 }
 
-static sl_box half_of(sl_box box, bool upper) {
-    sl_vec3 size = sl_box_size(box);
-    sl_vec3 middle = sl_box_center(box);
-    double longest = sl_box_longest_side(box);
-    sl_vec3 *moved = upper ? &box.min : &box.max;
-    if (size.x == longest) {
-        moved->x = middle.x;
-    } else if (size.y == longest) {
-        moved->y = middle.y;
-    } else {
-        moved->z = middle.z;
-    }
-    return box;
+static double *coordinate(sl_vec3 *point, int axis) {
+    return axis == 0 ? &point->x : axis == 1 ? &point->y : &point->z;
 }
 
-/// Occluders fuse by halving the bundle of sightlines, at either end in turn, until one occluder
-/// stops each part. A part whose middle line nothing stops ends the search at once.
-static bool hide_bundle(const sl_umbra *straight, size_t count, sl_box cell, sl_box box,
-                        int halvings) {
-    sl_vec3 eye = sl_box_center(cell);
-    sl_vec3 target = sl_box_center(box);
-    bool may_fuse = false;
+/// The sightlines from one box to another.
+typedef struct bundle {
+    sl_box ends[2];
+} bundle;
+
+/// Halves the side of either end that spreads the bundle most across an edge that it overlaps.
+static void halve(const bundle *whole, const sl_umbra *umbra, bundle *halves) {
+    // Of a move at one end, the occluder sees the more the farther off the other end is.
+    const double levers[] = {-excess(umbra->behind, sl_box_center(whole->ends[1])),
+                             excess(umbra->behind, sl_box_center(whole->ends[0]))};
+    sl_vec3 across = umbra->behind.normal;
+    for (int i = 0; i < SL_OCCLUDER_CORNERS; i++) {
+        across = most_excess(umbra->sides[i], whole->ends[1]) < 0 ? across : umbra->sides[i].normal;
+    }
+    int best = 0;
+    double widest = 0;
+    for (int i = 0; i < 6; i++) {
+        sl_vec3 size = sl_box_size(whole->ends[i / 3]);
+        double spread =
+            fabs(*coordinate(&across, i % 3)) * *coordinate(&size, i % 3) * levers[i / 3];
+        best = spread > widest ? i : best;
+        widest = sl_max(spread, widest);
+    }
+    sl_vec3 middle = sl_box_center(whole->ends[best / 3]);
+    halves[0] = halves[1] = *whole;
+    *coordinate(&halves[0].ends[best / 3].max, best % 3) = *coordinate(&middle, best % 3);
+    *coordinate(&halves[1].ends[best / 3].min, best % 3) = *coordinate(&middle, best % 3);
+}
+
+/// Occluders fuse by halving the bundle until one of them stops each part. A part whose middle line
+/// nothing stops ends the search at once.
+static bool stop_bundle(const sl_umbra *straight, size_t count, const bundle *lines, int halvings) {
+    sl_vec3 eye = sl_box_center(lines->ends[0]);
+    sl_vec3 target = sl_box_center(lines->ends[1]);
+    const sl_umbra *nearly = NULL;
     for (size_t i = 0; i < count; i++) {
         if (blocks(&straight[i], eye, target)) {
-            sl_umbra umbra = tilt_to_cell(&straight[i], cell);
-            if (sl_umbra_holds(&umbra, box)) {
+            sl_umbra umbra = tilt_to_cell(&straight[i], lines->ends[0]);
+            if (sl_umbra_holds(&umbra, lines->ends[1])) {
                 return true;
             }
-            may_fuse = halvings < MOST_HALVINGS;
+            nearly = nearly ? nearly : &straight[i];
         }
     }
-    for (int upper = 0; may_fuse && upper < 2; upper++) {
-        may_fuse = halvings % 2
-                       ? hide_bundle(straight, count, half_of(cell, upper), box, halvings + 1)
-                       : hide_bundle(straight, count, cell, half_of(box, upper), halvings + 1);
+    if (!nearly || halvings == MOST_HALVINGS) {
+        return false;
     }
-    return may_fuse;
+    sl_umbra umbra = tilt_to_cell(nearly, lines->ends[0]);
+    bundle halves[2];
+    halve(lines, &umbra, halves);
+    return stop_bundle(straight, count, &halves[0], halvings + 1) &&
+           stop_bundle(straight, count, &halves[1], halvings + 1);
 }
 
 bool sl_occluders_hide(const sl_occluder *occluders, size_t count, sl_box cell, sl_box box) {
@@ -127,5 +146,5 @@ bool sl_occluders_hide(const sl_occluder *occluders, size_t count, sl_box cell, 
     for (size_t i = 0; i < count; i++) {
         straight[i] = straight_umbra_of(&occluders[i]);
     }
-    return count > 0 && hide_bundle(straight, count, cell, box, 0);
+    return count > 0 && stop_bundle(straight, count, &(bundle){{cell, box}}, 0);
 }
