@@ -1,4 +1,4 @@
-// A house of three storeys, 3 m each, with three rooms of 10 x 10 m in a row on each. The cell is
+// A house of three storeys, 3 m each, with three rooms of 10 x 20 m in a row on each. The cell is
 // in the middle room of the middle storey, whose east wall has a door from y = 4.5 to 5.5.
 #include "region/pvs.h"
 #include "support/cities.h"
@@ -20,12 +20,12 @@ static void add_storey(test_draft *draft, double z, bool has_door) {
         if (room == 2 && has_door) {
             add_wall(draft, (sl_vec3){x, 0, z}, (sl_vec3){x, 4.5, z + 3});
             add_wall(draft, (sl_vec3){x, 4.5, z + 2}, (sl_vec3){x, 5.5, z + 3});
-            add_wall(draft, (sl_vec3){x, 5.5, z}, (sl_vec3){x, 10, z + 3});
+            add_wall(draft, (sl_vec3){x, 5.5, z}, (sl_vec3){x, 20, z + 3});
         } else {
-            add_wall(draft, (sl_vec3){x, 0, z}, (sl_vec3){x, 10, z + 3});
+            add_wall(draft, (sl_vec3){x, 0, z}, (sl_vec3){x, 20, z + 3});
         }
         for (int side = 0; side < 2 && room < 3; side++) {
-            add_wall(draft, (sl_vec3){x, 10 * side, z}, (sl_vec3){x + 10, 10 * side, z + 3});
+            add_wall(draft, (sl_vec3){x, 20 * side, z}, (sl_vec3){x + 10, 20 * side, z + 3});
         }
     }
 }
@@ -35,7 +35,7 @@ static sl_scene *open_house(void) {
     for (int storey = 0; storey <= 3; storey++) {
         double z = 3 * storey;
         test_begin_feature(&draft, storey == 3 ? "roof" : "floor", SL_KIND_OTHER);
-        test_add_quad(&draft, (sl_vec3[]){{0, 0, z}, {30, 0, z}, {30, 10, z}, {0, 10, z}});
+        test_add_quad(&draft, (sl_vec3[]){{0, 0, z}, {30, 0, z}, {30, 20, z}, {0, 20, z}});
         if (storey < 3) {
             add_storey(&draft, z, storey == 1);
         }
@@ -63,7 +63,7 @@ Test(virtual_occluders, hide_people_in_other_rooms_and_storeys_but_not_through_a
     cr_expect(hides_person(pvs, 8, 5, 3), "in the next room");
     cr_expect(hides_person(pvs, 14, 5, 0), "on the storey below");
     cr_expect(hides_person(pvs, 14, 5, 6.1), "on the storey above");
-    cr_expect(hides_person(pvs, 23, 9, 3), "beside the door");
+    cr_expect(hides_person(pvs, 23, 16, 3), "beside the door");
     cr_expect_not(hides_person(pvs, 28, 5, 3), "through the door");
     // From x = 15, y = 4 the line past the jamb reaches y = 7.9 at x = 28.
     cr_expect_not(hides_person(pvs, 28, 8.1, 3), "just past the jamb");
