@@ -69,6 +69,12 @@ sl_status sl_region_options_settle(const sl_scene *scene, const sl_region_option
                        "needs; import it again with --solver soup",
                        scene->path);
     }
+    if (options->solver == SL_SOLVER_SOUP && options->smallest_gap_m < scene->info.smallest_gap_m) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                       "%s: the soup solver's cracks are closed at import; import it again with "
+                       "--smallest-gap %g",
+                       scene->path, options->smallest_gap_m);
+    }
     return SL_OK;
 }
 

@@ -57,7 +57,6 @@ static sl_status look(sl_solver *solver, const sl_scene *scene, const sl_query *
         const sl_soup_query own = {.bounds = query->bounds,
                                    .octants = query->octants,
                                    .candidates = query->candidates,
-                                   .smallest_gap_m = options.smallest_gap_m,
                                    .portable = options.portable,
                                    .hurried = !(purposes & FOR_OBJECTS)};
         return sl_solve_soup(&solver->soup, scene, &own, visible,

@@ -82,6 +82,7 @@ static sl_status load(sl_scene *scene, sl_error *error) {
         .start_eye = summary->start_eye,
         .start_look = summary->start_look,
         .smallest_gap_m = summary->smallest_gap_m,
+        .has_solids = summary->has_solids,
         .name = text_at(scene, summary->name),
         .crs = text_at(scene, summary->crs),
         .credit = text_at(scene, summary->credit),

@@ -301,7 +301,9 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
                                     summary->bounds.min.z, summary->smallest_gap_m};
     SL_TRY(sl_proxies_build(&source, &w->proxies, error));
     if (summary->cubic_cells) {
-        SL_TRY(sl_rooms_build(&source, summary->cell_size_m, &w->rooms, error));
+        SL_TRY(sl_rooms_build(&source, summary->cell_size_m, settings->solid_outside, &w->rooms,
+                              error));
+        summary->has_solids = w->rooms.has_solids;
     }
     sl_hierarchy_fit(&w->nodes, reach_of, &w->proxies);
     SL_TRY(build_ground_grid(w, error));

@@ -48,6 +48,8 @@ typedef struct sl_scene_info {
     uint64_t texture_bytes; ///< The image files of all textures.
     sl_solver_kind solver;  ///< The one that is used unless options name another.
     double cell_size_m;     ///< Likewise.
+    /// Whether the soup solver leaves out the eyes in spaces that see only the backs of faces.
+    bool has_solids;
 } sl_scene_info;
 
 /// Maps a scene file in a time that does not depend on its size: only the header's checksum is

@@ -32,6 +32,12 @@ typedef struct sl_open_link {
     uint32_t target;
 } sl_open_link;
 
+/// The areas of opaque faces that turn their fronts and their backs to a room.
+typedef struct sl_facing {
+    double front_m2;
+    double back_m2;
+} sl_facing;
+
 typedef struct sl_rooms_draft {
     SL_ARRAY(sl_soup_triangle) triangles;
     double tile_size_m;
@@ -42,6 +48,7 @@ typedef struct sl_rooms_draft {
     sl_partition partition;
     sl_draft_links portals; ///< Each is listed once, for one of its two rooms.
     sl_draft_links objects;
+    SL_ARRAY(sl_facing) facings; ///< For each room.
 
     // Scratch.
     sl_pads pads;
@@ -55,6 +62,14 @@ void sl_make_tiles(sl_rooms_draft *draft, sl_box bounds);
 
 /// Links the rooms of the newest leaf to the objects of the triangles in `lists` from `first` on.
 void sl_link_objects(sl_rooms_draft *draft, sl_box tile, size_t first);
+
+/// Measures the facings of the newest leaf's rooms, from the pads in hand.
+void sl_measure_facings(sl_rooms_draft *draft, sl_box tile);
+
+/// Sets the flags of the rooms that are inside solids, and says whether there are any. The scene
+/// lies in `bounds`.
+bool sl_find_solids(sl_rooms_draft *draft, sl_box bounds, bool solid_outside,
+                    sl_room_record *rooms);
 
 /// Finds the portals between two neighbours, which meet in `face`, across `axis`.
 void sl_link_tiles(sl_rooms_draft *draft, uint32_t lower, uint32_t upper, sl_box face, int axis);

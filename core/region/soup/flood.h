@@ -7,9 +7,7 @@
 #ifndef SL_REGION_SOUP_FLOOD_H
 #define SL_REGION_SOUP_FLOOD_H
 
-#include "base/array.h"
-#include "region/marks.h"
-#include "region/soup/records.h"
+#include "region/soup/graph.h"
 
 enum {
     SL_STRIPS = 16
@@ -20,58 +18,64 @@ typedef struct sl_beams {
     uint16_t rows[SL_STRIPS];
 } sl_beams;
 
-/// One edge of each strip: at `depth` along the main axis it is at `offset + slope * depth`.
-typedef struct sl_strip_edges {
-    float offset[SL_STRIPS];
-    float slope[SL_STRIPS];
-    int depth_index; ///< In a stored box: the face at which this edge reaches farthest out.
-} sl_strip_edges;
-
+/// At `depth` along the main axis, each strip runs from `low + low_slope * depth` to the same for
+/// `high`.
 typedef struct sl_view {
-    int axis;
-    sl_strip_edges low;
-    sl_strip_edges high;
+    float low[SL_STRIPS];
+    float low_slope[SL_STRIPS];
+    float high[SL_STRIPS];
+    float high_slope[SL_STRIPS];
 } sl_view;
 
-/// A room or an object, and the beams that touch it.
+/// A node or an object, and the beams that touch it.
 typedef struct sl_touch {
     sl_beams beams;
     uint32_t target;
-    bool is_queued;
 } sl_touch;
 
 typedef SL_ARRAY(sl_touch) sl_touches;
 
+/// Beams that have gone back through a portal. A line that runs just beside a tile may need that to
+/// get round a pad. It climbs, and so it stays in the portal's plane until it goes forward again.
+typedef struct sl_detour {
+    sl_beams beams;
+    uint32_t node;
+    uint32_t axes; ///< A bit for each on which it has gone back and not yet forward again.
+    float band[6]; ///< That plane, grown as a portal is. It has no end on the other axes.
+    uint32_t next; ///< The node's detour with other axes: its number plus 1, or 0.
+    bool is_queued;
+} sl_detour;
+
+/// What the packet in hand has done at a node. All are zero between floods.
+typedef struct sl_visit {
+    sl_beams beams;
+    uint32_t detour; ///< As `next` above.
+    uint8_t is_queued;
+    uint8_t is_listed;
+    uint8_t may_turn; ///< It has beams that have not tried the portals that lead back.
+} sl_visit;
+
+/// Set the first four fields. A zeroed one is otherwise ready.
 typedef struct sl_flood {
-    // The scene. `rooms` has one record more than `room_count`.
-    const sl_room_record *rooms;
-    const sl_link_record *links;
-    uint32_t room_count;
-    uint32_t link_count;
-    uint32_t object_count;
-
-    SL_ARRAY(sl_link_record) starts; ///< The cell's rooms, each with its part of the cell.
-    const sl_marks *settled;         ///< Objects that need not be looked for.
-
-    // The packet.
+    const sl_marks *settled; ///< Objects that need not be looked for.
+    uint32_t axis;           ///< The main one. The views are of the next and the one after.
     sl_view views[2];
     sl_beams beams;
-    int near_index; ///< In a stored box: the faces that the lines meet first and last.
-    int far_index;
-    float sign;  ///< Of the lines' direction along the main axis.
-    float start; ///< Where they start and end on it, times `sign`.
-    float end;
 
-    // Scratch. A place is believed only if the touch there points back, so none is ever cleared.
-    sl_u32s place_of_room;
-    sl_u32s place_of_object;
-    sl_u32s queue;
+    sl_graph graph;
     uint64_t work; ///< Counts the boxes tested.
+
+    SL_ARRAY(sl_visit) visits;
+    SL_ARRAY(sl_detour) detours;
+    sl_u32s queue;
+    sl_u32s detour_queue;
+    sl_u32s listed;
+    sl_u32s place_of_object; ///< An entry is believed only if the touch there points back.
 } sl_flood;
 
-/// Replaces `rooms` by those that the packet reaches, and `objects` by the unsettled ones that it
-/// touches there. Returns false when out of memory. Links that point nowhere are ignored.
-typedef bool sl_flood_kernel(sl_flood *flood, sl_touches *rooms, sl_touches *objects);
+/// Replaces `nodes` by those that the packet reaches, and `objects` by the unsettled ones that it
+/// touches there. Returns false when out of memory, after which `visits` must be emptied.
+typedef bool sl_flood_kernel(sl_flood *flood, sl_touches *nodes, sl_touches *objects);
 
 sl_flood_kernel sl_flood_portable;
 sl_flood_kernel sl_flood_avx2;

@@ -22,10 +22,10 @@ static sl_box *open_link(sl_rooms_draft *draft, uint32_t room, uint32_t target) 
     return draft->ok ? &draft->open_links.items[draft->open_links.count - 1].box : NULL;
 }
 
-static void close_links(sl_rooms_draft *draft, sl_draft_links *links) {
+static void close_links(sl_rooms_draft *draft, sl_draft_links *links, uint32_t face) {
     for (size_t i = 0; draft->ok && i < draft->open_links.count; i++) {
         const sl_open_link *open = &draft->open_links.items[i];
-        sl_draft_link link = {.record.target = open->target, .room = open->room};
+        sl_draft_link link = {.record = {.target = open->target, .face = face}, .room = open->room};
         sl_store_box(draft, open->box, link.record.box);
         draft->ok = sl_box_is_empty(open->box) || SL_PUSH(links, link);
     }
@@ -50,7 +50,7 @@ void sl_link_objects(sl_rooms_draft *draft, sl_box tile, size_t first) {
     for (size_t i = first; i < draft->lists.count; i++) {
         const sl_soup_triangle *triangle = &draft->triangles.items[draft->lists.items[i]];
         if (triangle->object != self.object) {
-            close_links(draft, &draft->objects);
+            close_links(draft, &draft->objects, 0);
         }
         self.object = triangle->object;
         sl_facet facet;
@@ -59,7 +59,7 @@ void sl_link_objects(sl_rooms_draft *draft, sl_box tile, size_t first) {
         sl_partition_approach(&draft->partition, draft->tiles.items[draft->tiles.count - 1].top,
                               &facet, draft->detour_m, touch, &self);
     }
-    close_links(draft, &draft->objects);
+    close_links(draft, &draft->objects, 0);
 }
 
 static void open_portal(void *context, uint32_t room, uint32_t other_room, const sl_facet *facet) {
@@ -82,7 +82,7 @@ static void link_leaves(sl_rooms_draft *draft, const sl_draft_tile *lower,
     sl_facet facet;
     sl_facet_set_rectangle(&facet, face, axis);
     sl_partition_share(&draft->partition, lower->top, upper->top, &facet, open_portal, draft);
-    close_links(draft, &draft->portals);
+    close_links(draft, &draft->portals, 2 * (uint32_t)axis + 1);
 }
 
 void sl_link_tiles(sl_rooms_draft *draft, uint32_t lower, uint32_t upper, sl_box face, int axis) {

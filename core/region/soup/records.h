@@ -25,21 +25,28 @@ typedef struct sl_tile_record {
     };
 } sl_tile_record;
 
+enum {
+    SL_ROOM_IN_SEALED_SOLID = 1,
+    SL_ROOM_IN_LEAKY_SOLID = 2 ///< Sightlines can get in, through an open seam.
+};
+
 /// A room's links are its portals and then its objects. They end where the next room's start, and
 /// one more record follows the last room to say so.
 typedef struct sl_room_record {
     float box[6]; ///< The lowest corner, then the highest.
     uint32_t first_portal;
     uint32_t first_object;
+    uint32_t flags;
 } sl_room_record;
 
 typedef struct sl_link_record {
     float box[6];    ///< Round the opening, or round what the room holds of the object.
     uint32_t target; ///< The room beyond, or the object.
+    uint32_t face;   ///< Of the tile, for a portal: twice the axis, plus 1 for the upper one.
 } sl_link_record;
 
-_Static_assert(sizeof(sl_tile_record) == 16 && sizeof(sl_room_record) == 32 &&
-                   sizeof(sl_link_record) == 28,
+_Static_assert(sizeof(sl_tile_record) == 16 && sizeof(sl_room_record) == 36 &&
+                   sizeof(sl_link_record) == 32,
                "a record's size is part of the format");
 
 #endif

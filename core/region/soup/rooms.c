@@ -5,8 +5,16 @@
 #include "region/soup/draft.h"
 #include "scene/mesh.h"
 
-/// Something must absorb rounding, even where no slit may be closed.
+/// Even where no slit may be closed, rounding must be: to some ten steps of a float, for any point
+/// in the scene, as those who draw it cannot tell what is in front more finely.
+static const double ROUNDING_SHARE = 1e-6;
 static const double SMALLEST_GAP_M = 1e-5;
+
+/// Of the smallest gap: a little under a half, over the square root of 3.
+static const double PADDING_SHARE = 0.285;
+
+/// Tiles are made larger than cells if there would be about this many more than triangles.
+static const double MOST_TILES = 500000;
 
 static bool gather_triangles(const sl_proxy_source *source, sl_rooms_draft *draft, sl_box *bounds) {
     sl_mesh mesh = {0};
@@ -26,6 +34,20 @@ static bool gather_triangles(const sl_proxy_source *source, sl_rooms_draft *draf
     }
     sl_mesh_release(&mesh);
     return ok;
+}
+
+/// Tiles line the edges of a large triangle, and cover a small one.
+static double choose_tile_size(const sl_rooms_draft *draft, double cell_size_m) {
+    double area_m2 = 0;
+    double length_m = 0;
+    for (size_t i = 0; i < draft->triangles.count; i++) {
+        const sl_vec3 *at = draft->triangles.items[i].corners;
+        sl_vec3 edges[] = {sl_vec3_sub(at[1], at[0]), sl_vec3_sub(at[2], at[0])};
+        area_m2 += sl_vec3_length(sl_vec3_cross(edges[0], edges[1])) / 2;
+        length_m += sl_vec3_length(edges[0]) + sl_vec3_length(edges[1]);
+    }
+    double most = MOST_TILES + (double)draft->triangles.count;
+    return sl_max(cell_size_m * 1, sl_min(sqrt(4 * area_m2 / most), 2 * length_m / most));
 }
 
 static bool store_tiles(const sl_rooms_draft *draft, sl_rooms *out) {
@@ -77,6 +99,7 @@ static bool store_rooms(const sl_rooms_draft *draft, sl_rooms *out) {
         uint32_t beyond = portal.record.target;
         out->links.items[--rooms[portal.room].first_portal] = portal.record;
         portal.record.target = portal.room;
+        portal.record.face--;
         out->links.items[--rooms[beyond].first_portal] = portal.record;
     }
     for (size_t i = 0; i < draft->objects.count; i++) {
@@ -93,25 +116,31 @@ static void release_draft(sl_rooms_draft *draft) {
     sl_partition_release(&draft->partition);
     SL_RELEASE(&draft->portals);
     SL_RELEASE(&draft->objects);
+    SL_RELEASE(&draft->facings);
     SL_RELEASE(&draft->pads.list);
     SL_RELEASE(&draft->lists);
     SL_RELEASE(&draft->open_links);
 }
 
-sl_status sl_rooms_build(const sl_proxy_source *source, double cell_size_m, sl_rooms *rooms,
-                         sl_error *error) {
+sl_status sl_rooms_build(const sl_proxy_source *source, double cell_size_m, bool solid_outside,
+                         sl_rooms *rooms, sl_error *error) {
+    sl_rooms_draft draft = {0};
+    sl_box bounds;
+    draft.ok = gather_triangles(source, &draft, &bounds);
+    double farthest_m = sl_max(sl_vec3_length(bounds.min), sl_vec3_length(bounds.max));
     // A ball as wide as the gap clears every pad. One that rolls along a sightline, or into a
     // square corner after it, keeps its centre within its own width of the line.
     double gap_m = sl_max(source->smallest_gap_m, SMALLEST_GAP_M);
-    sl_rooms_draft draft = {.tile_size_m = cell_size_m * 0.5,
-                            .detour_m = gap_m,
-                            .pads.padding_m = gap_m / 2 / sqrt(3) * 0.99};
-    sl_box bounds;
-    draft.ok = gather_triangles(source, &draft, &bounds);
+    draft.pads.padding_m = PADDING_SHARE * gap_m;
+    draft.detour_m = sl_max(gap_m * 1, ROUNDING_SHARE * farthest_m);
+    draft.tile_size_m = choose_tile_size(&draft, cell_size_m);
     if (draft.ok) {
         sl_make_tiles(&draft, bounds);
     }
-    bool ok = draft.ok && store_tiles(&draft, rooms) && store_rooms(&draft, rooms);
+    draft.ok = draft.ok && store_tiles(&draft, rooms) && store_rooms(&draft, rooms);
+    rooms->has_solids =
+        draft.ok && sl_find_solids(&draft, bounds, solid_outside, rooms->rooms.items);
+    bool ok = draft.ok;
     release_draft(&draft);
     return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }

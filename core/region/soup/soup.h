@@ -18,7 +18,6 @@ typedef struct sl_soup_query {
     /// not.
     uint32_t octants;
     const sl_marks *candidates; ///< Only these are looked for. NULL means all. Everything occludes.
-    double smallest_gap_m;
     bool portable;
     bool hurried; ///< A small fraction of the work, for a looser result.
 } sl_soup_query;
@@ -29,7 +28,7 @@ typedef struct sl_soup_solver {
     sl_marks settled;
     sl_marks reached;
     sl_u32s listed;
-    sl_touches rooms[SL_SOUP_MOST_LEVELS];
+    sl_touches nodes[SL_SOUP_MOST_LEVELS];
     sl_touches doubts[SL_SOUP_MOST_LEVELS];
 } sl_soup_solver;
 

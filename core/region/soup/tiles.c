@@ -97,7 +97,36 @@ static void make_leaf(sl_rooms_draft *draft, size_t first, sl_box box) {
     draft->ok = draft->ok && SL_PUSH(&draft->tiles, tile);
     if (draft->ok) {
         sl_link_objects(draft, box, first);
+        sl_measure_facings(draft, box);
     }
+}
+
+/// Whether one flat sheet runs right across `box`, and nothing else is there. Both sides of it are
+/// convex, so cutting them would show nothing more.
+static bool is_one_sheet(const sl_rooms_draft *draft, size_t first, sl_box box) {
+    sl_box reach = sl_box_grow(box, draft->detour_m);
+    const sl_soup_triangle *model = &draft->triangles.items[draft->lists.items[first]];
+    const sl_vec3 *at = model->corners;
+    sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(at[1], at[0]), sl_vec3_sub(at[2], at[0]));
+    normal = sl_vec3_scale(normal, 1 / sl_vec3_length(normal));
+    sl_plane plane = {normal, sl_vec3_dot(normal, at[0])};
+    sl_facet facet;
+    double area = 0;
+    for (size_t i = first; i < draft->lists.count; i++) {
+        const sl_soup_triangle *triangle = &draft->triangles.items[draft->lists.items[i]];
+        sl_facet_set_triangle(&facet, triangle);
+        sl_facet_clip_to_box(&facet, reach);
+        for (int corner = 0; corner < facet.count; corner++) {
+            if (!(fabs(sl_plane_height(plane, facet.corners[corner])) <=
+                  draft->pads.padding_m / 2) ||
+                triangle->is_opaque != model->is_opaque) {
+                return false;
+            }
+        }
+        area += sl_facet_area(&facet);
+    }
+    sl_facet_set_section(&facet, plane, reach);
+    return area >= sl_facet_area(&facet) - draft->detour_m * draft->detour_m;
 }
 
 /// Chooses a cut that parts `box` from the empty space round `bounds`, or else halves it.
@@ -115,7 +144,8 @@ static bool choose_cut(const sl_rooms_draft *draft, size_t first, sl_box box, sl
     sl_vec3 size = sl_box_size(box);
     int axis = size.x >= sl_max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
     double widest_m = draft->tile_size_m / (count > MOST_TRIANGLES ? TINY_TILES_A_TILE : 1);
-    if (count == 0 || sl_along(size, axis) <= sl_max(widest_m, 2 * draft->detour_m)) {
+    if (count == 0 || sl_along(size, axis) <= sl_max(widest_m, 2 * draft->detour_m) ||
+        (count <= MOST_TRIANGLES && is_one_sheet(draft, first, box))) {
         return false;
     }
     *tile = (sl_draft_tile){.axis = axis, .split = choose_split(draft, first, box, axis)};

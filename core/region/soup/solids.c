@@ -1,0 +1,201 @@
+/// Tells rock from air, where the way that faces turn leaves no doubt. No eye is in rock, and one
+/// there would see the backs of all the caves for miles.
+#include "base/groups.h"
+#include "region/soup/draft.h"
+
+/// A face is felt from this far off, as a share of the padding: past any cut that stands for it.
+static const double FEELING_SHARE = 1.2;
+
+/// A space with this much wall, mostly turned one way, is not joined to one turned the other way.
+static const double TELLING_AREA_M2 = 4;
+static const double TELLING_SHARE = 0.75;
+
+/// Some faces are felt through others at sharp creases, so no space is quite pure.
+static const double PURE_SHARE = 0.98;
+/// The seams of a solid, as a share of its walls. A door is more.
+static const double MOST_LEAK_SHARE = 0.002;
+
+/// Closed meshes may be inside out. They are believed if people could walk in enough of them.
+static const double NARROWEST_CAVE_M = 2;
+static const double SHORTEST_CAVE_M = 6;
+static const double LEAST_CAVE_SHARE = 0.1;
+
+enum {
+    /// A room this many portals from a seam may be air that was joined to the wrong side.
+    SEAM_STEPS = 2
+};
+
+typedef struct feeler {
+    sl_rooms_draft *draft;
+    bool is_front;
+} feeler;
+
+static void feel(void *context, uint32_t room, const sl_facet *facet) {
+    const feeler *self = context;
+    sl_facing *facing = &self->draft->facings.items[room];
+    *(self->is_front ? &facing->front_m2 : &facing->back_m2) += sl_facet_area(facet);
+}
+
+void sl_measure_facings(sl_rooms_draft *draft, sl_box tile) {
+    while (draft->ok && draft->facings.count < draft->partition.rooms.count) {
+        draft->ok = SL_PUSH(&draft->facings, (sl_facing){0});
+    }
+    const sl_draft_tile *leaf = &draft->tiles.items[draft->tiles.count - 1];
+    for (size_t i = 0; draft->ok && i < 2 * (size_t)leaf->occluder_count; i++) {
+        feeler self = {draft, i % 2};
+        sl_facet facet;
+        sl_facet_set_triangle(
+            &facet, &draft->triangles.items[draft->occluders.items[leaf->first_occluder + i / 2]]);
+        sl_vec3 *at = facet.corners;
+        sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(at[1], at[0]), sl_vec3_sub(at[2], at[0]));
+        double step = (self.is_front ? 1 : -1) * FEELING_SHARE * draft->pads.padding_m /
+                      sl_vec3_length(normal);
+        for (int corner = 0; corner < 3; corner++) {
+            at[corner] = sl_vec3_add(at[corner], sl_vec3_scale(normal, step));
+        }
+        sl_facet_clip_to_box(&facet, tile);
+        sl_partition_approach(&draft->partition, leaf->top, &facet, 0, feel, &self);
+    }
+}
+
+/// Rooms that open into each other.
+typedef struct space {
+    sl_facing facing;
+    sl_box bounds;
+    double leak_m2;
+} space;
+
+typedef struct sorter {
+    sl_rooms_draft *draft;
+    sl_u32s groups;
+    SL_ARRAY(space) spaces; ///< By the room that stands for each.
+    sl_u64s order;          ///< Of the portals.
+} sorter;
+
+static space *space_of(sorter *self, uint32_t room) {
+    return &self->spaces.items[sl_groups_find(&self->groups, room)];
+}
+
+static double opening_m2(const sl_rooms_draft *draft, const sl_link_record *portal) {
+    double area = 1;
+    for (uint32_t axis = 0; axis < 3; axis++) {
+        double width = (double)portal->box[3 + axis] - portal->box[axis] - 2 * draft->detour_m;
+        area *= axis == portal->face / 2 ? 1 : sl_max(width, 0);
+    }
+    return area;
+}
+
+/// 1 for fronts and -1 for backs, if they have `share` of at least `area_m2`.
+static int side_of(sl_facing facing, double share, double area_m2) {
+    double all = facing.front_m2 + facing.back_m2;
+    return all > area_m2 ? (facing.front_m2 >= share * all) - (facing.back_m2 >= share * all) : 0;
+}
+
+/// Joins rooms by their widest portals first, as Kruskal would, so a seam is met when the spaces on
+/// its two sides have grown enough to be told apart.
+static void join_rooms(sorter *self) {
+    const sl_rooms_draft *draft = self->draft;
+    for (size_t i = 0; i < draft->portals.count; i++) {
+        double narrowness = sl_clamp(
+            1e6 * (100 - log2(opening_m2(draft, &draft->portals.items[i].record))), 0, UINT32_MAX);
+        self->order.items[i] = (uint64_t)narrowness << 32 | i;
+    }
+    SL_SORT(&self->order, sl_compare_u64);
+    for (size_t i = 0; i < self->order.count; i++) {
+        const sl_draft_link *portal = &draft->portals.items[(uint32_t)self->order.items[i]];
+        space *a = space_of(self, portal->room);
+        space *b = space_of(self, portal->record.target);
+        if (a != b && side_of(a->facing, TELLING_SHARE, TELLING_AREA_M2) *
+                              side_of(b->facing, TELLING_SHARE, TELLING_AREA_M2) >=
+                          0) {
+            space both = {
+                {a->facing.front_m2 + b->facing.front_m2, a->facing.back_m2 + b->facing.back_m2},
+                sl_box_union(a->bounds, b->bounds),
+                0};
+            sl_groups_join(&self->groups, portal->room, portal->record.target);
+            *space_of(self, portal->room) = both;
+        }
+    }
+    for (size_t i = 0; i < draft->portals.count; i++) {
+        const sl_draft_link *portal = &draft->portals.items[i];
+        space *a = space_of(self, portal->room);
+        space *b = space_of(self, portal->record.target);
+        // Even a pinhole is a leak.
+        double leak_m2 =
+            a == b ? 0 : opening_m2(draft, &portal->record) + draft->detour_m * draft->detour_m;
+        a->leak_m2 += leak_m2;
+        b->leak_m2 += leak_m2;
+    }
+}
+
+static bool is_pure(const space *own, int side) {
+    return side_of(own->facing, PURE_SHARE, TELLING_AREA_M2) == side &&
+           own->leak_m2 <= MOST_LEAK_SHARE * (own->facing.front_m2 + own->facing.back_m2);
+}
+
+static bool has_caves(sorter *self, sl_box scene) {
+    double all_m2 = 0;
+    double caves_m2 = 0;
+    for (uint32_t room = 0; room < self->spaces.count; room++) {
+        const space *own = &self->spaces.items[room];
+        sl_vec3 size = sl_box_size(own->bounds);
+        if (own == space_of(self, room)) {
+            bool is_cave = is_pure(own, 1) && sl_box_holds(scene, own->bounds) &&
+                           sl_min(size.z, sl_min(size.x, size.y)) >= NARROWEST_CAVE_M &&
+                           sl_max(size.x, size.y) >= SHORTEST_CAVE_M;
+            all_m2 += own->facing.front_m2;
+            caves_m2 += is_cave ? own->facing.front_m2 : 0;
+        }
+    }
+    return caves_m2 > LEAST_CAVE_SHARE * all_m2;
+}
+
+/// Each pass clears the rooms next to those that the last one left clear.
+static void spare_seams(const sl_rooms_draft *draft, sl_room_record *rooms) {
+    enum {
+        CLEARED = 1 << 8
+    };
+    for (int step = 0; step < SEAM_STEPS; step++) {
+        for (size_t i = 0; i < draft->portals.count; i++) {
+            uint32_t *a = &rooms[draft->portals.items[i].room].flags;
+            uint32_t *b = &rooms[draft->portals.items[i].record.target].flags;
+            *a |= *a && !*b ? CLEARED : 0;
+            *b |= *b && !*a ? CLEARED : 0;
+        }
+        for (size_t room = 0; room < draft->facings.count; room++) {
+            rooms[room].flags = rooms[room].flags & CLEARED ? 0 : rooms[room].flags;
+        }
+    }
+}
+
+bool sl_find_solids(sl_rooms_draft *draft, sl_box bounds, bool solid_outside,
+                    sl_room_record *rooms) {
+    size_t count = draft->facings.count;
+    sorter self = {.draft = draft};
+    draft->ok = sl_groups_reset(&self.groups, count) && SL_RESIZE(&self.spaces, count) &&
+                SL_RESIZE(&self.order, draft->portals.count);
+    for (size_t room = 0; draft->ok && room < count; room++) {
+        self.spaces.items[room] =
+            (space){draft->facings.items[room], draft->partition.rooms.items[room], 0};
+    }
+    sl_box scene = sl_box_grow(bounds, 3 * draft->detour_m);
+    if (draft->ok) {
+        join_rooms(&self);
+    }
+    bool is_believed = draft->ok && (solid_outside || has_caves(&self, scene));
+    bool found = false;
+    for (uint32_t room = 0; is_believed && room < count; room++) {
+        const space *own = space_of(&self, room);
+        if (is_pure(own, -1) && (solid_outside || sl_box_holds(scene, own->bounds))) {
+            rooms[room].flags = own->leak_m2 > 0 ? SL_ROOM_IN_LEAKY_SOLID : SL_ROOM_IN_SEALED_SOLID;
+            found = true;
+        }
+    }
+    if (found) {
+        spare_seams(draft, rooms);
+    }
+    SL_RELEASE(&self.groups);
+    SL_RELEASE(&self.spaces);
+    SL_RELEASE(&self.order);
+    return found;
+}
