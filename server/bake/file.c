@@ -47,8 +47,7 @@ typedef enum statement {
 /// The first parameter is the key, and the second a cell.
 static const char *const SQL[STATEMENTS] = {
     "SELECT count(*) FROM cells WHERE bake = ?1",
-    "SELECT checksum, bytes FROM cells LEFT JOIN blocks USING (block) WHERE bake = ?1 AND cell = "
-    "?2",
+    "SELECT checksum, bytes FROM cells LEFT JOIN blocks USING (block) WHERE bake=?1 AND cell=?2",
     "SELECT checksum, bytes FROM blocks WHERE block IN (SELECT block FROM cells WHERE bake = ?1)",
     "INSERT INTO blocks (checksum, bytes) VALUES (?3, ?4)",
     "INSERT OR REPLACE INTO cells VALUES (?1, ?2, last_insert_rowid())",
