@@ -13,6 +13,8 @@ static const double LEAST_STANDING_SHARE = 0.25;
 static const double SOUNDING_STEP_M = 1;
 static const double MOST_SOUNDINGS_ALONG_A_SKIRT = 256;
 static const double MOST_SOUNDINGS_ALONG_A_LID = 16;
+/// Less under a lid is a ledge or a step, and no basement.
+static const double SMALLEST_FLOOR_M2 = 3;
 /// A tunnel may end flush with the ground's edge, so a skirt is sounded this far in.
 static const double SOUNDING_INSET_M = 0.1;
 
@@ -20,13 +22,14 @@ typedef struct patch {
     sl_vec3 corners[3];
     uint32_t piece; ///< The first patch of those that stay or go together.
     bool is_skirt;
-    bool is_wanted; ///< A skirt is, and a lid once it is known to be under a building.
-    bool is_in_the_way;
+    bool is_wanted;        ///< A skirt is, and a lid once it is known to be under a building.
+    double floor_below_m2; ///< Summed in the first patch of a piece.
 } patch;
 
 /// A probe through a patch.
 typedef struct sounding {
     double z;
+    double area_m2; ///< What it stands for.
     uint32_t piece;
 } sounding;
 
@@ -53,9 +56,8 @@ static sl_status add_skirt(mending *m, sl_error *error) {
         sl_vec3 under_from = {from.x, from.y, m->bounds.min.z};
         sl_vec3 under_to = {to.x, to.y, m->bounds.min.z};
         uint32_t piece = (uint32_t)m->patches.count;
-        if (!SL_PUSH(&m->patches,
-                     (patch){{from, under_from, under_to}, piece, true, true, false}) ||
-            !SL_PUSH(&m->patches, (patch){{from, under_to, to}, piece, true, true, false})) {
+        if (!SL_PUSH(&m->patches, (patch){{from, under_from, under_to}, piece, true, true, 0}) ||
+            !SL_PUSH(&m->patches, (patch){{from, under_to, to}, piece, true, true, 0})) {
             return SL_FAIL_MEMORY(error);
         }
     }
@@ -144,9 +146,9 @@ static sl_status choose_lids(mending *m, sl_error *error) {
     return SL_OK;
 }
 
-static bool add_sounding(mending *m, sl_vec3 point, uint32_t piece) {
+static bool add_sounding(mending *m, sl_vec3 point, double area_m2, uint32_t piece) {
     return SL_PUSH(&m->probes.places, sl_vec3_xy(point)) &&
-           SL_PUSH(&m->soundings, (sounding){point.z, piece});
+           SL_PUSH(&m->soundings, (sounding){point.z, area_m2, piece});
 }
 
 /// `second` is the half of a skirt that has its top edge.
@@ -158,7 +160,7 @@ static bool sound_skirt(mending *m, const patch *second) {
     for (int i = 0; ok && i < count; i++) {
         sl_vec3 point = sl_vec3_lerp(second->corners[0], second->corners[2], (i + 0.5) / count);
         sl_vec3 inward = sl_vec3_scale((sl_vec3){-run.y, run.x, 0}, SOUNDING_INSET_M / length);
-        ok = add_sounding(m, sl_vec3_add(point, inward), second->piece);
+        ok = add_sounding(m, sl_vec3_add(point, inward), SMALLEST_FLOOR_M2, second->piece);
     }
     return ok;
 }
@@ -166,12 +168,13 @@ static bool sound_skirt(mending *m, const patch *second) {
 static bool sound_lid(mending *m, const patch *lid) {
     double width = sl_vec3_length(sl_box_size(sl_triangle_bounds(lid->corners)));
     int count = (int)sl_min(ceil(width / SOUNDING_STEP_M), MOST_SOUNDINGS_ALONG_A_LID);
+    double share_m2 = 2 * area_of(lid) / (count * (count + 1.0));
     bool ok = true;
     for (int row = 0; row < count; row++) {
         for (int i = 0; ok && i <= row; i++) {
             sl_vec3 across = sl_vec3_lerp(lid->corners[1], lid->corners[2], (i + 0.5) / (row + 1));
             ok = add_sounding(m, sl_vec3_lerp(lid->corners[0], across, (row + 0.5) / count),
-                              lid->piece);
+                              share_m2, lid->piece);
         }
     }
     return ok;
@@ -180,7 +183,7 @@ static bool sound_lid(mending *m, const patch *lid) {
 static void note_floor(void *context, uint32_t probe, double z) {
     mending *m = context;
     sounding at = m->soundings.items[probe];
-    m->patches.items[at.piece].is_in_the_way |= z <= at.z - SL_HEADROOM_M;
+    m->patches.items[at.piece].floor_below_m2 += z <= at.z - SL_HEADROOM_M ? at.area_m2 : 0;
 }
 
 /// Drops each lid that has a floor under it, and each length of skirt that one passes through.
@@ -205,7 +208,7 @@ static sl_status keep_passages_open(mending *m, sl_error *error) {
         }
     }
     for (size_t i = 0; i < m->patches.count; i++) {
-        patches[i].is_wanted &= !patches[patches[i].piece].is_in_the_way;
+        patches[i].is_wanted &= patches[patches[i].piece].floor_below_m2 < SMALLEST_FLOOR_M2;
     }
     return SL_OK;
 }
