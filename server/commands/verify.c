@@ -28,17 +28,6 @@ typedef struct verification {
     uint64_t blind_misses;
 } verification;
 
-static sl_eye_rule eyes_promised_by(sl_solver_kind solver) {
-    switch (solver) {
-    case SL_SOLVER_CITY:
-        return SL_EYES_IN_THE_OPEN;
-    case SL_SOLVER_SOUP:
-        return SL_EYES_ANYWHERE;
-    default:
-        return SL_EYES_OF_SCENE;
-    }
-}
-
 static uint64_t blind_rays(const verification *v) {
     return v->rays - v->rays / GUIDED_SHARE;
 }
@@ -48,7 +37,7 @@ static sl_status check_cell(void *context, sl_solved_cell *solved, sl_error *err
     double gap = sl_scene_get_info(v->batch.scene)->smallest_gap_m;
     double asked = v->batch.region.smallest_gap_m;
     sl_claim claim = sl_claim_of(solved->pvs, asked < 0 ? gap : sl_min(gap, asked));
-    claim.eyes = eyes_promised_by(v->batch.region.solver);
+    claim.eyes = v->batch.region.solver == SL_SOLVER_CITY ? SL_EYES_IN_THE_OPEN : SL_EYES_OF_SCENE;
     const sl_check_options options = {sl_mix(v->seed) + solved->number, blind_rays(v),
                                       v->rays / GUIDED_SHARE};
     sl_verdict *verdict = solved->extra;

@@ -57,14 +57,15 @@ static bool has_every_candidate(sl_search *search) {
 
 sl_status sl_solve_sampled(sl_search *search, const sl_tracer *tracer, const sl_query *query,
                            const sl_region_options *options, sl_marks *visible, sl_error *error) {
-    sl_search_begin(search, tracer, query, options->smallest_gap_m, visible);
+    bool has_eyes = sl_search_begin(search, tracer, query, options->smallest_gap_m, visible);
     double patience =
         PATIENCE_RAYS * options->effort * __builtin_popcount(query->octants) / SL_OCTANTS;
     record records[SL_TACTIC_COUNT] = {0};
     // The run of rays starts again whenever it has found enough, so the objects bound the work.
     uint64_t rays = 0;
     uint64_t finds = 0;
-    while (search->ok && !has_every_candidate(search) && (double)(search->rays - rays) < patience) {
+    while (has_eyes && search->ok && !has_every_candidate(search) &&
+           (double)(search->rays - rays) < patience) {
         run_round(search, records);
         if ((double)(search->finds - finds) > NEGLIGIBLE_SHARE * (double)search->leads.count) {
             rays = search->rays;

@@ -1,6 +1,7 @@
 #include "sampled/search.h"
 
 #include "verify/eyes.h"
+#include "verify/levels.h"
 #include "verify/slits.h"
 
 #include <string.h>
@@ -13,9 +14,9 @@ static const double FACE_MARGIN_M = 0.001;
 static const double OVERSHOOT = 0.25;
 
 enum {
-    WANTED_EYES = 1024,
-    /// Enough to find the open corner of a cell that is almost all solid.
-    MOST_EYE_TRIES = 16384,
+    EYES_AN_OCTANT = 128,
+    /// Enough in all to find the open corner of a cell that is almost all solid.
+    TRIES_FOR_AN_EYE = 6,
     LEADS_COMPARED = 4,
 };
 
@@ -23,8 +24,10 @@ enum {
 /// there, so it keeps just inside.
 static sl_vec3 clamp_to_cell(const sl_search *search, sl_vec3 point) {
     sl_vec3 size = sl_box_size(search->query.bounds);
-    double margin_m = sl_min(FACE_MARGIN_M, sl_min(size.x, sl_min(size.y, size.z)) / 2);
-    sl_box box = sl_box_grow(search->query.bounds, -margin_m);
+    sl_vec3 margin = {sl_min(FACE_MARGIN_M, size.x / 2), sl_min(FACE_MARGIN_M, size.y / 2),
+                      sl_min(FACE_MARGIN_M, size.z / 2)};
+    sl_box box = {sl_vec3_add(search->query.bounds.min, margin),
+                  sl_vec3_sub(search->query.bounds.max, margin)};
     return sl_round_to_floats((sl_vec3){sl_clamp(point.x, box.min.x, box.max.x),
                                         sl_clamp(point.y, box.min.y, box.max.y),
                                         sl_clamp(point.z, box.min.z, box.max.z)});
@@ -39,14 +42,31 @@ static sl_vec3 draw_eye(sl_search *search) {
     return clamp_to_cell(search, sl_draw_point(larger, &search->random));
 }
 
-static void list_open_eyes(sl_search *search) {
-    for (int i = 0; search->ok && i < MOST_EYE_TRIES && search->open_eyes.count < WANTED_EYES;
-         i++) {
+/// For when no eye is in the open.
+static bool counts_every_eye(const sl_search *search, sl_eye_rule rule) {
+    if (rule == SL_EYES_IN_FREE_SPACE) {
+        // Outside a level there are only backs of faces to see, as in rock.
+        return sl_sees_sky(search->tracer, sl_box_center(search->query.bounds));
+    }
+    // A whole cell inside a building shows what is there. A mere face of one shows nothing, or the
+    // cells that share it would get the building's inside.
+    sl_vec3 size = sl_box_size(search->query.bounds);
+    return rule == SL_EYES_ANYWHERE || size.x * size.y * size.z > 0;
+}
+
+/// Says whether the search has any eye.
+static bool find_eyes(sl_search *search) {
+    sl_eye_rule rule = sl_eye_rule_for(search->tracer, SL_EYES_OF_SCENE);
+    size_t wanted = EYES_AN_OCTANT * (size_t)__builtin_popcount(search->query.octants);
+    size_t tries = rule == SL_EYES_ANYWHERE ? 0 : wanted * TRIES_FOR_AN_EYE;
+    search->open_eyes.count = 0;
+    for (; search->ok && tries > 0 && search->open_eyes.count < wanted; tries--) {
         sl_vec3 eye = draw_eye(search);
-        if (sl_eye_counts(search->tracer, SL_EYES_IN_THE_OPEN, eye, &search->ok)) {
+        if (sl_eye_counts(search->tracer, rule, eye, &search->ok)) {
             search->ok &= SL_PUSH(&search->open_eyes, eye);
         }
     }
+    return search->open_eyes.count > 0 || counts_every_eye(search, rule);
 }
 
 static bool clear_leads(sl_search *search) {
@@ -62,7 +82,7 @@ static bool clear_leads(sl_search *search) {
     return ok;
 }
 
-void sl_search_begin(sl_search *search, const sl_tracer *tracer, const sl_query *query,
+bool sl_search_begin(sl_search *search, const sl_tracer *tracer, const sl_query *query,
                      double smallest_gap_m, sl_marks *visible) {
     search->tracer = tracer;
     search->query = *query;
@@ -72,13 +92,10 @@ void sl_search_begin(sl_search *search, const sl_tracer *tracer, const sl_query 
         XXH3_64bits_withSeed(&query->bounds, sizeof query->bounds, query->octants);
     search->rays = 0;
     search->finds = 0;
-    search->open_eyes.count = 0;
     search->candidates.count = 0;
     search->ok = clear_leads(search) &&
                  (!query->candidates || sl_marks_list(query->candidates, &search->candidates));
-    if (sl_eye_rule_for(tracer, SL_EYES_OF_SCENE) == SL_EYES_IN_THE_OPEN) {
-        list_open_eyes(search);
-    }
+    return find_eyes(search);
 }
 
 void sl_search_release(sl_search *search) {

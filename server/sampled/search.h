@@ -22,10 +22,8 @@ typedef struct sl_search {
     double smallest_gap_m;
     sl_marks *visible;
     sl_random random;
-    /// In a city, eyes that are in the open. If there are none, as in a cell that is all solid or
-    /// in any other scene, every eye counts.
-    sl_points open_eyes;
-    sl_u32s candidates; ///< The query's, if it has any.
+    sl_points open_eyes; ///< Some that are not in solids. Empty where every eye counts.
+    sl_u32s candidates;  ///< The query's, if it has any.
     SL_ARRAY(sl_lead) leads;
     sl_u32s lead_numbers; ///< For each object, one more than the number of its lead, or zero.
     uint64_t rays;
@@ -33,8 +31,9 @@ typedef struct sl_search {
     bool ok;        ///< False once out of memory.
 } sl_search;
 
-/// The random numbers depend on the query's bounds and octants alone.
-void sl_search_begin(sl_search *search, const sl_tracer *tracer, const sl_query *query,
+/// The random numbers depend on the query's bounds and octants alone. Returns false if no eye there
+/// counts.
+bool sl_search_begin(sl_search *search, const sl_tracer *tracer, const sl_query *query,
                      double smallest_gap_m, sl_marks *visible);
 void sl_search_release(sl_search *search);
 

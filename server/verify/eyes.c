@@ -187,7 +187,11 @@ sl_eye_rule sl_eye_rule_for(const sl_tracer *tracer, sl_eye_rule rule) {
     if (rule != SL_EYES_OF_SCENE) {
         return rule;
     }
-    return is_city(tracer) ? SL_EYES_IN_THE_OPEN : SL_EYES_ANYWHERE;
+    if (is_city(tracer)) {
+        return SL_EYES_IN_THE_OPEN;
+    }
+    return sl_scene_get_info(sl_tracer_scene(tracer))->has_solids ? SL_EYES_IN_FREE_SPACE
+                                                                  : SL_EYES_ANYWHERE;
 }
 
 static bool counts(const sl_tracer *tracer, sl_eye_rule rule, sl_vec3 eye, scratch *s) {

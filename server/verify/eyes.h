@@ -8,7 +8,8 @@
 
 /// Which of a cell's eyes count.
 typedef enum sl_eye_rule {
-    SL_EYES_OF_SCENE,      ///< In the open in a city, and anywhere in any other scene.
+    /// In the open in a city, in free space in a scene that has solids, and otherwise anywhere.
+    SL_EYES_OF_SCENE,
     SL_EYES_IN_THE_OPEN,   ///< Not in the earth or a solid. Tunnels and rooms count.
     SL_EYES_ANYWHERE,      ///< On either side of any wall.
     SL_EYES_IN_FREE_SPACE, ///< As `sl_is_in_free_space` has it.

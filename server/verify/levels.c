@@ -14,6 +14,10 @@ static const double LEAST_WALLED_SHARE = 0.75;
 
 enum {
     PROBES = 32,
+    /// Taken in this order, the first few probes already point every way,
+    PROBE_STRIDE = 9,
+    /// so that a vote can end once fronts or backs are this far ahead.
+    CLEAR_LEAD = 8,
     TRIES_FOR_AN_EYE = 200,
 };
 
@@ -35,16 +39,32 @@ typedef struct patch {
 
 typedef SL_ARRAY(patch) patches;
 
+static sl_hit probe(const sl_tracer *tracer, sl_vec3 eye, int turn) {
+    int step = turn * PROBE_STRIDE % PROBES;
+    sl_vec3 direction = sl_direction_of(step * GOLDEN_ANGLE, (2 * step + 1.0) / PROBES - 1);
+    return sl_trace_opaque(tracer, (sl_ray){eye, direction});
+}
+
+bool sl_sees_sky(const sl_tracer *tracer, sl_vec3 eye) {
+    int escapes = 0;
+    for (int i = 0; i < PROBES; i++) {
+        escapes += !isfinite(probe(tracer, eye, i).distance_m);
+    }
+    // One might have left by a seam.
+    return escapes > 1;
+}
+
 bool sl_is_in_free_space(const sl_tracer *tracer, sl_vec3 eye) {
     int lead = 0;
-    for (int i = 0; i < PROBES; i++) {
-        sl_vec3 direction = sl_direction_of(i * GOLDEN_ANGLE, (2 * i + 1.0) / PROBES - 1);
-        sl_hit hit = sl_trace_opaque(tracer, (sl_ray){eye, direction});
+    bool sees_a_face = false;
+    for (int i = 0; i < PROBES && abs(lead) < CLEAR_LEAD; i++) {
+        sl_hit hit = probe(tracer, eye, i);
         if (isfinite(hit.distance_m)) {
             lead += hit.from_behind ? -1 : 1;
+            sees_a_face = true;
         }
     }
-    return lead > 0;
+    return lead > 0 || !sees_a_face;
 }
 
 static bool is_walled_in(const sl_tracer *tracer, sl_vec3 eye) {

@@ -96,7 +96,34 @@ Test(sampled, in_a_city_counts_eyes_in_a_building_only_if_the_cell_has_no_others
     cr_expect(finds(scene, query, "block") && !finds(scene, query, "inside"));
     query.bounds.min.y = 1;
     cr_expect(finds(scene, query, "inside"));
+    query.bounds.max.y = 1;
+    cr_expect_not(finds(scene, query, "inside"), "a face of a cell is not a cell");
     sl_scene_close(scene);
+}
+
+Test(sampled, leaves_out_the_eyes_in_the_rock_between_two_caves) {
+    test_stage stage = {0};
+    test_stage_box(&stage, "rock", (sl_box){{-2, -2, -2}, {20, 10, 5}}, false);
+    test_stage_box(&stage, "near", (sl_box){{0, 0, 0}, {8, 8, 3}}, true);
+    test_stage_box(&stage, "far", (sl_box){{10, 0, 0}, {18, 8, 3}}, true);
+    test_stage_open(&stage);
+    cr_assert(sl_scene_get_info(stage.scene)->has_solids);
+    sl_query query = {.bounds = {{7, 3, 1}, {9, 5, 2}}, .octants = SL_ALL_OCTANTS};
+    cr_expect(finds(stage.scene, query, "near") && !finds(stage.scene, query, "far"));
+    query.bounds.min.x = 8.5;
+    cr_expect_not(finds(stage.scene, query, "far"));
+    test_stage_close(&stage);
+}
+
+Test(sampled, sees_the_backs_of_a_level_from_outside) {
+    test_stage stage = {0};
+    test_stage_box(&stage, "cave", (sl_box){{0, 0, 0}, {8, 8, 3}}, true);
+    test_stage_box(&stage, "boulder", (sl_box){{1, 1, 0.5}, {3, 3, 2.5}}, false);
+    test_stage_open(&stage);
+    cr_assert(sl_scene_get_info(stage.scene)->has_solids);
+    const sl_query query = {.bounds = {{9, 3, 1}, {10, 5, 2}}, .octants = SL_ALL_OCTANTS};
+    cr_expect(finds(stage.scene, query, "cave") && !finds(stage.scene, query, "boulder"));
+    test_stage_close(&stage);
 }
 
 Test(sampled, a_solver_outlives_its_sibling_and_refuses_a_second_scene) {
