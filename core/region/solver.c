@@ -57,7 +57,7 @@ static sl_status look(sl_solver *solver, const sl_scene *scene, const sl_query *
         const sl_soup_query own = {.bounds = query->bounds,
                                    .octants = query->octants,
                                    .candidates = query->candidates,
-                                   .portable = options.portable,
+                                   .kernel = sl_choose_flood_kernel(options.portable),
                                    .hurried = !(purposes & FOR_OBJECTS)};
         return sl_solve_soup(&solver->soup, scene, &own, visible,
                              purposes & FOR_OCCLUDERS ? &solver->reached : NULL, error);

@@ -1,5 +1,5 @@
 // Misses, tightness and speed of the from-region solver, on one thread.
-//   bench-visibility [--cells N] [--rays N] [--seed N] [CITY or SCENE.sight ...]
+//   bench-visibility [--cells N] [--rays N] [--seed N] [cities | levels | CITY or SCENE.sight ...]
 #include "base/clock.h"
 #include "cli/command.h"
 #include "geometry/vector.h"
@@ -10,6 +10,7 @@
 #include "verify/eyes.h"
 
 #include <stdio.h>
+#include <string.h>
 
 enum {
     GUIDED_SHARE = 8
@@ -29,6 +30,7 @@ typedef struct totals {
     size_t claimed;
     size_t found_blind;
     size_t found;
+    size_t found_from_free_space;
     size_t missed;
     size_t behind_slits;
 } totals;
@@ -57,6 +59,14 @@ static void check_set(const sl_tracer *tracer, const sl_pvs *pvs, const settings
     }
     sum->behind_slits += verdict.behind_slits;
     SL_RELEASE(&verdict.missed);
+    // Where eyes behind walls count, this says what they cost.
+    if (sl_eye_rule_for(tracer, SL_EYES_OF_SCENE) == SL_EYES_ANYWHERE) {
+        claim.eyes = SL_EYES_IN_FREE_SPACE;
+        TEST_OK(sl_check_claim(tracer, &claim, &(sl_check_options){seed, s->rays, 0}, &verdict,
+                               &error));
+        SL_RELEASE(&verdict.missed);
+    }
+    sum->found_from_free_space += verdict.found_blind;
 }
 
 /// Each cell is solved once, straight after the rays of another have emptied the processor's
@@ -71,9 +81,9 @@ static totals measure(const sl_scene *scene, sl_solver *const *solvers, const se
     sl_random random = {s->seed};
     sl_points eyes = {0};
     sl_pvs *pvs = sl_pvs_create();
-    TEST_REQUIRE(pvs && sl_draw_street_eyes(watertight, s->cells, &random, &eyes) &&
+    TEST_REQUIRE(pvs && sl_draw_usual_eyes(watertight, s->cells, &random, &eyes) &&
                      eyes.count == s->cells,
-                 "too few streets");
+                 "too few streets or floors");
     totals sum = {0};
     sl_u32s found = {0};
     for (size_t i = 0; i < eyes.count; i++) {
@@ -108,12 +118,13 @@ static size_t report(const char *name, sl_solver *const *solvers, const settings
     totals sum = measure(scene, solvers, s);
     double cells = (double)s->cells;
     double claimed = (double)sum.claimed;
-    printf("| %s | %zu | %zu | %.0f | %.3f | %.3f | %.3f | %.2f | %.1f | %.0f | %.0f | %.0f |\n",
+    printf("| %s | %zu | %zu | %.0f | %.3f | %.3f | %.3f | %.3f | %.2f | %.1f | %.0f | %.0f | %.0f "
+           "|\n",
            name, sum.missed, sum.behind_slits, claimed / cells,
            claimed / (double)sum.baseline_found, claimed / (double)sum.found_blind,
-           claimed / (double)sum.found, sum.solver_ms[0] / cells, sum.slowest_ms,
-           sum.baseline_ms / cells, sum.baseline_ms / sum.solver_ms[0],
-           sum.baseline_ms / sum.solver_ms[1]);
+           claimed / (double)sum.found, claimed / (double)sum.found_from_free_space,
+           sum.solver_ms[0] / cells, sum.slowest_ms, sum.baseline_ms / cells,
+           sum.baseline_ms / sum.solver_ms[0], sum.baseline_ms / sum.solver_ms[1]);
     fflush(stdout);
     sl_scene_close(scene);
     return sum.missed;
@@ -122,7 +133,7 @@ static size_t report(const char *name, sl_solver *const *solvers, const settings
 static int run(sl_invocation *invocation) {
     settings s = {.cells = 40, .rays = 4000000, .seed = 1};
     const sl_flag flags[] = {
-        {"cells", SL_FLAG_COUNT, &s.cells, "N", "Street cells in each city", 1, 1e6, 0},
+        {"cells", SL_FLAG_COUNT, &s.cells, "N", "Cells in each scene", 1, 1e6, 0},
         {"rays", SL_FLAG_COUNT, &s.rays, "N", "Blind rays that check each cell", 1, 1e9, 0},
         {"seed", SL_FLAG_COUNT, &s.seed, "N", "Chooses the cells and the rays", 0, 0x1p64, 0},
     };
@@ -135,19 +146,25 @@ static int run(sl_invocation *invocation) {
         options.portable = portable;
         TEST_OK(sl_solver_create(&options, &solvers[portable], &error));
     }
-    printf("| City | Missed | Behind slits | Set | Set / baseline | Set / blind | Set / all rays | "
+    printf("| Scene | Missed | Behind slits | Set | Set / baseline | Set / blind | Set / all rays "
+           "| Set / blind from free space | "
            "ms, %s "
            "| Slowest | Baseline ms | Times faster | Portable "
-           "|\n|---|---|---|---|---|---|---|---|---|---|---|---|\n",
+           "|\n|---|---|---|---|---|---|---|---|---|---|---|---|---|\n",
            sl_solver_instruction_set(solvers[0]));
-    static const char *const CITIES[] = {"tokyo-3",   "tokyo-12", "den-haag", "vienna",
-                                         "manhattan", "lyon",     "generated"};
-    size_t count =
-        invocation->argument_count ? (size_t)invocation->argument_count : SL_LENGTH(CITIES);
+    static const char *const CITIES[] = {"tokyo-3",   "tokyo-12", "den-haag",  "vienna",
+                                         "manhattan", "lyon",     "generated", NULL};
+    static const char *const LEVELS[] = {"pandora", "dungeon", "tunnels", "soup", NULL};
     size_t missed = 0;
-    for (size_t i = 0; i < count; i++) {
-        missed +=
-            report(invocation->argument_count ? invocation->arguments[i] : CITIES[i], solvers, &s);
+    for (int i = 0; i == 0 || i < invocation->argument_count; i++) {
+        const char *name = invocation->argument_count ? invocation->arguments[i] : "cities";
+        const char *const one[] = {name, NULL};
+        const char *const *names = strcmp(name, "cities") == 0   ? CITIES
+                                   : strcmp(name, "levels") == 0 ? LEVELS
+                                                                 : one;
+        for (; *names; names++) {
+            missed += report(*names, solvers, &s);
+        }
     }
     sl_solver_destroy(solvers[0]);
     sl_solver_destroy(solvers[1]);
@@ -156,6 +173,7 @@ static int run(sl_invocation *invocation) {
 
 int main(int argc, char **argv) {
     const sl_command command = {
-        "visibility", "[CITY or SCENE...]", "Measure the solver against rays", 0, argc, run};
+        "visibility", "[cities | levels | SCENE...]", "Measure the solver against rays", 0, argc,
+        run};
     return run(&(sl_invocation){"bench", &command, argv + 1, argc - 1, SL_EXIT_USAGE});
 }

@@ -3,6 +3,7 @@
 #include "base/array.h"
 #include "support/files.h"
 #include "support/process.h"
+#include "support/random_soup.h"
 
 #include <string.h>
 
@@ -34,6 +35,9 @@ const char *test_city_path(const char *name) {
             const char *source = test_data_path(CITIES[i].file);
             return source ? make_scene(name, "import", source) : NULL;
         }
+    }
+    if (strcmp(name, "soup") == 0) {
+        return test_write_random_soup(1, 2000);
     }
     if (strcmp(name, "tunnels") == 0) {
         return make_scene(name, "generate", "tunnels");

@@ -5,8 +5,9 @@
 #include <sightline/scene.h>
 
 /// Imports "kanda", "tokyo-3", "tokyo-12", "den-haag", "vienna", "manhattan", "lyon", "pandora" or
-/// "dungeon", or generates the default city for "generated" or the default "tunnels", and gives the
-/// scene's path. NULL if the data is absent. Any other name is taken as the path of a scene.
+/// "dungeon", or generates the default city for "generated" the default "tunnels" or a random
+/// "soup", and gives the scene's path. NULL if the data is absent. Any other name is taken as the
+/// path of a scene.
 const char *test_city_path(const char *name);
 
 /// Opens a scene, or ends the test.

@@ -154,9 +154,11 @@ static inline bool take_detour(sl_flood *flood, sl_detour next, beam_set beams) 
     bool gains = beams_any(beams_except(beams, held));
     store_beams(&detour->beams, beams_either(held, beams));
     for (int low = 0, high = 3; low < 3; low++, high++) {
-        gains |= next.band[low] < detour->band[low] || next.band[high] > detour->band[high];
-        detour->band[low] = fminf(detour->band[low], next.band[low]);
-        detour->band[high] = fmaxf(detour->band[high], next.band[high]);
+        bool lower = next.band[low] < detour->band[low];
+        bool higher = next.band[high] > detour->band[high];
+        detour->band[low] = lower ? next.band[low] : detour->band[low];
+        detour->band[high] = higher ? next.band[high] : detour->band[high];
+        gains |= lower | higher;
     }
     bool joins = gains && !detour->is_queued;
     detour->is_queued |= gains;
@@ -176,11 +178,10 @@ static inline beam_set beams_in_band(const packet *lines, const sl_detour *detou
 }
 
 /// Beams that are in the next node already need no detour there.
-static inline bool try_portals(sl_flood *flood, const packet *lines, const sl_detour *from,
-                               size_t first) {
+static inline bool follow_detour(sl_flood *flood, const packet *lines, const sl_detour *from) {
     sl_graph_node edges = flood->graph.nodes.items[from->node];
     bool ok = true;
-    for (size_t i = first; ok && i < edges.objects; i++) {
+    for (size_t i = edges.forward; ok && i < edges.objects; i++) {
         const sl_edge *portal = &flood->graph.edges.items[i];
         float part[6];
         beam_set through = beams_except(beams_in_band(lines, from, portal->box, part),
@@ -190,13 +191,29 @@ static inline bool try_portals(sl_flood *flood, const packet *lines, const sl_de
                              through);
         }
     }
-    flood->work += edges.objects - first;
+    flood->work += edges.objects - edges.forward;
     return ok;
 }
 
-static inline sl_detour no_detour(const sl_flood *flood, uint32_t node) {
-    return (sl_detour){flood->visits.items[node].beams, node,
-                       .band = {-INFINITY, -INFINITY, -INFINITY, INFINITY, INFINITY, INFINITY}};
+static const sl_detour NO_DETOUR = {
+    .band = {-INFINITY, -INFINITY, -INFINITY, INFINITY, INFINITY, INFINITY}};
+
+static inline bool turn_back(sl_flood *flood, const packet *lines, uint32_t node) {
+    sl_graph_node edges = flood->graph.nodes.items[node];
+    beam_set beams = load_beams(&flood->visits.items[node].beams);
+    bool ok = true;
+    for (size_t i = edges.backward; ok && i < edges.objects; i++) {
+        const sl_edge *portal = &flood->graph.edges.items[i];
+        beam_set through = beams_at(
+            lines, beams_except(beams, load_beams(&flood->visits.items[portal->target].beams)),
+            portal->box);
+        if (beams_any(through)) {
+            ok = take_detour(flood, detour_beyond(flood, &NO_DETOUR, portal, portal->box, true),
+                             through);
+        }
+    }
+    flood->work += edges.objects - edges.backward;
+    return ok;
 }
 
 /// Leaves in the queue the nodes in which detours end.
@@ -206,24 +223,22 @@ static inline bool flow_back(sl_flood *flood, const packet *lines) {
         uint32_t node = flood->listed.items[i];
         if (flood->visits.items[node].may_turn) {
             flood->visits.items[node].may_turn = false;
-            sl_detour from = no_detour(flood, node);
-            ok = try_portals(flood, lines, &from, flood->graph.nodes.items[node].backward);
+            ok = turn_back(flood, lines, node);
         }
     }
     for (size_t next = 0; ok && next < flood->detour_queue.count; next++) {
         flood->detours.items[flood->detour_queue.items[next]].is_queued = false;
         sl_detour from = flood->detours.items[flood->detour_queue.items[next]];
-        ok = enter(flood, from.node) &&
-             try_portals(flood, lines, &from, flood->graph.nodes.items[from.node].forward);
+        ok = enter(flood, from.node) && follow_detour(flood, lines, &from);
     }
     flood->detour_queue.count = 0;
     return ok;
 }
 
-/// Drops the edges to objects that have been settled.
-static inline bool touch_objects(sl_flood *flood, const packet *lines, const sl_detour *from,
-                                 sl_touches *objects) {
-    sl_graph_node *node = &flood->graph.nodes.items[from->node];
+/// Touches with a node's own beams if `detour` is NULL. Drops the edges to settled objects.
+static inline bool touch_objects(sl_flood *flood, const packet *lines, uint32_t number,
+                                 const sl_detour *detour, sl_touches *objects) {
+    sl_graph_node *node = &flood->graph.nodes.items[number];
     sl_edge *edges = flood->graph.edges.items;
     for (uint32_t i = node->end; i-- > node->objects;) {
         uint32_t object = edges[i].target;
@@ -232,7 +247,9 @@ static inline bool touch_objects(sl_flood *flood, const packet *lines, const sl_
             continue;
         }
         float part[6];
-        beam_set touching = beams_in_band(lines, from, edges[i].box, part);
+        beam_set touching =
+            detour ? beams_in_band(lines, detour, edges[i].box, part)
+                   : beams_at(lines, load_beams(&flood->visits.items[number].beams), edges[i].box);
         if (!beams_any(touching)) {
             continue;
         }
@@ -257,13 +274,12 @@ static inline bool collect(sl_flood *flood, const packet *lines, sl_touches *nod
     for (size_t i = 0; ok && i < flood->listed.count; i++) {
         uint32_t node = flood->listed.items[i];
         sl_visit *visit = &flood->visits.items[node];
-        sl_detour direct = no_detour(flood, node);
         beam_set beams = load_beams(&visit->beams);
-        ok = touch_objects(flood, lines, &direct, objects);
+        ok = touch_objects(flood, lines, node, NULL, objects);
         for (uint32_t number = visit->detour; ok && number;
              number = flood->detours.items[number - 1].next) {
             beams = beams_either(beams, load_beams(&flood->detours.items[number - 1].beams));
-            ok = touch_objects(flood, lines, &flood->detours.items[number - 1], objects);
+            ok = touch_objects(flood, lines, node, &flood->detours.items[number - 1], objects);
         }
         store_beams(&nodes->items[i].beams, beams);
         nodes->items[i].target = node;

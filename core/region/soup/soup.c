@@ -188,7 +188,7 @@ static bool list_reached(sl_soup_solver *soup, sl_boxes *reached) {
     return true;
 }
 
-static sl_flood_kernel *choose_kernel(bool portable) {
+sl_flood_kernel *sl_choose_flood_kernel(bool portable) {
 #ifdef __x86_64__
     if (!portable && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) {
         return sl_flood_avx512;
@@ -205,11 +205,11 @@ sl_status sl_solve_soup(sl_soup_solver *soup, const sl_scene *scene, const sl_so
                         sl_marks *visible, sl_boxes *reached, sl_error *error) {
     SL_TRY(prepare(soup, scene, query, visible, error));
     search self = {.soup = soup,
-                   .kernel = choose_kernel(query->portable),
+                   .kernel = query->kernel,
                    .bounds = query->bounds,
                    .visible = visible,
                    .wants_reach = reached != NULL,
-                   .levels = query->hurried ? 2 : 4,
+                   .levels = query->hurried ? 2 : 5,
                    .budget = 2e7,
                    .ok = true};
     sl_graph *graph = &soup->flood.graph;

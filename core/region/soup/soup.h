@@ -18,7 +18,7 @@ typedef struct sl_soup_query {
     /// not.
     uint32_t octants;
     const sl_marks *candidates; ///< Only these are looked for. NULL means all. Everything occludes.
-    bool portable;
+    sl_flood_kernel *kernel;
     bool hurried; ///< A small fraction of the work, for a looser result.
 } sl_soup_query;
 
@@ -31,6 +31,9 @@ typedef struct sl_soup_solver {
     sl_touches nodes[SL_SOUP_MOST_LEVELS];
     sl_touches doubts[SL_SOUP_MOST_LEVELS];
 } sl_soup_solver;
+
+/// The fastest that the processor has, unless `portable`. All give the same results.
+sl_flood_kernel *sl_choose_flood_kernel(bool portable);
 
 /// Adds to `visible`, whose objects need no proof. `reached`, unless it is NULL, is replaced by
 /// boxes that together hold every point that an eye sees.
