@@ -20,22 +20,24 @@ static void add_panel(test_stage *stage, double y, double x0, double x1, double 
 }
 
 /// Closes the stage.
-static bool sees(test_stage *stage, sl_box cell, const char *id) {
+static bool sees_in(test_stage *stage, sl_query query, const char *id) {
     if (!stage->scene) {
         test_stage_open(stage);
     }
     sl_solver *solver = NULL;
-    sl_pvs *pvs = sl_pvs_create();
+    sl_marks visible = {0};
     TEST_OK(sl_solver_create(NULL, &solver, &error));
-    TEST_OK(sl_solver_find_pvs(solver, stage->scene, cell, pvs, &error));
-    size_t count = 0;
-    const uint32_t *objects = sl_pvs_objects(pvs, &count);
-    uint32_t wanted = test_object_of(stage->scene, id);
-    bool found = count > 0 && bsearch(&wanted, objects, count, sizeof wanted, sl_compare_u32);
-    sl_pvs_destroy(pvs);
+    cr_assert(sl_marks_reset(&visible, sl_scene_get_info(stage->scene)->object_count));
+    TEST_OK(sl_solver_look(solver, stage->scene, &query, &visible, &error));
+    bool found = sl_is_marked(&visible, test_object_of(stage->scene, id));
+    sl_marks_release(&visible);
     sl_solver_destroy(solver);
     test_stage_close(stage);
     return found;
+}
+
+static bool sees(test_stage *stage, sl_box cell, const char *id) {
+    return sees_in(stage, (sl_query){cell, SL_ALL_OCTANTS, NULL}, id);
 }
 
 static test_stage with_target(void) {
@@ -118,13 +120,14 @@ Test(soup, sheets_at_different_depths_hide_together_what_neither_hides) {
 }
 
 /// The only sightlines run along x = 0.005, which the pads of both boxes cover. A way round them
-/// must cross that plane forward and then back, whichever way it climbs.
+/// must fall in x, though the sightlines of this octant climb.
 Test(soup, edges_that_nearly_line_up_but_are_far_apart_are_no_slit) {
     test_stage stage = {0};
     test_stage_box(&stage, "target", box(-0.5, 9, 1, 0.5, 9.4, 1.4), false);
-    test_stage_box(&stage, "near", box(-9, -3, -6, 0, -2, 9), false);
-    test_stage_box(&stage, "far", box(0.01, 2, -6, 9, 3, 9), false);
-    cr_assert(sees(&stage, box(0.001, -7, 1.1, 0.003, -6.99, 1.2), "target"));
+    test_stage_box(&stage, "near", box(-30, -3, -6, 0, -1, 9), false);
+    test_stage_box(&stage, "far", box(0.01, 2, -6, 30, 3, 9), false);
+    cr_assert(
+        sees_in(&stage, (sl_query){box(0.001, -7, 1.1, 0.003, -6.99, 1.2), 1, NULL}, "target"));
 }
 
 /// Two caves in a block of rock, with a wall of 1 m between them.
@@ -177,20 +180,11 @@ Test(soup, a_room_that_is_inside_out_is_not_taken_for_rock) {
 }
 
 Test(soup, one_octant_looks_only_its_own_way) {
-    test_stage stage = with_target();
-    test_stage_open(&stage);
-    sl_solver *solver = NULL;
-    sl_marks visible = {0};
-    TEST_OK(sl_solver_create(NULL, &solver, &error));
     for (uint32_t octant = 0; octant < SL_OCTANTS; octant++) {
-        cr_assert(sl_marks_reset(&visible, 1));
+        test_stage stage = with_target();
         const sl_query query = {box(3, -7, 4, 4, -6, 5), 1U << octant, NULL};
-        TEST_OK(sl_solver_look(solver, stage.scene, &query, &visible, &error));
-        cr_assert_eq(sl_is_marked(&visible, 0), octant == 5, "octant %u", octant);
+        cr_assert_eq(sees_in(&stage, query, "target"), octant == 5, "octant %u", octant);
     }
-    sl_marks_release(&visible);
-    sl_solver_destroy(solver);
-    test_stage_close(&stage);
 }
 
 Test(soup, a_floor_kilometres_wide_takes_few_rooms_and_hides_what_is_under_it) {
