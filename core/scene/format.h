@@ -86,7 +86,8 @@ typedef struct sl_summary_record {
     double cell_floor_m;  ///< A height at which cubic cells meet, whatever their size.
     uint32_t solver;      ///< An `sl_solver_kind`, but not the automatic one.
     uint16_t cubic_cells; ///< 0 if cells hug the ground.
-    uint16_t has_solids;  ///< 1 if any room is inside a solid.
+    uint8_t has_solids;   ///< 1 if any room is inside a solid.
+    uint8_t is_indoors;
 } sl_summary_record;
 
 typedef struct sl_feature_record {

@@ -90,6 +90,7 @@ static sl_status load(sl_scene *scene, sl_error *error) {
         .texture_bytes = sections[SL_SECTION_IMAGES].count,
         .solver = (sl_solver_kind)summary->solver,
         .cell_size_m = summary->cell_size_m,
+        .is_indoors = summary->is_indoors,
     };
     return SL_OK;
 }

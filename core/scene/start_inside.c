@@ -131,6 +131,7 @@ sl_status sl_find_start_inside(const sl_builder *builder, const sl_footholds *fo
             status = look_round(builder, knee, USEFUL_CLEARANCE_M, &mesh, &knees, error);
         }
         stance here = score_place(&eyes, &knees, by_winding);
+        here.score *= sqrt(footholds->items[i].floor_m2); // A balcony may lead nowhere.
         if (here.score > best_score) {
             sl_vec2 heading = sl_start_heading(here.heading);
             best_score = here.score;

@@ -1,6 +1,7 @@
 #include "scene/survey.h"
 
 #include "base/error.h"
+#include "base/groups.h"
 #include "base/random.h"
 #include "geometry/polygon.h"
 #include "scene/mesh.h"
@@ -22,6 +23,9 @@ static const double LEAST_FLOOR_UPWARD = 0.82;
 static const double HEADROOM_M = 1.9;
 static const double LEAST_FLOOR_RADIUS_M = 0.6;
 static const double MOST_UNEVEN_M = 0.3;
+/// Between neighbouring lines, on top of the steepest slope.
+static const double STAIR_M = 0.3;
+static const double STEEPEST_RISE = 0.7;
 static const double LEAST_COVERED_SHARE = 0.2;
 
 sl_vec2 sl_builder_middle(const sl_builder *builder, sl_box bounds) {
@@ -192,7 +196,7 @@ bool sl_survey_foothold(const sl_survey *survey, size_t number, bool by_winding,
     const sl_sounding *own = &survey->soundings.items[number];
     bool is_covered = number + 1 < survey->starts.items[own->line + 1];
     sl_vec2 place = place_of(survey, own->line % survey->columns, own->line / survey->columns);
-    *found = (sl_foothold){{place.x, place.y, own->z}, is_covered ? own[1].z : INFINITY};
+    *found = (sl_foothold){{place.x, place.y, own->z}, is_covered ? own[1].z : INFINITY, 0};
     if (by_winding && (own->upward < 0 || (is_covered && own[1].upward > 0))) {
         return false;
     }
@@ -225,6 +229,46 @@ static bool is_on_floor(const sl_survey *survey, size_t number, bool by_winding,
     return is_on;
 }
 
+/// The footholds that are joined by steps, as groups of soundings.
+typedef struct floor_table {
+    sl_u32s groups;
+    uint32_t *sizes; ///< By the sounding that stands for each.
+} floor_table;
+
+static void join_to_line(const sl_survey *survey, bool by_winding, uint32_t number, size_t line,
+                         sl_u32s *groups) {
+    double most_m = STAIR_M + STEEPEST_RISE * survey->step_m;
+    for (uint32_t i = survey->starts.items[line]; i < survey->starts.items[line + 1]; i++) {
+        sl_foothold other;
+        if (fabs(survey->soundings.items[i].z - survey->soundings.items[number].z) <= most_m &&
+            sl_survey_foothold(survey, i, by_winding, &other)) {
+            sl_groups_join(groups, i, number);
+        }
+    }
+}
+
+static bool find_floors(const sl_survey *survey, bool by_winding, floor_table *floors) {
+    floors->sizes = calloc(survey->soundings.count + 1, sizeof *floors->sizes);
+    if (!floors->sizes || !sl_groups_reset(&floors->groups, survey->soundings.count)) {
+        return false;
+    }
+    for (uint32_t i = 0; i < survey->soundings.count; i++) {
+        uint32_t line = survey->soundings.items[i].line;
+        sl_foothold own;
+        bool is_foothold = sl_survey_foothold(survey, i, by_winding, &own);
+        if (is_foothold && line % survey->columns > 0) {
+            join_to_line(survey, by_winding, i, line - 1, &floors->groups);
+        }
+        if (is_foothold && line >= survey->columns) {
+            join_to_line(survey, by_winding, i, line - survey->columns, &floors->groups);
+        }
+    }
+    for (uint32_t i = 0; i < survey->soundings.count; i++) {
+        floors->sizes[sl_groups_find(&floors->groups, i)]++;
+    }
+    return true;
+}
+
 bool sl_survey_footholds(const sl_survey *survey, bool by_winding, size_t most,
                          sl_footholds *footholds) {
     double all_count = 0;
@@ -240,15 +284,19 @@ bool sl_survey_footholds(const sl_survey *survey, bool by_winding, size_t most,
     // Knuth's selection sampling. A fixed stride would fall into step with the rows.
     sl_random random = {0};
     footholds->count = 0;
-    for (size_t i = 0; i < survey->soundings.count; i++) {
+    floor_table floors = {0};
+    bool ok = find_floors(survey, by_winding, &floors);
+    for (uint32_t i = 0; ok && i < survey->soundings.count; i++) {
         if (!is_on_floor(survey, i, by_winding, &found) ||
             (needs_cover && !isfinite(found.ceiling_z))) {
             continue;
         }
         bool is_drawn = sl_random_between(&random, 0, left--) < (double)(most - footholds->count);
-        if (is_drawn && !SL_PUSH(footholds, found)) {
-            return false;
-        }
+        found.floor_m2 =
+            floors.sizes[sl_groups_find(&floors.groups, i)] * survey->step_m * survey->step_m;
+        ok = !is_drawn || SL_PUSH(footholds, found);
     }
-    return true;
+    SL_RELEASE(&floors.groups);
+    free(floors.sizes);
+    return ok;
 }

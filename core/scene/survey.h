@@ -28,6 +28,7 @@ typedef struct sl_survey {
 typedef struct sl_foothold {
     sl_vec3 place;
     double ceiling_z; ///< Infinite under the sky.
+    double floor_m2;  ///< The area that can be walked to from here. Only in a list of footholds.
 } sl_foothold;
 
 typedef SL_ARRAY(sl_foothold) sl_footholds;

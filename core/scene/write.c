@@ -285,6 +285,7 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
     summary->smallest_gap_m = settings->smallest_gap_m;
     summary->solver = settings->solver ? settings->solver : SL_SOLVER_CITY;
     summary->cubic_cells = settings->cubic_cells || settings->solver == SL_SOLVER_SOUP;
+    summary->is_indoors = settings->is_indoors;
     double usual_size_m = summary->cubic_cells ? SL_ROOM_CELL_SIZE_M : SL_STREET_CELL_SIZE_M;
     summary->cell_size_m = settings->cell_size_m > 0 ? settings->cell_size_m : usual_size_m;
     if (!sl_builder_add_text(builder, settings->name, &summary->name) ||

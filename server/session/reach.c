@@ -30,6 +30,9 @@ static const double IMMINENT_S = 0.1;
 /// Among cubes, time off course counts this many times over. The horizon's margins still leave a
 /// round trip and a solve in which to follow a sharp turn.
 static const double SWERVE_COST = 2;
+/// However fast the eye can go, it is not expected to start up or down faster than this.
+/// The cube under a floor is seldom entered, and may see all of the level from outside.
+static const double SUDDEN_CLIMB_M_PER_S = 1;
 
 enum {
     COURSE_STEPS = 16
@@ -150,7 +153,9 @@ static double swerving_time_s(const search *s, sl_box bounds) {
         sl_vec3 offset = sl_vec3_sub(nearest_inside(bounds, turn), turn);
         double aside_m = sl_vec2_length(sl_vec3_xy(offset));
         double aside_s = aside_m > 0 ? SWERVE_COST * aside_m / s->speed : 0;
-        double climb_s = offset.z != 0 ? SWERVE_COST * CLIMB_COST * fabs(offset.z) / s->speed : 0;
+        double climb_s = offset.z != 0
+                             ? fabs(offset.z) / sl_min(s->speed / SWERVE_COST, SUDDEN_CLIMB_M_PER_S)
+                             : 0;
         // However slow a walker is, a stair lifts the eye at once.
         climb_s = fabs(offset.z) <= STEP_M ? sl_min(climb_s, s->horizon_s / 2) : climb_s;
         soonest_s = sl_min(soonest_s, straight_s + aside_s + climb_s);

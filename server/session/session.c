@@ -233,6 +233,7 @@ static bool write_welcome(const sl_session *session, sl_bytes *out) {
     Sightline__Welcome message = SIGHTLINE__WELCOME__INIT;
     message.version = SL_PROTOCOL_VERSION;
     message.scene_id = id.text;
+    message.indoors = info->is_indoors;
     message.resumed = session->resumed;
     message.name = (char *)info->name;
     message.credit = (char *)info->credit;

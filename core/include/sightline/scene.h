@@ -38,7 +38,7 @@ typedef struct sl_scene_info {
     uint64_t geometry_bytes; ///< The encoded geometry of all objects.
     sl_box bounds;
     sl_vec3 origin;        ///< Add this to a scene position to get one in `crs`.
-    sl_vec3 start_eye;     ///< A good place to begin: in a street, at eye height.
+    sl_vec3 start_eye;     ///< A good place to begin: in a street or a room, at eye height.
     sl_vec3 start_look;    ///< A unit direction to face there.
     double smallest_gap_m; ///< The widest slit that the import was allowed to close.
     const char *name;      ///< UTF-8, like the two below. Empty when unknown.
@@ -50,6 +50,7 @@ typedef struct sl_scene_info {
     double cell_size_m;     ///< Likewise.
     /// Whether the soup solver leaves out the eyes in spaces that see only the backs of faces.
     bool has_solids;
+    bool is_indoors; ///< Whether most of it is under ceilings, where the sky gives little light.
 } sl_scene_info;
 
 /// Maps a scene file in a time that does not depend on its size: only the header's checksum is

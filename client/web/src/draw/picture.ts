@@ -66,6 +66,12 @@ export class Picture {
     canvas.addEventListener("webglcontextrestored", invalidate);
   }
 
+  /** Indoors, the visitor carries a lamp. */
+  setIndoors(indoors: boolean): void {
+    this.surfaces.uniforms.indoors.value = indoors;
+    this.isStale = true;
+  }
+
   /** Draws the objects in `selection`, or all that are held. Does nothing if nothing changed. */
   draw(eye: Vec3, look: Vec3, selection: IdSet | undefined): void {
     this.isStale = this.model.select(selection) || this.isStale;

@@ -26,6 +26,7 @@ export class Surfaces {
   readonly uniforms = {
     eye: { value: new Vector3() },
     eyeRemainder: { value: new Vector3() },
+    indoors: { value: false },
     pixelRatio: { value: 1 },
   };
 

@@ -52,6 +52,7 @@ export class Viewer {
 
   private beginScene(scene: SceneInfo): void {
     showScene(scene);
+    this.picture.setIndoors(scene.indoors);
     // A viewpoint in one scene means nothing in the next.
     if (this.reportedEye) this.address.clear();
     this.jumpTo(linkedViewpoint());

@@ -36,11 +36,11 @@ export interface ClientOptions {
 }
 
 function sceneOf(welcome: wire.Welcome): SceneInfo {
-  const { sceneId: id, name, credit, startEye, startLook } = welcome;
+  const { sceneId: id, name, credit, startEye, startLook, indoors } = welcome;
   const { objectCount, geometryBytes, textureBytes, approximate } = welcome;
   if (!startEye || !startLook) throw new Error("the scene has no starting point");
   const sizes = { objectCount, geometryBytes, textureBytes };
-  return { id, name, credit, startEye, startLook, ...sizes, approximate };
+  return { id, name, credit, startEye, startLook, ...sizes, approximate, indoors };
 }
 
 function toWireBudget(bytes = 0): number {

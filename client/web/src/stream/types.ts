@@ -19,6 +19,8 @@ export interface SceneInfo {
   readonly credit: string;
   readonly startEye: Vec3;
   readonly startLook: Vec3;
+  /** Most of the scene is under ceilings. */
+  readonly indoors: boolean;
   readonly objectCount: number;
   readonly geometryBytes: number;
   readonly textureBytes: number;

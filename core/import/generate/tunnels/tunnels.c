@@ -15,7 +15,7 @@
 
 /// Gives objects of about 195 triangles, as in the paper.
 enum {
-    MOST_TRIANGLES = 285
+    MOST_TRIANGLES = 295
 };
 
 /// The cosine of the steepest slope that is coloured as floor.

@@ -16,6 +16,11 @@ const vec3 TINTS[VARIANTS] = vec3[](
     vec3(1.04, 1.04, 1.04), vec3(0.86, 0.79, 0.70), vec3(0.90, 0.95, 1.02), vec3(1.04, 0.98, 0.87),
     vec3(0.72, 0.75, 0.80), vec3(1.00, 0.90, 0.84), vec3(0.85, 0.88, 0.86), vec3(0.96, 0.95, 0.93));
 
+// Indoors, the eye's lamp has half its strength this far off.
+const float LAMP_REACH_M = 9.0;
+const vec3 LAMP_LIGHT = vec3(0.78, 0.70, 0.56);
+const float DAYLIGHT_INDOORS = 0.42;
+
 const float STOREY_M = 3.3;
 
 const float HAZE_DISTANCE_M = 7000.0;
@@ -28,6 +33,7 @@ const float DEPTH_OCTAVES = 24.0;
 
 uniform vec3 eye;
 uniform float pixelRatio;
+uniform bool indoors;
 
 flat in vec4 paint;
 flat in int style;
@@ -49,7 +55,12 @@ vec3 lightOn(vec3 normal) {
     float sun = dot(normal, TO_SUN);
     // The sky is brightest round the sun, which tells apart walls that are both in the shade.
     vec3 ambient = mix(BOUNCED_LIGHT, SKY_LIGHT, 0.5 + 0.5 * normal.z) * (1.0 + 0.4 * sun);
-    return ambient + SUN_LIGHT * max(sun, 0.0);
+    vec3 daylight = ambient + SUN_LIGHT * max(sun, 0.0);
+    if (!indoors) return daylight;
+    // By daylight alone, a wall and the one seen through its doorway would be the same colour.
+    float facing = 0.5 - 0.5 * dot(normal, normalize(fromEye));
+    float reach = 1.0 / (1.0 + dot(fromEye, fromEye) / (LAMP_REACH_M * LAMP_REACH_M));
+    return DAYLIGHT_INDOORS * daylight + LAMP_LIGHT * facing * reach;
 }
 
 // The foot of a wall sees less sky than its top does.
@@ -127,6 +138,8 @@ void main() {
         color *= TINTS[variant] * streetShade(normal);
     } else if ((style & STYLE_GROUND) != 0) {
         color *= GROUND_SHADE * groundGrain(max(length(across), length(up)));
+    } else if (indoors && normal.z > 0.7) {
+        color *= groundGrain(max(length(across), length(up)));
     }
     if ((style & STYLE_EXTRUSION) != 0) {
         color *= storeyShade(normal, length(vec2(across.z, up.z)) + 1e-6);
