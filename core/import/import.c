@@ -35,6 +35,8 @@ static sl_status check_options(const sl_import_options *options, sl_error *error
                !(options->bbox[0] < options->bbox[2] && options->bbox[1] < options->bbox[3])) {
         fault =
             "the box must be west, south, east, north, with west below east and south below north";
+    } else if (options->solid_outside && options->solver == SL_SOLVER_CITY) {
+        fault = "the city solver cannot take the outside as solid; use the soup solver";
     } else if (options->lod && !is_lod(options->lod)) {
         fault = "the level of detail must be a number such as 2 or 1.3";
     }
@@ -74,7 +76,11 @@ static sl_status choose_cell_size(const sl_import_job *job, sl_scene_settings *s
 static sl_status fit_to_nature(sl_import_job *job, sl_scene_settings *settings, sl_error *error) {
     sl_import_summary *summary = &job->report.summary;
     sl_scene_nature nature;
-    SL_TRY(sl_find_nature(job->builder, job->has_map, &nature, error));
+    if (job->options.solid_outside) {
+        nature = (sl_scene_nature){.is_indoors = true, .reason = "its outside is solid"};
+    } else {
+        SL_TRY(sl_find_nature(job->builder, job->has_map, &nature, error));
+    }
     sl_solver_kind asked = job->options.solver;
     sl_solver_kind suited = nature.is_city ? SL_SOLVER_CITY : SL_SOLVER_SOUP;
     settings->solver = asked ? asked : suited;
@@ -109,7 +115,8 @@ static sl_status write_scene(sl_import_job *job, const char *path, sl_error *err
     sl_scene_settings settings = {.name = (char *)job->name.items,
                                   .crs = sl_projection_scene_crs(job->projection),
                                   .credit = (char *)job->credit.items,
-                                  .smallest_gap_m = job->options.smallest_gap_m};
+                                  .smallest_gap_m = job->options.smallest_gap_m,
+                                  .solid_outside = job->options.solid_outside};
     SL_TRY(fit_to_nature(job, &settings, error));
     summary->object_count = sl_builder_object_count(job->builder);
     for (uint32_t i = 0; i < summary->object_count; i++) {

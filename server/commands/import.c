@@ -118,6 +118,8 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
          "For footprints with no height or levels (default 9)", 0.01, 2000, 0},
         sl_solver_flag(&options->solver),
         sl_cell_size_flag(&options->cell_size_m),
+        {"solid-outside", SL_FLAG_SWITCH, &options->solid_outside, NULL,
+         "No eye is behind a level's faces: smaller sets, if they are wound rightly", 0, 0, 0},
         sl_smallest_gap_flag(&options->smallest_gap_m),
         {"texture-size", SL_FLAG_COUNT, &texture_size, "PIXELS",
          "Reduce textures to this side; 0 keeps none (default 2048)", 0, 16384, 0},

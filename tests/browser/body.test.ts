@@ -8,6 +8,7 @@ import { connect, HIGH_ABOVE, visit } from "./support/client";
 import { Server } from "./support/sightline";
 import {
   importYard,
+  LINTEL_Y,
   OVERHANG_Y,
   SHEET_Y,
   STAIRS_Y,
@@ -20,6 +21,7 @@ type Triple = [number, number, number];
 
 const EYE_M = 1.7;
 const RADIUS_M = 0.3;
+const HEAD_M = 1.55;
 
 function assertAt({ eye }: Body, expected: Triple): void {
   const isThere = expected.every((value, axis) => Math.abs(eye.getComponent(axis) - value) < 0.01);
@@ -51,8 +53,12 @@ test("a body in the yard", async (t) => {
   await t.test("slides along an overhang that its head meets", () => {
     // The slope is 1 in 2, so a ball touches it when its centre is this far below it.
     const belowM = RADIUS_M * Math.hypot(1, 0.5);
-    const stopY = OVERHANG_Y + 2 * (2 - EYE_M - belowM);
+    const stopY = OVERHANG_Y + 2 * (2 - HEAD_M - belowM);
     assertAt(travel([-90, -5, EYE_M], [15, 15, 0]), [-75, stopY, EYE_M]);
+  });
+
+  await t.test("passes through a low door", () => {
+    assertAt(travel([95, LINTEL_Y - 2, EYE_M], [0, 4, 0]), [95, LINTEL_Y + 2, EYE_M]);
   });
 
   await t.test("comes to rest in a corner", () => {

@@ -80,13 +80,16 @@ typedef struct sl_import_options {
     bool ignore_units; ///< Whether `scale` replaces the unit that a model states, or multiplies it.
     double cell_size_m;    ///< The width of the smallest viewcells, 1 to 1,024. Zero picks one.
     sl_solver_kind solver; ///< Zero picks one.
+    /// Whether all space that sees only the backs of faces is solid, as outside a closed game
+    /// level. The soup solver's sets are smaller, but right only if the faces are wound rightly.
+    bool solid_outside;
 } sl_import_options;
 
 #define SL_IMPORT_OPTIONS_INIT                                                                     \
     {                                                                                              \
         sizeof(sl_import_options), true, SL_UP_AUTOMATIC, 1, 9, 0.05, 30, NULL, NULL, NULL, NULL,  \
             NULL, NULL, NULL, NULL, NULL, 2048, NULL, NULL, NULL, NULL, 4, false, 0,               \
-            SL_SOLVER_AUTOMATIC                                                                    \
+            SL_SOLVER_AUTOMATIC, false                                                             \
     }
 
 /// Reads `inputs`, which are files, folders, zips or http(s) URLs, into one scene file. The format

@@ -17,6 +17,8 @@ export const TERRACE_Z = 1;
 export const SHEET_Y = 0;
 /** An overhang between x = -100 and -60 comes down to the north, and is 2 m high here. */
 export const OVERHANG_Y = 0;
+/** A lintel 1.9 m up runs along this line, between x = 90 and 100. */
+export const LINTEL_Y = 0;
 /** South of the yard: a red tower whose north face has a blue sign 0.1 m in front of it. */
 export const TOWER_Y = -3000;
 
@@ -68,6 +70,7 @@ export function importYard(name: string, ...flags: string[]): string {
   obj.object("wing", "red").block([WING_X, 20], [0, WALL_Y], 6);
   obj.object("pane", "glass").wall([-16, -12], [8, 8], [0, 4]);
   obj.object("sheet", "blue").wall([60, 80], [SHEET_Y, SHEET_Y], [0, 6]);
+  obj.wall([90, 100], [LINTEL_Y, LINTEL_Y], [1.9, 6]);
   obj.object("overhang", "blue");
   const [south, north] = [OVERHANG_Y - 4, OVERHANG_Y + 4];
   obj.quad([-100, south, 4], [-60, south, 4], [-60, north, 0], [-100, north, 0]);

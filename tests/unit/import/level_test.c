@@ -121,7 +121,7 @@ Test(level, in_one_lump_gets_the_soup_solver_no_ground_and_an_object_a_room) {
     cr_assert(result.info.solver == SL_SOLVER_SOUP && result.summary.solver == SL_SOLVER_SOUP);
     cr_assert(result.info.cell_size_m == 2 && result.summary.cell_size_m == 2);
     ASSERT_CONTAINS(result.summary.solver_reason, "ceilings");
-    cr_assert(!result.summary.made_ground);
+    cr_assert(result.info.is_indoors && !result.summary.made_ground);
     cr_assert_str_eq(result.features[0].id, "part0");
     assert_objects_are_rooms(&result, "chair");
     assert_starts_in_a_room(&result);
@@ -199,6 +199,33 @@ Test(level, takes_the_solver_and_cell_size_that_are_asked_for) {
     result = finish(SL_SOLVER_SAMPLED, 5);
     cr_assert(result.info.solver == SL_SOLVER_SAMPLED && result.info.cell_size_m == 5);
     assert_starts_in_a_room(&result);
+}
+
+/// How many objects may be seen from the cell that the first room's west wall passes through.
+static size_t count_seen_from_wall(bool solid_outside) {
+    sl_import_options options = plain_options();
+    options.up = SL_UP_Z;
+    options.solid_outside = solid_outside;
+    cr_assert_eq(import_paths((const char *[]){test_path("level.obj")}, 1, options).status, SL_OK);
+    sl_scene *scene = test_open_scene(test_path("out.sight"));
+    sl_solver *solver = NULL;
+    sl_pvs *pvs = sl_pvs_create();
+    TEST_OK(sl_solver_create(NULL, &solver, &error));
+    TEST_OK(sl_solver_find_pvs(solver, scene, (sl_box){{-1, 1, 2}, {1, 3, 4}}, pvs, &error));
+    size_t count = 0;
+    sl_pvs_objects(pvs, &count);
+    sl_pvs_destroy(pvs);
+    sl_solver_destroy(solver);
+    sl_scene_close(scene);
+    return count;
+}
+
+Test(level, is_seen_from_outside_unless_that_is_said_to_be_solid) {
+    begin();
+    add_rooms(false, true);
+    cr_assert_eq(fclose(obj), 0);
+    cr_assert_geq(count_seen_from_wall(false), STOREYS);
+    cr_assert_eq(count_seen_from_wall(true), 1);
 }
 
 /// Six rows of six, 20 m apart.
