@@ -22,6 +22,8 @@ enum {
     MOST_SHARDS = 1 << 20,
 };
 
+/// Until then too little is done to tell how long the rest will take.
+static const double FIRST_PROGRESS_MS = 1000;
 static const double TERMINAL_PERIOD_MS = 200;
 static const double LOG_PERIOD_MS = 5000;
 
@@ -52,9 +54,8 @@ static void print_duration(double seconds) {
 static void show_progress(void *context, const sl_bake_progress *progress) {
     settings *s = context;
     double now_ms = sl_clock_ms(CLOCK_MONOTONIC);
-    // A log gets its first line early too, so that nobody waits to learn how long it will take.
-    double period_ms = s->is_terminal || s->shown_ms == 0 ? TERMINAL_PERIOD_MS : LOG_PERIOD_MS;
-    if (now_ms - sl_max(s->shown_ms, s->start_ms) < period_ms) {
+    double period_ms = s->is_terminal ? TERMINAL_PERIOD_MS : LOG_PERIOD_MS;
+    if (now_ms < (s->shown_ms > 0 ? s->shown_ms + period_ms : s->start_ms + FIRST_PROGRESS_MS)) {
         return;
     }
     s->shown_ms = now_ms;
