@@ -85,11 +85,12 @@ bool sl_note_buried_faces(sl_hollow_finder *finder, const sl_surface *surface, s
 }
 
 static bool add_hollow(sl_hollows *hollows, sl_box eyes, sl_box reach) {
-    sl_hollow_record *last = hollows->count ? &hollows->items[hollows->count - 1] : NULL;
-    if (last && sl_box_holds(last->reach, reach) && sl_box_holds(reach, last->reach)) {
+    if (hollows->count > 0) {
+        sl_hollow_record *last = &hollows->items[hollows->count - 1];
         sl_box both = sl_box_union(last->eyes, eyes);
-        if (sl_box_holds(last->eyes, eyes) ||
-            sl_max(sl_box_size(both).x, sl_box_size(both).y) <= WIDEST_JOINED_M) {
+        bool is_close = sl_box_holds(last->eyes, eyes) ||
+                        sl_max(sl_box_size(both).x, sl_box_size(both).y) <= WIDEST_JOINED_M;
+        if (is_close && sl_box_holds(last->reach, reach) && sl_box_holds(reach, last->reach)) {
             last->eyes = both;
             return true;
         }
