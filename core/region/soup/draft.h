@@ -3,7 +3,7 @@
 #define SL_REGION_SOUP_DRAFT_H
 
 #include "region/soup/partition.h"
-#include "region/soup/records.h"
+#include "region/soup/rooms.h"
 
 typedef struct sl_draft_tile {
     int axis; ///< Or `SL_TILE_LEAF`.
@@ -48,7 +48,8 @@ typedef struct sl_rooms_draft {
     sl_partition partition;
     sl_draft_links portals; ///< Each is listed once, for one of its two rooms.
     sl_draft_links objects;
-    SL_ARRAY(sl_facing) facings; ///< For each room.
+    SL_ARRAY(sl_facing) facings; ///< For each room, as are the flags.
+    sl_u32s flags;
 
     // Scratch.
     sl_pads pads;
@@ -68,11 +69,13 @@ void sl_measure_facings(sl_rooms_draft *draft, sl_box tile);
 
 /// Sets the flags of the rooms that are inside solids, and says whether there are any. The scene
 /// lies in `bounds`.
-bool sl_find_solids(sl_rooms_draft *draft, sl_box bounds, bool solid_outside,
-                    sl_room_record *rooms);
+bool sl_find_solids(sl_rooms_draft *draft, sl_box bounds, bool solid_outside);
 
 /// Finds the portals between two neighbours, which meet in `face`, across `axis`.
 void sl_link_tiles(sl_rooms_draft *draft, uint32_t lower, uint32_t upper, sl_box face, int axis);
+
+/// Returns false when out of memory.
+bool sl_store_rooms(const sl_rooms_draft *draft, sl_rooms *rooms);
 
 /// Rounds a box outward, after growing it by the detour.
 void sl_store_box(const sl_rooms_draft *draft, sl_box box, float stored[6]);

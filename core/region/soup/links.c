@@ -1,14 +1,6 @@
 /// Links each room to the rooms that it opens into, and to the objects that it touches.
 #include "region/soup/draft.h"
 
-void sl_store_box(const sl_rooms_draft *draft, sl_box box, float stored[6]) {
-    box = sl_box_grow(box, draft->detour_m);
-    for (int axis = 0; axis < 3; axis++) {
-        stored[axis] = sl_float_down(sl_along(box.min, axis));
-        stored[3 + axis] = sl_float_up(sl_along(box.max, axis));
-    }
-}
-
 /// NULL when out of memory.
 static sl_box *open_link(sl_rooms_draft *draft, uint32_t room, uint32_t target) {
     for (size_t i = draft->open_links.count; i-- > 0;) {

@@ -15,7 +15,7 @@ static sl_plane plane_beyond(sl_vec3 point, sl_vec3 normal, double distance_m) {
 bool sl_pads_add(sl_pads *pads, const sl_soup_triangle *triangle, sl_box area) {
     const sl_vec3 *at = triangle->corners;
     double padding_m = pads->padding_m;
-    sl_pad pad = {.bounds = {at[0], at[0]}};
+    sl_pad pad = {.bounds = {at[0], at[0]}, .shared_edges = triangle->shared_edges};
     pad.bounds = sl_box_add_point(sl_box_add_point(pad.bounds, at[1]), at[2]);
     pad.bounds = sl_box_grow(pad.bounds, sqrt(3) * padding_m);
     if (!triangle->is_opaque || sl_box_is_empty(sl_box_common(pad.bounds, area))) {
@@ -46,10 +46,12 @@ bool sl_pads_add(sl_pads *pads, const sl_soup_triangle *triangle, sl_box area) {
     return SL_PUSH(&pads->list, pad);
 }
 
-void sl_pad_middle(const sl_pad *pad, sl_box box, sl_facet *middle) {
+void sl_pad_middle(const sl_pads *pads, const sl_pad *pad, sl_box box, sl_facet *middle) {
     sl_facet_set_section(middle, pad->plane, box);
     for (int i = 2; i < SL_PAD_SIDES; i++) {
-        sl_facet_clip(middle, pad->sides[i]);
+        sl_plane side = pad->sides[i];
+        side.offset -= pad->shared_edges >> (i - 2) & 1 ? pads->padding_m : 0;
+        sl_facet_clip(middle, side);
     }
 }
 
@@ -96,8 +98,32 @@ static bool subtract(const sl_pads *pads, size_t first, const sl_facet *facet, s
     return open;
 }
 
+static bool covers(const sl_pad *pad, sl_vec3 point) {
+    bool inside = true;
+    for (int i = 0; inside && i < SL_PAD_SIDES; i++) {
+        inside = sl_plane_height(pad->sides[i], point) <= 0;
+    }
+    return inside;
+}
+
+/// Most facets are open in the middle, or are one triangle's.
 bool sl_pads_leave_open(const sl_pads *pads, const sl_facet *facet) {
-    return subtract(pads, 0, facet, NULL);
+    sl_vec3 middle = {0, 0, 0};
+    for (int i = 0; i < facet->count; i++) {
+        middle = sl_vec3_add(middle, sl_vec3_scale(facet->corners[i], 1.0 / facet->count));
+    }
+    bool is_open = true;
+    for (const sl_pad *pad = pads->list.items; pad < pads->list.items + pads->list.count; pad++) {
+        bool whole = covers(pad, middle);
+        is_open = is_open && !whole;
+        for (int i = 0; whole && i < facet->count; i++) {
+            whole = covers(pad, facet->corners[i]);
+        }
+        if (whole) {
+            return false;
+        }
+    }
+    return is_open || subtract(pads, 0, facet, NULL);
 }
 
 void sl_pads_bound_opening(const sl_pads *pads, const sl_facet *facet, sl_box *bounds) {

@@ -10,6 +10,7 @@ typedef struct sl_soup_triangle {
     sl_vec3 corners[3];
     uint32_t object;
     bool is_opaque;
+    uint8_t shared_edges; ///< Bit i: another opaque triangle has the edge that starts at corner i.
 } sl_soup_triangle;
 
 enum {
@@ -22,6 +23,7 @@ typedef struct sl_pad {
     /// The pad is behind them all: two faces, three edges, and three that blunt the corners.
     sl_plane sides[SL_PAD_SIDES];
     sl_box bounds;
+    uint8_t shared_edges;
 } sl_pad;
 
 typedef struct sl_pads {
@@ -40,8 +42,8 @@ static inline void sl_facet_set_triangle(sl_facet *facet, const sl_soup_triangle
 /// memory.
 bool sl_pads_add(sl_pads *pads, const sl_soup_triangle *triangle, sl_box area);
 
-/// The section of a pad by its triangle's plane, inside `box`.
-void sl_pad_middle(const sl_pad *pad, sl_box box, sl_facet *middle);
+/// What `box` holds of a pad's triangle, grown over any crack at the edges that are not shared.
+void sl_pad_middle(const sl_pads *pads, const sl_pad *pad, sl_box box, sl_facet *middle);
 
 /// Whether any of `facet` is outside all pads.
 bool sl_pads_leave_open(const sl_pads *pads, const sl_facet *facet);

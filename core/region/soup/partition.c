@@ -8,39 +8,19 @@ enum {
     MOST_PIECES = 512
 };
 
-/// A fragment this near a cut and parallel to it, as a share of the padding, needs no cut of its
-/// own: its pad covers that one.
-static const double NEAR_SHARE = 0.7;
-static const double PARALLEL_COSINE = 0.9;
+/// What is this near a cut, as a share of its distance from the origin, lies in it but for
+/// rounding. Any more, and a thin piece between two cuts could pass through a wall without being
+/// cut by it.
+static const double NEAR_SHARE = 1e-13;
 
 typedef struct cutter {
     sl_partition *partition;
     const sl_pads *pads;
     sl_box tile;
+    double near_m;
     sl_plane path[DEEPEST_CUT]; ///< The part in hand is behind all these.
     bool ok;
 } cutter;
-
-static bool is_covered_by(const cutter *self, const sl_fragment *fragment, sl_plane plane) {
-    sl_vec3 normal = self->pads->list.items[fragment->pad].plane.normal;
-    bool near = fabs(sl_vec3_dot(normal, plane.normal)) > PARALLEL_COSINE;
-    for (int i = 0; near && i < fragment->facet.count; i++) {
-        near = fabs(sl_plane_height(plane, fragment->facet.corners[i])) <=
-               NEAR_SHARE * self->pads->padding_m;
-    }
-    return near;
-}
-
-static bool is_on_tile_face(const cutter *self, const sl_fragment *fragment) {
-    bool covered = false;
-    for (int axis = 0; !covered && axis < 3; axis++) {
-        sl_vec3 normal = sl_moved_along((sl_vec3){0, 0, 0}, axis, 1);
-        covered =
-            is_covered_by(self, fragment, (sl_plane){normal, sl_along(self->tile.min, axis)}) ||
-            is_covered_by(self, fragment, (sl_plane){normal, sl_along(self->tile.max, axis)});
-    }
-    return covered;
-}
 
 static sl_plane plane_of_largest(const cutter *self, size_t first, size_t end) {
     const sl_fragment *fragments = self->partition->fragments.items;
@@ -59,18 +39,16 @@ static void pass_down(cutter *self, size_t first, size_t end, sl_plane plane) {
     sl_partition *partition = self->partition;
     self->ok = self->ok && SL_RESERVE(&partition->fragments, end + (end - first));
     partition->fragments.count = end;
+    plane.offset -= self->near_m;
     for (size_t i = first; self->ok && i < end; i++) {
         const sl_fragment *whole = &partition->fragments.items[i];
         sl_fragment *part = &partition->fragments.items[partition->fragments.count];
-        if (is_covered_by(self, whole, plane)) {
-            continue;
-        }
         sl_sides sides = sl_facet_split(&whole->facet, plane, &part->facet, NULL);
         if (sides == SL_BACK) {
             part->facet = whole->facet;
         }
         part->pad = whole->pad;
-        partition->fragments.count += sides != SL_FRONT && !is_covered_by(self, part, plane);
+        partition->fragments.count += sides != SL_FRONT;
     }
 }
 
@@ -163,14 +141,15 @@ static uint32_t settle(cutter *self, uint32_t part, size_t *kept) {
 
 bool sl_partition_tile(sl_partition *partition, sl_box tile, const sl_pads *pads, uint32_t *top) {
     cutter self = {.partition = partition, .pads = pads, .tile = tile};
+    self.near_m = NEAR_SHARE * (1 + sl_vec3_length(tile.min) + sl_vec3_length(tile.max));
     partition->fragments.count = partition->pieces.count = partition->groups.count = 0;
     self.ok = SL_RESERVE(&partition->fragments, pads->list.count);
     for (uint32_t i = 0; self.ok && i < pads->list.count; i++) {
         sl_fragment *fragment = &partition->fragments.items[partition->fragments.count];
         fragment->pad = i;
-        sl_pad_middle(&pads->list.items[i], tile, &fragment->facet);
-        partition->fragments.count +=
-            fragment->facet.count > 0 && !is_on_tile_face(&self, fragment);
+        sl_pad_middle(pads, &pads->list.items[i], sl_box_grow(tile, -self.near_m),
+                      &fragment->facet);
+        partition->fragments.count += fragment->facet.count > 0;
     }
     size_t kept = partition->cuts.count;
     *top = cut(&self, 0, 0);

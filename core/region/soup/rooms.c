@@ -1,9 +1,12 @@
 #include "region/soup/rooms.h"
 
 #include "base/error.h"
+#include "base/map.h"
 #include "region/proxy/surface.h"
 #include "region/soup/draft.h"
 #include "scene/mesh.h"
+
+#include <xxhash.h>
 
 /// Even where no slit may be closed, rounding must be: to some ten steps of a float, for any point
 /// in the scene, as those who draw it cannot tell what is in front more finely.
@@ -26,13 +29,39 @@ static bool gather_triangles(const sl_proxy_source *source, sl_rooms_draft *draf
         for (size_t t = 0; ok && t < mesh.materials.count; t++) {
             const uint32_t *corners = &mesh.indices.items[3 * t];
             const sl_vec3 *at = mesh.vertices.items;
-            sl_soup_triangle triangle = {{at[corners[0]], at[corners[1]], at[corners[2]]},
-                                         object,
-                                         sl_is_opaque(source->colors[mesh.materials.items[t]])};
+            sl_soup_triangle triangle = {
+                .corners = {at[corners[0]], at[corners[1]], at[corners[2]]},
+                .object = object,
+                .is_opaque = sl_is_opaque(source->colors[mesh.materials.items[t]])};
             ok = draft->triangles.count < UINT32_MAX && SL_PUSH(&draft->triangles, triangle);
         }
     }
     sl_mesh_release(&mesh);
+    return ok;
+}
+
+static uint64_t key_of_edge(const sl_soup_triangle *triangle, int edge) {
+    return XXH3_64bits(&triangle->corners[edge], sizeof(sl_vec3)) +
+           XXH3_64bits(&triangle->corners[(edge + 1) % 3], sizeof(sl_vec3));
+}
+
+/// This only spares cuts, so a wrong answer loses nothing visible.
+static bool find_shared_edges(sl_rooms_draft *draft) {
+    sl_map first_use = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < 3 * draft->triangles.count; i++) {
+        sl_soup_triangle *triangles = draft->triangles.items;
+        if (triangles[i / 3].is_opaque) {
+            const uint64_t *first =
+                sl_map_find_or_add(&first_use, key_of_edge(&triangles[i / 3], (int)(i % 3)), i);
+            ok = first != NULL;
+            if (ok && *first != i) {
+                triangles[i / 3].shared_edges |= (uint8_t)(1 << i % 3);
+                triangles[*first / 3].shared_edges |= (uint8_t)(1 << *first % 3);
+            }
+        }
+    }
+    sl_map_release(&first_use);
     return ok;
 }
 
@@ -47,66 +76,7 @@ static double choose_tile_size(const sl_rooms_draft *draft, double cell_size_m) 
         length_m += sl_vec3_length(edges[0]) + sl_vec3_length(edges[1]);
     }
     double most = MOST_TILES + (double)draft->triangles.count;
-    return sl_max(cell_size_m * 1, sl_min(sqrt(4 * area_m2 / most), 2 * length_m / most));
-}
-
-static bool store_tiles(const sl_rooms_draft *draft, sl_rooms *out) {
-    bool ok = SL_RESIZE(&out->tiles, draft->tiles.count);
-    for (size_t i = 0; ok && i < draft->tiles.count; i++) {
-        const sl_draft_tile *tile = &draft->tiles.items[i];
-        sl_tile_record *record = &out->tiles.items[i];
-        *record = (sl_tile_record){
-            .axis = (uint32_t)tile->axis, .first = tile->upper, .lower_end = 0, .upper_end = 0};
-        if (tile->axis == SL_TILE_LEAF) {
-            record->first = tile->first_room;
-            record->room_count = tile->room_count;
-        } else {
-            record->lower_end = sl_float_up(tile->split + draft->detour_m);
-            record->upper_end = sl_float_down(tile->split - draft->detour_m);
-        }
-    }
-    return ok;
-}
-
-/// A counting sort. Each room's two fields count its links, then mark their ends, and are moved
-/// back to their starts as the links are placed.
-static bool store_rooms(const sl_rooms_draft *draft, sl_rooms *out) {
-    size_t room_count = draft->partition.rooms.count;
-    size_t link_count = 2 * draft->portals.count + draft->objects.count;
-    if (link_count >= UINT32_MAX || !SL_RESIZE(&out->rooms, room_count + 1) ||
-        !SL_RESIZE(&out->links, link_count)) {
-        return false;
-    }
-    sl_room_record *rooms = out->rooms.items;
-    rooms[room_count] = (sl_room_record){0};
-    for (size_t i = 0; i < room_count; i++) {
-        rooms[i] = (sl_room_record){0};
-        sl_store_box(draft, draft->partition.rooms.items[i], rooms[i].box);
-    }
-    for (size_t i = 0; i < draft->portals.count; i++) {
-        rooms[draft->portals.items[i].room].first_portal++;
-        rooms[draft->portals.items[i].record.target].first_portal++;
-    }
-    for (size_t i = 0; i < draft->objects.count; i++) {
-        rooms[draft->objects.items[i].room].first_object++;
-    }
-    for (uint32_t i = 0, end = 0; i <= room_count; i++) {
-        end = rooms[i].first_portal += end;
-        end = rooms[i].first_object += end;
-    }
-    for (size_t i = 0; i < draft->portals.count; i++) {
-        sl_draft_link portal = draft->portals.items[i];
-        uint32_t beyond = portal.record.target;
-        out->links.items[--rooms[portal.room].first_portal] = portal.record;
-        portal.record.target = portal.room;
-        portal.record.face--;
-        out->links.items[--rooms[beyond].first_portal] = portal.record;
-    }
-    for (size_t i = 0; i < draft->objects.count; i++) {
-        const sl_draft_link *link = &draft->objects.items[i];
-        out->links.items[--rooms[link->room].first_object] = link->record;
-    }
-    return true;
+    return sl_max(cell_size_m, sl_min(sqrt(4 * area_m2 / most), 2 * length_m / most));
 }
 
 static void release_draft(sl_rooms_draft *draft) {
@@ -117,6 +87,7 @@ static void release_draft(sl_rooms_draft *draft) {
     SL_RELEASE(&draft->portals);
     SL_RELEASE(&draft->objects);
     SL_RELEASE(&draft->facings);
+    SL_RELEASE(&draft->flags);
     SL_RELEASE(&draft->pads.list);
     SL_RELEASE(&draft->lists);
     SL_RELEASE(&draft->open_links);
@@ -126,21 +97,19 @@ sl_status sl_rooms_build(const sl_proxy_source *source, double cell_size_m, bool
                          sl_rooms *rooms, sl_error *error) {
     sl_rooms_draft draft = {0};
     sl_box bounds;
-    draft.ok = gather_triangles(source, &draft, &bounds);
+    draft.ok = gather_triangles(source, &draft, &bounds) && find_shared_edges(&draft);
     double farthest_m = sl_max(sl_vec3_length(bounds.min), sl_vec3_length(bounds.max));
     // A ball as wide as the gap clears every pad. One that rolls along a sightline, or into a
     // square corner after it, keeps its centre within its own width of the line.
     double gap_m = sl_max(source->smallest_gap_m, SMALLEST_GAP_M);
     draft.pads.padding_m = PADDING_SHARE * gap_m;
-    draft.detour_m = sl_max(gap_m * 1, ROUNDING_SHARE * farthest_m);
+    draft.detour_m = sl_max(gap_m, ROUNDING_SHARE * farthest_m);
     draft.tile_size_m = choose_tile_size(&draft, cell_size_m);
     if (draft.ok) {
         sl_make_tiles(&draft, bounds);
     }
-    draft.ok = draft.ok && store_tiles(&draft, rooms) && store_rooms(&draft, rooms);
-    rooms->has_solids =
-        draft.ok && sl_find_solids(&draft, bounds, solid_outside, rooms->rooms.items);
-    bool ok = draft.ok;
+    rooms->has_solids = draft.ok && sl_find_solids(&draft, bounds, solid_outside);
+    bool ok = draft.ok && sl_store_rooms(&draft, rooms);
     release_draft(&draft);
     return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }

@@ -3,7 +3,7 @@
 #include "base/groups.h"
 #include "region/soup/draft.h"
 
-/// A face is felt from this far off, as a share of the padding: past any cut that stands for it.
+/// A face is felt from this far off, as a share of the padding: just outside its pad.
 static const double FEELING_SHARE = 1.2;
 
 /// A space with this much wall, mostly turned one way, is not joined to one turned the other way.
@@ -151,30 +151,31 @@ static bool has_caves(sorter *self, sl_box scene) {
 }
 
 /// Each pass clears the rooms next to those that the last one left clear.
-static void spare_seams(const sl_rooms_draft *draft, sl_room_record *rooms) {
+static void spare_seams(sl_rooms_draft *draft) {
     enum {
         CLEARED = 1 << 8
     };
     for (int step = 0; step < SEAM_STEPS; step++) {
         for (size_t i = 0; i < draft->portals.count; i++) {
-            uint32_t *a = &rooms[draft->portals.items[i].room].flags;
-            uint32_t *b = &rooms[draft->portals.items[i].record.target].flags;
+            uint32_t *a = &draft->flags.items[draft->portals.items[i].room];
+            uint32_t *b = &draft->flags.items[draft->portals.items[i].record.target];
             *a |= *a && !*b ? CLEARED : 0;
             *b |= *b && !*a ? CLEARED : 0;
         }
         for (size_t room = 0; room < draft->facings.count; room++) {
-            rooms[room].flags = rooms[room].flags & CLEARED ? 0 : rooms[room].flags;
+            draft->flags.items[room] =
+                draft->flags.items[room] & CLEARED ? 0 : draft->flags.items[room];
         }
     }
 }
 
-bool sl_find_solids(sl_rooms_draft *draft, sl_box bounds, bool solid_outside,
-                    sl_room_record *rooms) {
+bool sl_find_solids(sl_rooms_draft *draft, sl_box bounds, bool solid_outside) {
     size_t count = draft->facings.count;
     sorter self = {.draft = draft};
-    draft->ok = sl_groups_reset(&self.groups, count) && SL_RESIZE(&self.spaces, count) &&
-                SL_RESIZE(&self.order, draft->portals.count);
+    draft->ok = sl_groups_reset(&self.groups, count) && SL_RESIZE(&draft->flags, count) &&
+                SL_RESIZE(&self.spaces, count) && SL_RESIZE(&self.order, draft->portals.count);
     for (size_t room = 0; draft->ok && room < count; room++) {
+        draft->flags.items[room] = 0;
         self.spaces.items[room] =
             (space){draft->facings.items[room], draft->partition.rooms.items[room], 0};
     }
@@ -187,12 +188,13 @@ bool sl_find_solids(sl_rooms_draft *draft, sl_box bounds, bool solid_outside,
     for (uint32_t room = 0; is_believed && room < count; room++) {
         const space *own = space_of(&self, room);
         if (is_pure(own, -1) && (solid_outside || sl_box_holds(scene, own->bounds))) {
-            rooms[room].flags = own->leak_m2 > 0 ? SL_ROOM_IN_LEAKY_SOLID : SL_ROOM_IN_SEALED_SOLID;
+            draft->flags.items[room] =
+                own->leak_m2 > 0 ? SL_ROOM_IN_LEAKY_SOLID : SL_ROOM_IN_SEALED_SOLID;
             found = true;
         }
     }
     if (found) {
-        spare_seams(draft, rooms);
+        spare_seams(draft);
     }
     SL_RELEASE(&self.groups);
     SL_RELEASE(&self.spaces);

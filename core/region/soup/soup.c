@@ -11,6 +11,15 @@
 /// Some ten times a float's rounding.
 static const double SLACK = 1e-6;
 
+enum {
+    /// The slopes of each view start in this many packets, which makes a beam about as wide from
+    /// its slopes as from its offsets at three cells' distance.
+    FANS = 2,
+    HURRIED_LEVELS = 2,
+    /// A level is given up each time that this many more boxes have been tested: about 70 ms.
+    WORK_A_LEVEL = 6000000
+};
+
 /// Lines in one view. The offset is at the back of the cell.
 typedef struct span {
     double offset;
@@ -26,7 +35,6 @@ typedef struct search {
     sl_marks *visible;
     bool wants_reach;
     int levels;
-    uint64_t budget;
     bool ok;
 } search;
 
@@ -77,9 +85,8 @@ static sl_beams magnify(sl_beams beams, int first, int second) {
     return finer;
 }
 
-/// A level is given up each time that the work passes the budget again.
 static bool is_finest(const search *self, int level) {
-    return (uint64_t)level + 1 + self->soup->flood.work / self->budget >= (uint64_t)self->levels;
+    return (uint64_t)level + 1 + self->soup->flood.work / WORK_A_LEVEL >= (uint64_t)self->levels;
 }
 
 static void trace(search *self, int level, const span spans[2], sl_beams beams) {
@@ -121,15 +128,14 @@ static void trace_pyramid(search *self, uint32_t axis) {
     sl_flood *flood = &self->soup->flood;
     sl_vec3 size = sl_box_size(sl_box_grow(self->bounds, SLACK * sl_vec3_length(self->bounds.min)));
     flood->axis = axis;
-    int fans = 2;
-    for (int fan = 0; fan < fans * fans; fan++) {
+    for (int fan = 0; fan < FANS * FANS; fan++) {
         span spans[2];
         for (int view = 0; view < 2; view++) {
             int across = ((int)axis + 1 + view) % 3;
-            double slope = (double)(view ? fan / fans : fan % fans) / fans;
-            double drop = (slope + 1.0 / fans) * sl_along(size, (int)axis);
+            double slope = (double)(view ? fan / FANS : fan % FANS) / FANS;
+            double drop = (slope + 1.0 / FANS) * sl_along(size, (int)axis);
             spans[view] = (span){flood->graph.back[across] - drop, sl_along(size, across) + drop,
-                                 slope, 1.0 / fans};
+                                 slope, 1.0 / FANS};
         }
         trace(self, 0, spans, beams_crossing(UINT16_MAX, UINT16_MAX));
     }
@@ -209,8 +215,7 @@ sl_status sl_solve_soup(sl_soup_solver *soup, const sl_scene *scene, const sl_so
                    .bounds = query->bounds,
                    .visible = visible,
                    .wants_reach = reached != NULL,
-                   .levels = query->hurried ? 2 : 5,
-                   .budget = 2e7,
+                   .levels = query->hurried ? HURRIED_LEVELS : SL_SOUP_LEVELS,
                    .ok = true};
     sl_graph *graph = &soup->flood.graph;
     if (graph->starts.count == 0) {
@@ -238,7 +243,7 @@ void sl_soup_solver_release(sl_soup_solver *soup) {
     sl_marks_release(&soup->settled);
     sl_marks_release(&soup->reached);
     SL_RELEASE(&soup->listed);
-    for (int level = 0; level < SL_SOUP_MOST_LEVELS; level++) {
+    for (int level = 0; level < SL_SOUP_LEVELS; level++) {
         SL_RELEASE(&soup->nodes[level]);
         SL_RELEASE(&soup->doubts[level]);
     }

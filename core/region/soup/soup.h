@@ -7,7 +7,8 @@
 #include <sightline/scene.h>
 
 enum {
-    SL_SOUP_MOST_LEVELS = 12
+    /// The finest beams are a thirtieth of the cell wide, and spread by 1 in 128.
+    SL_SOUP_LEVELS = 5
 };
 
 typedef SL_ARRAY(sl_box) sl_boxes;
@@ -28,8 +29,8 @@ typedef struct sl_soup_solver {
     sl_marks settled;
     sl_marks reached;
     sl_u32s listed;
-    sl_touches nodes[SL_SOUP_MOST_LEVELS];
-    sl_touches doubts[SL_SOUP_MOST_LEVELS];
+    sl_touches nodes[SL_SOUP_LEVELS];
+    sl_touches doubts[SL_SOUP_LEVELS];
 } sl_soup_solver;
 
 /// The fastest that the processor has, unless `portable`. All give the same results.

@@ -4,6 +4,9 @@
 /// Beyond any cell.
 static const double ALL_SPACE_M = 2e9;
 
+/// No cut is nearer to a side than this share of the width.
+static const double OUTER_SHARE = 0.25;
+
 enum {
     /// A tile with more is cut further, if it is not tiny.
     MOST_TRIANGLES = 48,
@@ -39,8 +42,8 @@ static double area_inside(const sl_soup_triangle *triangle, sl_box box) {
 /// in a tile's face is kept exactly, and one inside a tile is partly lost.
 static double choose_split(const sl_rooms_draft *draft, size_t first, sl_box box, int axis) {
     double width = sl_along(sl_box_size(box), axis);
-    double low = sl_along(box.min, axis) + width * 0.25;
-    double span = width * (1 - 2 * 0.25);
+    double low = sl_along(box.min, axis) + width * OUTER_SHARE;
+    double span = width * (1 - 2 * OUTER_SHARE);
     double areas[LEVEL_BINS] = {0};
     double best_area = 0;
     double best = sl_along(sl_box_center(box), axis);
