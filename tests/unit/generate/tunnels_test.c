@@ -15,15 +15,20 @@ enum {
     SMALL_JUNCTIONS = 20
 };
 
-/// Large cells keep the soup solver's share of the time small.
-static const char *generate(const char *name, uint32_t size_m, double open_percent, uint64_t seed) {
+static const char *generate_for(sl_solver_kind solver, const char *name, uint32_t size_m,
+                                double open_percent, uint64_t seed) {
     sl_tunnels_options options = SL_TUNNELS_OPTIONS_INIT;
     options.size_m = size_m;
     options.open_percent = open_percent;
     options.seed = seed;
-    options.cell_size_m = 64;
+    options.solver = solver;
     TEST_OK(sl_generate_tunnels(test_path(name), &options, &error));
     return test_path(name);
+}
+
+/// The triangles are the same for any solver, and the city's takes the least time to prepare.
+static const char *generate(const char *name, uint32_t size_m, double open_percent, uint64_t seed) {
+    return generate_for(SL_SOLVER_CITY, name, size_m, open_percent, seed);
 }
 
 /// The triangles that a walker can stand on, joined where they share a corner.
@@ -83,18 +88,25 @@ static int count_floors(const char *path) {
     return count;
 }
 
-Test(tunnels, are_the_size_of_the_papers_and_fill_eight_cells) {
-    sl_scene *scene = test_open_scene(generate("full.sight", 128, 40, 1));
+Test(tunnels, are_the_size_of_the_papers) {
+    sl_scene *scene = test_open_scene(generate("full.sight", 128, 100, 1));
+    cr_assert_eq(count_floors(test_path("full.sight")), 1);
     const sl_scene_info *info = sl_scene_get_info(scene);
     cr_assert_float_eq((double)info->triangle_count, 350000, 17500);
-    cr_assert_float_eq(info->object_count, 1800, 90);
-    cr_assert_eq(info->solver, SL_SOLVER_SOUP);
+    cr_assert_float_eq((double)info->object_count, 1800, 90);
+    sl_scene_close(scene);
+}
+
+Test(tunnels, get_the_soup_solver_and_cells_that_divide_their_cube) {
+    sl_scene *scene = test_open_scene(generate_for(SL_SOLVER_AUTOMATIC, "cube.sight", 48, 100, 1));
+    const sl_scene_info *info = sl_scene_get_info(scene);
+    cr_assert(info->solver == SL_SOLVER_SOUP && info->cell_size_m == 2);
     sl_cell low;
     sl_cell high;
     TEST_OK(sl_cell_at(scene, NULL, info->bounds.min, &low, &error));
     TEST_OK(sl_cell_at(scene, NULL, info->bounds.max, &high, &error));
     sl_box both = sl_box_union(low.bounds, high.bounds);
-    cr_assert_arr_eq(&both, (&(sl_box){{0, 0, 0}, {128, 128, 128}}), sizeof both);
+    cr_assert_arr_eq(&both, (&(sl_box){{0, 0, 0}, {48, 48, 48}}), sizeof both);
     sl_scene_close(scene);
 }
 
@@ -128,7 +140,7 @@ Test(tunnels, that_are_open_stay_open_as_more_are) {
 }
 
 Test(tunnels, start_a_visitor_on_their_floor) {
-    const char *path = generate("start.sight", SMALL_SIZE_M, 100, 2);
+    const char *path = generate_for(SL_SOLVER_SOUP, "start.sight", SMALL_SIZE_M, 100, 2);
     sl_scene *scene = test_open_scene(path);
     sl_vec3 feet = sl_vec3_sub(sl_scene_get_info(scene)->start_eye, (sl_vec3){0, 0, 1.7});
     floors found = find_floors(path);

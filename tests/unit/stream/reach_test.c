@@ -1,3 +1,4 @@
+#include "base/map.h"
 #include "geometry/vector.h"
 #include "scene/ground_grid.h"
 #include "scene/scene.h"
@@ -171,4 +172,45 @@ Test(reach_among_cubes, covers_a_turn_or_a_stair_but_not_the_next_storey) {
     reach(eye, (sl_vec3){0, 0, 0}, 0.5);
     cr_assert_eq(reached_count, 2);
     cr_assert_eq(place_of(sl_vec3_add(eye, (sl_vec3){0, 0, 0.35})), 1);
+}
+
+/// Up a stair, round sharp corners and down again, and where the eye is `along_m` into that.
+static bool follow_tour(double along_m, double speed, sl_motion *motion) {
+    static const sl_vec3 TOUR[] = {{1, 1, 1.7},   {21, 3, 1.7}, {21, 9, 5.7}, {22, 14, 5.7},
+                                   {11, 13, 5.7}, {9, 5, 5.7},  {3, 11, 1.7}, {15, 9, 1.7}};
+    for (size_t i = 0; i + 1 < SL_LENGTH(TOUR); i++) {
+        sl_vec3 leg = sl_vec3_sub(TOUR[i + 1], TOUR[i]);
+        double length_m = sl_vec3_length(leg);
+        if (along_m < length_m) {
+            *motion =
+                (sl_motion){.position = sl_vec3_lerp(TOUR[i], TOUR[i + 1], along_m / length_m),
+                            .velocity = sl_vec3_scale(leg, speed / length_m),
+                            .top_speed = speed};
+            return true;
+        }
+        along_m -= length_m;
+    }
+    return false;
+}
+
+Test(reach_among_cubes, keeps_two_workers_ahead_of_a_runner_at_40_ms_a_cell) {
+    // Time goes in solves. A cell that is asked for waits for one, takes one, and is sent in one.
+    const double solve_s = 0.04;
+    const uint64_t ticks_to_arrive = 3;
+    for (int speed = 1; speed <= 7; speed += 3) {
+        sl_map due = {0};
+        sl_motion motion;
+        for (uint64_t tick = 0; follow_tour((double)tick * solve_s * speed, speed, &motion);
+             tick++) {
+            reached_count = sl_reach(scene, NULL, &motion, sl_reach_horizon_s(20, 80), reached);
+            const uint64_t *own = sl_map_find(&due, reached[0].cell.id);
+            cr_assert(tick < ticks_to_arrive || (own && *own <= tick), "late at %d m/s, %g s in",
+                      speed, (double)tick * solve_s);
+            size_t most = due.count + 2;
+            for (size_t i = 0; i < reached_count && due.count < most; i++) {
+                cr_assert(sl_map_find_or_add(&due, reached[i].cell.id, tick + ticks_to_arrive));
+            }
+        }
+        sl_map_release(&due);
+    }
 }

@@ -115,10 +115,10 @@ static sl_status write_tunnels(mine *self, const char *path, const sl_tunnels_op
                                   .smallest_gap_m = SL_DEFAULT_SMALLEST_GAP_M,
                                   .cell_size_m = options->cell_size_m,
                                   .solver = options->solver ? options->solver : SL_SOLVER_SOUP,
-                                  .cubic_cells = true,
+                                  .cubic_cells = options->solver != SL_SOLVER_CITY,
                                   .is_indoors = true,
                                   .cell_floor_m = &(const double){0}};
-    if (options->cell_size_m == 0) {
+    if (options->cell_size_m == 0 && settings.cubic_cells) {
         SL_TRY(sl_choose_cube_size(self->builder, true, &settings.cell_size_m, error));
     }
     return sl_builder_write(self->builder, &settings, path, error);
