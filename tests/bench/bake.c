@@ -17,8 +17,9 @@
 
 enum {
     CUBE_M = 128,
-    /// A tenth of the volume, and so of the tunnels.
-    SMALL_CUBE_M = 60,
+    /// Ten times the volume, in whole cells. A cube with a tenth would not do: so much of it is the
+    /// solid rim that its cells hold a third fewer objects.
+    LARGE_CUBE_M = 272,
     /// Cells that are solved one by one do not depend on each other, so a sample gives their time.
     SAMPLED_CELLS = 16,
     CHECKING_RAYS = 100000,
@@ -290,8 +291,9 @@ static double print_bake(const settings *s, int size_m) {
 
 static void print_growth(const settings *s) {
     printf("\n| Cube | Objects | Cells | ms a cell | MiB |\n|---|---|---|---|---|\n");
-    double small = print_bake(s, SMALL_CUBE_M);
-    printf("\nA cell of the larger takes %.2f times as long.\n", print_bake(s, CUBE_M) / small);
+    double small = print_bake(s, CUBE_M);
+    printf("\nA cell of the larger takes %.2f times as long.\n",
+           print_bake(s, LARGE_CUBE_M) / small);
 }
 
 static int run(sl_invocation *invocation) {
