@@ -82,8 +82,7 @@ static int compare_ranks(const void *a, const void *b) {
 
 /// Kruskal's method, which here also keeps the first tunnels that it would throw out.
 static bool choose_tunnels(sl_network *network) {
-    sl_u32s joined = {0};
-    if (!sl_groups_reset(&joined, network->junctions.count)) {
+    if (!sl_groups_reset(&network->joined, network->junctions.count)) {
         return false;
     }
     SL_SORT(&network->tunnels, compare_ranks);
@@ -91,17 +90,16 @@ static bool choose_tunnels(sl_network *network) {
     size_t kept = 0;
     for (size_t i = 0; i < network->tunnels.count; i++) {
         sl_tunnel tunnel = network->tunnels.items[i];
-        bool is_loop =
-            sl_groups_find(&joined, tunnel.ends[0]) == sl_groups_find(&joined, tunnel.ends[1]);
+        bool is_loop = sl_groups_find(&network->joined, tunnel.ends[0]) ==
+                       sl_groups_find(&network->joined, tunnel.ends[1]);
         loops_left -= is_loop;
         if (!is_loop || loops_left >= 0) {
-            sl_groups_join(&joined, tunnel.ends[0], tunnel.ends[1]);
+            sl_groups_join(&network->joined, tunnel.ends[0], tunnel.ends[1]);
             tunnel.rank = sl_mix(tunnel.rank);
             network->tunnels.items[kept++] = tunnel;
         }
     }
     network->tunnels.count = kept;
-    SL_RELEASE(&joined);
     return true;
 }
 
@@ -125,6 +123,7 @@ bool sl_network_draw(sl_network *network, double size_m, double open_percent, ui
 void sl_network_release(sl_network *network) {
     SL_RELEASE(&network->junctions);
     SL_RELEASE(&network->tunnels);
+    SL_RELEASE(&network->joined);
 }
 
 /// From 0 to 1, at a steady rate but for the first and last quarters.

@@ -18,7 +18,8 @@ typedef struct sl_tunnel {
 typedef struct sl_network {
     SL_ARRAY(sl_vec3) junctions; ///< The middles of their floors.
     SL_ARRAY(sl_tunnel) tunnels;
-    uint32_t side; ///< Junctions in a row.
+    sl_u32s joined; ///< Scratch: the junctions that the tunnels so far connect.
+    uint32_t side;  ///< Junctions in a row.
     uint32_t storeys;
     double size_m;
 } sl_network;
