@@ -12,10 +12,11 @@ static const double TELLING_SHARE = 0.75;
 
 /// Some faces are felt through others at sharp creases, so no space is quite pure.
 static const double PURE_SHARE = 0.98;
-/// The seams of a solid, as a share of its walls. A door is more.
+/// The seams of a cave, as a share of its walls. A door is more.
 static const double MOST_LEAK_SHARE = 0.002;
 
-/// Closed meshes may be inside out. They are believed if people could walk in enough of them.
+/// A closed mesh may be a room that is inside out. It is taken for rock only if there are caves in
+/// it that people could walk in, with this share of its walls.
 static const double NARROWEST_CAVE_M = 2;
 static const double SHORTEST_CAVE_M = 6;
 static const double LEAST_CAVE_SHARE = 0.1;
@@ -63,13 +64,16 @@ typedef struct space {
     sl_facing facing;
     sl_box bounds;
     double leak_m2;
+    bool has_door; ///< Some leak is no seam of a space inside it.
+    bool is_solid;
 } space;
 
 typedef struct sorter {
     sl_rooms_draft *draft;
     sl_u32s groups;
     SL_ARRAY(space) spaces; ///< By the room that stands for each.
-    sl_u64s order;          ///< Of the portals.
+    sl_u32s caves;
+    sl_u64s order; ///< Of the portals.
 } sorter;
 
 static space *space_of(sorter *self, uint32_t room) {
@@ -110,12 +114,15 @@ static void join_rooms(sorter *self) {
                           0) {
             space both = {
                 {a->facing.front_m2 + b->facing.front_m2, a->facing.back_m2 + b->facing.back_m2},
-                sl_box_union(a->bounds, b->bounds),
-                0};
+                .bounds = sl_box_union(a->bounds, b->bounds)};
             sl_groups_join(&self->groups, portal->room, portal->record.target);
             *space_of(self, portal->room) = both;
         }
     }
+}
+
+static void measure_leaks(sorter *self) {
+    const sl_rooms_draft *draft = self->draft;
     for (size_t i = 0; i < draft->portals.count; i++) {
         const sl_draft_link *portal = &draft->portals.items[i];
         space *a = space_of(self, portal->room);
@@ -133,21 +140,49 @@ static bool is_pure(const space *own, int side) {
            own->leak_m2 <= MOST_LEAK_SHARE * (own->facing.front_m2 + own->facing.back_m2);
 }
 
-static bool has_caves(sorter *self, sl_box scene) {
-    double all_m2 = 0;
-    double caves_m2 = 0;
-    for (uint32_t room = 0; room < self->spaces.count; room++) {
-        const space *own = &self->spaces.items[room];
-        sl_vec3 size = sl_box_size(own->bounds);
-        if (own == space_of(self, room)) {
-            bool is_cave = is_pure(own, 1) && sl_box_holds(scene, own->bounds) &&
-                           sl_min(size.z, sl_min(size.x, size.y)) >= NARROWEST_CAVE_M &&
-                           sl_max(size.x, size.y) >= SHORTEST_CAVE_M;
-            all_m2 += own->facing.front_m2;
-            caves_m2 += is_cave ? own->facing.front_m2 : 0;
-        }
+static void find_doors(sorter *self) {
+    for (size_t i = 0; i < 2 * self->draft->portals.count; i++) {
+        const sl_draft_link *portal = &self->draft->portals.items[i / 2];
+        space *own = space_of(self, i % 2 ? portal->room : portal->record.target);
+        const space *other = space_of(self, i % 2 ? portal->record.target : portal->room);
+        own->has_door |=
+            own != other && !(is_pure(other, 1) && sl_box_holds(own->bounds, other->bounds));
     }
-    return caves_m2 > LEAST_CAVE_SHARE * all_m2;
+}
+
+static bool is_roomy(const space *own, sl_box scene) {
+    sl_vec3 size = sl_box_size(own->bounds);
+    return sl_box_holds(scene, own->bounds) &&
+           sl_min(size.z, sl_min(size.x, size.y)) >= NARROWEST_CAVE_M &&
+           sl_max(size.x, size.y) >= SHORTEST_CAVE_M;
+}
+
+static bool has_caves(const sorter *self, const space *own) {
+    double caves_m2 = 0;
+    for (size_t i = 0; i < self->caves.count; i++) {
+        const space *cave = &self->spaces.items[self->caves.items[i]];
+        caves_m2 += sl_box_holds(own->bounds, cave->bounds) ? cave->facing.front_m2 : 0;
+    }
+    return caves_m2 >= LEAST_CAVE_SHARE * own->facing.back_m2;
+}
+
+/// Returns false when out of memory.
+static bool judge_spaces(sorter *self, sl_box scene, bool solid_outside) {
+    join_rooms(self);
+    measure_leaks(self);
+    find_doors(self);
+    bool ok = true;
+    for (uint32_t room = 0; ok && room < self->spaces.count; room++) {
+        const space *own = &self->spaces.items[room];
+        ok = own != space_of(self, room) || !is_pure(own, 1) || !is_roomy(own, scene) ||
+             SL_PUSH(&self->caves, room);
+    }
+    for (uint32_t room = 0; room < self->spaces.count; room++) {
+        space *own = &self->spaces.items[room];
+        own->is_solid = own == space_of(self, room) && is_pure(own, -1) && !own->has_door &&
+                        (solid_outside || (is_roomy(own, scene) && has_caves(self, own)));
+    }
+    return ok;
 }
 
 /// Each pass clears the rooms next to those that the last one left clear.
@@ -177,17 +212,14 @@ bool sl_find_solids(sl_rooms_draft *draft, sl_box bounds, bool solid_outside) {
     for (size_t room = 0; draft->ok && room < count; room++) {
         draft->flags.items[room] = 0;
         self.spaces.items[room] =
-            (space){draft->facings.items[room], draft->partition.rooms.items[room], 0};
+            (space){draft->facings.items[room], .bounds = draft->partition.rooms.items[room]};
     }
-    sl_box scene = sl_box_grow(bounds, 3 * draft->detour_m);
-    if (draft->ok) {
-        join_rooms(&self);
-    }
-    bool is_believed = draft->ok && (solid_outside || has_caves(&self, scene));
+    draft->ok =
+        draft->ok && judge_spaces(&self, sl_box_grow(bounds, 3 * draft->detour_m), solid_outside);
     bool found = false;
-    for (uint32_t room = 0; is_believed && room < count; room++) {
+    for (uint32_t room = 0; draft->ok && room < count; room++) {
         const space *own = space_of(&self, room);
-        if (is_pure(own, -1) && (solid_outside || sl_box_holds(scene, own->bounds))) {
+        if (own->is_solid) {
             draft->flags.items[room] =
                 own->leak_m2 > 0 ? SL_ROOM_IN_LEAKY_SOLID : SL_ROOM_IN_SEALED_SOLID;
             found = true;
@@ -198,6 +230,7 @@ bool sl_find_solids(sl_rooms_draft *draft, sl_box bounds, bool solid_outside) {
     }
     SL_RELEASE(&self.groups);
     SL_RELEASE(&self.spaces);
+    SL_RELEASE(&self.caves);
     SL_RELEASE(&self.order);
     return found;
 }

@@ -4,6 +4,8 @@
 /// Beyond any cell.
 static const double ALL_SPACE_M = 2e9;
 
+static const double TINY_TILE_M = 0.25;
+
 /// No cut is nearer to a side than this share of the width.
 static const double OUTER_SHARE = 0.25;
 
@@ -12,7 +14,6 @@ enum {
     MOST_TRIANGLES = 48,
     /// The work on a tile grows faster than its triangles. Past this, only the largest occlude.
     MOST_OCCLUDERS = 96,
-    TINY_TILES_A_TILE = 8,
     LEVEL_BINS = 64,
 };
 
@@ -146,7 +147,7 @@ static bool choose_cut(const sl_rooms_draft *draft, size_t first, sl_box box, sl
     }
     sl_vec3 size = sl_box_size(box);
     int axis = size.x >= sl_max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
-    double widest_m = draft->tile_size_m / (count > MOST_TRIANGLES ? TINY_TILES_A_TILE : 1);
+    double widest_m = count > MOST_TRIANGLES ? TINY_TILE_M : draft->tile_size_m;
     if (count == 0 || sl_along(size, axis) <= sl_max(widest_m, 2 * draft->detour_m) ||
         (count <= MOST_TRIANGLES && is_one_sheet(draft, first, box))) {
         return false;

@@ -119,6 +119,8 @@ Test(sampled, sees_the_backs_of_a_level_from_outside) {
     test_stage stage = {0};
     test_stage_box(&stage, "cave", (sl_box){{0, 0, 0}, {8, 8, 3}}, true);
     test_stage_box(&stage, "boulder", (sl_box){{1, 1, 0.5}, {3, 3, 2.5}}, false);
+    test_stage_box(&stage, "rock", (sl_box){{-31, -1, -1}, {-21, 9, 4}}, false);
+    test_stage_box(&stage, "cave in rock", (sl_box){{-30, 0, 0}, {-22, 8, 3}}, true);
     test_stage_open(&stage);
     cr_assert(sl_scene_get_info(stage.scene)->has_solids);
     const sl_query query = {.bounds = {{9, 3, 1}, {10, 5, 2}}, .octants = SL_ALL_OCTANTS};

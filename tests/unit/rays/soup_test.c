@@ -179,6 +179,28 @@ Test(soup, a_room_that_is_inside_out_is_not_taken_for_rock) {
     cr_assert(sees(&stage, box(-1, -7, -1, 1, -5, 1), "target"));
 }
 
+Test(soup, a_hall_that_is_inside_out_is_not_taken_for_rock_for_having_a_small_door) {
+    test_stage stage = {0};
+    test_stage_box(&stage, "target", box(-0.2, 5, 1, 0.2, 5.4, 1.4), false);
+    // Both have all their faces but the one between them.
+    for (int is_hall = 0; is_hall < 2; is_hall++) {
+        double y = is_hall ? -40 : 20;
+        const sl_vec3 at[] = {{-15, y, 0}, {15, y, 0}, {15, 0, 0}, {-15, 0, 0},
+                              {-15, y, 6}, {15, y, 6}, {15, 0, 6}, {-15, 0, 6}};
+        static const int FACES[][4] = {
+            {3, 2, 1, 0}, {4, 5, 6, 7}, {1, 5, 4, 0}, {2, 6, 5, 1}, {0, 4, 7, 3}};
+        for (size_t i = 0; i < SL_LENGTH(FACES); i++) {
+            const int *face = FACES[i];
+            test_stage_sheet(&stage, "room",
+                             (const sl_vec3[]){at[face[0]], at[face[1]], at[face[2]], at[face[3]]});
+        }
+    }
+    add_panel(&stage, 0, -0.5, -15, 0, 6);
+    add_panel(&stage, 0, 15, 0.5, 0, 6);
+    add_panel(&stage, 0, 0.5, -0.5, 2, 6);
+    cr_assert(sees(&stage, box(-1, -21, 0.5, 1, -19, 2.5), "target"));
+}
+
 Test(soup, one_octant_looks_only_its_own_way) {
     for (uint32_t octant = 0; octant < SL_OCTANTS; octant++) {
         test_stage stage = with_target();
