@@ -199,7 +199,8 @@ static figures measure(const sl_tracer *tracer, sl_any_solver *solver,
     return t.sum;
 }
 
-/// The soup solver's tiles are made to suit the cells, so each size of cell has its own file.
+/// The soup solver's tiles are made to suit the scene's own cells, so those are the smallest in
+/// use.
 static const char *generate(const settings *s, uint64_t open_percent, int size_m, uint64_t side) {
     const char *open = test_format("%d", (int)open_percent);
     const char *name = test_format("tunnels-%s-%d-%d.sight", open, size_m, (int)side);
@@ -220,11 +221,12 @@ static void print_fall(const double *counts, double percent) {
 
 /// Returns how many objects the multipass sets lack.
 static size_t print_row(const settings *s, uint64_t open_percent, uint64_t side) {
-    sl_scene *scene = test_open_scene(generate(s, open_percent, CUBE_M, side));
+    sl_scene *scene = test_open_scene(generate(s, open_percent, CUBE_M, side > 8 ? side : 8));
     sl_tracer *tracer = NULL;
     sl_any_solver *solver = NULL;
     sl_region_options region = SL_REGION_OPTIONS_INIT;
     region.solver = s->solver;
+    region.cell_size_m = (double)CUBE_M / (double)side;
     TEST_OK(sl_scene_check(scene, &error));
     TEST_OK(sl_tracer_create(scene, true, &tracer, &error));
     TEST_OK(sl_any_solver_create(&region, NULL, &solver, &error));
