@@ -27,6 +27,7 @@ static void print_json(const sl_scene_info *info, uint64_t baked_cells) {
     printf("},\"smallest_gap\":");
     sl_print_json_number(stdout, info->smallest_gap_m);
     printf(",\"indoors\":%s", info->is_indoors ? "true" : "false");
+    printf(",\"has_solids\":%s", info->has_solids ? "true" : "false");
     printf(",\"solver\":\"%s\",\"cell_size\":", sl_solver_kind_name(info->solver));
     sl_print_json_number(stdout, info->cell_size_m);
     printf(",\"baked_cells\":%" PRIu64, baked_cells);

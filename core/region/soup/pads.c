@@ -113,7 +113,8 @@ bool sl_pads_leave_open(const sl_pads *pads, const sl_facet *facet) {
         middle = sl_vec3_add(middle, sl_vec3_scale(facet->corners[i], 1.0 / facet->count));
     }
     bool is_open = true;
-    for (const sl_pad *pad = pads->list.items; pad < pads->list.items + pads->list.count; pad++) {
+    for (size_t number = 0; number < pads->list.count; number++) {
+        const sl_pad *pad = &pads->list.items[number];
         bool whole = covers(pad, middle);
         is_open = is_open && !whole;
         for (int i = 0; whole && i < facet->count; i++) {

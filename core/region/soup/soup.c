@@ -91,13 +91,13 @@ static bool is_finest(const search *self, int level) {
 
 static void trace(search *self, int level, const span spans[2], sl_beams beams) {
     sl_soup_solver *soup = self->soup;
-    sl_touches *rooms = &soup->nodes[level];
+    sl_touches *nodes = &soup->nodes[level];
     sl_touches *doubts = &soup->doubts[level];
     for (int view = 0; view < 2; view++) {
         set_view(&soup->flood.views[view], spans[view], soup->flood.graph.back[soup->flood.axis]);
     }
     soup->flood.beams = beams;
-    self->ok = self->ok && self->kernel(&soup->flood, rooms, doubts);
+    self->ok = self->ok && self->kernel(&soup->flood, nodes, doubts);
     sl_beams doubtful = doubtful_beams(self, doubts);
     sl_beams split = {0};
     for (int i = 0; self->ok && i < SL_STRIPS && doubts->count > 0 && !is_finest(self, level);
@@ -116,9 +116,9 @@ static void trace(search *self, int level, const span spans[2], sl_beams beams) 
             sl_mark(&soup->settled, doubts->items[i].target);
         }
     }
-    for (size_t i = 0; self->wants_reach && i < rooms->count; i++) {
-        if (beams_any(beams_except(rooms->items[i].beams, split))) {
-            sl_mark(&soup->reached, soup->flood.graph.room_of_node.items[rooms->items[i].target]);
+    for (size_t i = 0; self->wants_reach && i < nodes->count; i++) {
+        if (beams_any(beams_except(nodes->items[i].beams, split))) {
+            sl_mark(&soup->reached, soup->flood.graph.room_of_node.items[nodes->items[i].target]);
         }
     }
 }

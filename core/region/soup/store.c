@@ -21,10 +21,9 @@ static bool leads_anywhere(const sl_rooms_draft *draft, const sl_draft_link *por
 /// and no face turned to it is deep in a solid, or is a sliver inside the pads.
 static bool number_rooms(const sl_rooms_draft *draft, sl_u32s *numbers) {
     size_t count = draft->facings.count;
-    if (!SL_RESIZE(numbers, count + 1)) {
+    if (!SL_PUSH(numbers, 0) || !SL_RESIZE(numbers, count + 1)) {
         return false;
     }
-    numbers->items[0] = 0;
     for (size_t room = 0; room < count; room++) {
         numbers->items[room + 1] =
             draft->facings.items[room].front_m2 + draft->facings.items[room].back_m2 > 0;
