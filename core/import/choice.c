@@ -26,6 +26,10 @@ static const double ROOF_DEPTH_M = 1.5;
 static const double LOWEST_HOUSE_M = 2.5;
 /// Of the survey's rows and columns: those that cross two buildings or more.
 static const double LEAST_STREET_SHARE = 0.02;
+/// Of the volume of objects' bounds. It is low, as the upper parts of a house may be objects too.
+static const double LEAST_STANDING_SHARE = 0.1;
+/// What starts higher than this above the ground does not stand on it.
+static const double HIGHEST_BASE_M = 0.1;
 
 /// The soup solver keeps a tile for each square of surface that is a quarter of a cell wide.
 static const double TILES_ALONG_A_CELL = 4;
@@ -175,6 +179,27 @@ sl_status sl_find_nature(const sl_builder *builder, bool is_map, sl_scene_nature
     }
     sl_survey_release(&survey);
     return status;
+}
+
+void sl_review_nature(const sl_builder *builder, sl_scene_nature *nature) {
+    double ground_z = -INFINITY;
+    for (uint32_t i = 0; i < sl_builder_object_count(builder); i++) {
+        if (sl_builder_object(builder, i).kind == SL_KIND_GROUND) {
+            ground_z = sl_max(ground_z, sl_builder_object(builder, i).bounds.max.z);
+        }
+    }
+    double all_m3 = 0;
+    double standing_m3 = 0;
+    for (uint32_t i = 0; i < sl_builder_object_count(builder); i++) {
+        sl_box bounds = sl_builder_object(builder, i).bounds;
+        sl_vec3 size = sl_box_size(bounds);
+        double volume_m3 = size.x * size.y * size.z;
+        all_m3 += volume_m3;
+        standing_m3 += bounds.min.z <= ground_z + HIGHEST_BASE_M ? volume_m3 : 0;
+    }
+    if (nature->is_city && standing_m3 < LEAST_STANDING_SHARE * all_m3) {
+        *nature = (sl_scene_nature){.reason = "its buildings do not reach down to the ground"};
+    }
 }
 
 sl_status sl_choose_cube_size(const sl_builder *builder, bool is_indoors, double *size_m,

@@ -81,16 +81,19 @@ static sl_status fit_to_nature(sl_import_job *job, sl_scene_settings *settings, 
     } else {
         SL_TRY(sl_find_nature(job->builder, job->has_map, &nature, error));
     }
+    if (!nature.is_indoors) {
+        SL_TRY(sl_settle_covered_ground(job->builder, &job->cover, &job->report,
+                                        job->options.make_ground, &summary->made_ground, error));
+    }
+    if (summary->made_ground && !job->has_map) {
+        sl_review_nature(job->builder, &nature);
+    }
     sl_solver_kind asked = job->options.solver;
     sl_solver_kind suited = nature.is_city ? SL_SOLVER_CITY : SL_SOLVER_SOUP;
     settings->solver = asked ? asked : suited;
     settings->cubic_cells =
         (settings->solver == SL_SOLVER_SAMPLED ? suited : settings->solver) == SL_SOLVER_SOUP;
     settings->is_indoors = nature.is_indoors;
-    if (!nature.is_indoors) {
-        SL_TRY(sl_settle_covered_ground(job->builder, &job->cover, &job->report,
-                                        job->options.make_ground, &summary->made_ground, error));
-    }
     if (settings->cubic_cells) {
         SL_TRY(sl_builder_recut(job->builder, &summary->merged_count, error));
     }

@@ -250,6 +250,25 @@ Test(choice, takes_a_model_of_houses_for_a_city_and_one_of_bare_walls_for_none) 
     ASSERT_CONTAINS(maze.summary.solver_reason, "no roof");
 }
 
+Test(choice, takes_houses_for_soup_if_a_tunnel_leaves_them_above_the_made_ground) {
+    begin();
+    add_blocks((sl_vec3){12, 12, 9});
+    fprintf(obj, "o land\n");
+    add_face((sl_box){{-10, -10, 0}, {120, 120, 0}}, 5, false, 1);
+    fprintf(obj, "o tunnel\n");
+    const sl_box tunnel = {{0, 14, -5}, {110, 18, -1}};
+    for (int face = 0; face < FACES; face++) {
+        add_face(tunnel, face, true, 1);
+    }
+    for (int crate = 0; crate < 20; crate++) {
+        fprintf(obj, "o crate%d\n", crate);
+        add_box((sl_box){{1 + 5 * crate, 15, -5}, {1.5 + 5 * crate, 15.5, -4.5}});
+    }
+    imported town = finish(SL_SOLVER_AUTOMATIC, 0);
+    cr_assert_eq(town.info.solver, SL_SOLVER_SOUP);
+    ASSERT_CONTAINS(town.summary.solver_reason, "do not reach");
+}
+
 /// Houses as a camera in the air finds them: one sheet, draped over everything.
 static sl_vec3 scanned_point(int x, int y, double step_m) {
     sl_random random = {(uint64_t)(x * 1000 + y)};
@@ -291,7 +310,10 @@ Test(choice, takes_pandora_for_a_level_and_cuts_it_to_a_few_hundred_triangles) {
         sl_box_holds(level.info.bounds, (sl_box){level.info.start_eye, level.info.start_eye}));
 }
 
-Test(choice, takes_real_towns_in_model_formats_for_cities) {
-    cr_assert_eq(import_real("obj/delft-3dfier/testarea.obj", 1).info.solver, SL_SOLVER_CITY);
+Test(choice, takes_real_towns_in_model_formats_for_cities_if_they_stand_on_the_ground) {
     cr_assert_eq(import_real("3dtiles/lyon/tileset.json", 1).info.solver, SL_SOLVER_CITY);
+    // Its terrain is not recognised, so the city solver would hide nothing.
+    imported delft = import_real("obj/delft-3dfier/testarea.obj", 1);
+    cr_assert_eq(delft.info.solver, SL_SOLVER_SOUP);
+    ASSERT_CONTAINS(delft.summary.solver_reason, "do not reach");
 }
