@@ -6,6 +6,9 @@ static const double ALL_SPACE_M = 2e9;
 
 static const double TINY_TILE_M = 0.25;
 
+/// No more lie along the edge of a lone triangle, or a sky box would take millions.
+static const double MOST_TILES_ALONG_AN_EDGE = 128;
+
 /// No cut is nearer to a side than this share of the width.
 static const double OUTER_SHARE = 0.25;
 
@@ -133,6 +136,22 @@ static bool is_one_sheet(const sl_rooms_draft *draft, size_t first, sl_box box) 
     return area >= sl_facet_area(&facet) - draft->detour_m * draft->detour_m;
 }
 
+/// How wide a tile may stay: more than usual only if all its triangles are huge.
+static double widest_tile(const sl_rooms_draft *draft, size_t first) {
+    if (draft->lists.count - first > MOST_TRIANGLES) {
+        return TINY_TILE_M;
+    }
+    double shortest_m = INFINITY;
+    for (size_t i = first; i < draft->lists.count; i++) {
+        const sl_vec3 *at = draft->triangles.items[draft->lists.items[i]].corners;
+        for (int side = 0; side < 3; side++) {
+            shortest_m =
+                sl_min(shortest_m, sl_vec3_length(sl_vec3_sub(at[(side + 1) % 3], at[side])));
+        }
+    }
+    return sl_max(draft->tile_size_m, shortest_m / MOST_TILES_ALONG_AN_EDGE);
+}
+
 /// Chooses a cut that parts `box` from the empty space round `bounds`, or else halves it.
 static bool choose_cut(const sl_rooms_draft *draft, size_t first, sl_box box, sl_box bounds,
                        sl_draft_tile *tile) {
@@ -147,7 +166,7 @@ static bool choose_cut(const sl_rooms_draft *draft, size_t first, sl_box box, sl
     }
     sl_vec3 size = sl_box_size(box);
     int axis = size.x >= sl_max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
-    double widest_m = count > MOST_TRIANGLES ? TINY_TILE_M : draft->tile_size_m;
+    double widest_m = widest_tile(draft, first);
     if (count == 0 || sl_along(size, axis) <= sl_max(widest_m, 2 * draft->detour_m) ||
         (count <= MOST_TRIANGLES && is_one_sheet(draft, first, box))) {
         return false;

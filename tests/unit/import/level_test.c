@@ -8,6 +8,7 @@
 
 #include <sightline/region.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 static const double STOREY_M = 4;
 static const double CEILING_M = 3.6;
@@ -226,6 +227,19 @@ Test(level, is_seen_from_outside_unless_that_is_said_to_be_solid) {
     cr_assert_eq(fclose(obj), 0);
     cr_assert_geq(count_seen_from_wall(false), STOREYS);
     cr_assert_eq(count_seen_from_wall(true), 1);
+}
+
+Test(level, under_a_sky_box_can_have_small_cells_in_a_small_file) {
+    begin();
+    add_rooms(false, true);
+    fprintf(obj, "g sky\n");
+    for (int face = 0; face < FACES; face++) {
+        add_face(sl_box_grow(room_box(0), 5000), face, true, 1);
+    }
+    finish(SL_SOLVER_SOUP, 2);
+    struct stat file;
+    cr_assert_eq(stat(test_path("out.sight"), &file), 0);
+    cr_assert_lt(file.st_size, 16 << 20);
 }
 
 /// Six rows of six, 20 m apart.
