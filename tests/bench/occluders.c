@@ -110,10 +110,13 @@ static bool is_seen(const sl_tracer *tracer, sl_box cell, sl_box person, sl_rand
         sl_vec3 eye = sl_draw_point(cell, random);
         sl_vec3 run = sl_vec3_sub(sl_draw_point(person, random), eye);
         sl_ray ray = {eye, sl_unit(run)};
+        bool ok = true;
         if (sl_trace_opaque(tracer, ray).distance_m > sl_vec3_length(run) &&
+            sl_eye_counts(tracer, SL_EYES_OF_SCENE, eye, &ok) &&
             !sl_passes_slit(tracer, ray, sl_vec3_length(run), smallest_gap_m)) {
             return true;
         }
+        TEST_REQUIRE(ok, "out of memory");
     }
     return false;
 }
@@ -127,7 +130,8 @@ static void add_person(const sl_tracer *tracer, const sl_pvs *pvs, sl_vec3 eye, 
         sum->culled_but_seen += is_culled;
         return;
     }
-    bool is_near = sl_vec3_length(sl_vec3_sub(eye, sl_box_center(pvs->bounds))) < NEAR_CELLS * sl_box_size(pvs->bounds).x;
+    bool is_near = sl_vec3_length(sl_vec3_sub(eye, sl_box_center(pvs->bounds))) <
+                   NEAR_CELLS * sl_box_size(pvs->bounds).x;
     sum->unseen[0]++;
     sum->unseen[1] += is_near;
     for (size_t row = 0; row < SL_LENGTH(OCCLUDER_COUNTS); row++) {
@@ -161,7 +165,8 @@ static void report_level(const sl_scene *scene, const sl_tracer *tracer) {
             add_person(tracer, pvs, people.items[person], &sum);
         }
     }
-    printf("| Occluders | Unseen people culled | Those within %d cells |\n|---|---|---|\n", NEAR_CELLS);
+    printf("| Occluders | Unseen people culled | Those within %d cells |\n|---|---|---|\n",
+           NEAR_CELLS);
     for (size_t row = 0; row < SL_LENGTH(OCCLUDER_COUNTS); row++) {
         printf("| %zu | %.1f%% | %.1f%% |\n", OCCLUDER_COUNTS[row],
                100 * sum.culled[row][0] / sum.unseen[0], 100 * sum.culled[row][1] / sum.unseen[1]);

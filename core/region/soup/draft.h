@@ -38,6 +38,13 @@ typedef struct sl_facing {
     double back_m2;
 } sl_facing;
 
+/// How one object faces one room.
+typedef struct sl_object_facing {
+    uint32_t room;
+    uint32_t object;
+    float balance_m2; ///< Fronts less backs.
+} sl_object_facing;
+
 typedef struct sl_rooms_draft {
     SL_ARRAY(sl_soup_triangle) triangles;
     double tile_size_m;
@@ -50,6 +57,7 @@ typedef struct sl_rooms_draft {
     sl_draft_links objects;
     SL_ARRAY(sl_facing) facings; ///< For each room, as are the flags.
     sl_u32s flags;
+    SL_ARRAY(sl_object_facing) object_facings;
 
     // Scratch.
     sl_pads pads;

@@ -88,6 +88,7 @@ static void release_draft(sl_rooms_draft *draft) {
     SL_RELEASE(&draft->objects);
     SL_RELEASE(&draft->facings);
     SL_RELEASE(&draft->flags);
+    SL_RELEASE(&draft->object_facings);
     SL_RELEASE(&draft->pads.list);
     SL_RELEASE(&draft->lists);
     SL_RELEASE(&draft->open_links);

@@ -29,12 +29,25 @@ enum {
 typedef struct feeler {
     sl_rooms_draft *draft;
     bool is_front;
+    uint32_t object;
+    size_t first; ///< Of the tile's object facings.
 } feeler;
 
 static void feel(void *context, uint32_t room, const sl_facet *facet) {
     const feeler *self = context;
-    sl_facing *facing = &self->draft->facings.items[room];
-    *(self->is_front ? &facing->front_m2 : &facing->back_m2) += sl_facet_area(facet);
+    sl_rooms_draft *draft = self->draft;
+    sl_facing *facing = &draft->facings.items[room];
+    double area_m2 = sl_facet_area(facet);
+    *(self->is_front ? &facing->front_m2 : &facing->back_m2) += area_m2;
+    sl_object_facing own = {room, self->object, (float)(self->is_front ? area_m2 : -area_m2)};
+    for (size_t i = self->first; i < draft->object_facings.count; i++) {
+        sl_object_facing *known = &draft->object_facings.items[i];
+        if (known->room == room && known->object == own.object) {
+            known->balance_m2 += own.balance_m2;
+            return;
+        }
+    }
+    draft->ok = draft->ok && SL_PUSH(&draft->object_facings, own);
 }
 
 void sl_measure_facings(sl_rooms_draft *draft, sl_box tile) {
@@ -42,11 +55,13 @@ void sl_measure_facings(sl_rooms_draft *draft, sl_box tile) {
         draft->ok = SL_PUSH(&draft->facings, (sl_facing){0});
     }
     const sl_draft_tile *leaf = &draft->tiles.items[draft->tiles.count - 1];
+    size_t first = draft->object_facings.count;
     for (size_t i = 0; draft->ok && i < 2 * (size_t)leaf->occluder_count; i++) {
-        feeler self = {draft, i % 2};
+        const sl_soup_triangle *triangle =
+            &draft->triangles.items[draft->occluders.items[leaf->first_occluder + i / 2]];
+        feeler self = {draft, i % 2, triangle->object, first};
         sl_facet facet;
-        sl_facet_set_triangle(
-            &facet, &draft->triangles.items[draft->occluders.items[leaf->first_occluder + i / 2]]);
+        sl_facet_set_triangle(&facet, triangle);
         sl_vec3 *at = facet.corners;
         sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(at[1], at[0]), sl_vec3_sub(at[2], at[0]));
         double step = (self.is_front ? 1 : -1) * FEELING_SHARE * draft->pads.padding_m /
@@ -166,6 +181,25 @@ static bool has_caves(const sorter *self, const space *own) {
     return caves_m2 >= LEAST_CAVE_SHARE * own->facing.back_m2;
 }
 
+/// Rock has nothing standing in it: no object that mostly turns its front to it.
+static bool spare_furnished(sorter *self) {
+    const sl_rooms_draft *draft = self->draft;
+    size_t object_count = (size_t)draft->triangles.items[draft->triangles.count - 1].object + 1;
+    double *balances_m2 = calloc(object_count, sizeof *balances_m2);
+    for (size_t i = 0; balances_m2 && i < draft->object_facings.count; i++) {
+        const sl_object_facing *own = &draft->object_facings.items[i];
+        balances_m2[own->object] += space_of(self, own->room)->is_solid ? own->balance_m2 : 0;
+    }
+    for (size_t i = 0; balances_m2 && i < draft->object_facings.count; i++) {
+        const sl_object_facing *own = &draft->object_facings.items[i];
+        space_of(self, own->room)->is_solid &=
+            !(own->balance_m2 > 0 && balances_m2[own->object] > 0);
+    }
+    bool ok = balances_m2 != NULL;
+    free(balances_m2);
+    return ok;
+}
+
 /// Returns false when out of memory.
 static bool judge_spaces(sorter *self, sl_box scene, bool solid_outside) {
     join_rooms(self);
@@ -182,7 +216,7 @@ static bool judge_spaces(sorter *self, sl_box scene, bool solid_outside) {
         own->is_solid = own == space_of(self, room) && is_pure(own, -1) && !own->has_door &&
                         (solid_outside || (is_roomy(own, scene) && has_caves(self, own)));
     }
-    return ok;
+    return ok && (solid_outside || spare_furnished(self));
 }
 
 /// Each pass clears the rooms next to those that the last one left clear.

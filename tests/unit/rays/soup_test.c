@@ -148,6 +148,12 @@ Test(soup, eyes_in_rock_do_not_count_but_those_beyond_it_do) {
     cr_assert(sees(&stage, box(-1, -1, 1, 1, 1, 3), "far"));
 }
 
+Test(soup, a_sealed_hall_round_some_rooms_is_not_rock_if_anything_stands_in_it) {
+    test_stage stage = with_caves();
+    test_stage_box(&stage, "coin", box(3.4, 5, -1, 3.5, 5.1, -0.99), false);
+    cr_assert(sees(&stage, box(3.3, -7, -1.5, 3.6, -5, -0.5), "coin"));
+}
+
 Test(soup, a_seam_into_rock_is_seen_through_and_leaves_it_solid) {
     for (int in_line = 0; in_line < 2; in_line++) {
         test_stage stage = {0};
