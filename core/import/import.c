@@ -126,7 +126,13 @@ static sl_status write_scene(sl_import_job *job, const char *path, sl_error *err
         summary->triangle_count += sl_builder_object(job->builder, i).triangle_count;
     }
     SL_TRY(sl_report_progress(&job->report, 0, 0, error));
+    bool has_solids = false;
+    settings.has_solids = &has_solids;
     SL_TRY(sl_builder_write(job->builder, &settings, path, error));
+    if (has_solids) {
+        sl_report_warning(&job->report, "space that sees only the backs of faces is taken for "
+                                        "solid rock, and eyes in it get no view");
+    }
     if (job->options.on_summary) {
         job->options.on_summary(job->options.context, summary);
     }

@@ -54,6 +54,7 @@ typedef struct sl_scene_settings {
     double cell_size_m;    ///< Zero takes that of a street, or of a room if the cells are cubes.
     sl_solver_kind solver; ///< Zero takes the city's.
     bool cubic_cells;      ///< Whether cells are cubes or hug the ground. The soup's are cubes.
+    bool *has_solids;      ///< Unless it is NULL, writing says here whether the soup has any.
     bool solid_outside;    ///< Whether all space that sees only the backs of faces is solid.
     bool is_indoors;       ///< Whether it is seen from inside, even if its walls face out.
     /// A height at which cubes meet. NULL picks one that suits the floors.

@@ -306,6 +306,9 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
                               error));
         summary->has_solids = w->rooms.has_solids;
     }
+    if (settings->has_solids) {
+        *settings->has_solids = w->rooms.has_solids;
+    }
     sl_hierarchy_fit(&w->nodes, reach_of, &w->proxies);
     SL_TRY(build_ground_grid(w, error));
     SL_TRY(sl_lay_out_textures(builder, w->order.items, &w->textures, error));
