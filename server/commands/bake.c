@@ -140,7 +140,7 @@ static sl_status summarise(const settings *s, const sl_bake_progress *progress, 
         return SL_OK;
     }
     if (progress->cells > 0) {
-        printf("Baked %zu cells in %.1f s; %zu were baked before. ", progress->baked, ms / 1000,
+        printf("Cells baked: %zu in %.1f s, and %zu before. ", progress->baked, ms / 1000,
                progress->kept);
     }
     sl_print_plain_text(stdout, s->bake.path);
