@@ -1,29 +1,17 @@
 #include "import/projection.h"
 
 #include "base/error.h"
-#include "geometry/vector.h"
+#include "import/crs.h"
 
-#include <proj.h>
 #include <proj_experimental.h>
 #include <stdio.h>
 #include <string.h>
-
-static const char DEGREES[] = "OGC:CRS84";
 
 /// National grids are true to about 0.1%. One that is worse than this gives buildings wrong sizes.
 static const double MOST_SCALE_ERROR = 0.01;
 
 /// Anywhere in a box this wide, a projection centred on it is true to 0.02%.
 static const double WIDEST_CENTRING_DEGREES = 2;
-
-typedef struct reference_system {
-    PJ *crs;         ///< The horizontal part, or NULL for none.
-    double unit_m;   ///< Of the horizontal axes, unless they are angles.
-    double height_m; ///< The vertical unit.
-    bool angular;
-    bool geocentric;
-    char name[128]; ///< As given, or empty if that is longer than this.
-} reference_system;
 
 struct sl_projection {
     sl_report *report;
@@ -35,8 +23,8 @@ struct sl_projection {
     bool has_unplaced_input;
     bool has_several_files;
 
-    reference_system source;
-    reference_system overridden; ///< The file's own, where the options give one to several files.
+    sl_crs source;
+    sl_crs overridden; ///< The file's own, where the options give one to several files.
     bool degrees_by_default;
     bool axes_in_doubt;
     bool likely_as_defined;
@@ -51,81 +39,11 @@ static void ignore_log(void *context, int level, const char *message) {
     (void)message;
 }
 
-/// PROJ matches a bare word against parts of names, and a definition can name files to open, so an
-/// input may only give an authority's code.
-static PJ *look_up(PJ_CONTEXT *context, const char *name, bool from_user) {
-    char spelled[1024];
-    if (name[0] && !name[strspn(name, "0123456789")]) {
-        snprintf(spelled, sizeof spelled, "EPSG:%s", name);
-    } else if (strcasecmp(name, "WGS84") == 0 || strcasecmp(name, "WGS 84") == 0 ||
-               strcasecmp(name, "CRS84") == 0) {
-        snprintf(spelled, sizeof spelled, "%s", DEGREES);
-    } else if (strncasecmp(name, "EPSG:", 5) == 0) {
-        snprintf(spelled, sizeof spelled, "EPSG:%s", name + 4 + strspn(name + 4, ": "));
-    } else if (from_user && strstr(name, "proj=") && !strpbrk(name, "[{")) {
-        snprintf(spelled, sizeof spelled, "%s +type=crs", name);
-    } else {
-        bool definition = strpbrk(name, "=[{") != NULL;
-        return (definition ? from_user : strchr(name, ':') != NULL) ? proj_create(context, name)
-                                                                    : NULL;
-    }
-    return proj_create(context, spelled);
-}
-
-/// Metres in the unit of an axis, or `fallback` if there is no such axis.
-static double axis_unit(PJ_CONTEXT *context, const PJ *crs, int axis, double fallback) {
-    PJ *base = proj_get_type(crs) == PJ_TYPE_BOUND_CRS ? proj_get_source_crs(context, crs) : NULL;
-    PJ *axes = proj_crs_get_coordinate_system(context, base ? base : crs);
-    double unit = fallback;
-    if (axes && axis < proj_cs_get_axis_count(context, axes)) {
-        proj_cs_get_axis_info(context, axes, axis, NULL, NULL, NULL, &unit, NULL, NULL, NULL);
-    }
-    proj_destroy(axes);
-    proj_destroy(base);
-    return unit;
-}
-
-/// Leaves `system->crs` NULL if `name` is no system with a place on the Earth.
-static void resolve(PJ_CONTEXT *context, const char *name, bool from_user,
-                    reference_system *system) {
-    PJ *whole = look_up(context, name, from_user);
-    if (!whole && !from_user && strchr(name, '+')) { // The place matters more than the datum.
-        char horizontal[sizeof system->name];
-        snprintf(horizontal, sizeof horizontal, "%.*s", (int)strcspn(name, "+"), name);
-        resolve(context, horizontal, false, system);
-        return;
-    }
-    bool compound = whole && proj_get_type(whole) == PJ_TYPE_COMPOUND_CRS;
-    PJ *crs = compound ? proj_crs_get_sub_crs(context, whole, 0) : whole;
-    PJ *vertical = compound ? proj_crs_get_sub_crs(context, whole, 1) : NULL;
-    PJ *geodetic = crs && proj_is_crs(crs) ? proj_crs_get_geodetic_crs(context, crs) : NULL;
-    *system = (reference_system){.crs = geodetic ? crs : NULL};
-    if (geodetic) {
-        bool bound = proj_get_type(crs) == PJ_TYPE_BOUND_CRS;
-        PJ *base = bound ? proj_get_source_crs(context, crs) : NULL;
-        PJ_TYPE type = proj_get_type(base ? base : crs);
-        proj_destroy(base);
-        system->geocentric = type == PJ_TYPE_GEOCENTRIC_CRS;
-        system->angular = type != PJ_TYPE_PROJECTED_CRS && !system->geocentric;
-        system->unit_m = system->angular ? 1 : axis_unit(context, crs, 0, 1);
-        system->height_m =
-            axis_unit(context, vertical ? vertical : crs, vertical ? 0 : 2, system->unit_m);
-        if (strlen(name) < sizeof system->name && strchr(name, ':')) {
-            memcpy(system->name, name, strlen(name) + 1);
-        }
-    } else {
-        proj_destroy(crs);
-    }
-    proj_destroy(geodetic);
-    proj_destroy(vertical);
-    proj_destroy(compound ? whole : NULL);
-}
-
 static void forget_source(sl_projection *self) {
     proj_destroy(self->source.crs);
     proj_destroy(self->to_scene);
     proj_destroy(self->overridden.crs);
-    self->source = self->overridden = (reference_system){0};
+    self->source = self->overridden = (sl_crs){0};
     self->to_scene = NULL;
     self->axes_in_doubt = self->prepared = self->north_first = false;
 }
@@ -171,7 +89,7 @@ sl_status sl_projection_set_source(sl_projection *projection, const char *crs,
     if (chosen ? strcasecmp(chosen, "local") == 0 : !crs) {
         return SL_OK;
     }
-    resolve(projection->context, chosen ? chosen : crs, chosen != NULL, &projection->source);
+    sl_crs_resolve(projection->context, chosen ? chosen : crs, chosen != NULL, &projection->source);
     if (!projection->source.crs && chosen) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT,
                        "--crs: \"%.200s\" is no coordinate system that PROJ knows; give a code "
@@ -179,31 +97,13 @@ sl_status sl_projection_set_source(sl_projection *projection, const char *crs,
                        chosen);
     }
     if (chosen && projection->has_several_files && (crs || degrees_by_default)) {
-        resolve(projection->context, crs ? crs : DEGREES, false, &projection->overridden);
+        sl_crs_resolve(projection->context, crs ? crs : SL_DEGREES, false, &projection->overridden);
     }
     if (!projection->source.crs) {
         sl_report_warning(projection->report,
                           "ignored the unknown coordinate system \"%.200s\"; --crs sets one", crs);
     }
     return SL_OK;
-}
-
-/// A transformation that takes and gives east first, whatever order the authorities define.
-static PJ *join_systems(PJ_CONTEXT *context, const PJ *from, const PJ *to) {
-    PJ *official =
-        from && to ? proj_create_crs_to_crs_from_pj(context, from, to, NULL, NULL) : NULL;
-    PJ *east_first = official ? proj_normalize_for_visualization(context, official) : NULL;
-    proj_destroy(official);
-    return east_first;
-}
-
-static sl_vec3 transform(PJ *transformation, sl_vec3 point) {
-    if (!transformation) {
-        return (sl_vec3){NAN, NAN, NAN};
-    }
-    PJ_XYZ result =
-        proj_trans(transformation, PJ_FWD, proj_coord(point.x, point.y, point.z, HUGE_VAL)).xyz;
-    return (sl_vec3){result.x, result.y, result.z};
 }
 
 static sl_status fail_outside(const sl_projection *self, sl_vec3 point, sl_error *error) {
@@ -213,11 +113,11 @@ static sl_status fail_outside(const sl_projection *self, sl_vec3 point, sl_error
 }
 
 static bool keeps_scale(const sl_projection *self, const PJ *local, sl_vec3 point) {
-    PJ *to_local = join_systems(self->context, self->source.crs, local);
+    PJ *to_local = sl_crs_join(self->context, self->source.crs, local);
     double step = 1 / self->source.unit_m;
-    sl_vec3 here = transform(to_local, point);
-    sl_vec3 east = transform(to_local, sl_vec3_add(point, (sl_vec3){step, 0, 0}));
-    sl_vec3 north = transform(to_local, sl_vec3_add(point, (sl_vec3){0, step, 0}));
+    sl_vec3 here = sl_crs_transform(to_local, point);
+    sl_vec3 east = sl_crs_transform(to_local, sl_vec3_add(point, (sl_vec3){step, 0, 0}));
+    sl_vec3 north = sl_crs_transform(to_local, sl_vec3_add(point, (sl_vec3){0, step, 0}));
     proj_destroy(to_local);
     // A point that cannot be placed gives NaN. The grid is then all there is to go by.
     return !(fabs(sl_vec3_length(sl_vec3_sub(east, here)) - 1) > MOST_SCALE_ERROR ||
@@ -227,7 +127,7 @@ static bool keeps_scale(const sl_projection *self, const PJ *local, sl_vec3 poin
 /// Makes the source's grid the scene's.
 static sl_status keep_grid(sl_projection *self, sl_error *error) {
     static const char *const ONE_LINE[] = {"MULTILINE=NO", NULL};
-    const reference_system *source = &self->source;
+    const sl_crs *source = &self->source;
     bool metric = source->unit_m == 1;
     self->grid_unit_m = source->unit_m;
     self->scene_crs =
@@ -243,11 +143,9 @@ static sl_status keep_grid(sl_projection *self, sl_error *error) {
 }
 
 static sl_status choose_scene_crs(sl_projection *self, sl_vec3 point, bool *kept, sl_error *error) {
-    PJ *degrees = proj_create(self->context, DEGREES);
-    PJ *to_degrees = join_systems(self->context, self->source.crs, degrees);
-    sl_vec3 center = transform(to_degrees, point);
+    PJ *to_degrees = sl_crs_join_to_degrees(self->context, self->source.crs);
+    sl_vec3 center = sl_crs_transform(to_degrees, point);
     proj_destroy(to_degrees);
-    proj_destroy(degrees);
     const double *box = self->report->options->bbox;
     bool own_system = self->source.angular || self->source.geocentric;
     // The first point of a whole country may be far from the part that is kept.
@@ -277,7 +175,7 @@ static sl_status choose_scene_crs(sl_projection *self, sl_vec3 point, bool *kept
 
 sl_status sl_projection_set_degrees(sl_projection *projection, sl_error *error) {
     forget_source(projection);
-    resolve(projection->context, DEGREES, false, &projection->source);
+    sl_crs_resolve(projection->context, SL_DEGREES, false, &projection->source);
     return projection->source.crs
                ? SL_OK
                : SL_FAIL(error, SL_ERROR_IO, "PROJ cannot open its database; install proj-data");
@@ -301,10 +199,6 @@ static void warn_of_mixed_systems(sl_projection *self) {
     self->has_unplaced_input = self->has_unplaced_input || !self->source.crs;
 }
 
-static sl_vec3 swap_axes(sl_vec3 point) {
-    return (sl_vec3){point.y, point.x, point.z};
-}
-
 static bool is_plainly_latitude_first(const sl_projection *self, sl_vec3 point) {
     bool swapped =
         self->source.angular && fabs(point.y) > 90 && fabs(point.y) <= 180 && fabs(point.x) <= 90;
@@ -312,35 +206,6 @@ static bool is_plainly_latitude_first(const sl_projection *self, sl_vec3 point) 
         sl_report_warning(self->report, "the coordinates give latitude first, and were swapped");
     }
     return swapped;
-}
-
-static bool is_defined_north_first(const sl_projection *self) {
-    PJ *axes = proj_crs_get_coordinate_system(self->context, self->source.crs);
-    const char *directions[2] = {"", ""};
-    for (int i = 0; axes && i < 2; i++) {
-        proj_cs_get_axis_info(self->context, axes, i, NULL, NULL, &directions[i], NULL, NULL, NULL,
-                              NULL);
-    }
-    bool north_first = strcmp(directions[0], "north") == 0 && strcmp(directions[1], "east") == 0;
-    proj_destroy(axes);
-    return north_first;
-}
-
-/// How many degrees a point, east first, lies outside the area that its system is meant for.
-static double degrees_astray(const sl_projection *self, const PJ *crs, PJ *to_degrees,
-                             sl_vec3 point) {
-    double west = -180;
-    double south = -90;
-    double east = 180;
-    double north = 90;
-    proj_get_area_of_use(self->context, crs, &west, &south, &east, &north, NULL);
-    sl_vec3 at = transform(to_degrees, point);
-    if (!sl_vec3_is_finite(at) || fabs(at.y) > 90) {
-        return INFINITY;
-    }
-    double width = east - west + (east < west ? 360 : 0);
-    double from_middle = fabs(remainder(at.x - west - width / 2, 360));
-    return fmax(0, fmax(from_middle - width / 2, fmax(south - at.y, at.y - north)));
 }
 
 /// Whether the input gives north first.
@@ -351,16 +216,14 @@ static bool judge_axes(const sl_projection *self, sl_vec3 point) {
     if (self->source.geocentric) {
         return false;
     }
-    bool defined = is_defined_north_first(self);
+    bool defined = sl_crs_is_north_first(self->context, self->source.crs);
     bool likely = defined && self->likely_as_defined;
-    PJ *degrees = proj_create(self->context, DEGREES);
-    PJ *to_degrees = join_systems(self->context, self->source.crs, degrees);
-    double as_likely =
-        degrees_astray(self, self->source.crs, to_degrees, likely ? swap_axes(point) : point);
-    double otherwise =
-        degrees_astray(self, self->source.crs, to_degrees, likely ? point : swap_axes(point));
+    PJ *to_degrees = sl_crs_join_to_degrees(self->context, self->source.crs);
+    double as_likely = sl_crs_degrees_astray(self->context, self->source.crs, to_degrees,
+                                             likely ? sl_swap_axes(point) : point);
+    double otherwise = sl_crs_degrees_astray(self->context, self->source.crs, to_degrees,
+                                             likely ? point : sl_swap_axes(point));
     proj_destroy(to_degrees);
-    proj_destroy(degrees);
     bool overruled = otherwise < MOST_DEGREES_ASTRAY && as_likely > otherwise + CLEAR_LEAD_DEGREES;
     bool north_first = likely != overruled;
     if (north_first != defined) {
@@ -377,28 +240,13 @@ void sl_projection_doubt_axes(sl_projection *projection, bool likely_as_defined)
     projection->likely_as_defined = likely_as_defined;
 }
 
-/// Whether a point, in either order, lies where a system is used.
-static bool fits(const sl_projection *self, const reference_system *system, sl_vec3 point) {
-    static const double MOST_DEGREES_ASTRAY = 1;
-    if (system->angular && sl_max(fabs(point.x), fabs(point.y)) > 180) {
-        return false;
-    }
-    PJ *degrees = proj_create(self->context, DEGREES);
-    PJ *to_degrees = join_systems(self->context, system->crs, degrees);
-    double astray = fmin(degrees_astray(self, system->crs, to_degrees, point),
-                         degrees_astray(self, system->crs, to_degrees, swap_axes(point)));
-    proj_destroy(to_degrees);
-    proj_destroy(degrees);
-    return astray < MOST_DEGREES_ASTRAY;
-}
-
 static void restore_own(sl_projection *self) {
-    reference_system own = self->overridden;
+    sl_crs own = self->overridden;
     sl_report_warning(self->report, "the coordinates do not fit --crs, and were read as %s",
                       own.geocentric ? "Earth-centred" : proj_get_name(own.crs));
     proj_destroy(self->source.crs);
     self->source = own;
-    self->overridden = (reference_system){0};
+    self->overridden = (sl_crs){0};
 }
 
 bool sl_projection_stay_earth_centred(sl_projection *projection) {
@@ -411,14 +259,14 @@ bool sl_projection_stay_earth_centred(sl_projection *projection) {
 
 /// `--crs` is often given for the one file of several that has no system.
 static void weigh_override(sl_projection *self, sl_vec3 point) {
-    reference_system own = self->overridden;
+    sl_crs own = self->overridden;
     if (!own.crs || own.geocentric ||
         proj_is_equivalent_to_with_ctx(self->context, own.crs, self->source.crs,
                                        PJ_COMP_EQUIVALENT) ||
-        !fits(self, &own, point)) {
+        !sl_crs_fits(self->context, &own, point)) {
         return;
     }
-    if (fits(self, &self->source, point)) {
+    if (sl_crs_fits(self->context, &self->source, point)) {
         sl_report_warning(self->report, "--crs replaces its own coordinate system, %s",
                           proj_get_name(own.crs));
         return;
@@ -427,7 +275,7 @@ static void weigh_override(sl_projection *self, sl_vec3 point) {
 }
 
 static sl_status prepare(sl_projection *self, sl_vec3 point, sl_error *error) {
-    reference_system *source = &self->source;
+    sl_crs *source = &self->source;
     if (!source->crs && self->degrees_by_default) {
         SL_TRY(assume_system(self, point, error));
     }
@@ -443,30 +291,30 @@ static sl_status prepare(sl_projection *self, sl_vec3 point, sl_error *error) {
     }
     self->north_first =
         self->axes_in_doubt ? judge_axes(self, point) : is_plainly_latitude_first(self, point);
-    point = self->north_first ? swap_axes(point) : point;
+    point = self->north_first ? sl_swap_axes(point) : point;
     bool same =
         self->scene_crs && proj_is_equivalent_to_with_ctx(self->context, source->crs,
                                                           self->scene_crs, PJ_COMP_EQUIVALENT);
     if (!self->scene_crs) {
         SL_TRY(choose_scene_crs(self, point, &same, error));
     }
-    self->to_scene = same ? NULL : join_systems(self->context, source->crs, self->scene_crs);
+    self->to_scene = same ? NULL : sl_crs_join(self->context, source->crs, self->scene_crs);
     return same || self->to_scene ? SL_OK : fail_outside(self, point, error);
 }
 
 sl_status sl_project(sl_projection *projection, sl_vec3 *points, size_t count, sl_error *error) {
-    const reference_system *source = &projection->source;
+    const sl_crs *source = &projection->source;
     if (count > 0 && !projection->prepared) {
         SL_TRY(prepare(projection, points[0], error));
     }
     for (size_t i = 0; i < count; i++) {
         sl_vec3 given = points[i];
-        sl_vec3 east_first = projection->north_first ? swap_axes(given) : given;
+        sl_vec3 east_first = projection->north_first ? sl_swap_axes(given) : given;
         sl_vec3 placed = sl_vec3_scale(east_first, source->unit_m);
         if (projection->to_scene) {
             // Height is kept out of it, so that a wall's foot and top land on the same spot.
             sl_vec3 point = {east_first.x, east_first.y, source->geocentric ? given.z : 0};
-            placed = transform(projection->to_scene, point);
+            placed = sl_crs_transform(projection->to_scene, point);
             if (!sl_vec3_is_finite(placed)) {
                 return fail_outside(projection, given, error);
             }
@@ -487,11 +335,9 @@ double sl_projection_grid_unit_m(const sl_projection *projection) {
 
 sl_vec3 sl_projection_to_degrees(sl_projection *projection, sl_vec3 position) {
     if (!projection->to_degrees && projection->scene_crs) {
-        PJ *degrees = proj_create(projection->context, DEGREES);
-        projection->to_degrees = join_systems(projection->context, projection->scene_crs, degrees);
-        proj_destroy(degrees);
+        projection->to_degrees = sl_crs_join_to_degrees(projection->context, projection->scene_crs);
     }
-    return transform(projection->to_degrees, position);
+    return sl_crs_transform(projection->to_degrees, position);
 }
 
 bool sl_projection_offsets_are_swapped(const sl_projection *projection) {
