@@ -91,6 +91,11 @@ static inline double sl_vec3_length(sl_vec3 a) {
     return sqrt(sl_vec3_dot(a, a));
 }
 
+/// Not finite if `a` has no length.
+static inline sl_vec3 sl_vec3_unit(sl_vec3 a) {
+    return sl_vec3_scale(a, 1 / sl_vec3_length(a));
+}
+
 static inline bool sl_vec3_is_finite(sl_vec3 a) {
     return isfinite(a.x) && isfinite(a.y) && isfinite(a.z);
 }
@@ -148,6 +153,11 @@ static inline bool sl_box_holds(sl_box outer, sl_box inner) {
 /// Whether the boxes touch or overlap when seen from above.
 static inline bool sl_box_meets_xy(sl_box a, sl_box b) {
     return a.min.x <= b.max.x && b.min.x <= a.max.x && a.min.y <= b.max.y && b.min.y <= a.max.y;
+}
+
+/// Whether the boxes touch or overlap.
+static inline bool sl_boxes_touch(sl_box a, sl_box b) {
+    return sl_box_meets_xy(a, b) && a.min.z <= b.max.z && b.min.z <= a.max.z;
 }
 
 #endif

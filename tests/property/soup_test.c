@@ -6,6 +6,7 @@
 #include "support/files.h"
 #include "support/random_soup.h"
 #include "verify/check.h"
+#include "verify/rays.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
@@ -17,17 +18,11 @@ enum {
     RAYS = 20000
 };
 
-static sl_vec3 draw_point(sl_box box, sl_random *random) {
-    double x = sl_random_between(random, box.min.x, box.max.x);
-    double y = sl_random_between(random, box.min.y, box.max.y);
-    return (sl_vec3){x, y, sl_random_between(random, box.min.z, box.max.z)};
-}
-
 /// A small cell has a tight set, in which a fault cannot hide. The last is outside the scene.
 static sl_box draw_cell(const sl_scene *scene, int number, sl_random *random) {
     static const double SIZES_M[] = {0.002, 0.1, 2};
     sl_box bounds = sl_scene_get_info(scene)->bounds;
-    sl_vec3 eye = draw_point(sl_box_grow(bounds, number + 1 == CELLS_A_SOUP ? 30 : -5), random);
+    sl_vec3 eye = sl_draw_point(sl_box_grow(bounds, number + 1 == CELLS_A_SOUP ? 30 : -5), random);
     return sl_box_grow((sl_box){eye, eye}, SIZES_M[number % 3] / 2);
 }
 

@@ -8,10 +8,6 @@ static const double POLE_RADIUS_M = 6356752.314245;
 /// Past the deepest trench and the highest peak.
 static const double FURTHEST_FROM_SURFACE_M = 15000;
 
-static sl_vec3 unit(sl_vec3 v) {
-    return sl_vec3_scale(v, 1 / sl_vec3_length(v));
-}
-
 static sl_vec3 times_radii(sl_vec3 v, double power) {
     double across = pow(EQUATOR_RADIUS_M, power);
     return (sl_vec3){v.x * across, v.y * across, v.z * pow(POLE_RADIUS_M, power)};
@@ -19,7 +15,7 @@ static sl_vec3 times_radii(sl_vec3 v, double power) {
 
 sl_vec3 sl_earth_point(double longitude, double latitude, double height_m) {
     sl_vec3 up = {cos(latitude) * cos(longitude), cos(latitude) * sin(longitude), sin(latitude)};
-    sl_vec3 surface = times_radii(unit(times_radii(up, 1)), 1);
+    sl_vec3 surface = times_radii(sl_vec3_unit(times_radii(up, 1)), 1);
     return sl_vec3_add(surface, sl_vec3_scale(up, height_m));
 }
 
@@ -28,8 +24,8 @@ sl_affine sl_earth_frame(sl_vec3 point) {
         double sign = point.z < 0 ? -1 : 1;
         return (sl_affine){{0, 1, 0}, {-sign, 0, 0}, {0, 0, sign}, point};
     }
-    sl_vec3 up = unit(times_radii(point, -2));
-    sl_vec3 east = unit((sl_vec3){-point.y, point.x, 0});
+    sl_vec3 up = sl_vec3_unit(times_radii(point, -2));
+    sl_vec3 east = sl_vec3_unit((sl_vec3){-point.y, point.x, 0});
     return (sl_affine){east, sl_vec3_cross(up, east), up, point};
 }
 

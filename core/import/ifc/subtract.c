@@ -49,10 +49,6 @@ typedef struct cutting {
     sl_vec3s points;
 } cutting;
 
-static bool boxes_meet(sl_box a, sl_box b) {
-    return sl_box_meets_xy(a, b) && a.min.z <= b.max.z && b.min.z <= a.max.z;
-}
-
 static sl_box bounds_of(const sl_vec3 *points, size_t count) {
     sl_box bounds = sl_box_empty();
     for (size_t i = 0; i < count; i++) {
@@ -94,7 +90,8 @@ static sl_status add_body(cutting *self, const sl_part *part, sl_error *error) {
         }
     }
     added.end = self->triangles.count;
-    bool near = self->bodies.count == 0 || boxes_meet(self->bodies.items[0].bounds, added.bounds);
+    bool near =
+        self->bodies.count == 0 || sl_boxes_touch(self->bodies.items[0].bounds, added.bounds);
     return !near || SL_PUSH(&self->bodies, added) ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
@@ -234,7 +231,7 @@ static verdict settle(cutting *self, piece part, size_t next, size_t depth) {
     sl_box bounds = bounds_of(corners, part.count);
     for (; next < self->splitters.count; next++, shared->work_left--) {
         const triangle *other = &self->triangles.items[self->splitters.items[next]];
-        if (boxes_meet(bounds, other->bounds) &&
+        if (sl_boxes_touch(bounds, other->bounds) &&
             straddles(other, corners, part.count, shared->tolerance)) {
             break;
         }
@@ -251,10 +248,10 @@ static bool find_splitters(cutting *self) {
     self->splitters.count = 0;
     for (size_t number = 0; number < self->bodies.count; number++, self->shared->work_left--) {
         const body *solid = &self->bodies.items[number];
-        bool near = number != self->owner && boxes_meet(solid->bounds, self->whole->bounds);
+        bool near = number != self->owner && sl_boxes_touch(solid->bounds, self->whole->bounds);
         for (size_t i = solid->first; near && i < solid->end; i++, self->shared->work_left--) {
             const triangle *other = &self->triangles.items[i];
-            if (boxes_meet(other->bounds, self->whole->bounds) &&
+            if (sl_boxes_touch(other->bounds, self->whole->bounds) &&
                 straddles(self->whole, other->corners, 3, -self->shared->tolerance) &&
                 !SL_PUSH(&self->splitters, i)) {
                 return false;

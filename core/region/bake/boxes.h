@@ -28,9 +28,4 @@ static inline unsigned sl_exit_face(unsigned octant, unsigned axis) {
     return 2 * axis + (octant >> axis & 1);
 }
 
-/// Whether the boxes touch or overlap.
-static inline bool sl_boxes_touch(sl_box a, sl_box b) {
-    return sl_box_meets_xy(a, b) && a.min.z <= b.max.z && b.min.z <= a.max.z;
-}
-
 #endif

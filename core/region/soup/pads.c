@@ -4,10 +4,6 @@
 /// way that must stay open has room to spare, so it also crosses larger pieces.
 static const double NOISE_SHARE = 1e-6;
 
-static sl_vec3 unit(sl_vec3 direction) {
-    return sl_vec3_scale(direction, 1 / sl_vec3_length(direction));
-}
-
 static sl_plane plane_beyond(sl_vec3 point, sl_vec3 normal, double distance_m) {
     return (sl_plane){normal, sl_vec3_dot(normal, point) + distance_m};
 }
@@ -15,22 +11,21 @@ static sl_plane plane_beyond(sl_vec3 point, sl_vec3 normal, double distance_m) {
 bool sl_pads_add(sl_pads *pads, const sl_soup_triangle *triangle, sl_box area) {
     const sl_vec3 *at = triangle->corners;
     double padding_m = pads->padding_m;
-    sl_pad pad = {.bounds = {at[0], at[0]}, .shared_edges = triangle->shared_edges};
-    pad.bounds = sl_box_add_point(sl_box_add_point(pad.bounds, at[1]), at[2]);
-    pad.bounds = sl_box_grow(pad.bounds, sqrt(3) * padding_m);
+    sl_pad pad = {.bounds = sl_box_grow(sl_triangle_bounds(at), sqrt(3) * padding_m),
+                  .shared_edges = triangle->shared_edges};
     if (!triangle->is_opaque || sl_box_is_empty(sl_box_common(pad.bounds, area))) {
         return true;
     }
     sl_vec3 edges[3];
     for (int i = 0; i < 3; i++) {
-        edges[i] = unit(sl_vec3_sub(at[(i + 1) % 3], at[i]));
+        edges[i] = sl_vec3_unit(sl_vec3_sub(at[(i + 1) % 3], at[i]));
     }
     // One that is all but a line has no plane to trust, and its neighbours' pads cover it.
     sl_vec3 normal = sl_vec3_cross(edges[0], edges[1]);
     if (!(sl_vec3_length(normal) > 1e-7)) {
         return true;
     }
-    normal = unit(normal);
+    normal = sl_vec3_unit(normal);
     pad.plane = plane_beyond(at[0], normal, 0);
     pad.sides[0] = plane_beyond(at[0], normal, padding_m);
     pad.sides[1] = plane_beyond(at[0], sl_vec3_scale(normal, -1), padding_m);
@@ -41,7 +36,7 @@ bool sl_pads_add(sl_pads *pads, const sl_soup_triangle *triangle, sl_box area) {
         sl_vec3 tip = sl_vec3_add(sl_vec3_sub(before, edges[i]),
                                   sl_vec3_add(outward, sl_vec3_cross(before, normal)));
         pad.sides[2 + i] = plane_beyond(at[i], outward, padding_m);
-        pad.sides[5 + i] = plane_beyond(at[i], unit(tip), padding_m);
+        pad.sides[5 + i] = plane_beyond(at[i], sl_vec3_unit(tip), padding_m);
     }
     return SL_PUSH(&pads->list, pad);
 }

@@ -63,7 +63,7 @@ void sl_measure_facings(sl_rooms_draft *draft, sl_box tile) {
         sl_facet facet;
         sl_facet_set_triangle(&facet, triangle);
         sl_vec3 *at = facet.corners;
-        sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(at[1], at[0]), sl_vec3_sub(at[2], at[0]));
+        sl_vec3 normal = sl_triangle_normal(at);
         double step = (self.is_front ? 1 : -1) * FEELING_SHARE * draft->pads.padding_m /
                       sl_vec3_length(normal);
         for (int corner = 0; corner < 3; corner++) {

@@ -114,8 +114,7 @@ static bool is_one_sheet(const sl_rooms_draft *draft, size_t first, sl_box box) 
     sl_box reach = sl_box_grow(box, draft->detour_m);
     const sl_soup_triangle *model = &draft->triangles.items[draft->lists.items[first]];
     const sl_vec3 *at = model->corners;
-    sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(at[1], at[0]), sl_vec3_sub(at[2], at[0]));
-    normal = sl_vec3_scale(normal, 1 / sl_vec3_length(normal));
+    sl_vec3 normal = sl_vec3_unit(sl_triangle_normal(at));
     sl_plane plane = {normal, sl_vec3_dot(normal, at[0])};
     sl_facet facet;
     double area = 0;
