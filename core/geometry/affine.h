@@ -5,14 +5,6 @@
 
 #include "geometry/vector.h"
 
-/// Where the three axes and the origin go.
-typedef struct sl_affine {
-    sl_vec3 x;
-    sl_vec3 y;
-    sl_vec3 z;
-    sl_vec3 origin;
-} sl_affine;
-
 static inline sl_vec3 sl_vec3_from(const double *xyz) {
     return (sl_vec3){xyz[0], xyz[1], xyz[2]};
 }
@@ -75,6 +67,19 @@ static inline sl_affine sl_affine_compose(sl_affine outer, sl_affine inner) {
 
 static inline bool sl_affine_mirrors(const sl_affine *map) {
     return sl_vec3_dot(sl_vec3_cross(map->x, map->y), map->z) < 0;
+}
+
+/// Not finite if `map` flattens space.
+static inline sl_affine sl_affine_inverse(const sl_affine *map) {
+    sl_vec3 x = sl_vec3_cross(map->y, map->z);
+    sl_vec3 y = sl_vec3_cross(map->z, map->x);
+    sl_vec3 z = sl_vec3_cross(map->x, map->y);
+    double scale = 1 / sl_vec3_dot(map->x, x);
+    sl_affine inverse = sl_affine_scaled(
+        (sl_affine){{x.x, y.x, z.x}, {x.y, y.y, z.y}, {x.z, y.z, z.z}, {0, 0, 0}},
+        (sl_vec3){scale, scale, scale});
+    inverse.origin = sl_vec3_scale(sl_affine_direction(&inverse, map->origin), -1);
+    return inverse;
 }
 
 /// The smallest box round the image of `box`.

@@ -50,6 +50,14 @@ typedef struct sl_box {
     sl_vec3 max;
 } sl_box;
 
+/// An affine map: where the three axes and the origin go.
+typedef struct sl_affine {
+    sl_vec3 x;
+    sl_vec3 y;
+    sl_vec3 z;
+    sl_vec3 origin;
+} sl_affine;
+
 /// The library's version, as "MAJOR.MINOR.PATCH".
 SL_API const char *sl_version(void);
 
