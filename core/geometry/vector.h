@@ -2,9 +2,13 @@
 #ifndef SL_GEOMETRY_VECTOR_H
 #define SL_GEOMETRY_VECTOR_H
 
+#include "base/array.h"
+
 #include <sightline/base.h>
 
 #include <math.h>
+
+typedef SL_ARRAY(sl_box) sl_boxes;
 
 // Unlike fmin and fmax, these compile to one instruction.
 static inline double sl_min(double a, double b) {
@@ -61,6 +65,16 @@ static inline double sl_vec2_length(sl_vec2 a) {
 
 static inline sl_vec2 sl_vec3_xy(sl_vec3 a) {
     return (sl_vec2){a.x, a.y};
+}
+
+/// Axes 0, 1 and 2 are X, Y and Z.
+static inline double sl_along(sl_vec3 point, int axis) {
+    return axis == 0 ? point.x : axis == 1 ? point.y : point.z;
+}
+
+static inline sl_vec3 sl_moved_along(sl_vec3 point, int axis, double value) {
+    return (sl_vec3){axis == 0 ? value : point.x, axis == 1 ? value : point.y,
+                     axis == 2 ? value : point.z};
 }
 
 static inline sl_vec3 sl_vec3_add(sl_vec3 a, sl_vec3 b) {

@@ -3,7 +3,7 @@
 #ifndef SL_REGION_OCCLUDER_SLICES_H
 #define SL_REGION_OCCLUDER_SLICES_H
 
-#include "base/array.h"
+#include "geometry/vector.h"
 #include "region/umbra.h"
 
 enum {
@@ -37,7 +37,7 @@ typedef struct sl_turned_box {
 /// Set `spots`; the rest is scratch memory, and ready when zeroed.
 typedef struct sl_slicer {
     sl_vec3 spots[SL_SPOTS]; ///< Places that are worth hiding.
-    SL_ARRAY(sl_box) lumps;
+    sl_boxes lumps;
     SL_ARRAY(sl_turned_box) ahead;
     SL_ARRAY(sl_turned_box) cut;
     SL_ARRAY(sl_rectangle) rectangles;

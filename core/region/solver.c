@@ -54,9 +54,7 @@ static sl_status look(sl_solver *solver, const sl_scene *scene, const sl_query *
     sl_region_options options;
     SL_TRY(sl_region_options_settle(scene, &solver->options, &options, error));
     if (uses_soup(solver, scene)) {
-        const sl_soup_query own = {.bounds = query->bounds,
-                                   .octants = query->octants,
-                                   .candidates = query->candidates,
+        const sl_soup_query own = {.asked = *query,
                                    .kernel = sl_choose_flood_kernel(options.portable),
                                    .hurried = !(purposes & FOR_OBJECTS)};
         return sl_solve_soup(&solver->soup, scene, &own, visible,

@@ -76,11 +76,11 @@ static double cpu_ms(void) {
 static sl_box seen_from(const trial *t, uint32_t object, sl_box origin, unsigned octant) {
     sl_box box = sl_scene_object_bounds(t->scene, object);
     sl_box seen = {sl_vec3_sub(box.min, origin.max), sl_vec3_sub(box.max, origin.min)};
-    for (unsigned axis = 0; axis < 3; axis++) {
+    for (int axis = 0; axis < 3; axis++) {
         if (octant >> axis & 1) {
-            double low = sl_on_axis(seen.min, axis);
-            sl_set_on_axis(&seen.min, axis, -sl_on_axis(seen.max, axis));
-            sl_set_on_axis(&seen.max, axis, -low);
+            double low = sl_along(seen.min, axis);
+            seen.min = sl_moved_along(seen.min, axis, -sl_along(seen.max, axis));
+            seen.max = sl_moved_along(seen.max, axis, -low);
         }
     }
     return seen;
@@ -100,16 +100,16 @@ static void count_in(const sl_query *query, uint32_t object, double *counts) {
 static void count_in_frusta(trial *t, const sl_query *query, unsigned octant) {
     sl_box face = query->bounds;
     sl_vec3 eye = face.min;
-    for (unsigned axis = 0; axis < 3; axis++) {
-        sl_set_on_axis(
-            &eye, axis,
-            sl_random_between(&t->random, sl_on_axis(face.min, axis), sl_on_axis(face.max, axis)));
+    for (int axis = 0; axis < 3; axis++) {
+        eye = sl_moved_along(
+            eye, axis,
+            sl_random_between(&t->random, sl_along(face.min, axis), sl_along(face.max, axis)));
     }
     for (uint32_t i = 0; i < sl_scene_get_info(t->scene)->object_count; i++) {
         sl_box seen = seen_from(t, i, (sl_box){eye, eye}, octant);
         double nearest = sl_max(seen.min.x, sl_max(seen.min.y, seen.min.z));
-        for (unsigned axis = 0; axis < 3 && is_in_octant(seen); axis++) {
-            if (sl_on_axis(seen.max, axis) >= nearest) {
+        for (int axis = 0; axis < 3 && is_in_octant(seen); axis++) {
+            if (sl_along(seen.max, axis) >= nearest) {
                 count_in(query, i, t->sum.in_frustum);
             }
         }

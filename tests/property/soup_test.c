@@ -73,7 +73,8 @@ Test(soup, every_instruction_set_gives_the_same_nodes_and_objects, .timeout = 12
     sl_u32s sets[SL_LENGTH(kernels)] = {0};
     sl_random random = {1};
     for (int cell = 0; cell < CELLS_A_SOUP; cell++) {
-        sl_soup_query query = {.bounds = draw_cell(scene, cell, &random), .octants = 1U << cell};
+        sl_soup_query query = {
+            .asked = {.bounds = draw_cell(scene, cell, &random), .octants = 1U << cell}};
         for (size_t i = 0; i < SL_LENGTH(kernels); i++) {
             query.kernel = kernels[i];
             cr_assert(sl_marks_reset(&visible, sl_scene_get_info(scene)->object_count));

@@ -11,16 +11,8 @@ enum {
     SL_BOTTOM_FACE = 5
 };
 
-static inline double sl_on_axis(sl_vec3 point, unsigned axis) {
-    return axis == 0 ? point.x : axis == 1 ? point.y : point.z;
-}
-
-static inline void sl_set_on_axis(sl_vec3 *point, unsigned axis, double value) {
-    *(axis == 0 ? &point->x : axis == 1 ? &point->y : &point->z) = value;
-}
-
 static inline double sl_face_place(sl_box box, unsigned face) {
-    return sl_on_axis(face % 2 ? box.min : box.max, face / 2);
+    return sl_along(face % 2 ? box.min : box.max, (int)face / 2);
 }
 
 /// The face on `axis` through which an octant's sightlines leave a box.

@@ -43,16 +43,18 @@ static uint32_t pass_of(const sl_multipass *self, uint32_t task) {
 }
 
 static sl_box face_of(sl_box box, unsigned face) {
-    sl_set_on_axis(face % 2 ? &box.max : &box.min, face / 2, sl_face_place(box, face));
+    sl_vec3 *far = face % 2 ? &box.max : &box.min;
+    *far = sl_moved_along(*far, (int)face / 2, sl_face_place(box, face));
     return box;
 }
 
 /// The space that a pass's sightlines can reach once they have left `box` through `face`.
 static sl_box space_beyond(const sl_multipass *self, sl_box box, unsigned face, uint32_t pass) {
     box = sl_box_grow(face_of(box, face), MARGIN_M);
-    for (unsigned axis = 0; axis < 3; axis++) {
+    for (int axis = 0; axis < 3; axis++) {
         bool falls = pass >> axis & 1;
-        sl_set_on_axis(falls ? &box.min : &box.max, axis, falls ? -INFINITY : INFINITY);
+        sl_vec3 *end = falls ? &box.min : &box.max;
+        *end = sl_moved_along(*end, axis, falls ? -INFINITY : INFINITY);
     }
     box.min.z = is_by_quadrant(self) && face != SL_TOP_FACE ? -INFINITY : box.min.z;
     return box;

@@ -38,31 +38,31 @@ static size_t first_not_before(const pane *panes, size_t count, pane wanted) {
 }
 
 /// Of two boxes seen along `axis`.
-static double shared_area(sl_box a, sl_box b, unsigned axis) {
+static double shared_area(sl_box a, sl_box b, int axis) {
     double area = 1;
-    for (unsigned turn = 1; turn < 3; turn++) {
-        unsigned across = (axis + turn) % 3;
-        area *= sl_max(0, sl_min(sl_on_axis(a.max, across), sl_on_axis(b.max, across)) -
-                              sl_max(sl_on_axis(a.min, across), sl_on_axis(b.min, across)));
+    for (int turn = 1; turn < 3; turn++) {
+        int across = (axis + turn) % 3;
+        area *= sl_max(0, sl_min(sl_along(a.max, across), sl_along(b.max, across)) -
+                              sl_max(sl_along(a.min, across), sl_along(b.min, across)));
     }
     return area;
 }
 
 static bool link_face(const sl_cell *cells, unsigned face, pane *backs, sl_neighbours *found) {
     size_t count = found->cell_count;
-    unsigned axis = face / 2;
-    unsigned across = (axis + 1) % 3;
+    int axis = (int)face / 2;
+    int across = (axis + 1) % 3;
     double widest = 0;
     for (uint32_t i = 0; i < count; i++) {
         sl_box box = cells[i].bounds;
-        backs[i] = (pane){sl_face_place(box, face ^ 1), sl_on_axis(box.min, across), i};
-        widest = sl_max(widest, sl_on_axis(sl_box_size(box), across));
+        backs[i] = (pane){sl_face_place(box, face ^ 1), sl_along(box.min, across), i};
+        widest = sl_max(widest, sl_along(sl_box_size(box), across));
     }
     qsort(backs, count, sizeof *backs, compare_panes);
     for (size_t i = 0; i < count; i++) {
         sl_box box = cells[i].bounds;
-        const pane from = {sl_face_place(box, face), sl_on_axis(box.min, across) - widest, 0};
-        const pane to = {from.place, sl_on_axis(box.max, across), 0};
+        const pane from = {sl_face_place(box, face), sl_along(box.min, across) - widest, 0};
+        const pane to = {from.place, sl_along(box.max, across), 0};
         size_t end = first_not_before(backs, count, to);
         double area = 0;
         for (size_t at = first_not_before(backs, count, from); at < end; at++) {

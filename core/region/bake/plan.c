@@ -97,9 +97,9 @@ sl_status sl_list_usual_cells(const sl_scene *scene, const sl_region_options *op
 /// By the axis in `context`, then by the other two.
 static int compare_cells(const void *first, const void *second, void *context) {
     for (unsigned turn = 0; turn < 3; turn++) {
-        unsigned axis = (*(const unsigned *)context + turn) % 3;
-        double a = sl_on_axis(((const sl_cell *)first)->bounds.min, axis);
-        double b = sl_on_axis(((const sl_cell *)second)->bounds.min, axis);
+        int axis = (int)((*(const unsigned *)context + turn) % 3);
+        double a = sl_along(((const sl_cell *)first)->bounds.min, axis);
+        double b = sl_along(((const sl_cell *)second)->bounds.min, axis);
         if (a != b) {
             return a < b ? -1 : 1;
         }

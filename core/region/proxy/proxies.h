@@ -2,7 +2,7 @@
 #ifndef SL_REGION_PROXY_PROXIES_H
 #define SL_REGION_PROXY_PROXIES_H
 
-#include "base/array.h"
+#include "geometry/vector.h"
 #include "region/proxy/hollows.h"
 #include "region/proxy/source.h"
 
@@ -14,7 +14,7 @@ typedef struct sl_proxies {
     sl_u32s words;
     sl_openings openings;
     sl_hollows hollows;
-    SL_ARRAY(sl_box) reach; ///< For each object, a box round it and its prisms.
+    sl_boxes reach; ///< For each object, a box round it and its prisms.
 } sl_proxies;
 
 sl_status sl_proxies_build(const sl_proxy_source *source, sl_proxies *proxies, sl_error *error);

@@ -27,15 +27,6 @@ static inline sl_plane sl_plane_reversed(sl_plane plane) {
     return (sl_plane){sl_vec3_scale(plane.normal, -1), -plane.offset};
 }
 
-static inline double sl_along(sl_vec3 point, int axis) {
-    return axis == 0 ? point.x : axis == 1 ? point.y : point.z;
-}
-
-static inline sl_vec3 sl_moved_along(sl_vec3 point, int axis, double value) {
-    return (sl_vec3){axis == 0 ? value : point.x, axis == 1 ? value : point.y,
-                     axis == 2 ? value : point.z};
-}
-
 static inline bool sl_box_is_empty(sl_box box) {
     return !(box.min.x <= box.max.x && box.min.y <= box.max.y && box.min.z <= box.max.z);
 }

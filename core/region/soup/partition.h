@@ -16,7 +16,6 @@ typedef struct sl_cut {
 } sl_cut;
 
 typedef SL_ARRAY(sl_cut) sl_cuts;
-typedef SL_ARRAY(sl_box) sl_box_list;
 
 typedef struct sl_fragment {
     sl_facet facet;
@@ -26,10 +25,10 @@ typedef struct sl_fragment {
 /// The trees of all tiles, and scratch memory. A zeroed one is empty.
 typedef struct sl_partition {
     sl_cuts cuts;
-    sl_box_list rooms; ///< Their bounds.
+    sl_boxes rooms; ///< Their bounds.
 
     SL_ARRAY(sl_fragment) fragments;
-    sl_box_list pieces;
+    sl_boxes pieces;
     sl_u32s groups;
     sl_u32s room_of_group;
 } sl_partition;

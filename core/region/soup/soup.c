@@ -3,9 +3,7 @@
 #include "region/soup/soup.h"
 
 #include "base/error.h"
-#include "region/query.h"
 #include "region/soup/beams_portable.h"
-#include "region/soup/facet.h"
 #include "scene/scene.h"
 
 /// Some ten times a float's rounding.
@@ -158,7 +156,7 @@ static sl_status mark_around(sl_soup_solver *soup, const sl_scene *scene, sl_box
     return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
-static sl_status prepare(sl_soup_solver *soup, const sl_scene *scene, const sl_soup_query *query,
+static sl_status prepare(sl_soup_solver *soup, const sl_scene *scene, const sl_query *query,
                          const sl_marks *visible, sl_error *error) {
     // A bake bounds each cell's octant by its neighbours', so there every room that a sightline can
     // cross must count.
@@ -209,22 +207,22 @@ sl_flood_kernel *sl_choose_flood_kernel(bool portable) {
 
 sl_status sl_solve_soup(sl_soup_solver *soup, const sl_scene *scene, const sl_soup_query *query,
                         sl_marks *visible, sl_boxes *reached, sl_error *error) {
-    SL_TRY(prepare(soup, scene, query, visible, error));
+    SL_TRY(prepare(soup, scene, &query->asked, visible, error));
     search self = {.soup = soup,
                    .kernel = query->kernel,
-                   .bounds = query->bounds,
+                   .bounds = query->asked.bounds,
                    .visible = visible,
                    .wants_reach = reached != NULL,
                    .levels = query->hurried ? HURRIED_LEVELS : SL_SOUP_LEVELS,
                    .ok = true};
     sl_graph *graph = &soup->flood.graph;
     if (graph->starts.count == 0) {
-        SL_TRY(mark_around(soup, scene, query->bounds, visible, error));
+        SL_TRY(mark_around(soup, scene, query->asked.bounds, visible, error));
         graph->starts.count = 0;
     }
     for (uint32_t octant = 0; graph->starts.count > 0 && octant < SL_OCTANTS; octant++) {
-        bool is_asked = query->octants >> octant & 1;
-        self.ok = self.ok && (!is_asked || sl_graph_turn(graph, octant, query->bounds));
+        bool is_asked = query->asked.octants >> octant & 1;
+        self.ok = self.ok && (!is_asked || sl_graph_turn(graph, octant, query->asked.bounds));
         for (uint32_t axis = 0; self.ok && is_asked && axis < 3; axis++) {
             trace_pyramid(&self, axis);
         }

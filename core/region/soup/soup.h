@@ -2,6 +2,8 @@
 #ifndef SL_REGION_SOUP_SOUP_H
 #define SL_REGION_SOUP_SOUP_H
 
+#include "geometry/vector.h"
+#include "region/query.h"
 #include "region/soup/flood.h"
 
 #include <sightline/scene.h>
@@ -11,14 +13,8 @@ enum {
     SL_SOUP_LEVELS = 5
 };
 
-typedef SL_ARRAY(sl_box) sl_boxes;
-
 typedef struct sl_soup_query {
-    sl_box bounds;
-    /// Bit o asks for the sightlines whose direction is <= 0 on axis a if o has bit a, and >= 0 if
-    /// not.
-    uint32_t octants;
-    const sl_marks *candidates; ///< Only these are looked for. NULL means all. Everything occludes.
+    sl_query asked; ///< Everything occludes, whether a candidate or not.
     sl_flood_kernel *kernel;
     bool hurried; ///< A small fraction of the work, for a looser result.
 } sl_soup_query;
