@@ -145,7 +145,6 @@ sl_status sl_view_cull(sl_view *view, sl_world *world, const sl_camera *camera,
     view->counters = (sl_view_counters){0};
     view->camera = (sl_camera)SL_CAMERA_INIT;
     SL_TRY(sl_camera_adopt(&view->camera, camera, error));
-    SL_TRY(sl_world_settle(world, error));
 
     sl_lens lenses[SL_CUBE_FACES];
     int lens_count = sl_camera_lenses(&view->camera, lenses);

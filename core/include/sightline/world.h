@@ -5,7 +5,7 @@
 #ifndef SIGHTLINE_WORLD_H
 #define SIGHTLINE_WORLD_H
 
-#include <sightline/base.h>
+#include <sightline/scene.h>
 
 /// Two-sided triangles, prepared for culling. They need not be closed, connected or wound alike.
 /// A model never changes, and any number of objects, worlds and threads may share it.
@@ -63,5 +63,10 @@ SL_API sl_status sl_world_move(sl_world *world, sl_handle handle, const sl_affin
                                sl_error *error);
 /// Its children stay, with no parent.
 SL_API sl_status sl_world_remove(sl_world *world, sl_handle handle, sl_error *error);
+
+/// Adds every object of a scene to zone 0, with its number for its id. Its opaque triangles
+/// occlude. Geometry is decoded when a view first needs it, so the scene must stay open as long as
+/// the world is in use. If the scene is damaged, the call may fail with some objects added.
+SL_API sl_status sl_world_add_scene(sl_world *world, const sl_scene *scene, sl_error *error);
 
 #endif
