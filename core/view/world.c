@@ -78,14 +78,6 @@ sl_status sl_world_reserve(sl_world *world, uint32_t zone, size_t count, sl_erro
                : SL_FAIL_MEMORY(error);
 }
 
-static sl_body *find_body(const sl_world *world, sl_handle handle) {
-    if (sl_handle_slot(handle) >= world->bodies.count) {
-        return NULL;
-    }
-    sl_body *body = &world->bodies.items[sl_handle_slot(handle)];
-    return body->tree && body->generation == handle >> 32 ? body : NULL;
-}
-
 static sl_status fail_handle(sl_handle handle, sl_error *error) {
     return SL_FAIL(error, SL_ERROR_ARGUMENT,
                    "handle %#" PRIx64 " names no object: it was removed, or is not of this world",
@@ -143,7 +135,7 @@ static sl_status find_own_bounds(const sl_object_options *options, sl_box *own, 
 
 static sl_status check_parent(const sl_world *world, const sl_object_options *options,
                               sl_error *error) {
-    const sl_body *parent = find_body(world, options->parent);
+    const sl_body *parent = sl_world_find(world, options->parent);
     if (!parent) {
         sl_status status = fail_handle(options->parent, error);
         sl_error_prefix(error, "the parent of object %" PRIu64, options->id);
@@ -225,7 +217,7 @@ sl_status sl_world_add(sl_world *world, const sl_object_options *options, sl_han
 
 sl_status sl_world_move(sl_world *world, sl_handle handle, const sl_affine *placement,
                         sl_error *error) {
-    sl_body *body = find_body(world, handle);
+    sl_body *body = sl_world_find(world, handle);
     if (!body) {
         return fail_handle(handle, error);
     }
@@ -271,7 +263,7 @@ static bool free_children(sl_body *bodies, const sl_body *body) {
 }
 
 sl_status sl_world_remove(sl_world *world, sl_handle handle, sl_error *error) {
-    const sl_body *body = find_body(world, handle);
+    const sl_body *body = sl_world_find(world, handle);
     if (!body) {
         return fail_handle(handle, error);
     }

@@ -62,6 +62,15 @@ static inline uint32_t sl_handle_slot(sl_handle handle) {
     return (uint32_t)handle - 1;
 }
 
+/// NULL if the handle names no object.
+static inline sl_body *sl_world_find(const sl_world *world, sl_handle handle) {
+    if (sl_handle_slot(handle) >= world->bodies.count) {
+        return NULL;
+    }
+    sl_body *body = &world->bodies.items[sl_handle_slot(handle)];
+    return body->tree && body->generation == handle >> 32 ? body : NULL;
+}
+
 /// The models of an object that loads them on demand may still be missing.
 static inline const sl_body *sl_world_body(const sl_world *world, uint32_t slot) {
     return &world->bodies.items[slot];
