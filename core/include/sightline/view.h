@@ -29,6 +29,8 @@ typedef struct sl_view_options {
     uint32_t size;
     /// Use no vector instructions beyond the compiler's baseline. The results are the same.
     uint32_t portable;
+    /// Use at most AVX2, for processors that slow down under AVX-512.
+    uint32_t no_avx512;
     /// Approximate. A tile of 16 by 32 pixels counts as closed once this share of it is covered, so
     /// an object that is left out shows in no more than the rest of any tile. Zero means 1: exact.
     double opacity_threshold;
@@ -37,7 +39,7 @@ typedef struct sl_view_options {
 } sl_view_options;
 
 #define SL_VIEW_OPTIONS_INIT                                                                       \
-    { sizeof(sl_view_options), 0, 0.0, 0.0 }
+    { sizeof(sl_view_options), 0, 0, 0.0, 0.0 }
 
 /// One camera's scratch memory, and what it has learnt from earlier frames. Keep one for each
 /// camera. What it has learnt changes how long a frame takes and which hidden objects are reported

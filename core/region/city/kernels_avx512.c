@@ -1,4 +1,4 @@
-#include "region/city/lanes_avx512.h"
+#include "lanes/floats_avx512.h"
 
 #include "region/city/eyes_kernel.h"
 #include "region/city/pass_kernel.h"

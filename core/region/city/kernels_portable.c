@@ -1,4 +1,4 @@
-#include "region/city/lanes_portable.h"
+#include "lanes/floats_portable.h"
 
 #include "region/city/eyes_kernel.h"
 #include "region/city/pass_kernel.h"

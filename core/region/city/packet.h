@@ -8,16 +8,9 @@
 #ifndef SL_REGION_CITY_PACKET_H
 #define SL_REGION_CITY_PACKET_H
 
+#include "lanes/lanes.h"
+
 #include <stdint.h>
-
-enum {
-    SL_LANES = 16,
-    SL_ALL_LANES = (1 << SL_LANES) - 1
-};
-
-typedef struct sl_lane_values {
-    float lane[SL_LANES];
-} sl_lane_values;
 
 typedef struct sl_packet {
     sl_lane_values low_offset;

@@ -1,4 +1,4 @@
-#include "region/city/lanes_avx512.h"
+#include "lanes/floats_avx512.h"
 #include "region/soup/beams_avx2.h"
 
 #include "region/soup/flood_kernel.h"

@@ -1,4 +1,4 @@
-#include "region/city/lanes_portable.h"
+#include "lanes/floats_portable.h"
 #include "region/soup/beams_portable.h"
 
 #include "region/soup/flood_kernel.h"

@@ -1,8 +1,8 @@
-/// lanes_portable.h in two AVX2 registers.
-#ifndef SL_REGION_CITY_LANES_H
-#define SL_REGION_CITY_LANES_H
+/// floats_portable.h in two AVX2 registers.
+#ifndef SL_LANES_FLOATS_H
+#define SL_LANES_FLOATS_H
 
-#include "region/city/packet.h"
+#include "lanes/lanes.h"
 
 #include <immintrin.h>
 

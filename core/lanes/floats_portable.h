@@ -1,9 +1,9 @@
-/// Sixteen floats at a time, in plain C. This is the specification of lanes_avx2.h and
-/// lanes_avx512.h, which must give the same bits: no fused or approximate operations.
-#ifndef SL_REGION_CITY_LANES_H
-#define SL_REGION_CITY_LANES_H
+/// Sixteen floats at a time, in plain C. This is the specification of floats_avx2.h and
+/// floats_avx512.h, which must give the same bits: no fused or approximate operations.
+#ifndef SL_LANES_FLOATS_H
+#define SL_LANES_FLOATS_H
 
-#include "region/city/packet.h"
+#include "lanes/lanes.h"
 
 #include <string.h>
 
