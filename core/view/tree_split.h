@@ -37,8 +37,8 @@ static inline float sl_extent_area(sl_extent extent) {
     return x * y + y * z + z * x;
 }
 
-/// Reorders one or more pieces into groups, and returns how many. Of two or more pieces, no group
-/// gets over two thirds.
+/// Reorders one or more pieces into groups, and returns how many. No group gets over half of them,
+/// rounded up.
 uint32_t sl_tree_split(sl_tree_piece *pieces, uint32_t count, sl_tree_group groups[SL_TREE_WIDTH]);
 
 #endif
