@@ -50,6 +50,7 @@ void sl_view_destroy(sl_view *view) {
     SL_RELEASE(&view->slots);
     SL_RELEASE(&view->ids);
     sl_map_release(&view->listed);
+    sl_ranker_release(&view->ranker);
     free(view);
 }
 

@@ -3,6 +3,7 @@
 #define SL_VIEW_VIEW_H
 
 #include "base/map.h"
+#include "view/budget.h"
 #include "view/pass.h"
 
 /// One pass of the last frame, and what it found.
@@ -26,6 +27,7 @@ struct sl_view {
     sl_map listed; ///< The ids that are in `ids`, in a frame of several passes.
     sl_view_counters counters;
     sl_frame frame;
+    sl_ranker ranker;
 };
 
 #endif
