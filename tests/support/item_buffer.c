@@ -14,7 +14,7 @@ enum {
 
 /// Depths that differ by less than this share are taken as equal. It is well above rounding.
 static const double TIE = 1e-9;
-/// A plane that passes nearer the eye than this share of its triangle's distance is seen edge on.
+/// If only this share is left of a triangle's `largest_volume`, it is edge on or has no area.
 static const double EDGE_ON = 1e-12;
 
 /// A surface in a pixel that it does not own: it is not opaque, or it lost a tie.
@@ -154,11 +154,22 @@ static void narrow(sl_vec3 edge, int y, double *left, double *right) {
     }
 }
 
+static sl_vec3 magnitudes(sl_vec3 v) {
+    return (sl_vec3){fabs(v.x), fabs(v.y), fabs(v.z)};
+}
+
+/// What the volume between a triangle and the eye would be if none of its terms cancelled.
+static double largest_volume(const sl_vec3 *p) {
+    sl_vec3 a = magnitudes(sl_vec3_sub(p[1], p[0]));
+    sl_vec3 b = magnitudes(sl_vec3_sub(p[2], p[0]));
+    const sl_vec3 normal = {a.y * b.z + a.z * b.y, a.z * b.x + a.x * b.z, a.x * b.y + a.y * b.x};
+    return sl_vec3_dot(normal, magnitudes(p[0]));
+}
+
 static void draw_projected(test_items *items, surface s, int film, const sl_vec3 *p) {
     sl_vec3 normal = sl_triangle_normal(p);
     double volume = sl_vec3_dot(normal, p[0]);
-    double terms = fabs(normal.x * p[0].x) + fabs(normal.y * p[0].y) + fabs(normal.z * p[0].z);
-    if (fabs(volume) <= EDGE_ON * terms) {
+    if (fabs(volume) <= EDGE_ON * largest_volume(p)) {
         return;
     }
     sl_vec3 plane = sl_vec3_scale(normal, 1 / volume);
