@@ -54,6 +54,10 @@ PAIRS_BY_HALVES(words, bits_except, BITS_EXCEPT)
 PAIRS_BY_HALVES(flags, same_words, SAME_WORDS)
 PAIRS_BY_HALVES(flags, words_below, WORDS_BELOW)
 
+static inline void store_row(float *to, lanes values) {
+    store_words(to, as_words(values));
+}
+
 static inline words choose_words(flags where, words then, words otherwise) {
     return as_words(choose(where, as_floats(then), as_floats(otherwise)));
 }

@@ -9,6 +9,7 @@ typedef __m512i words;
 #define splat_word _mm512_set1_epi32
 #define load_words _mm512_loadu_si512
 #define store_words _mm512_storeu_si512
+#define store_row _mm512_storeu_ps
 #define as_words _mm512_castps_si512
 #define to_words _mm512_cvttps_epi32
 #define round_down _mm512_floor_ps

@@ -23,6 +23,10 @@ static inline void store_words(void *to, words values) {
     memcpy(to, &values, sizeof values);
 }
 
+static inline void store_row(float *to, lanes values) {
+    memcpy(to, &values, sizeof values);
+}
+
 /// The bits of floats. Those that are not negative keep their order.
 static inline words as_words(lanes values) {
     return load_words(&values);

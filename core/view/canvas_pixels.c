@@ -8,7 +8,7 @@
 /// Returns false when out of memory.
 static bool mark_model(sl_canvas *canvas, const sl_model *model, const sl_affine *placement,
                        uint32_t *count, sl_patch *extent) {
-    const sl_occlusion_map *map = &canvas->map;
+    sl_occlusion_map *map = &canvas->map;
     size_t had = canvas->marks.count;
     size_t words = (size_t)map->strips * (size_t)map->bands * SL_TILE_WIDTH;
     if (had < words) {
@@ -74,7 +74,7 @@ void sl_canvas_read_depths(sl_canvas *canvas, float *depths_m) {
     const float closed = nearness_of_closed(&canvas->lens);
     for (int y = 0; y < canvas->lens.height; y++) {
         for (int x = 0; x < canvas->lens.width; x++) {
-            float nearness = sl_map_nearness(&canvas->map, x, y);
+            float nearness = sl_nearness_at(&canvas->map, x, y);
             *depths_m++ = nearness >= closed ? 0 : nearness > 0 ? 1 / nearness : INFINITY;
         }
     }

@@ -1,11 +1,12 @@
-/// The occlusion map: bit coverage, and a depth estimate at three levels.
+/// The occlusion map: bit coverage, and a depth estimate at two levels.
 ///
 /// Depths are kept as nearness, the inverse of depth, which is linear across a flat face and is
 /// zero where nothing is. The map never overstates it.
 ///
-/// The unit is a column of 32 pixels: a bit for each, and two nearnesses. Walls are upright, so
-/// along a column their depth hardly changes and their corners fall between columns. That makes
-/// this estimate nearly exact for buildings, where square blocks are not.
+/// A tile that a face covers whole gets one nearness, its floor. Only tiles on an edge get detail:
+/// for each column of 32 pixels, a bit a pixel and two nearnesses. Walls are upright, so along a
+/// column their depth hardly changes and their corners fall between columns. That makes the
+/// estimate nearly exact for buildings, where square blocks are not.
 #ifndef SL_VIEW_MAP_H
 #define SL_VIEW_MAP_H
 
@@ -17,6 +18,7 @@ enum {
     SL_TILE_HEIGHT = 32
 };
 
+/// The detail of a tile. Its floor may be above any of these.
 typedef struct sl_tile {
     _Alignas(64) uint32_t covered[SL_TILE_WIDTH]; ///< Bit 0 is the top pixel.
     sl_lane_values front; ///< The pixels in `covered` are at least this near.
@@ -27,28 +29,39 @@ typedef struct sl_tile {
 typedef struct sl_occlusion_map {
     int width;
     int height;
-    int strips; ///< Tiles across.
-    int bands;  ///< Tiles down.
+    int strips;     ///< Tiles across.
+    int bands;      ///< Tiles down.
     sl_tile *tiles; ///< Strip by strip.
     size_t tile_capacity;
-    /// For each tile, band by band, a nearness that all its pixels have. It lags behind the tile
-    /// until a test has had to look inside. A whole vector may be read at any entry.
+    /// For each tile, band by band, a nearness that all its pixels have. A whole vector may be read
+    /// and written back at any entry.
     SL_ARRAY(float) floors;
+    sl_bytes has_detail; ///< Strip by strip. Other tiles hold what earlier frames left.
 } sl_occlusion_map;
 
-static inline sl_tile *sl_map_tile(const sl_occlusion_map *map, int strip, int band) {
-    return &map->tiles[strip * map->bands + band];
+extern const sl_tile sl_blank_tile;
+
+static inline int sl_tile_number(const sl_occlusion_map *map, int strip, int band) {
+    return strip * map->bands + band;
 }
 
-static inline float *sl_map_floor(const sl_occlusion_map *map, int strip, int band) {
+static inline const sl_tile *sl_tile_detail(const sl_occlusion_map *map, int number) {
+    return map->has_detail.items[number] ? &map->tiles[number] : &sl_blank_tile;
+}
+
+static inline float *sl_tile_floor(const sl_occlusion_map *map, int strip, int band) {
     return &map->floors.items[band * map->strips + strip];
 }
 
-static inline float sl_map_nearness(const sl_occlusion_map *map, int x, int y) {
-    const sl_tile *tile = sl_map_tile(map, x / SL_TILE_WIDTH, y / SL_TILE_HEIGHT);
+static inline float sl_nearness_at(const sl_occlusion_map *map, int x, int y) {
+    int strip = x / SL_TILE_WIDTH;
+    int band = y / SL_TILE_HEIGHT;
     int lane = x % SL_TILE_WIDTH;
-    return tile->covered[lane] >> y % SL_TILE_HEIGHT & 1 ? tile->front.lane[lane]
-                                                         : tile->back.lane[lane];
+    const sl_tile *tile = sl_tile_detail(map, sl_tile_number(map, strip, band));
+    float own = tile->covered[lane] >> y % SL_TILE_HEIGHT & 1 ? tile->front.lane[lane]
+                                                              : tile->back.lane[lane];
+    float floor = *sl_tile_floor(map, strip, band);
+    return own > floor ? own : floor;
 }
 
 /// Empties the map, at a new size. Returns false when out of memory.
@@ -59,7 +72,7 @@ void sl_occlusion_map_release(sl_occlusion_map *map);
 /// for each column of each tile.
 void sl_occlusion_map_close(sl_occlusion_map *map, const uint32_t *open, float nearness);
 
-/// The pixels of a tile that something at `nearness` would show in.
+/// The pixels of a tile where its detail does not hide something at `nearness`.
 int sl_tile_count_open(const sl_tile *tile, float nearness);
 
 #endif

@@ -148,7 +148,7 @@ static sl_status visit_all(walk *w) {
 /// Boxes are only roughly in order, so an object may be hidden by one that came after it.
 static bool is_still_seen(walk *w, find *found) {
     const sl_glimpse *at = &found->glimpse;
-    return at->nearness > sl_map_nearness(&w->canvas->map, at->x, at->y) ||
+    return at->nearness > sl_nearness_at(&w->canvas->map, at->x, at->y) ||
            (sl_canvas_sees_patch(w->canvas, found->patch, &found->glimpse) &&
             sees_body(w, sl_world_body(w->world, found->slot), &found->glimpse));
 }
@@ -157,7 +157,8 @@ sl_status sl_pass_run(sl_pass *pass, sl_world *world, uint32_t zone, bool draws_
                       sl_view_counters *counters, sl_error *error) {
     (void)draws_all;
     sl_canvas *canvas = &pass->canvas;
-    walk w = {pass, canvas, world, sl_world_tree(world, zone), .counters = counters, .error = error};
+    walk w = {pass,          canvas, world, sl_world_tree(world, zone), .counters = counters,
+              .error = error};
     if (!w.tree || sl_tree_root(w.tree) == SL_NO_NODE) {
         return SL_OK;
     }

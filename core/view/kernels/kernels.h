@@ -113,11 +113,11 @@ typedef struct sl_view_kernels {
                           sl_face_images *images);
     /// A tile counts as closed if no more than `forgiven` of its pixels are open.
     bool (*sees_patch)(sl_occlusion_map *map, sl_patch patch, int forgiven, sl_glimpse *glimpse);
-    bool (*sees_figure)(const sl_occlusion_map *map, const sl_figure *figure, int forgiven,
+    bool (*sees_figure)(sl_occlusion_map *map, const sl_figure *figure, int forgiven,
                         sl_glimpse *glimpse);
     /// Sets the bits, laid out as `covered` is, of the pixels where a figure may be seen, and
     /// returns how many were not set before.
-    uint32_t (*mark_figure)(const sl_occlusion_map *map, const sl_figure *figure, uint32_t *bits);
+    uint32_t (*mark_figure)(sl_occlusion_map *map, const sl_figure *figure, uint32_t *bits);
     void (*draw_figure)(sl_occlusion_map *map, const sl_figure *figure);
 } sl_view_kernels;
 
