@@ -29,6 +29,15 @@ typedef struct settings {
     bool json;
 } settings;
 
+/// Sums over the frames.
+typedef struct culling {
+    uint64_t tested;
+    uint64_t drawn;
+    uint64_t culled; ///< Of the view's objects, one by one or a node at a time.
+    uint64_t occluders;
+    double ms;
+} culling;
+
 typedef struct walk {
     const settings *given;
     sl_points points;
@@ -41,6 +50,7 @@ typedef struct walk {
     double first_view_ms;
     uint64_t frames;
     uint64_t incomplete_frames;
+    culling culling;
 } walk;
 
 static double now_ms(void) {
@@ -100,8 +110,25 @@ static sl_status fail_trace(const walk *w, sl_error *error) {
                    strerror(errno));
 }
 
+/// The camera faces the way that the walk goes, or all round if it has gone nowhere.
+static sl_status cull_frame(walk *w, const sl_frame **frame, sl_error *error) {
+    sl_camera camera = SL_CAMERA_INIT;
+    camera.eye = w->eye;
+    camera.look = w->heading;
+    double start_ms = now_ms();
+    SL_TRY(sl_client_cull(w->client, NULL, &camera, frame, error));
+    w->culling.ms += now_ms() - start_ms;
+    w->culling.tested += (*frame)->counters->objects_tested;
+    w->culling.drawn += (*frame)->object_count;
+    w->culling.culled += sl_client_get_view(w->client)->object_count - (*frame)->object_count;
+    w->culling.occluders += (*frame)->counters->occluders_drawn;
+    return SL_OK;
+}
+
 /// Each line is flushed, so that a trace can be followed, and survives the walk being stopped.
 static sl_status record_frame(walk *w, sl_error *error) {
+    const sl_frame *frame = NULL;
+    SL_TRY(cull_frame(w, &frame, error));
     const sl_client_view *view = sl_client_get_view(w->client);
     w->frames++;
     w->incomplete_frames += !view->complete;
@@ -112,7 +139,11 @@ static sl_status record_frame(walk *w, sl_error *error) {
     sl_print_json_point(w->trace, w->eye);
     fprintf(w->trace, ",\"complete\":%s,\"objects\":", view->complete ? "true" : "false");
     sl_print_json_ids(w->trace, view->objects, view->object_count);
-    fputs(",\"peers\":[]}\n", w->trace);
+    fputs(",\"drawn\":[", w->trace);
+    for (size_t i = 0; i < frame->object_count; i++) {
+        fprintf(w->trace, "%s%" PRIu64, i > 0 ? "," : "", frame->objects[i]);
+    }
+    fputs("],\"peers\":[]}\n", w->trace);
     return fflush(w->trace) == 0 ? SL_OK : fail_trace(w, error);
 }
 
@@ -139,6 +170,8 @@ static sl_status follow_path(walk *w, sl_error *error) {
 
 static void print_summary(const walk *w) {
     const sl_client_stats *stats = sl_client_get_stats(w->client);
+    const culling *sum = &w->culling;
+    double frames = (double)w->frames;
     if (w->given->json) {
         printf("{\"bytes\":%" PRIu64 ",\"first_view_bytes\":%" PRIu64 ",\"first_view_ms\":%.1f,"
                "\"frames\":%" PRIu64 ",\"incomplete_frames\":%" PRIu64
@@ -146,13 +179,20 @@ static void print_summary(const walk *w) {
                stats->bytes_received, stats->first_view_bytes, w->first_view_ms, w->frames,
                w->incomplete_frames, stats->objects_received, stats->reconnects);
         sl_print_json_number(stdout, round(stats->delay_ms * 10) / 10);
-        printf(",\"textures_received\":%" PRIu64 "}\n", stats->textures_received);
+        printf(",\"textures_received\":%" PRIu64 ",\"objects_tested\":%" PRIu64
+               ",\"objects_drawn\":%" PRIu64 ",\"objects_culled\":%" PRIu64
+               ",\"occluders_drawn\":%" PRIu64 ",\"cull_ms\":%.3f}\n",
+               stats->textures_received, sum->tested, sum->drawn, sum->culled, sum->occluders,
+               sum->ms);
     } else {
         printf("first view  %" PRIu64 " bytes in %.0f ms\nreceived    %" PRIu64 " bytes, %" PRIu64
                " of %u objects\nframes      %" PRIu64 ", of which %" PRIu64 " incomplete\n",
                stats->first_view_bytes, w->first_view_ms, stats->bytes_received,
                stats->objects_received, sl_client_get_scene(w->client)->object_count, w->frames,
                w->incomplete_frames);
+        printf("mean frame  %.0f objects tested, %.0f drawn, %.0f culled, in %.2f ms\n",
+               (double)sum->tested / frames, (double)sum->drawn / frames,
+               (double)sum->culled / frames, sum->ms / frames);
         if (w->given->textures) {
             printf("textures    %" PRIu64 " of %u\n", stats->textures_received,
                    sl_client_get_scene(w->client)->texture_count);

@@ -3,7 +3,7 @@
 #include "base/options.h"
 #include "base/random.h"
 #include "geometry/vector.h"
-#include "library/replica.h"
+#include "library/culler.h"
 #include "library/websocket.h"
 
 /// Doubles with each failure. Each pause is cut by up to half at random, so that the clients of a
@@ -21,6 +21,7 @@ static const uint32_t GREY = 0x808080ff;
 
 struct sl_client {
     sl_replica replica;
+    sl_culler culler;
     sl_websocket *socket;
     char *url;
     sl_error failure;    ///< Its status is `SL_OK` until the client has failed for good.
@@ -129,6 +130,7 @@ sl_status sl_client_create(const char *url, const sl_client_options *options, sl
         return SL_FAIL_MEMORY(error);
     }
     made->replica.options = own;
+    made->culler.replica = &made->replica;
     made->replica.stats.last_disconnect = made->disconnect.message;
     made->random.state = (uintptr_t)made ^ (uint64_t)(now_ms() * 1e6);
     made->url = strdup(url);
@@ -146,6 +148,7 @@ sl_status sl_client_create(const char *url, const sl_client_options *options, sl
 void sl_client_destroy(sl_client *client) {
     if (client) {
         sl_websocket_destroy(client->socket);
+        sl_culler_release(&client->culler);
         sl_replica_release(&client->replica);
         free(client->url);
         free(client);
@@ -177,6 +180,25 @@ const sl_client_scene *sl_client_get_scene(const sl_client *client) {
 
 const sl_client_view *sl_client_get_view(sl_client *client) {
     return sl_replica_view(&client->replica);
+}
+
+sl_status sl_client_cull(sl_client *client, sl_view *view, const sl_camera *camera,
+                         const sl_frame **frame, sl_error *error) {
+    return sl_culler_cull(&client->culler, view, camera, frame, error);
+}
+
+sl_status sl_client_add_entity(sl_client *client, const sl_object_options *options,
+                               sl_handle *handle, sl_error *error) {
+    return sl_culler_add_entity(&client->culler, options, handle, error);
+}
+
+sl_status sl_client_move_entity(sl_client *client, sl_handle handle, const sl_affine *placement,
+                                sl_error *error) {
+    return sl_culler_move_entity(&client->culler, handle, placement, error);
+}
+
+sl_status sl_client_remove_entity(sl_client *client, sl_handle handle, sl_error *error) {
+    return sl_culler_remove_entity(&client->culler, handle, error);
 }
 
 const sl_client_object *sl_client_find_object(const sl_client *client, uint32_t id) {

@@ -39,6 +39,7 @@ static void drop_everything(sl_replica *replica) {
     sl_map_release(&replica->materials);
     sl_replica_drop_textures(replica);
     SL_RELEASE(&replica->view_objects);
+    replica->revisions.scene++;
 }
 
 static bool describe_scene(sl_replica *replica, const Sightline__Welcome *welcome) {
@@ -95,6 +96,7 @@ static sl_status take_welcome(sl_replica *replica, const Sightline__Welcome *wel
 
 static sl_status take_materials(sl_replica *replica, const Sightline__Materials *message,
                                 sl_error *error) {
+    replica->revisions.materials++;
     for (size_t i = 0; i < message->n_ids; i++) {
         if (i >= message->n_colors || message->ids[i] >= replica->scene.material_count) {
             return SL_FAIL(error, SL_ERROR_FORMAT, "material %u is unknown or has no colour",
@@ -299,6 +301,7 @@ const sl_client_view *sl_replica_view(sl_replica *replica) {
                          .needed_bytes = cell ? cell->needed_bytes : 0};
     replica->view_cell = number;
     replica->view_is_current = true;
+    replica->revisions.view++;
     return &replica->view;
 }
 

@@ -38,6 +38,13 @@ typedef struct sl_exchange {
     bool may_retry; ///< After an Error.
 } sl_exchange;
 
+/// Each counts up when that may have changed.
+typedef struct sl_revisions {
+    uint64_t scene; ///< What the ids of objects stand for.
+    uint64_t materials;
+    uint64_t view;
+} sl_revisions;
+
 /// Set `options` and zero the rest.
 typedef struct sl_replica {
     sl_client_options options;
@@ -57,6 +64,7 @@ typedef struct sl_replica {
     sl_u32s view_objects;
     uint32_t view_cell; ///< The number of the cell that `view` was made from, or 0.
     bool view_is_current;
+    sl_revisions revisions;
 } sl_replica;
 
 void sl_replica_release(sl_replica *replica);

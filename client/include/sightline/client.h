@@ -7,6 +7,7 @@
 #define SIGHTLINE_CLIENT_H
 
 #include <sightline/scene.h>
+#include <sightline/view.h>
 
 typedef struct sl_client sl_client;
 
@@ -102,6 +103,26 @@ typedef struct sl_client_view {
 
 /// The view from the last eye that was set. Lasts until the next poll, or the next such call.
 SL_API const sl_client_view *sl_client_get_view(sl_client *client);
+
+/// Finds which of the view's objects, and of the entities, a camera may see in this frame. Set the
+/// eye to the camera's first: the view holds only what shows from there. `view` may be NULL for the
+/// client's own, which serves one camera and is exact. The frame lasts until that view's next, but
+/// a poll may drop objects that it names. Fails on a bad camera, or on damaged geometry.
+SL_API sl_status sl_client_cull(sl_client *client, sl_view *view, const sl_camera *camera,
+                                const sl_frame **frame, sl_error *error);
+
+/// The ids that entities may have. Those below are objects', and those above are kept for later
+/// versions.
+#define SL_CLIENT_FIRST_ENTITY (UINT64_C(1) << 32)
+#define SL_CLIENT_LAST_ENTITY ((UINT64_C(1) << 63) - 1)
+
+/// An entity is the program's own object, culled along with the streamed ones. It stays through
+/// reconnects and changes of scene. These act as `sl_world_add`, `_move` and `_remove` do.
+SL_API sl_status sl_client_add_entity(sl_client *client, const sl_object_options *options,
+                                      sl_handle *handle, sl_error *error);
+SL_API sl_status sl_client_move_entity(sl_client *client, sl_handle handle,
+                                       const sl_affine *placement, sl_error *error);
+SL_API sl_status sl_client_remove_entity(sl_client *client, sl_handle handle, sl_error *error);
 
 /// NULL if the object is not held. Lasts until the object is dropped.
 SL_API const sl_client_object *sl_client_find_object(const sl_client *client, uint32_t id);
