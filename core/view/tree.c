@@ -145,10 +145,10 @@ static bool extent_holds(const sl_extent *outer, const sl_extent *inner) {
     return holds;
 }
 
-void sl_tree_move(sl_tree *tree, uint32_t entry, const sl_box *from, const sl_box *to) {
+bool sl_tree_move(sl_tree *tree, uint32_t entry, const sl_box *from, const sl_box *to) {
     sl_tree_entry *moved = &tree->entries.items[entry];
     if (sl_box_holds(moved->volume, *to)) {
-        return;
+        return false;
     }
     moved->volume = predict_volume(from, to);
     sl_extent extent = sl_tree_extent(tree, &moved->volume);
@@ -163,6 +163,17 @@ void sl_tree_move(sl_tree *tree, uint32_t entry, const sl_box *from, const sl_bo
         branches[node].changes++;
     }
     branches[node].loose = true;
+    return true;
+}
+
+void sl_tree_expire(sl_tree *tree, uint32_t entry, const sl_box *box) {
+    sl_tree_entry *expired = &tree->entries.items[entry];
+    sl_tree_branch *home = &tree->branches.items[expired->home];
+    expired->volume = *box;
+    home->loose = true;
+    if (expired->previous == SL_IN_LANE) {
+        sl_lane_set_extent(&home->node, lane_of_entry(home, entry), sl_tree_extent(tree, box));
+    }
 }
 
 /// The recursion is as deep as the tree, which is balanced.

@@ -40,8 +40,12 @@ bool sl_tree_reserve(sl_tree *tree, size_t count);
 
 /// Room must have been made. `item` is any number. Returns the entry by which the tree knows it.
 uint32_t sl_tree_add(sl_tree *tree, uint32_t item, const sl_box *box);
-/// `from` is the box that the entry was last given. The step tells where it will go next.
-void sl_tree_move(sl_tree *tree, uint32_t entry, const sl_box *from, const sl_box *to);
+/// `from` is the box that the entry was last given. The step tells where it will go next. Returns
+/// whether the item left its box in the tree, and was given a new one.
+bool sl_tree_move(sl_tree *tree, uint32_t entry, const sl_box *from, const sl_box *to);
+/// Takes back the way ahead of an item: `box` is the one that it was last given. Unlike other
+/// changes, this may be made during a walk.
+void sl_tree_expire(sl_tree *tree, uint32_t entry, const sl_box *box);
 void sl_tree_remove(sl_tree *tree, uint32_t entry);
 
 /// Call between changes and a walk. It may shift the origin to where the items now are.

@@ -6,6 +6,10 @@
 
 #include <inttypes.h>
 
+/// The box that is predicted for a mover expires after so many looks, in case it has since slowed,
+/// stopped or shrunk. That is twice as long as it should last. A hidden one's does no harm.
+static const uint32_t LOOKS_UNTIL_EXPIRY = 64;
+
 sl_world *sl_world_create(void) {
     sl_world *world = calloc(1, sizeof *world);
     if (world) {
@@ -59,23 +63,28 @@ sl_tree *sl_world_tree(sl_world *world, uint32_t zone) {
     return tree;
 }
 
-sl_status sl_world_reserve(sl_world *world, uint32_t zone, size_t count, sl_error *error) {
-    if (count >= SL_NO_SLOT - world->bodies.count) {
-        return SL_FAIL(error, SL_ERROR_LIMIT, "a world holds under 2^32 objects");
-    }
+/// Returns NULL when out of memory.
+static sl_tree *tree_with_room(sl_world *world, uint32_t zone, size_t count) {
     sl_tree *tree = find_tree(world, zone);
     if (!tree) {
         tree = sl_tree_create();
         if (!tree || !SL_RESERVE(&world->trees, world->trees.count + 1) ||
             !sl_map_put(&world->tree_of_zone, zone, world->trees.count)) {
             sl_tree_destroy(tree);
-            return SL_FAIL_MEMORY(error);
+            return NULL;
         }
         world->trees.items[world->trees.count++] = tree;
     }
-    return sl_tree_reserve(tree, count) && SL_RESERVE(&world->bodies, world->bodies.count + count)
-               ? SL_OK
-               : SL_FAIL_MEMORY(error);
+    return sl_tree_reserve(tree, count) ? tree : NULL;
+}
+
+sl_status sl_world_reserve(sl_world *world, uint32_t zone, size_t count, sl_error *error) {
+    if (count >= SL_NO_SLOT - world->bodies.count) {
+        return SL_FAIL(error, SL_ERROR_LIMIT, "a world holds under 2^32 objects");
+    }
+    bool has_room = tree_with_room(world, zone, count) &&
+                    SL_RESERVE(&world->bodies, world->bodies.count + count);
+    return has_room ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
 static sl_status fail_handle(sl_handle handle, sl_error *error) {
@@ -226,10 +235,50 @@ sl_status sl_world_move(sl_world *world, sl_handle handle, const sl_affine *plac
         return fail_placement(body->id, error);
     }
     if (body->parent == SL_NO_SLOT) {
-        sl_tree_move(body->tree, body->entry, &body->bounds, &bounds);
+        bool is_renewed = sl_tree_move(body->tree, body->entry, &body->bounds, &bounds);
+        body->looks_left =
+            is_renewed || body->looks_left == 0 ? LOOKS_UNTIL_EXPIRY : body->looks_left;
     }
     body->placement = *placement;
     body->bounds = bounds;
+    return SL_OK;
+}
+
+/// The next of a family, parents first, starting from one that has no parent.
+static uint32_t next_in_family(const sl_body *bodies, uint32_t slot) {
+    if (bodies[slot].first_child != SL_NO_SLOT) {
+        return bodies[slot].first_child;
+    }
+    while (bodies[slot].next_sibling == SL_NO_SLOT && bodies[slot].parent != SL_NO_SLOT) {
+        slot = bodies[slot].parent;
+    }
+    return bodies[slot].next_sibling;
+}
+
+sl_status sl_world_set_zone(sl_world *world, sl_handle handle, uint32_t zone, sl_error *error) {
+    sl_body *body = sl_world_find(world, handle);
+    if (!body) {
+        return fail_handle(handle, error);
+    }
+    if (body->zone == zone) {
+        return SL_OK;
+    }
+    if (body->parent != SL_NO_SLOT) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                       "object %" PRIu64 " stays in its parent's zone: set the parent's", body->id);
+    }
+    sl_tree *tree = tree_with_room(world, zone, 1);
+    if (!tree) {
+        return SL_FAIL_MEMORY(error);
+    }
+    sl_body *bodies = world->bodies.items;
+    uint32_t slot = sl_handle_slot(handle);
+    sl_tree_remove(body->tree, body->entry);
+    body->entry = sl_tree_add(tree, slot, &body->bounds);
+    for (; slot != SL_NO_SLOT; slot = next_in_family(bodies, slot)) {
+        bodies[slot].tree = tree;
+        bodies[slot].zone = zone;
+    }
     return SL_OK;
 }
 
@@ -281,6 +330,9 @@ sl_status sl_world_remove(sl_world *world, sl_handle handle, sl_error *error) {
 
 sl_status sl_world_load(sl_world *world, uint32_t slot, sl_error *error) {
     sl_body *body = &world->bodies.items[slot];
+    if (body->looks_left > 0 && --body->looks_left == 0) {
+        sl_tree_expire(body->tree, body->entry, &body->bounds);
+    }
     if (body->loader.load) {
         sl_model_pair models = {0};
         SL_TRY(body->loader.load(body->loader.context, body->id, &models, error));

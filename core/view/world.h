@@ -30,6 +30,7 @@ typedef struct sl_body {
     sl_tree *tree;       ///< Its zone's. NULL if the slot is free.
     uint32_t entry;      ///< In `tree`.
     uint32_t generation; ///< Changes when the slot is used again.
+    uint32_t looks_left; ///< Until its box in the tree expires. Zero if that is `bounds`.
     uint32_t parent;     ///< A slot, or `SL_NO_SLOT`, like the next three.
     uint32_t first_child;
     uint32_t next_sibling; ///< Of a free slot: the next free one.
@@ -76,7 +77,8 @@ static inline const sl_body *sl_world_body(const sl_world *world, uint32_t slot)
     return &world->bodies.items[slot];
 }
 
-/// Makes sure that an object has its models. Pointers to bodies stay good.
+/// Call for each object whose box in the tree a view could not rule out. Makes sure that it has its
+/// models, and in time draws in the box of one that has stopped. Pointers to bodies stay good.
 sl_status sl_world_load(sl_world *world, uint32_t slot, sl_error *error);
 
 /// Makes room for `count` more objects in a zone, so that adding them needs no memory.

@@ -38,9 +38,10 @@ typedef struct sl_object_options {
     sl_model *occluder_model;
     /// In the models' coordinates. Used only when there is no `test_model`.
     sl_box bounds;
-    /// From the models' coordinates to the world's.
+    /// From the models' coordinates to the world's. It may mirror, shear or flatten.
     sl_affine placement;
-    /// If not zero, the object is looked for only when that one is visible.
+    /// If not zero, the object is looked for only when that one is visible. They must be in
+    /// one zone. Each has its own placement: a child does not move with its parent.
     sl_handle parent;
     /// What drawing it costs. Zero takes the test model's count.
     uint32_t triangle_count;
@@ -56,11 +57,14 @@ typedef struct sl_object_options {
 SL_API sl_world *sl_world_create(void);
 SL_API void sl_world_destroy(sl_world *world);
 
-/// `handle` may be NULL. On failure, these three calls change nothing.
+/// `handle` may be NULL. On failure, these four calls change nothing.
 SL_API sl_status sl_world_add(sl_world *world, const sl_object_options *options, sl_handle *handle,
                               sl_error *error);
 SL_API sl_status sl_world_move(sl_world *world, sl_handle handle, const sl_affine *placement,
                                sl_error *error);
+/// Takes its children along. Fails on an object that has a parent.
+SL_API sl_status sl_world_set_zone(sl_world *world, sl_handle handle, uint32_t zone,
+                                   sl_error *error);
 /// Its children stay, with no parent.
 SL_API sl_status sl_world_remove(sl_world *world, sl_handle handle, sl_error *error);
 
