@@ -27,6 +27,7 @@ set_source_files_properties(base/base.c PROPERTIES
 # What the two programs share. It prints, so it is no part of the library.
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
 add_library(sightline_cli STATIC ${cli_sources})
-target_link_libraries(sightline_cli PUBLIC sightline_static)
+pkg_check_modules(SPNG REQUIRED IMPORTED_TARGET spng)
+target_link_libraries(sightline_cli PUBLIC sightline_static PkgConfig::SPNG)
 
 add_subdirectory(import)
