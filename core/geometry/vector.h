@@ -132,6 +132,11 @@ static inline sl_box sl_box_union(sl_box a, sl_box b) {
                     {sl_max(a.max.x, b.max.x), sl_max(a.max.y, b.max.y), sl_max(a.max.z, b.max.z)}};
 }
 
+static inline sl_box sl_box_common(sl_box a, sl_box b) {
+    return (sl_box){{sl_max(a.min.x, b.min.x), sl_max(a.min.y, b.min.y), sl_max(a.min.z, b.min.z)},
+                    {sl_min(a.max.x, b.max.x), sl_min(a.max.y, b.max.y), sl_min(a.max.z, b.max.z)}};
+}
+
 static inline sl_box sl_box_add_point(sl_box box, sl_vec3 point) {
     return sl_box_union(box, (sl_box){point, point});
 }
@@ -162,6 +167,14 @@ static inline double sl_box_longest_side(sl_box box) {
 static inline bool sl_box_holds(sl_box outer, sl_box inner) {
     return outer.min.x <= inner.min.x && outer.min.y <= inner.min.y && outer.min.z <= inner.min.z &&
            outer.max.x >= inner.max.x && outer.max.y >= inner.max.y && outer.max.z >= inner.max.z;
+}
+
+/// Zero for a point in the box.
+static inline double sl_box_distance_squared(sl_box box, sl_vec3 point) {
+    sl_vec3 gap = {point.x - sl_clamp(point.x, box.min.x, box.max.x),
+                   point.y - sl_clamp(point.y, box.min.y, box.max.y),
+                   point.z - sl_clamp(point.z, box.min.z, box.max.z)};
+    return sl_vec3_dot(gap, gap);
 }
 
 /// Whether the boxes touch or overlap when seen from above.

@@ -4,19 +4,13 @@
 
 #include "base/map.h"
 #include "view/budget.h"
-#include "view/pass.h"
-
-/// One pass of the last frame, and what it found.
-typedef struct sl_sight {
-    sl_pass *pass; ///< Its canvas stays as the pass left it until the next frame.
-    sl_lens lens;
-    size_t first_slot; ///< Its objects are `slot_count` of the view's `slots`, from here.
-    size_t slot_count;
-} sl_sight;
+#include "view/zones/touches.h"
+#include "view/zones/traversal.h"
 
 struct sl_view {
     sl_view_options options;
     sl_camera camera;
+    bool draws_all; ///< Like the option, for one frame: whoever sets it clears it.
     /// One for each lens, so that each learns by itself. All but the first are made on demand.
     sl_pass *lens_passes[SL_CUBE_FACES];
     /// The first `lens_count` are the camera's own.
@@ -24,10 +18,16 @@ struct sl_view {
     size_t lens_count;
     sl_u32s slots;
     sl_u64s ids;
-    sl_map listed; ///< The ids that are in `ids`, in a frame of several passes.
+    sl_u64s pass_ids; ///< Beside `slots`, in a frame of several passes.
+    sl_map listed;    ///< The ids that are in `ids`, in a frame of several passes.
     sl_view_counters counters;
+    sl_traversal traversal;
+    sl_touches touches;
     sl_frame frame;
     sl_ranker ranker;
 };
+
+/// Finds the objects of a sight whose canvas has been begun, and appends a copy of it to the frame.
+sl_status sl_view_add_sight(sl_view *view, sl_world *world, sl_sight *sight, sl_error *error);
 
 #endif

@@ -3,6 +3,8 @@
 #include "base/options.h"
 #include "geometry/affine.h"
 #include "view/model.h"
+#include "view/zones/influences.h"
+#include "view/zones/portals.h"
 
 #include <inttypes.h>
 
@@ -18,15 +20,27 @@ sl_world *sl_world_create(void) {
     return world;
 }
 
+/// An object that has changed may have come to straddle a door, or ceased to.
+static void note_change(sl_world *world, uint32_t slot) {
+    if (world->portals) {
+        sl_guests_note_object(world, slot);
+    }
+}
+
 static void free_slot(sl_world *world, uint32_t slot) {
     sl_body *body = &world->bodies.items[slot];
     sl_model_release(body->test_model);
     sl_model_release(body->occluder_model);
     *body = (sl_body){.generation = body->generation + 1, .next_sibling = world->free_slot};
     world->free_slot = slot;
+    note_change(world, slot);
 }
 
 void sl_world_clear(sl_world *world) {
+    sl_portals_destroy(world->portals);
+    sl_influences_destroy(world->influences);
+    world->portals = NULL;
+    world->influences = NULL;
     world->free_slot = SL_NO_SLOT;
     for (uint32_t slot = sl_world_slot_count(world); slot-- > 0;) {
         free_slot(world, slot);
@@ -179,6 +193,7 @@ static uint32_t install(sl_world *world, sl_body *body) {
         }
     }
     bodies[slot] = *body;
+    note_change(world, slot);
     return slot;
 }
 
@@ -241,6 +256,7 @@ sl_status sl_world_move(sl_world *world, sl_handle handle, const sl_affine *plac
     }
     body->placement = *placement;
     body->bounds = bounds;
+    note_change(world, sl_handle_slot(handle));
     return SL_OK;
 }
 
@@ -275,6 +291,7 @@ sl_status sl_world_set_zone(sl_world *world, sl_handle handle, uint32_t zone, sl
     uint32_t slot = sl_handle_slot(handle);
     sl_tree_remove(body->tree, body->entry);
     body->entry = sl_tree_add(tree, slot, &body->bounds);
+    note_change(world, slot);
     for (; slot != SL_NO_SLOT; slot = next_in_family(bodies, slot)) {
         bodies[slot].tree = tree;
         bodies[slot].zone = zone;
@@ -294,7 +311,8 @@ static void leave_parent(sl_body *bodies, const sl_body *body) {
 }
 
 /// Puts an object's children in its tree. Returns false, having done nothing, when out of memory.
-static bool free_children(sl_body *bodies, const sl_body *body) {
+static bool free_children(sl_world *world, const sl_body *body) {
+    sl_body *bodies = world->bodies.items;
     size_t count = 0;
     for (uint32_t slot = body->first_child; slot != SL_NO_SLOT; slot = bodies[slot].next_sibling) {
         count++;
@@ -305,6 +323,7 @@ static bool free_children(sl_body *bodies, const sl_body *body) {
     for (uint32_t slot = body->first_child; slot != SL_NO_SLOT;) {
         sl_body *child = &bodies[slot];
         child->entry = sl_tree_add(body->tree, slot, &child->bounds);
+        note_change(world, slot);
         slot = child->next_sibling;
         child->parent = child->next_sibling = child->previous_sibling = SL_NO_SLOT;
     }
@@ -316,7 +335,7 @@ sl_status sl_world_remove(sl_world *world, sl_handle handle, sl_error *error) {
     if (!body) {
         return fail_handle(handle, error);
     }
-    if (!free_children(world->bodies.items, body)) {
+    if (!free_children(world, body)) {
         return SL_FAIL_MEMORY(error);
     }
     if (body->parent == SL_NO_SLOT) {

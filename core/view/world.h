@@ -43,11 +43,16 @@ typedef struct sl_body {
     uint32_t zone;
 } sl_body;
 
+typedef struct sl_portals sl_portals;
+typedef struct sl_influences sl_influences;
+
 struct sl_world {
     SL_ARRAY(sl_body) bodies;
     SL_ARRAY(sl_tree *) trees;
     sl_map tree_of_zone;
     uint32_t free_slot;
+    sl_portals *portals; ///< NULL until there is one, like the next.
+    sl_influences *influences;
 };
 
 /// The zone's tree, ready to be walked from its root. NULL if the zone has never held anything.
@@ -88,7 +93,7 @@ sl_status sl_world_reserve(sl_world *world, uint32_t zone, size_t count, sl_erro
 sl_status sl_world_add_unloaded(sl_world *world, const sl_object_options *options, sl_loader loader,
                                 sl_handle *handle, sl_error *error);
 
-/// Removes every object. The world then acts as a new one does, but for keeping its memory.
+/// Removes everything. The world then acts as a new one does, but for keeping its memory.
 void sl_world_clear(sl_world *world);
 
 #endif

@@ -31,11 +31,6 @@ static inline bool sl_box_is_empty(sl_box box) {
     return !(box.min.x <= box.max.x && box.min.y <= box.max.y && box.min.z <= box.max.z);
 }
 
-static inline sl_box sl_box_common(sl_box a, sl_box b) {
-    return (sl_box){{sl_max(a.min.x, b.min.x), sl_max(a.min.y, b.min.y), sl_max(a.min.z, b.min.z)},
-                    {sl_min(a.max.x, b.max.x), sl_min(a.max.y, b.max.y), sl_min(a.max.z, b.max.z)}};
-}
-
 typedef enum sl_sides {
     SL_BACK = 1,
     SL_FRONT = 2,
