@@ -12,5 +12,6 @@ extern const sl_command sl_info_command;
 extern const sl_command sl_serve_command;
 extern const sl_command sl_pvs_command;
 extern const sl_command sl_verify_command;
+extern const sl_command sl_view_command;
 
 #endif
