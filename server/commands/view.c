@@ -6,6 +6,8 @@
 #include "commands/scene_flags.h"
 #include "commands/view_pictures.h"
 
+#include <sightline/budget.h>
+
 #include <inttypes.h>
 #include <math.h>
 
@@ -13,12 +15,15 @@ enum {
     MOST_PIXELS_A_SIDE = 8192
 };
 
+static const uint64_t NO_BUDGET = UINT64_MAX;
+
 typedef struct settings {
     sl_vec3 at;
     const char *points_path;
     sl_vec3 look;
     uint64_t width;
     uint64_t height;
+    uint64_t budget;
     bool portable;
     bool json;
     sl_camera camera;
@@ -28,7 +33,8 @@ typedef struct settings {
 
 typedef struct answer {
     const sl_frame *frame;
-    sl_u32s objects; ///< Ascending.
+    const sl_ranking *ranking; ///< NULL without a budget.
+    sl_u32s objects;           ///< Ascending, or else as ranked.
     double first_ms;
     double ms;
 } answer;
@@ -43,6 +49,12 @@ static void print_json(const settings *s, const answer *a) {
     sl_print_json_point(stdout, s->camera.eye);
     printf(",\"objects\":");
     sl_print_json_ids(stdout, a->objects.items, a->objects.count);
+    if (a->ranking) {
+        printf(",\"fitting\":%zu,\"fitting_triangles\":%" PRIu64
+               ",\"completion_triangles\":%" PRIu64,
+               a->ranking->fitting_count, a->ranking->fitting_triangles,
+               a->ranking->completion_triangles);
+    }
     printf(",\"ms\":%.4f,\"first_ms\":%.4f,\"approximate\":%s", a->ms, a->first_ms,
            is_approximate(&s->options) ? "true" : "false");
     printf(",\"counters\":{\"nodes_tested\":%" PRIu64 ",\"nodes_culled\":%" PRIu64
@@ -56,34 +68,48 @@ static void print_json(const settings *s, const answer *a) {
 static void print_summary(const settings *s, const sl_scene *scene, const answer *a) {
     const sl_view_counters *c = a->frame->counters;
     printf("%.2f,%.2f,%.2f: %zu of %u objects%s in %.3f ms; tested %" PRIu64 " boxes and %" PRIu64
-           " objects, and drew %" PRIu64 " occluders\n",
+           " objects, and drew %" PRIu64 " occluders",
            s->camera.eye.x, s->camera.eye.y, s->camera.eye.z, a->objects.count,
            sl_scene_get_info(scene)->object_count,
            is_approximate(&s->options) ? " (approximate)" : "", a->ms, c->nodes_tested,
            c->objects_tested, c->occluders_drawn);
+    if (a->ranking) {
+        printf("; %zu fit the budget, with %" PRIu64 " triangles, and the rest have %" PRIu64,
+               a->ranking->fitting_count, a->ranking->fitting_triangles,
+               a->ranking->completion_triangles);
+    }
+    printf("\n");
 }
 
-static sl_status time_frame(sl_view *view, sl_world *world, const sl_camera *camera,
-                            const sl_frame **frame, double *ms, sl_error *error) {
+static sl_status time_frame(const settings *s, sl_view *view, sl_world *world, answer *a,
+                            sl_error *error) {
     double start_ms = sl_clock_ms(CLOCK_MONOTONIC);
-    SL_TRY(sl_view_cull(view, world, camera, frame, error));
-    *ms = sl_clock_ms(CLOCK_MONOTONIC) - start_ms;
+    if (s->budget == NO_BUDGET) {
+        SL_TRY(sl_view_cull(view, world, &s->camera, &a->frame, error));
+    } else {
+        SL_TRY(sl_view_rank(view, world, &s->camera, s->budget, &a->ranking, error));
+        a->frame = a->ranking->frame;
+    }
+    a->ms = sl_clock_ms(CLOCK_MONOTONIC) - start_ms;
     return SL_OK;
 }
 
 /// The first frame allocates the view's memory and decodes the objects that it meets, so it is the
 /// second that shows what a frame costs.
-static sl_status find_answer(sl_view *view, sl_world *world, const sl_camera *camera, answer *a,
+static sl_status find_answer(const settings *s, sl_view *view, sl_world *world, answer *a,
                              sl_error *error) {
-    SL_TRY(time_frame(view, world, camera, &a->frame, &a->first_ms, error));
-    SL_TRY(time_frame(view, world, camera, &a->frame, &a->ms, error));
+    SL_TRY(time_frame(s, view, world, a, error));
+    a->first_ms = a->ms;
+    SL_TRY(time_frame(s, view, world, a, error));
     if (!SL_RESIZE(&a->objects, a->frame->object_count)) {
         return SL_FAIL_MEMORY(error);
     }
     for (size_t i = 0; i < a->objects.count; i++) {
-        a->objects.items[i] = (uint32_t)a->frame->objects[i];
+        a->objects.items[i] = (uint32_t)(a->ranking ? a->ranking->objects : a->frame->objects)[i];
     }
-    SL_SORT(&a->objects, sl_compare_u32);
+    if (!a->ranking) {
+        SL_SORT(&a->objects, sl_compare_u32);
+    }
     return SL_OK;
 }
 
@@ -93,7 +119,7 @@ static sl_status report_point(const settings *s, const sl_scene *scene, sl_world
     sl_view *view = NULL;
     answer a = {0};
     SL_TRY(sl_view_create(&s->options, &view, error));
-    sl_status status = find_answer(view, world, &s->camera, &a, error);
+    sl_status status = find_answer(s, view, world, &a, error);
     if (status == SL_OK && s->json) {
         print_json(s, &a);
     } else if (status == SL_OK) {
@@ -178,6 +204,8 @@ static bool parse(sl_invocation *invocation, settings *s) {
         {"smallest-object", SL_FLAG_NUMBER, &s->options.smallest_object_px, "PIXELS",
          "Approximate: leave out objects that are no wider and no higher", 0, MOST_PIXELS_A_SIDE,
          0},
+        {"budget", SL_FLAG_COUNT, &s->budget, "TRIANGLES",
+         "Rank the objects, and put first those to draw with this many triangles", 0, 1e15, 0},
         {"coverage", SL_FLAG_TEXT, &s->pictures.coverage_path, "OUT.png",
          "Write the coverage buffer", 0, 0, 0},
         {"depth", SL_FLAG_TEXT, &s->pictures.depth_path, "OUT.png", "Write the depth buffer", 0, 0,
@@ -205,6 +233,7 @@ static const char *find_misuse(const settings *s) {
 static int run(sl_invocation *invocation) {
     settings s = {.at = {NAN, NAN, NAN},
                   .look = {NAN, NAN, NAN},
+                  .budget = NO_BUDGET,
                   .camera = SL_CAMERA_INIT,
                   .options = SL_VIEW_OPTIONS_INIT};
     s.width = s.camera.width;

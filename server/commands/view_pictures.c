@@ -8,10 +8,9 @@
 #include <stdio.h>
 #include <string.h>
 
-/// The scale of greys is fixed, so that pictures can be compared and read back. It runs from white
-/// at this depth to 1 at 7 km, and leaves black for where there is nothing.
-static const double WHITE_DEPTH_M = 1;
-static const double GREYS_AN_OCTAVE = 20;
+/// The scale of greys is fixed, so that pictures can be compared and read back. It is half way
+/// from white to black at this depth, which suits both rooms and streets.
+static const double MID_GREY_DEPTH_M = 16;
 
 typedef struct depth_map {
     uint32_t width;
@@ -81,7 +80,7 @@ static uint8_t coverage_grey(float depth_m) {
 }
 
 static uint8_t depth_grey(float depth_m) {
-    double grey = round(UINT8_MAX - GREYS_AN_OCTAVE * log2(depth_m / WHITE_DEPTH_M));
+    double grey = round(UINT8_MAX * MID_GREY_DEPTH_M / (MID_GREY_DEPTH_M + depth_m));
     return isinf(depth_m) ? 0 : (uint8_t)sl_clamp(grey, 1, UINT8_MAX);
 }
 
