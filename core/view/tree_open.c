@@ -32,6 +32,8 @@ static float overlap_of_lanes(const sl_tree_node *node) {
     return sum / (sl_extent_area(extent_of_lanes(node)) + FLT_MIN);
 }
 
+/// Whether the node has doubled or halved, is lopsided (a split leaves no child over half), has
+/// levels that it no longer needs, or has lanes that have spread over each other.
 static bool is_out_of_shape(const sl_tree *tree, const sl_tree_branch *branch) {
     const sl_tree_node *node = &branch->node;
     uint64_t population = branch->population;
@@ -44,7 +46,7 @@ static bool is_out_of_shape(const sl_tree *tree, const sl_tree_branch *branch) {
     for (uint32_t lane = 0; lane < node->count; lane++) {
         if (!sl_lane_has_item(node, lane)) {
             has_nodes = true;
-            if (tree->branches.items[node->children[lane]].population > population * 3 / 4) {
+            if (tree->branches.items[node->children[lane]].population > population * 5 / 8) {
                 return true;
             }
         }

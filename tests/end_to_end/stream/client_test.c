@@ -4,6 +4,7 @@
 #include "streaming/served.h"
 #include "streaming/streets.h"
 #include "support/files.h"
+#include "support/item_buffer.h"
 
 #include <criterion/criterion.h>
 #include <jansson.h>
@@ -30,6 +31,27 @@ static void tear_down(void) {
 
 TestSuite(client, .init = set_up, .fini = tear_down);
 
+/// A frame all round has each object that has a pixel in a picture of the whole scene, and few
+/// more.
+static void expect_frame_at(sl_client *client, sl_vec3 eye) {
+    sl_camera camera = SL_CAMERA_INIT;
+    camera.eye = eye;
+    camera.height = 96;
+    const sl_frame *frame = NULL;
+    TEST_OK(sl_client_cull(client, NULL, &camera, &frame, &error));
+    test_items *items = test_items_create(&camera);
+    test_items_draw_scene(items, scene);
+    sl_u32s seen = {0};
+    test_items_list(items, &seen);
+    cr_expect(seen.count > 0 && test_count_missed(&seen, frame, NULL) == 0);
+    cr_expect_leq(frame->object_count, 2 * seen.count + 4);
+    for (size_t i = 0; i < frame->object_count; i++) {
+        cr_assert(sl_client_find_object(client, (uint32_t)frame->objects[i]));
+    }
+    SL_RELEASE(&seen);
+    test_items_destroy(items);
+}
+
 static void expect_view_at(sl_client *client, sl_vec3 eye) {
     const sl_client_view *view = test_await_view(client, eye);
     sl_pvs *expected = test_solve_at(scene, eye);
@@ -44,10 +66,18 @@ static void expect_view_at(sl_client *client, sl_vec3 eye) {
         cr_assert_eq(object->kind, sl_scene_object_kind(scene, object->id));
     }
     cr_expect_eq(sl_client_material_color(client, 1), sl_scene_material_color(scene, 1));
+    expect_frame_at(client, eye);
 }
 
+/// Sums over the lines of a trace.
+typedef struct tally {
+    int incomplete;
+    size_t objects;
+    size_t drawn;
+} tally;
+
 /// Checks one line of a trace, and returns its eye. `pvs` is the set of `cell`, kept between calls.
-static sl_vec3 check_frame(const char *line, sl_cell *cell, sl_pvs **pvs, int *incomplete) {
+static sl_vec3 check_frame(const char *line, sl_cell *cell, sl_pvs **pvs, tally *sum) {
     json_t *frame = json_loads(line, 0, NULL);
     json_t *objects = NULL;
     double time_s = 0;
@@ -68,7 +98,14 @@ static sl_vec3 check_frame(const char *line, sl_cell *cell, sl_pvs **pvs, int *i
         cr_assert(SL_PUSH(&ids, (uint32_t)json_integer_value(json_array_get(objects, i))));
     }
     cr_assert(!complete || test_set_is(*pvs, ids.items, ids.count));
-    *incomplete += !complete;
+    const json_t *drawn = json_object_get(frame, "drawn");
+    for (size_t i = 0; i < json_array_size(drawn); i++) {
+        uint32_t id = (uint32_t)json_integer_value(json_array_get(drawn, i));
+        cr_assert(ids.items && bsearch(&id, ids.items, ids.count, sizeof id, sl_compare_u32));
+    }
+    sum->incomplete += !complete;
+    sum->objects += ids.count;
+    sum->drawn += json_array_size(drawn);
     SL_RELEASE(&ids);
     json_decref(frame);
     return eye;
@@ -86,15 +123,19 @@ Test(client, each_frame_of_a_walk_holds_its_cells_set, .timeout = 120) {
     sl_pvs *pvs = NULL;
     sl_vec3 eye = {0, 0, 0};
     int frames = 0;
-    int incomplete = 0;
+    tally sum = {0};
     for (char *line = strtok(test_read_file(trace, NULL), "\n"); line; line = strtok(NULL, "\n")) {
-        eye = check_frame(line, &cell, &pvs, &incomplete);
-        cr_assert(frames++ > 0 || (incomplete == 0 && eye.x == route.items[0].x));
+        eye = check_frame(line, &cell, &pvs, &sum);
+        cr_assert(frames++ > 0 || (sum.incomplete == 0 && eye.x == route.items[0].x));
     }
     cr_expect_eq(eye.x, route.items[route.count - 1].x);
     cr_expect(frames == 76 || frames == 77, "2.5 s is not %d frames", frames);
     cr_expect_eq(test_json_number(result.out, "frames"), frames);
-    cr_expect_eq(test_json_number(result.out, "incomplete_frames"), incomplete);
+    cr_expect_eq(test_json_number(result.out, "incomplete_frames"), sum.incomplete);
+    cr_expect(sum.drawn > 0 && sum.drawn < sum.objects / 2);
+    cr_expect_eq(test_json_number(result.out, "objects_drawn"), sum.drawn);
+    cr_expect_eq(test_json_number(result.out, "objects_culled"), sum.objects - sum.drawn);
+    cr_expect_gt(test_json_number(result.out, "objects_tested"), sum.drawn);
     cr_expect_gt(test_json_number(result.out, "first_view_ms"), 0);
     cr_expect_gt(test_json_number(result.out, "first_view_bytes"), 0);
     cr_expect_gt(test_json_number(result.out, "bytes"),
