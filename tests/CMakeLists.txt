@@ -8,12 +8,14 @@ target_link_libraries(test_support PUBLIC sightline_server)
 target_compile_definitions(test_support PUBLIC SL_BINARY_DIR="${PROJECT_BINARY_DIR}/bin"
                            SL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
+add_library(test_quick_start OBJECT quick_start.c)
+
 # Every C file in `folder` goes into one Criterion program. Further arguments are libraries.
 function(sightline_suite folder)
   string(REPLACE "/" "-" name "test-${folder}")
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
   add_executable(${name} ${sources})
-  target_link_libraries(${name} PRIVATE test_support PkgConfig::CRITERION ${ARGN})
+  target_link_libraries(${name} PRIVATE test_quick_start test_support PkgConfig::CRITERION ${ARGN})
   add_dependencies(${name} sightline)
   add_test(NAME ${name} COMMAND ${name} --jobs 2 --verbose)
 endfunction()

@@ -39,6 +39,20 @@ typedef struct stance {
     double score;
 } stance;
 
+/// The least and greatest x of a triangle along one line of the map, with a square to spare.
+static sl_vec2 span_at(const sl_polygon *triangle, double y) {
+    sl_vec2 span = {INFINITY, -INFINITY};
+    for (int i = 0; i < 3; i++) {
+        sl_vec3 a = triangle->corners[i];
+        sl_vec3 b = triangle->corners[(i + 1) % 3];
+        if (a.y != b.y && y >= sl_min(a.y, b.y) && y <= sl_max(a.y, b.y)) {
+            double x = a.x + (b.x - a.x) * (y - a.y) / (b.y - a.y);
+            span = (sl_vec2){sl_min(span.x, x - 1), sl_max(span.y, x + 1)};
+        }
+    }
+    return span;
+}
+
 static void draw_triangle(street_map *map, const sl_polygon *triangle, bool is_ground) {
     sl_box bounds = sl_polygon_bounds(triangle);
     int first_x = (int)sl_clamp(ceil(bounds.min.x - map->corner.x), 0, MAP_WIDTH);
@@ -49,7 +63,9 @@ static void draw_triangle(street_map *map, const sl_polygon *triangle, bool is_g
         map->built = sl_box_union(map->built, (sl_box){{first_x, first_y, 0}, {last_x, last_y, 0}});
     }
     for (int y = first_y; y <= last_y; y++) {
-        for (int x = first_x; x <= last_x; x++) {
+        sl_vec2 span = span_at(triangle, map->corner.y + y);
+        int last = (int)sl_clamp(span.y - map->corner.x, -1, last_x);
+        for (int x = (int)sl_clamp(span.x - map->corner.x, first_x, MAP_WIDTH); x <= last; x++) {
             double height = 0;
             square *at = &map->squares[y][x];
             if (sl_triangle_height_at(triangle->corners, sl_vec2_add(map->corner, (sl_vec2){x, y}),

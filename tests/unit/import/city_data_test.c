@@ -42,7 +42,10 @@ static int compare_ids(const void *a, const void *b) {
 
 /// Measures every feature, in the order of their ids. The caller frees the result.
 static measures *measure_den_haag(const char *name, uint32_t count) {
-    cr_assert_eq(import_data(name).info.feature_count, count);
+    imported scene = import_data(name);
+    cr_assert_eq(scene.info.feature_count, count);
+    ASSERT_NEAR(sl_box_size(scene.info.bounds).x, 787, 1);
+    ASSERT_NEAR(sl_box_size(scene.info.bounds).y, 672, 1);
     measures *features = calloc(count, sizeof *features);
     measure_features(test_path("out.sight"), features, count);
     qsort(features, count, sizeof *features, compare_ids);

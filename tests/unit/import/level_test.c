@@ -304,20 +304,21 @@ Test(choice, takes_a_scan_for_soup_with_cells_that_grow_with_its_area) {
     cr_assert_gt(scan.info.cell_size_m, 2);
 }
 
-static imported import_real(const char *name, double scale) {
+static imported import_real(const char *name, double scale, double cell_size_m) {
     const char *path = test_data_path(name);
     if (!path) {
         cr_skip_test("no real data");
     }
     sl_import_options options = SL_IMPORT_OPTIONS_INIT;
     options.scale = scale;
+    options.cell_size_m = cell_size_m;
     imported result = import_paths(&path, 1, options);
     cr_assert_eq(result.status, SL_OK, "%s", result.message);
     return result;
 }
 
 Test(choice, takes_pandora_for_a_level_and_cuts_it_to_a_few_hundred_triangles) {
-    imported level = import_real("obj/level-pandora/pandora.obj", 0.05);
+    imported level = import_real("obj/level-pandora/pandora.obj", 0.05, 0);
     cr_assert(level.info.solver == SL_SOLVER_SOUP && level.info.cell_size_m == 2);
     ASSERT_NEAR((double)level.info.triangle_count / level.info.object_count, 250, 50);
     cr_assert(
@@ -325,9 +326,10 @@ Test(choice, takes_pandora_for_a_level_and_cuts_it_to_a_few_hundred_triangles) {
 }
 
 Test(choice, takes_real_towns_in_model_formats_for_cities_if_they_stand_on_the_ground) {
-    cr_assert_eq(import_real("3dtiles/lyon/tileset.json", 1).info.solver, SL_SOLVER_CITY);
-    // Its terrain is not recognised, so the city solver would hide nothing.
-    imported delft = import_real("obj/delft-3dfier/testarea.obj", 1);
+    cr_assert_eq(import_real("3dtiles/lyon/tileset.json", 1, 0).info.solver, SL_SOLVER_CITY);
+    // Its terrain is not recognised, so the city solver would hide nothing. Rooms for large cells
+    // are quick to find, and the choice does not depend on them.
+    imported delft = import_real("obj/delft-3dfier/testarea.obj", 1, 128);
     cr_assert_eq(delft.info.solver, SL_SOLVER_SOUP);
     ASSERT_CONTAINS(delft.summary.solver_reason, "do not reach");
 }

@@ -2,7 +2,7 @@
 #include "imported.h"
 
 /// Counts and extents come from the data's own list of sources, which rounds to the metre and
-/// measures degrees on a sphere.
+/// measures degrees on a sphere. Den Haag and the OBJ files have tests of their own.
 static const struct {
     const char *name;
     uint32_t feature_count;
@@ -12,15 +12,12 @@ static const struct {
     {"geojson/manhattan-osm/manhattan.geojson", 1239, {1053, 907}},
     {"geojson/lyon-bdtopo/buildings_lyon1.geojson", 2576, {1879, 1110}},
     {"geojson/helsinki-osm/helsinki-buildings.geojson", 575, {1008, 1649}},
-    {"cityjson/denhaag/DenHaag_01.city.json", 845, {787, 672}},
     {"cityjson/delft-3dfier/delft.json", 570, {524, 328}},
     {"cityjson/cjio-examples/multi_lod.json", 10, {475, 525}},
     {"cityjson/montreal/montreal_noise.json", 2, {54, 61}},
     {"cityjsonseq/vienna/vienna.city.jsonl", 149, {524, 556}},
     {"cityjsonseq/3dbag/3dbag-delft-5908.city.jsonl", 99, {646, 690}},
     {"cityjsonseq/templates/geom_temp.city.jsonl", 17, {6, 6}},
-    {"obj/delft-3dfier/testarea.obj", 570, {524, 328}},
-    {"obj/recast-dungeon/dungeon.obj", 1, {74, 99}},
 };
 
 Test(real_data, cities_have_their_known_size_and_feature_count) {
