@@ -39,7 +39,9 @@ static void add_sight(sl_view *view, const sl_world *world, const sl_sight *sigh
     for (size_t i = 0; i < sight->slot_count; i++) {
         const sl_body *body = sl_world_body(world, view->slots.items[sight->first_slot + i]);
         sl_bid *bid = &ranker->bids.items[*sl_map_find(&ranker->bid_of_id, body->id)];
-        uint64_t pixels = (uint64_t)bid->pixels + count_pixels(ranker, canvas, body);
+        // Past the limit of passes there is no map to count in, and little is likely to show.
+        uint64_t pixels = sight->is_overflow ? 0 : count_pixels(ranker, canvas, body);
+        pixels += bid->pixels;
         *bid = (sl_bid){pixels < UINT32_MAX ? (uint32_t)pixels : UINT32_MAX, body->triangle_count};
     }
 }
@@ -99,7 +101,11 @@ sl_status sl_view_rank(sl_view *view, sl_world *world, const sl_camera *camera,
         SL_TRY(sl_model_create_box((sl_box){{0, 0, 0}, {1, 1, 1}}, &ranker->cube, error));
     }
     const sl_frame *frame = NULL;
-    SL_TRY(sl_view_cull(view, world, camera, &frame, error));
+    // An occluder that hides no whole object may still hide most of many.
+    view->draws_all = true;
+    sl_status status = sl_view_cull(view, world, camera, &frame, error);
+    view->draws_all = false;
+    SL_TRY(status);
     if (!open_bids(ranker, frame)) {
         return SL_FAIL_MEMORY(error);
     }
