@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/map.h"
 
+#include <pthread.h>
 #include <string.h>
 
 /// The `sl_pvs`, the map's slots and the allocator's headers.
@@ -14,8 +15,15 @@ enum {
 
 static const sl_error OUT_OF_MEMORY = {SL_ERROR_MEMORY, "out of memory"};
 
+/// Those that no worker is using. The one used last is taken first, as it has the latest models.
+typedef struct lookouts {
+    pthread_mutex_t lock;
+    SL_ARRAY(sl_lookout *) idle;
+} lookouts;
+
 struct sl_cached_cell {
     sl_job job;
+    lookouts *lookouts;
     const sl_cell_cache_options *options;
     sl_cell cell;
 
@@ -39,6 +47,7 @@ struct sl_cached_cell {
 struct sl_cell_cache {
     sl_cell_cache_options options;
     sl_pool *pool;
+    lookouts lookouts;
     sl_map cells;                      ///< From cell ids to addresses.
     TAILQ_HEAD(, sl_cached_cell) idle; ///< The least recently used first.
     sl_cell_cache_counts counts;
@@ -46,6 +55,22 @@ struct sl_cell_cache {
 
 static sl_cached_cell *cell_at_address(uint64_t address) {
     return (sl_cached_cell *)(uintptr_t)address; // NOLINT(performance-no-int-to-ptr)
+}
+
+/// Returns NULL when out of memory.
+static sl_lookout *take_lookout(lookouts *all, const sl_scene *scene) {
+    pthread_mutex_lock(&all->lock);
+    sl_lookout *lookout = all->idle.count > 0 ? all->idle.items[--all->idle.count] : NULL;
+    pthread_mutex_unlock(&all->lock);
+    return lookout ? lookout : sl_lookout_create(scene);
+}
+
+static void put_back_lookout(lookouts *all, sl_lookout *lookout) {
+    pthread_mutex_lock(&all->lock);
+    if (!SL_PUSH(&all->idle, lookout)) {
+        sl_lookout_destroy(lookout);
+    }
+    pthread_mutex_unlock(&all->lock);
 }
 
 static sl_status find_set(sl_cached_cell *entry, sl_any_solver *solver, sl_error *error) {
@@ -58,9 +83,14 @@ static sl_status find_set(sl_cached_cell *entry, sl_any_solver *solver, sl_error
                               &entry->loaded, error));
     size_t count = 0;
     const uint32_t *ids = sl_pvs_objects(entry->pvs, &count);
-    return sl_ranked_set_build(&entry->set, scene, entry->cell.bounds, ids, count)
-               ? SL_OK
-               : SL_FAIL_MEMORY(error);
+    sl_lookout *lookout = take_lookout(entry->lookouts, scene);
+    if (!lookout) {
+        return SL_FAIL_MEMORY(error);
+    }
+    sl_status status =
+        sl_ranked_set_build(&entry->set, scene, lookout, entry->cell.bounds, ids, count, error);
+    put_back_lookout(entry->lookouts, lookout);
+    return status;
 }
 
 static void run_job(sl_job *job, sl_any_solver *solver) {
@@ -126,6 +156,7 @@ static sl_cached_cell *add_cell(sl_cell_cache *cache, sl_cell cell, const sl_cel
         return NULL;
     }
     entry->job = (sl_job){.run = run_job, .slow = claim->slow};
+    entry->lookouts = &cache->lookouts;
     entry->options = &cache->options;
     entry->cell = cell;
     entry->pending = true;
@@ -187,7 +218,7 @@ static void finish(sl_cell_cache *cache, sl_cached_cell *entry) {
         size_t occluder_count = 0;
         sl_pvs_occluders(entry->pvs, &occluder_count);
         entry->bytes = sizeof *entry + CELL_OVERHEAD_BYTES + occluder_count * sizeof(sl_occluder) +
-                       entry->set.count * 3 * sizeof(uint32_t) +
+                       entry->set.count * (3 * sizeof(uint32_t) + sizeof(float)) +
                        entry->set.textures.capacity * sizeof(sl_ranked_texture);
         cache->counts.bytes += entry->bytes;
         cache->counts.loaded += entry->loaded;
@@ -248,6 +279,7 @@ sl_status sl_cell_cache_create(const sl_cell_cache_options *options, sl_cell_cac
         free(made);
         return status;
     }
+    pthread_mutex_init(&made->lookouts.lock, NULL);
     *cache = made;
     return SL_OK;
 }
@@ -263,5 +295,10 @@ void sl_cell_cache_destroy(sl_cell_cache *cache) {
         }
     }
     sl_map_release(&cache->cells);
+    for (size_t i = 0; i < cache->lookouts.idle.count; i++) {
+        sl_lookout_destroy(cache->lookouts.idle.items[i]);
+    }
+    SL_RELEASE(&cache->lookouts.idle);
+    pthread_mutex_destroy(&cache->lookouts.lock);
     free(cache);
 }

@@ -1,38 +1,8 @@
 #include "cells/ranked_set.h"
 
+#include "base/error.h"
+#include "base/ladder.h"
 #include "base/map.h"
-#include "geometry/vector.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-/// Keeps the size of an object that touches the eye finite.
-static const double NEAREST_M = 1;
-
-static double gap(double low_a, double high_a, double low_b, double high_b) {
-    return sl_max(0, sl_max(low_a - high_b, low_b - high_a));
-}
-
-double sl_projected_size(sl_box object, sl_box eyes) {
-    sl_vec3 apart = {gap(object.min.x, object.max.x, eyes.min.x, eyes.max.x),
-                     gap(object.min.y, object.max.y, eyes.min.y, eyes.max.y),
-                     gap(object.min.z, object.max.z, eyes.min.z, eyes.max.z)};
-    sl_vec3 size = sl_box_size(object);
-    return sl_vec3_dot(size, size) / (sl_vec3_dot(apart, apart) + NEAREST_M * NEAREST_M);
-}
-
-static int compare_keys(const void *a, const void *b) {
-    uint64_t left = *(const uint64_t *)a;
-    uint64_t right = *(const uint64_t *)b;
-    return (left > right) - (left < right);
-}
-
-/// Sorts by falling size, then by index. The bits of floats that are not negative sort as they do.
-static uint64_t key_of(float size, size_t index) {
-    uint32_t bits = 0;
-    memcpy(&bits, &size, sizeof bits);
-    return (uint64_t)~bits << 32 | index;
-}
 
 static bool rank_textures(sl_ranked_set *set, const sl_scene *scene) {
     sl_map seen = {0};
@@ -52,40 +22,56 @@ static bool rank_textures(sl_ranked_set *set, const sl_scene *scene) {
     return ok;
 }
 
-bool sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_box eyes,
-                         const uint32_t *ids, size_t count) {
-    uint64_t *keys = malloc((count + 1) * sizeof *keys);
-    uint32_t *arrays = malloc((2 * count + 1) * sizeof *arrays);
-    if (!keys || !arrays) {
-        free(keys);
-        free(arrays);
-        return false;
-    }
-    *set = (sl_ranked_set){
-        .ids = ids, .count = count, .order = arrays, .bytes_through = arrays + count};
-    for (size_t i = 0; i < count; i++) {
-        keys[i] = key_of((float)sl_projected_size(sl_scene_object_bounds(scene, ids[i]), eyes), i);
-    }
-    qsort(keys, count, sizeof *keys, compare_keys);
-    for (size_t rank = 0; rank < count; rank++) {
-        uint32_t index = (uint32_t)keys[rank];
+/// `yields` come in as exposures. Here a byte is what a triangle is to a frame's budget.
+static bool rank_objects(sl_ranked_set *set, const sl_scene *scene, sl_box cell) {
+    sl_ladder ladder = {0};
+    bool ok = sl_ladder_reset(&ladder, set->count);
+    for (uint32_t i = 0; ok && i < set->count; i++) {
         size_t size = 0;
-        sl_scene_object_geometry(scene, ids[index], &size);
+        sl_scene_object_geometry(scene, set->ids[i], &size);
+        set->yields[i] /= (float)(size + SL_OBJECT_HEADER_BYTES);
+        double projected = sl_projected_size(sl_scene_object_bounds(scene, set->ids[i]), cell);
+        sl_ladder_set(&ladder, i, set->yields[i] * (float)projected);
+    }
+    if (ok) {
+        sl_ladder_sort(&ladder);
+    }
+    for (size_t rank = 0; ok && rank < set->count; rank++) {
+        uint32_t index = sl_ladder_at(&ladder, rank);
+        size_t size = 0;
+        sl_scene_object_geometry(scene, set->ids[index], &size);
         set->geometry_bytes += size;
         set->order[rank] = index;
         set->bytes_through[index] =
             set->geometry_bytes < UINT32_MAX ? (uint32_t)set->geometry_bytes : UINT32_MAX;
     }
-    free(keys);
-    if (!rank_textures(set, scene)) {
-        sl_ranked_set_release(set);
-        return false;
+    sl_ladder_release(&ladder);
+    return ok;
+}
+
+sl_status sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_lookout *lookout,
+                              sl_box cell, const uint32_t *ids, size_t count, sl_error *error) {
+    *set = (sl_ranked_set){.ids = ids,
+                           .count = count,
+                           .yields = calloc(count + 1, sizeof *set->yields),
+                           .order = calloc(count + 1, sizeof *set->order),
+                           .bytes_through = calloc(count + 1, sizeof *set->bytes_through)};
+    sl_status status = set->yields && set->order && set->bytes_through
+                           ? sl_lookout_survey(lookout, cell, ids, count, set->yields, error)
+                           : SL_FAIL_MEMORY(error);
+    if (status == SL_OK && !(rank_objects(set, scene, cell) && rank_textures(set, scene))) {
+        status = SL_FAIL_MEMORY(error);
     }
-    return true;
+    if (status != SL_OK) {
+        sl_ranked_set_release(set);
+    }
+    return status;
 }
 
 void sl_ranked_set_release(sl_ranked_set *set) {
+    free(set->yields);
     free(set->order);
+    free(set->bytes_through);
     SL_RELEASE(&set->textures);
     *set = (sl_ranked_set){0};
 }

@@ -4,8 +4,14 @@
 #define SL_SERVER_RANKED_SET_H
 
 #include "base/array.h"
+#include "cells/lookout.h"
 
 #include <sightline/region.h>
+
+enum {
+    /// What goes with an object's geometry: its id, feature, kind and size.
+    SL_OBJECT_HEADER_BYTES = 10
+};
 
 typedef struct sl_ranked_texture {
     uint32_t texture;
@@ -15,7 +21,10 @@ typedef struct sl_ranked_texture {
 typedef struct sl_ranked_set {
     const uint32_t *ids; ///< Ascending. They belong to the `sl_pvs`.
     size_t count;
-    uint32_t *order; ///< Indices into `ids`, the object that may look largest from the cell first.
+    /// For each of `ids`: this times its projected size from an eye in the cell is the share of the
+    /// picture that it promises for each byte sent.
+    float *yields;
+    uint32_t *order; ///< Indices into `ids`, the one that promises most to the whole cell first.
     /// For each of `ids`, the geometry bytes of that object and all before it in `order`: a budget
     /// at least this large has room for it. Stops at `UINT32_MAX`.
     uint32_t *bytes_through;
@@ -23,12 +32,9 @@ typedef struct sl_ranked_set {
     SL_ARRAY(sl_ranked_texture) textures; ///< Each once, as `order` first meets them.
 } sl_ranked_set;
 
-/// About the solid angle that `object` covers from the nearest point of `eyes`.
-double sl_projected_size(sl_box object, sl_box eyes);
-
-/// `ids` must last as long as `set`. Returns false when out of memory.
-bool sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_box eyes,
-                         const uint32_t *ids, size_t count);
+/// `ids` must last as long as `set`, and `lookout` must be for `scene`. On failure `set` is empty.
+sl_status sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_lookout *lookout,
+                              sl_box cell, const uint32_t *ids, size_t count, sl_error *error);
 void sl_ranked_set_release(sl_ranked_set *set);
 
 /// The index of the first id that is not below `id`, or `count`.

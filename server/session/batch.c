@@ -1,5 +1,5 @@
-// A set comes ranked by size from anywhere in its cell. Here each stretch of that ranking is put
-// in order again for the client's own eye and look. A street's whole set is one stretch.
+// A set comes ranked for its whole cell. Here each stretch of that ranking is put in order again
+// for the client's own eye and look. A street's whole set is one stretch.
 #include "session/batch.h"
 
 #include "codec.h"
@@ -10,8 +10,6 @@ enum {
     MOST_STRETCHES_A_CALL = 32,
     /// 65 ms of a 2 Mbit/s link: the longest that something more urgent has to wait.
     MESSAGE_BYTES = 16 << 10,
-    /// An object's id, feature, kind and size.
-    HEADER_BYTES = 10,
     OBJECT_COLUMNS = 4,
     /// A palette this small is sent whole, which spares looking inside every object.
     SMALL_PALETTE = 256,
@@ -20,23 +18,40 @@ enum {
     MATERIAL_COLUMNS = 6,
 };
 
-/// Half the angle of a wide view is 60 degrees.
-static const double COSINE_OF_HALF_VIEW = 0.5;
-/// Out of view, an object counts as one in view that is 16 times as far.
-static const double OUT_OF_VIEW_WEIGHT = 1.0 / 256;
+/// In radians. Clients do not say how wide their view is: this suits one of 90 to 115 degrees.
+static const double HALF_VIEW = 0.9;
+static const double DOUBT_OF_HALF_VIEW = 0.1;
+/// Over a box's diagonal: the radius of a ball that looks about as wide.
+static const double RADIUS_SHARE = 0.35;
+/// Out of view, an object counts as one in view that is 32 times as far.
+static const double OUT_OF_VIEW_WEIGHT = 1.0 / 1024;
 
-static bool may_be_in_view(sl_box bounds, const sl_motion *motion) {
+/// Takes an object for an arc, and gives the share of that which the view's arc covers.
+static double share_in_view(sl_box bounds, const sl_motion *motion) {
     sl_vec3 offset = sl_vec3_sub(sl_box_center(bounds), motion->position);
-    double radius = sl_vec3_length(sl_box_size(bounds)) / 2;
-    return sl_vec3_dot(offset, motion->look) + radius >=
-           (sl_vec3_length(offset) - radius) * COSINE_OF_HALF_VIEW * sl_vec3_length(motion->look);
+    double distance_m = sl_vec3_length(offset);
+    double radius_m = RADIUS_SHARE * sl_vec3_length(sl_box_size(bounds));
+    double look_length = sl_vec3_length(motion->look);
+    if (distance_m * look_length == 0) {
+        return 1;
+    }
+    double middle =
+        acos(sl_clamp(sl_vec3_dot(offset, motion->look) / (distance_m * look_length), -1, 1));
+    // From inside the ball, the arc grows from a half turn to a whole one.
+    double reach =
+        DOUBT_OF_HALF_VIEW + (radius_m < distance_m ? asin(radius_m / distance_m)
+                                                    : M_PI * (1 - distance_m / radius_m / 2));
+    double covered = sl_min(HALF_VIEW, middle + reach) - sl_max(-HALF_VIEW, middle - reach);
+    return sl_max(0, covered) / (2 * reach);
 }
 
-static sl_candidate weigh(const sl_scene *scene, uint32_t object, const sl_motion *motion) {
-    sl_box bounds = sl_scene_object_bounds(scene, object);
-    double size = sl_projected_size(bounds, (sl_box){motion->position, motion->position});
-    return (sl_candidate){
-        (float)(may_be_in_view(bounds, motion) ? size : size * OUT_OF_VIEW_WEIGHT), object};
+static sl_candidate weigh(const sl_scene *scene, const sl_ranked_set *set, uint32_t index,
+                          const sl_motion *motion) {
+    sl_box bounds = sl_scene_object_bounds(scene, set->ids[index]);
+    double promise = set->yields[index] *
+                     sl_projected_size(bounds, (sl_box){motion->position, motion->position});
+    double weight = share_in_view(bounds, motion) + OUT_OF_VIEW_WEIGHT;
+    return (sl_candidate){(float)(promise * weight), set->ids[index]};
 }
 
 static int compare_candidates(const void *a, const void *b) {
@@ -52,7 +67,8 @@ static void keep_what_fits(sl_batch *batch, const sl_scene *scene) {
     for (; kept < batch->chosen.count; kept++) {
         size_t size = 0;
         sl_scene_object_geometry(scene, batch->chosen.items[kept].object, &size);
-        if (kept > 0 && batch->geometry_bytes + size + kept * HEADER_BYTES > MESSAGE_BYTES) {
+        if (kept > 0 &&
+            batch->geometry_bytes + size + kept * SL_OBJECT_HEADER_BYTES > MESSAGE_BYTES) {
             break;
         }
         batch->geometry_bytes += size;
@@ -71,7 +87,7 @@ bool sl_batch_choose(sl_batch *batch, const sl_ranked_set *set, size_t *next_ran
             uint32_t at = set->order[rank];
             if (sl_holding_allows(holding, set->bytes_through[at]) &&
                 !sl_id_set_has(&holding->objects, set->ids[at]) &&
-                !SL_PUSH(&batch->chosen, weigh(holding->scene, set->ids[at], motion))) {
+                !SL_PUSH(&batch->chosen, weigh(holding->scene, set, at, motion))) {
                 return false;
             }
         }

@@ -97,18 +97,28 @@ Test(schedule, sends_what_is_near_and_ahead_first) {
     sl_replica_set_eye(&sim.replica, (sl_eye){.position = eye, .look = {0, -5, 0}});
     test_simulation_run(&sim, 1);
     cr_assert_eq(arrivals.count, 900);
-    double last_m = 0;
-    bool has_turned_round = false;
+    // Of the tiles in view, those within 4 m and those over 12 m away; then those behind.
+    enum {
+        NEAR,
+        FAR,
+        BEHIND,
+        GROUPS
+    };
+    size_t first[GROUPS] = {SIZE_MAX, SIZE_MAX, SIZE_MAX};
+    size_t last[GROUPS] = {0};
     for (size_t i = 0; i < arrivals.count; i++) {
         sl_box tile = sl_scene_object_bounds(sim.scene, arrivals.items[i]);
         sl_vec3 offset = sl_vec3_sub(sl_box_center(tile), eye);
-        has_turned_round |= offset.y > 1;
-        if (-offset.y > fabs(offset.x) + 1) {
-            cr_assert_not(has_turned_round);
-            cr_assert_gt(sl_vec3_length(offset), last_m - 1);
-            last_m = sl_vec3_length(offset);
+        bool is_ahead = -offset.y > fabs(offset.x) + 1;
+        double distance_m = sl_vec3_length(offset);
+        if (offset.y > 1 || (is_ahead && (distance_m < 4 || distance_m > 12))) {
+            int group = !is_ahead ? BEHIND : distance_m < 4 ? NEAR : FAR;
+            first[group] = first[group] < i ? first[group] : i;
+            last[group] = i;
         }
     }
+    cr_expect(first[NEAR] < last[NEAR] && last[NEAR] < first[FAR]);
+    cr_expect_lt(last[FAR], first[BEHIND]);
 }
 
 static void expect_colors_known(void *context, const sl_client_object *object) {
