@@ -30,4 +30,8 @@ add_library(sightline_cli STATIC ${cli_sources})
 pkg_check_modules(SPNG REQUIRED IMPORTED_TARGET spng)
 target_link_libraries(sightline_cli PUBLIC sightline_static PkgConfig::SPNG)
 
+# Built as a user's program would be: from the public headers and the shared library alone.
+add_executable(example-cull example/cull.c)
+target_link_libraries(example-cull PRIVATE sightline_shared)
+
 add_subdirectory(import)

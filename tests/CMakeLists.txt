@@ -55,6 +55,7 @@ if(NOT SIGHTLINE_SANITIZE STREQUAL "thread")
   sightline_suite(unit/view)
   sightline_suite(property)
   sightline_suite(end_to_end/commands PkgConfig::JANSSON)
+  add_dependencies(test-end_to_end-commands example-cull)
   sightline_suite(end_to_end/stream test_streaming PkgConfig::JANSSON)
 endif()
 

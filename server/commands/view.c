@@ -21,8 +21,9 @@ typedef struct settings {
     sl_vec3 at;
     const char *points_path;
     sl_vec3 look;
-    uint64_t width;
+    uint64_t width; ///< Zero unless it is given, like the next two.
     uint64_t height;
+    double fov_degrees;
     uint64_t budget;
     bool portable;
     bool json;
@@ -150,9 +151,13 @@ static sl_status visit_points(settings *s, const sl_scene *scene, sl_world *worl
     for (size_t i = 0; i < points->count; i++) {
         s->camera.eye = points->items[i];
         s->pictures.number = points->count > 1 ? i + 1 : 0;
-        SL_TRY(report_point(s, scene, world, error));
-        if (s->pictures.coverage_path || s->pictures.depth_path) {
-            SL_TRY(picture_point(s, world, error));
+        sl_status status = report_point(s, scene, world, error);
+        if (status == SL_OK && (s->pictures.coverage_path || s->pictures.depth_path)) {
+            status = picture_point(s, world, error);
+        }
+        if (status != SL_OK) {
+            sl_error_prefix(error, "point %zu", i + 1);
+            return status;
         }
     }
     return SL_OK;
@@ -193,7 +198,7 @@ static bool parse(sl_invocation *invocation, settings *s) {
         {"height", SL_FLAG_COUNT, &s->height, "PIXELS",
          "Of the picture, or of each face of the cube all round (default 720)", 1,
          MOST_PIXELS_A_SIDE, 0},
-        {"fov", SL_FLAG_NUMBER, &s->camera.vertical_fov_degrees, "DEGREES",
+        {"fov", SL_FLAG_NUMBER, &s->fov_degrees, "DEGREES",
          "The vertical field of view (default 60)", 0.01, 179, 0},
         {"near", SL_FLAG_NUMBER, &s->camera.near_m, "METRES",
          "Cut away what is nearer (default 0.05)", 0.001, 1e6, 0},
@@ -224,6 +229,9 @@ static const char *find_misuse(const settings *s) {
     if (s->look.x == 0 && s->look.y == 0 && s->look.z == 0) {
         return "--look 0,0,0 is no direction; leave it out to look all round";
     }
+    if (isnan(s->look.x) && (s->width != 0 || s->fov_degrees != 0)) {
+        return "--width and --fov need --look; all round, --height sets the size";
+    }
     if (s->camera.far_m != 0 && s->camera.far_m <= s->camera.near_m) {
         return "--far must be beyond --near";
     }
@@ -236,8 +244,6 @@ static int run(sl_invocation *invocation) {
                   .budget = NO_BUDGET,
                   .camera = SL_CAMERA_INIT,
                   .options = SL_VIEW_OPTIONS_INIT};
-    s.width = s.camera.width;
-    s.height = s.camera.height;
     s.options.opacity_threshold = 1;
     if (!parse(invocation, &s)) {
         return invocation->exit_status;
@@ -247,8 +253,10 @@ static int run(sl_invocation *invocation) {
         return sl_cli_usage_error(invocation, "%s", misuse);
     }
     s.camera.look = isnan(s.look.x) ? s.camera.look : s.look;
-    s.camera.width = (uint32_t)s.width;
-    s.camera.height = (uint32_t)s.height;
+    s.camera.width = s.width ? (uint32_t)s.width : s.camera.width;
+    s.camera.height = s.height ? (uint32_t)s.height : s.camera.height;
+    s.camera.vertical_fov_degrees =
+        s.fov_degrees > 0 ? s.fov_degrees : s.camera.vertical_fov_degrees;
     s.options.portable = s.portable;
     sl_error error;
     return sl_cli_finish(invocation, view_scene(&s, invocation->arguments[0], &error), &error);

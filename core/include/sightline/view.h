@@ -70,6 +70,8 @@ typedef struct sl_view_counters {
     uint64_t occluders_skipped; ///< Visible, but not worth drawing, going by earlier frames.
     uint64_t polygons_tested;
     uint64_t polygons_drawn;
+    uint64_t portals_tested;
+    uint64_t influences_tested;
 } sl_view_counters;
 
 /// What can stop a frame from looking into a warp or a mirror.

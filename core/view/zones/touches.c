@@ -11,6 +11,7 @@ typedef struct walk {
     sl_world *world;
     const sl_sight *sight;
     sl_touches *touches;
+    sl_view_counters *counters;
     bool may_repeat; ///< Another pass may find the same object.
 } walk;
 
@@ -36,6 +37,7 @@ static bool record(const walk *w, uint32_t region, uint32_t slot) {
 static bool visit_region(const walk *w, uint32_t region, size_t first) {
     sl_influence *influence = &w->world->influences->list.items[region];
     bool reaches = false;
+    w->counters->influences_tested++;
     bool has_room = sl_influence_reaches(w->world, influence, w->sight->report.zone, &reaches);
     for (size_t i = first; has_room && i < w->touches->targets.count; i++) {
         const sl_target *target = &w->touches->targets.items[i];
@@ -99,7 +101,7 @@ static bool visit_sight(sl_view *view, sl_world *world, const sl_sight *sight) {
         uint32_t slot = view->slots.items[sight->first_slot + i];
         touches->targets.items[i] = (sl_target){sl_world_body(world, slot)->bounds, slot};
     }
-    const walk w = {world, sight, touches, view->sights.count > 1};
+    const walk w = {world, sight, touches, &view->counters, view->sights.count > 1};
     uint32_t root = sl_tree_root(world->influences->tree);
     return root == SL_NO_NODE || sight->slot_count == 0 || visit_node(&w, root, 0);
 }

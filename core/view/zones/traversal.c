@@ -143,6 +143,7 @@ static sl_status try_side(sl_view *view, sl_world *world, uint32_t number, uint3
     const sl_portal *portal = sl_side_portal(world->portals, side);
     bool is_door = portal->kind == SL_PORTAL_DOOR;
     sl_crossing crossing;
+    view->counters.portals_tested++;
     if (!portal->is_open || (is_door && count_passages(view, number, from->source, side) > 0) ||
         !sl_find_crossing(from, world->portals, side, &crossing)) {
         return SL_OK;

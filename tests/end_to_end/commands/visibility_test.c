@@ -1,4 +1,5 @@
 // info, pvs and verify, as a script would call them.
+#include "json_lines.h"
 #include "region/pvs.h"
 #include "support/cities.h"
 #include "support/files.h"
@@ -6,7 +7,6 @@
 #include "support/shapes.h"
 
 #include <criterion/criterion.h>
-#include <jansson.h>
 #include <sqlite3.h>
 #include <string.h>
 #include <unistd.h>
@@ -18,30 +18,6 @@ static const char *make_street(void) {
     test_add_shape(&draft, (test_shape){.id = "wall \"A\"", .box = {{-60, 30, 0}, {76, 40, 10}}});
     test_add_shape(&draft, (test_shape){.id = "behind", .box = {{6, 80, 0}, {10, 84, 5}}});
     return test_write_scene(&draft, SL_DEFAULT_SMALLEST_GAP_M);
-}
-
-/// The lines of a successful run, as an array.
-static json_t *lines_of(test_result result) {
-    cr_assert_eq(result.status, 0, "%s", result.err);
-    json_t *lines = json_array();
-    for (const char *at = result.out; *at; at = strchr(at, '\n') + 1) {
-        json_t *line = json_loadb(at, strcspn(at, "\n"), 0, NULL);
-        cr_assert(json_is_object(line), "not a JSON object: %s", at);
-        json_array_append_new(lines, line);
-    }
-    return lines;
-}
-
-static json_t *field(json_t *lines, size_t line, const char *name) {
-    json_t *value = json_object_get(json_array_get(lines, line), name);
-    cr_assert(value, "no field %s in line %zu", name, line);
-    return value;
-}
-
-static void expect_json(json_t *value, const char *expected) {
-    char *text = json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY);
-    cr_expect_str_eq(text, expected);
-    free(text);
 }
 
 Test(info, prints_the_counts_and_bounds_and_lists_objects) {
