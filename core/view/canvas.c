@@ -35,10 +35,9 @@ const char *sl_canvas_instruction_set(const sl_canvas *canvas) {
     return canvas->kernels->name;
 }
 
-bool sl_canvas_begin(sl_canvas *canvas, const sl_lens *lens) {
-    canvas->lens = *lens;
-    canvas->from_image = sl_affine_inverse(&lens->to_image);
-    canvas->eye = canvas->from_image.origin;
+void sl_canvas_set_clip(sl_canvas *canvas, const sl_lens *lens) {
+    canvas->lens.is_clipped = lens->is_clipped;
+    canvas->lens.clip = lens->clip;
     if (lens->is_clipped) {
         const sl_affine *rays = &canvas->from_image;
         sl_vec3 normal = sl_vec3_scale(
@@ -47,6 +46,13 @@ bool sl_canvas_begin(sl_canvas *canvas, const sl_lens *lens) {
         canvas->clip_plane[1] = (float)sl_vec3_dot(normal, rays->y);
         canvas->clip_plane[2] = (float)sl_vec3_dot(normal, rays->z);
     }
+}
+
+bool sl_canvas_begin(sl_canvas *canvas, const sl_lens *lens) {
+    canvas->lens = *lens;
+    canvas->from_image = sl_affine_inverse(&lens->to_image);
+    canvas->eye = canvas->from_image.origin;
+    sl_canvas_set_clip(canvas, lens);
     if (++canvas->seams.stamp == 0) {
         memset(&canvas->seams, 0, sizeof canvas->seams);
         canvas->seams.stamp = 1;

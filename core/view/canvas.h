@@ -14,6 +14,9 @@ bool sl_canvas_begin(sl_canvas *canvas, const sl_lens *lens);
 bool sl_canvas_begin_through(sl_canvas *canvas, const sl_lens *lens, sl_canvas *outer,
                              const sl_model *portal, const sl_affine *placement);
 
+/// Takes the clip plane of `lens` from now on, and keeps what has been drawn.
+void sl_canvas_set_clip(sl_canvas *canvas, const sl_lens *lens);
+
 const char *sl_canvas_instruction_set(const sl_canvas *canvas);
 
 /// Whether any of a solid box in the world may be seen. Quick, and loose.
