@@ -99,24 +99,47 @@ static bool is_in_doorway(const sl_sight *from, const sl_portal *portal, double 
            sl_box_distance_squared(portal->pose.bounds, from->eye) <= near_m * near_m;
 }
 
-/// A door's clip plane is a little before it, so that rounding loses nothing. That of a warp or a
-/// mirror is a little beyond, so that the wall that it hangs on does not fill the view.
-static void set_clip(sl_lens *lens, const sl_portal *portal, sl_half_space beyond, double height_m,
-                     bool in_doorway) {
-    bool is_door = portal->kind == SL_PORTAL_DOOR;
-    beyond.limit += is_door ? -sl_min(SL_PORTAL_SLACK_M, height_m / 2) : SL_PORTAL_SLACK_M;
-    lens->is_clipped = !(is_door && in_doorway);
-    lens->clip = lens->is_clipped ? beyond : (sl_half_space){{0, 0, 0}, 0};
+/// Whether any of a portal is in what a sight draws. The other face of a mirror is not.
+static bool is_past_clip(const sl_sight *from, const sl_portal *portal) {
+    for (size_t i = 0; i < portal->aperture.corners.count; i++) {
+        sl_vec3 corner =
+            sl_affine_point(&portal->pose.placement, portal->aperture.corners.items[i]);
+        if (sl_vec3_dot(from->report.clip_normal, corner) >= from->report.clip_limit) {
+            return true;
+        }
+    }
+    return false;
 }
 
-static void describe(sl_sight *to, const sl_sight *from, const sl_portal *portal) {
-    to->lens.to_image = sl_affine_compose(from->lens.to_image, portal->pose.from_next);
-    sl_frame_pass *report = &to->report;
+/// A sight is clipped a little before its portal, so that rounding loses nothing. The objects of a
+/// warp or a mirror are clipped a little beyond, or the wall that it hangs on would fill the view.
+/// Further portals are not: a grazing sightline may be metres past one when it leaves that gap.
+static void set_lenses(sl_crossing *crossing, const sl_portal *portal, sl_half_space beyond,
+                       double height_m, bool in_doorway) {
+    sl_lens *lens = &crossing->sight.lens;
+    lens->to_image = sl_affine_compose(lens->to_image, portal->pose.from_next);
+    lens->is_clipped = !in_doorway;
+    lens->clip = (sl_half_space){{0, 0, 0}, 0};
+    if (lens->is_clipped) {
+        lens->clip = beyond;
+        lens->clip.limit -= sl_min(SL_PORTAL_SLACK_M, height_m / 2);
+    }
+    crossing->drawing_lens = *lens;
+    if (portal->kind != SL_PORTAL_DOOR) {
+        crossing->drawing_lens.is_clipped = true;
+        crossing->drawing_lens.clip =
+            (sl_half_space){beyond.normal, beyond.limit + SL_PORTAL_SLACK_M};
+    }
+}
+
+static void describe(sl_crossing *crossing, const sl_sight *from, const sl_portal *portal) {
+    const sl_lens *lens = &crossing->drawing_lens;
+    sl_frame_pass *report = &crossing->sight.report;
     report->portal = portal->id;
     report->to_camera_zone = sl_affine_compose(from->report.to_camera_zone, portal->pose.from_next);
-    report->to_image = to->lens.to_image;
-    report->clip_normal = to->lens.clip.normal;
-    report->clip_limit = to->lens.clip.limit;
+    report->to_image = lens->to_image;
+    report->clip_normal = lens->clip.normal;
+    report->clip_limit = lens->clip.limit;
     report->is_mirrored = sl_affine_mirrors(&report->to_camera_zone);
 }
 
@@ -130,7 +153,7 @@ bool sl_find_crossing(const sl_sight *from, const sl_portals *portals, uint32_t 
     sl_vec3 eye = sl_affine_point(&portal->pose.to_next, from->eye);
     double height_m = beyond.limit - sl_vec3_dot(beyond.normal, eye);
     bool in_doorway = is_in_doorway(from, portal, height_m);
-    if (!in_doorway && !(height_m > 0)) {
+    if (!(in_doorway || height_m > 0) || !is_past_clip(from, portal)) {
         return false;
     }
     sl_sight *to = &crossing->sight;
@@ -146,8 +169,8 @@ bool sl_find_crossing(const sl_sight *from, const sl_portals *portals, uint32_t 
         to->report.has_no_stencil = image.min.z * (1 - 2 * SL_SIGHT_NUDGE) < from->lens.near_m;
     }
     crossing->stencil = nudged_placement(from, portal);
-    set_clip(&to->lens, portal, beyond, height_m, in_doorway);
-    describe(to, from, portal);
+    set_lenses(crossing, portal, beyond, height_m, in_doorway);
+    describe(crossing, from, portal);
     return to->report.has_no_stencil ||
            sl_canvas_sees_model(sl_pass_canvas(from->pass), portal->aperture.model,
                                 &crossing->stencil);

@@ -8,6 +8,7 @@
 typedef struct sl_crossing {
     /// The sight beyond, but for its pass, its objects and its place among the others.
     sl_sight sight;
+    sl_lens drawing_lens; ///< For its objects. Only the clip plane may differ from its own lens.
     /// Places the portal's model where it marks out that sight's pixels in the one before.
     sl_affine stencil;
 } sl_crossing;

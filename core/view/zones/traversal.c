@@ -101,12 +101,18 @@ static sl_status add_pass(sl_view *view, sl_world *world, uint32_t parent, sl_cr
         return SL_FAIL_MEMORY(error);
     }
     sl_canvas *canvas = sl_pass_canvas(to->pass);
+    const sl_lens *lens = &crossing->drawing_lens;
     bool is_begun = to->report.has_no_stencil
-                        ? sl_canvas_begin(canvas, &to->lens)
-                        : sl_canvas_begin_through(canvas, &to->lens, sl_pass_canvas(from->pass),
+                        ? sl_canvas_begin(canvas, lens)
+                        : sl_canvas_begin_through(canvas, lens, sl_pass_canvas(from->pass),
                                                   portal->aperture.model, &crossing->stencil);
+    if (!is_begun) {
+        return SL_FAIL_MEMORY(error);
+    }
     view->traversal.pass_count++;
-    return is_begun ? sl_view_add_sight(view, world, to, error) : SL_FAIL_MEMORY(error);
+    SL_TRY(sl_view_add_sight(view, world, to, error));
+    sl_canvas_set_clip(canvas, &to->lens);
+    return SL_OK;
 }
 
 /// How often the way to a sight passes a portal, from either side, after the sight `first`.

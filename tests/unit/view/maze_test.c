@@ -1,4 +1,5 @@
 // Random buildings with doors, mirrors, warps and lamps, against the ray tracer.
+// Set SIGHTLINE_SEEDS to try more than the usual few.
 #include "base/random.h"
 #include "geometry/affine.h"
 #include "rooms.h"

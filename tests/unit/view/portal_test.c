@@ -178,6 +178,26 @@ Test(portal, a_mirror_on_a_wall_shows_what_is_behind_the_eye) {
     test_rooms_release(&rooms);
 }
 
+Test(portal, a_mirror_that_is_grazed_still_leads_through_the_door_at_its_end) {
+    test_rooms rooms = test_rooms_create(NULL);
+    sl_portal_options mirror = test_portal(SL_PORTAL_MIRROR, 0, 0, EYE);
+    mirror.placement = test_upright((sl_vec3){0.5, 0, 0}, -M_PI / 2);
+    test_add_opening(&rooms, mirror);
+    add_door(&rooms, 0, 1, 1, 0.5);
+    // Sightlines are under a millimetre from the mirror at the door, and 10 cm from it here.
+    uint32_t far = test_add_block(&rooms, 1, (sl_box){{500, 0.09, 0.9}, {501, 0.11, 1.1}});
+    sl_camera camera = test_camera_at(0, (sl_vec3){0, 1e-4, 1}, AHEAD);
+    camera.vertical_fov_degrees = 0.1;
+    cr_expect(test_shows(test_cull_rooms(&rooms, camera), far));
+    bool is_reflected = false;
+    for (size_t i = 0; sl_view_pass(rooms.view, i); i++) {
+        const sl_frame_pass *pass = sl_view_pass(rooms.view, i);
+        is_reflected |= pass->is_mirrored && test_lists(pass->objects, pass->object_count, far);
+    }
+    cr_expect(is_reflected);
+    test_rooms_release(&rooms);
+}
+
 Test(portal, only_an_opaque_mirror_hides_and_none_reflects_from_behind) {
     for (uint32_t is_opaque = 0; is_opaque < 2; is_opaque++) {
         test_rooms rooms = test_rooms_create(NULL);

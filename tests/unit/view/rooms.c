@@ -6,6 +6,7 @@
 
 /// What docs/portals.md says is not seen through a warp or a mirror.
 static const double BLIND_SLAB_M = 1e-3;
+static const double ROUNDING_M = 1e-8;
 
 static const sl_vec3 OUTLINE[] = {{-0.5, 0, 0}, {0.5, 0, 0}, {0.5, 2, 0}, {-0.5, 2, 0}};
 const sl_vec3 TEST_NOTCHED_OUTLINE[6] = {{-0.5, 1, 0}, {-0.5, 0, 0}, {0.5, 0, 0},
@@ -120,12 +121,12 @@ typedef struct ray {
     sl_vec3 origin;
     sl_vec3 step;
     double start;
+    double blind_until; ///< Nothing nearer is shown, but a wall there stops it.
     test_sighting sighting;
 } ray;
 
 typedef struct tracer {
     const test_rooms *rooms;
-    double near_m;
     uint32_t most_depth;
     test_sightings *sightings;
 } tracer;
@@ -135,14 +136,14 @@ static sl_vec3 point_on(const ray *r, double t) {
 }
 
 /// Where a ray first meets a block's surface: infinite if it does not, like the next.
-static double meet_block(const ray *r, sl_vec3 slowness, const test_block *block, double near_m) {
+static double meet_block(const ray *r, sl_vec3 slowness, const test_block *block) {
     sl_vec3 a = sl_vec3_sub(block->box.min, r->origin);
     sl_vec3 b = sl_vec3_sub(block->box.max, r->origin);
     a = (sl_vec3){a.x * slowness.x, a.y * slowness.y, a.z * slowness.z};
     b = (sl_vec3){b.x * slowness.x, b.y * slowness.y, b.z * slowness.z};
     double in = sl_max(sl_min(a.x, b.x), sl_max(sl_min(a.y, b.y), sl_min(a.z, b.z)));
     double out = sl_min(sl_max(a.x, b.x), sl_min(sl_max(a.y, b.y), sl_max(a.z, b.z)));
-    double start = block->is_wall ? r->start : sl_max(r->start, near_m);
+    double start = block->is_wall ? r->start : r->blind_until;
     return in > out || out <= start ? INFINITY : in > start ? in : out;
 }
 
@@ -181,7 +182,9 @@ static ray leave(const ray *own, const sl_portal_options *options, double t) {
                         ? options->exit
                         : sl_affine_scaled(options->placement, (sl_vec3){1, 1, -1});
     ray next = mapped(*own, &map);
-    next.start = t + BLIND_SLAB_M / fabs(sl_vec3_dot(next.step, sl_vec3_unit(map.z)));
+    double climb = fabs(sl_vec3_dot(next.step, sl_vec3_unit(map.z)));
+    next.start = t + ROUNDING_M / climb;
+    next.blind_until = sl_max(next.blind_until, t + BLIND_SLAB_M / climb);
     next.sighting.depth++;
     return next;
 }
@@ -191,7 +194,7 @@ static void trace(const tracer *tr, ray r) {
     const sl_vec3 slowness = {1 / r.step.x, 1 / r.step.y, 1 / r.step.z};
     double end = INFINITY;
     for (uint32_t i = 0; i < rooms->blocks.count; i++) {
-        double t = meet_block(&r, slowness, &rooms->blocks.items[i], tr->near_m);
+        double t = meet_block(&r, slowness, &rooms->blocks.items[i]);
         r.sighting.block = t < end ? i : r.sighting.block;
         end = sl_min(t, end);
     }
@@ -207,7 +210,7 @@ static void trace(const tracer *tr, ray r) {
             end = sl_min(t, end);
         }
     }
-    if (meets_block && end > tr->near_m) {
+    if (meets_block && end > r.blind_until) {
         r.sighting.point = point_on(&r, end);
         TEST_REQUIRE(SL_PUSH(tr->sightings, r.sighting), "out of memory");
     }
@@ -225,13 +228,16 @@ static void trace(const tracer *tr, ray r) {
 
 void test_trace_rooms(const test_rooms *rooms, const sl_camera *camera, uint32_t most_depth,
                       test_sightings *sightings) {
-    const tracer tr = {rooms, camera->near_m, most_depth, sightings};
+    const tracer tr = {rooms, most_depth, sightings};
     const test_film film = test_film_of(camera);
     sightings->count = 0;
     for (uint32_t y = 0; y < camera->height; y++) {
         for (uint32_t x = 0; x < camera->width; x++) {
             sl_vec2 pixel = {x, y};
-            trace(&tr, (ray){camera->eye, test_film_ray(&film, pixel), 0, {.pixel = pixel}});
+            trace(
+                &tr,
+                (ray){
+                    camera->eye, test_film_ray(&film, pixel), 0, camera->near_m, {.pixel = pixel}});
         }
     }
 }

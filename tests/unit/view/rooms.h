@@ -15,7 +15,7 @@ typedef struct test_block {
     sl_box box;
     uint32_t zone;
     sl_handle handle;
-    bool is_wall; ///< It stops a ray even where the near plane cuts it.
+    bool is_wall; ///< It stops a ray even where a near or clip plane cuts it.
 } test_block;
 
 typedef struct test_opening {
