@@ -15,7 +15,8 @@ static const float LANE_NUMBERS[SL_LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 1
 static const float MOST_FLAT_CHANGE = 0.1F;
 
 enum {
-    BLOCK_BANDS = 32 ///< As many as a word has bits.
+    BLOCK_BANDS = 32, ///< As many as a word has bits.
+    MOST_UNSIFTED_TILES = 4
 };
 
 /// The first and last row of a figure at sixteen places along x.
@@ -151,10 +152,29 @@ ALWAYS_INLINE words sift_block(sl_occlusion_map *map, const sl_figure *figure, c
 typedef bool tile_visitor(void *context, sl_occlusion_map *map, const sl_figure *figure,
                           const columns *cut, int strip, int band);
 
+ALWAYS_INLINE bool walk_every_tile(sl_occlusion_map *map, const sl_figure *figure, int edge_count,
+                                   tile_visitor *visit, void *context) {
+    const sl_patch patch = figure->patch;
+    for (int strip = strip_of(patch.left); strip <= strip_of(patch.right); strip++) {
+        const columns cut = cut_strip(figure, edge_count, strip);
+        for (int band = band_of(patch.top); band <= band_of(patch.bottom); band++) {
+            if (visit(context, map, figure, &cut, strip, band)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 ALWAYS_INLINE bool walk_with_edges(sl_occlusion_map *map, const sl_figure *figure, int edge_count,
                                    bool draws, tile_visitor *visit, void *context) {
     const int last_strip = strip_of(figure->patch.right);
     const int last_band = band_of(figure->patch.bottom);
+    if ((last_strip - strip_of(figure->patch.left) + 1) *
+            (last_band - band_of(figure->patch.top) + 1) <=
+        MOST_UNSIFTED_TILES) {
+        return walk_every_tile(map, figure, edge_count, visit, context);
+    }
     for (int first = strip_of(figure->patch.left); first <= last_strip; first += SL_LANES) {
         const strips wide = cut_strips(figure, edge_count, first, map->width);
         for (int top = band_of(figure->patch.top); top <= last_band; top += BLOCK_BANDS) {
