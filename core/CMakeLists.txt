@@ -17,9 +17,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 else()
   list(FILTER sources EXCLUDE REGEX "kernels_avx")
 endif()
-# Lets loops that compare and divide become vectors. No result changes.
-file(GLOB view_kernels view/kernels/*.c)
-set_property(SOURCE ${view_kernels} APPEND PROPERTY COMPILE_OPTIONS -fno-trapping-math)
 sightline_library(sightline SOURCES ${sources} LINK sightline_headers PkgConfig::XXHASH m)
 set_source_files_properties(base/base.c PROPERTIES
                             COMPILE_DEFINITIONS SL_VERSION="${PROJECT_VERSION}")

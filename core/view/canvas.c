@@ -1,9 +1,13 @@
-#include "base/random.h"
 #include "geometry/affine.h"
 #include "view/canvas_state.h"
 
 #include <float.h>
 #include <string.h>
+
+enum {
+    /// Occluders' projections are kept for the queue and the seams, up to some 15 MB.
+    MOST_KEPT_GROUPS = 1 << 14
+};
 
 static const sl_view_kernels *choose_kernels(const sl_view_options *options) {
 #ifdef __x86_64__
@@ -27,42 +31,40 @@ void sl_canvas_set_up(sl_canvas *canvas, const sl_view_options *options) {
 
 void sl_canvas_release(sl_canvas *canvas) {
     sl_occlusion_map_release(&canvas->map);
-    SL_RELEASE(&canvas->images);
+    SL_RELEASE(&canvas->projections.kept);
+    SL_RELEASE(&canvas->projections.images);
     SL_RELEASE(&canvas->marks);
+    SL_RELEASE(&canvas->seams.slots);
 }
 
 const char *sl_canvas_instruction_set(const sl_canvas *canvas) {
     return canvas->kernels->name;
 }
 
+static void forget_occluders(sl_canvas *canvas) {
+    sl_projections_reset(&canvas->projections, &canvas->lens, &canvas->from_image);
+    sl_seams_clear(&canvas->seams);
+    canvas->queue.patches.count = 0;
+}
+
 void sl_canvas_set_clip(sl_canvas *canvas, const sl_lens *lens) {
+    sl_canvas_flush(canvas);
     canvas->lens.is_clipped = lens->is_clipped;
     canvas->lens.clip = lens->clip;
-    if (lens->is_clipped) {
-        const sl_affine *rays = &canvas->from_image;
-        sl_vec3 normal = sl_vec3_scale(
-            lens->clip.normal, 1 / (lens->clip.limit - sl_vec3_dot(lens->clip.normal, canvas->eye)));
-        canvas->clip_plane[0] = (float)sl_vec3_dot(normal, rays->x);
-        canvas->clip_plane[1] = (float)sl_vec3_dot(normal, rays->y);
-        canvas->clip_plane[2] = (float)sl_vec3_dot(normal, rays->z);
-    }
+    forget_occluders(canvas);
 }
 
 bool sl_canvas_begin(sl_canvas *canvas, const sl_lens *lens) {
     canvas->lens = *lens;
     canvas->from_image = sl_affine_inverse(&lens->to_image);
-    canvas->eye = canvas->from_image.origin;
-    sl_canvas_set_clip(canvas, lens);
-    if (++canvas->seams.stamp == 0) {
-        memset(&canvas->seams, 0, sizeof canvas->seams);
-        canvas->seams.stamp = 1;
-    }
-    return sl_occlusion_map_reset(&canvas->map, lens->width, lens->height);
+    forget_occluders(canvas);
+    return sl_seams_fit(&canvas->seams, lens->width * lens->height) &&
+           sl_occlusion_map_reset(&canvas->map, lens->width, lens->height);
 }
 
 sl_box_lens sl_canvas_box_lens(const sl_canvas *canvas, sl_vec3 origin) {
     const sl_lens *lens = &canvas->lens;
-    const sl_vec3 eye = sl_vec3_sub(canvas->eye, origin);
+    const sl_vec3 eye = sl_vec3_sub(canvas->from_image.origin, origin);
     const sl_vec2 middle = {(lens->width - 1) / 2.0, (lens->height - 1) / 2.0};
     sl_box_lens made = {
         .eye = {(float)eye.x, (float)eye.y, (float)eye.z},
@@ -84,7 +86,7 @@ sl_box_lens sl_canvas_box_lens(const sl_canvas *canvas, sl_vec3 origin) {
     made.least_depth_share = (float)(1 / longest) * (1 - SL_DEPTH_MARGIN);
     if (lens->is_clipped) {
         sl_vec3 normal = lens->clip.normal;
-        double limit = lens->clip.limit - sl_vec3_dot(normal, canvas->eye);
+        double limit = lens->clip.limit - sl_vec3_dot(normal, canvas->from_image.origin);
         const float clip[4] = {(float)normal.x, (float)normal.y, (float)normal.z,
                                (float)limit * (1 - 2 * SL_DEPTH_MARGIN)};
         memcpy(made.clip, clip, sizeof clip);
@@ -92,10 +94,11 @@ sl_box_lens sl_canvas_box_lens(const sl_canvas *canvas, sl_vec3 origin) {
     return made;
 }
 
-bool sl_canvas_project_box(const sl_canvas *canvas, sl_box box, sl_patch *patch, float *distance_m) {
-    const sl_box_lens lens = sl_canvas_box_lens(canvas, canvas->eye);
-    const sl_vec3 low = sl_vec3_sub(box.min, canvas->eye);
-    const sl_vec3 high = sl_vec3_sub(box.max, canvas->eye);
+bool sl_canvas_project_box(const sl_canvas *canvas, sl_box box, sl_patch *patch,
+                           float *distance_m) {
+    const sl_box_lens lens = sl_canvas_box_lens(canvas, canvas->from_image.origin);
+    const sl_vec3 low = sl_vec3_sub(box.min, canvas->from_image.origin);
+    const sl_vec3 high = sl_vec3_sub(box.max, canvas->from_image.origin);
     const sl_tree_node node = {.min = {{(float)low.x}, {(float)low.y}, {(float)low.z}},
                                .max = {{(float)high.x}, {(float)high.y}, {(float)high.z}},
                                .count = 1};
@@ -108,95 +111,13 @@ bool sl_canvas_project_box(const sl_canvas *canvas, sl_box box, sl_patch *patch,
     return true;
 }
 
-bool sl_canvas_sees_box(sl_canvas *canvas, sl_box box) {
-    sl_patch patch;
-    sl_glimpse glimpse;
-    float distance_m = 0;
-    return sl_canvas_project_box(canvas, box, &patch, &distance_m) &&
-           sl_canvas_sees_patch(canvas, patch, &glimpse);
-}
-
-bool sl_canvas_project(sl_canvas *canvas, const sl_model *model, const sl_affine *placement) {
-    if (!SL_RESIZE(&canvas->images, sl_model_group_count(model))) {
-        return false;
+sl_projection *sl_canvas_project(sl_canvas *canvas, const sl_model *model,
+                                 const sl_affine *placement) {
+    sl_projections *all = &canvas->projections;
+    if (all->images.count > MOST_KEPT_GROUPS) {
+        sl_canvas_flush(canvas);
+        forget_occluders(canvas);
     }
-    canvas->projection =
-        (sl_projection){.lens = &canvas->lens,
-                        .clip_plane = canvas->clip_plane,
-                        .model = model,
-                        .to_image = sl_affine_compose(canvas->lens.to_image, *placement),
-                        .images = canvas->images.items};
-    canvas->kernels->project_faces(&canvas->lens, &canvas->projection.to_image, model,
-                                   canvas->images.items);
-    return true;
-}
-
-/// The turn of the faces whose fronts are toward the eye.
-static int32_t turn_of_fronts(const sl_projection *projection) {
-    return sl_affine_mirrors(&projection->to_image) ? SL_FACE_TURNS_RIGHT : SL_FACE_TURNS_LEFT;
-}
-
-bool sl_canvas_sees_projected(sl_canvas *canvas, sl_glimpse *glimpse) {
-    const sl_projection *projection = &canvas->projection;
-    const int32_t front = turn_of_fronts(projection);
-    // Fronts are likelier to show, but no mesh is trusted to hide its backs.
-    for (int round = 0; round < 2; round++) {
-        const int32_t wanted = SL_FACE_IS_IN_VIEW | (round == 0 ? front : 0);
-        for (uint32_t face = 0; face < projection->model->face_count; face++) {
-            sl_figure figure;
-            if ((sl_face_traits(projection, face) & (SL_FACE_IS_IN_VIEW | front)) != wanted ||
-                !sl_figure_to_test(projection, face, &figure)) {
-                continue;
-            }
-            canvas->polygons_tested++;
-            if (canvas->kernels->sees_figure(&canvas->map, &figure, canvas->forgiven, glimpse)) {
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
-static uint32_t hash_of_placement(const sl_affine *placement) {
-    uint64_t words[sizeof *placement / sizeof(uint64_t)];
-    memcpy(words, placement, sizeof words);
-    uint64_t hash = 0;
-    for (size_t i = 0; i < SL_LENGTH(words); i++) {
-        hash = (hash << 5 | hash >> 59) + words[i];
-    }
-    return (uint32_t)sl_mix(hash);
-}
-
-void sl_canvas_draw_projected(sl_canvas *canvas, const sl_affine *placement) {
-    sl_projection *projection = &canvas->projection;
-    const sl_model *model = projection->model;
-    if (model->has_borders) {
-        projection->placement_hash = hash_of_placement(placement);
-    }
-    int32_t turns = SL_FACE_TURNS;
-    if (model->is_solid && !canvas->lens.is_clipped &&
-        sl_model_shows_only_fronts(model, sl_affine_inverse(&projection->to_image).origin)) {
-        turns = turn_of_fronts(projection);
-    }
-    for (uint32_t face = 0; face < model->face_count; face++) {
-        int32_t traits = sl_face_traits(projection, face);
-        sl_figure figure;
-        if ((traits & SL_FACE_IS_IN_VIEW) && (traits & turns) &&
-            sl_figure_to_draw(projection, face, &canvas->seams, &figure)) {
-            canvas->polygons_drawn++;
-            canvas->kernels->draw_figure(&canvas->map, &figure);
-        }
-    }
-}
-
-bool sl_canvas_sees_model(sl_canvas *canvas, const sl_model *model, const sl_affine *placement) {
-    sl_glimpse glimpse;
-    return !sl_canvas_project(canvas, model, placement) ||
-           sl_canvas_sees_projected(canvas, &glimpse);
-}
-
-void sl_canvas_draw_model(sl_canvas *canvas, const sl_model *model, const sl_affine *placement) {
-    if (sl_canvas_project(canvas, model, placement)) {
-        sl_canvas_draw_projected(canvas, placement);
-    }
+    return sl_project_model(all, canvas->kernels, &canvas->lens, model, placement) ? &all->last
+                                                                                   : NULL;
 }

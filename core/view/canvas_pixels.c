@@ -17,15 +17,18 @@ static bool mark_model(sl_canvas *canvas, const sl_model *model, const sl_affine
         }
         memset(canvas->marks.items + had, 0, (words - had) * sizeof(uint32_t));
     }
-    if (!sl_canvas_project(canvas, model, placement)) {
+    sl_canvas_flush(canvas);
+    const sl_projection *projection = sl_canvas_project(canvas, model, placement);
+    if (!projection) {
         return false;
     }
     *count = 0;
     *extent = (sl_patch){INT16_MAX, INT16_MAX, 0, 0, 0};
-    for (uint32_t face = 0; face < model->face_count; face++) {
-        sl_figure figure;
-        if ((sl_face_traits(&canvas->projection, face) & SL_FACE_IS_IN_VIEW) &&
-            sl_figure_to_test(&canvas->projection, face, &figure)) {
+    for (uint32_t g = 0; g < sl_model_group_count(model); g++) {
+        const sl_face_images *images = sl_group_images(&canvas->projections, projection, g);
+        for (uint32_t left = sl_faces_with(images, SL_FACE_IS_IN_VIEW); left; left &= left - 1) {
+            sl_figure figure;
+            sl_figure_to_test(&canvas->projections, images, __builtin_ctz(left), &figure);
             *count += canvas->kernels->mark_figure(map, &figure, canvas->marks.items);
             *extent = sl_patch_union(*extent, figure.patch);
         }

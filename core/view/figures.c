@@ -1,159 +1,85 @@
 #include "view/figures.h"
 
-#include "geometry/affine.h"
 #include "view/kernels/edges.h"
 
-enum {
-    MOST_PROBES = 8
-};
-
-/// Closes the slit that a margin left, with room for rounding.
-static const float SEAM_OVERLAP_PX = 1.25F * SL_MARGIN_PX;
-
-static void set_edge(sl_figure *figure, int edge, float slope, float offset, float inward,
-                     float shrink_px) {
-    float moved = offset + inward * shrink_px;
-    figure->slopes[edge] = slope;
-    figure->tops[edge] = inward > 0 ? moved : -INFINITY;
-    figure->bottoms[edge] = inward < 0 ? moved : INFINITY;
+static void set_edge(sl_figure *figure, int number, sl_edge edge, float shrink_px) {
+    figure->slopes[number] = edge.slope;
+    figure->tops[number] = edge.top + edge.inward * shrink_px;
+    figure->bottoms[number] = edge.bottom + edge.inward * shrink_px;
 }
 
-/// Keeps the part of a figure that is no nearer than a plane.
-static void cut_by(sl_figure *figure, const float *plane, float shrink_px) {
-    const sl_vec3 line = {plane[0] - figure->plane[0], plane[1] - figure->plane[1],
-                          plane[2] - figure->plane[2]};
-    float slope = 0;
-    float offset = 0;
-    float inward = 0;
-    edge_of_line(line, &slope, &offset, &inward);
-    if (inward == 0 && line.z < 0) { // The planes are parallel, and nothing is left.
-        offset = INFINITY;
-        inward = 1;
-    }
-    set_edge(figure, figure->edge_count++, slope, offset, inward, shrink_px);
+static sl_edge edge_of(const sl_face_images *images, int lane, int number) {
+    return (sl_edge){images->slopes[number][lane], images->tops[number][lane],
+                     images->bottoms[number][lane], images->inward[number][lane]};
 }
 
-/// Bounds the part of a face that is beyond the near plane.
-static sl_patch patch_of_cut_face(const sl_projection *projection, uint32_t face) {
-    const sl_lens *lens = projection->lens;
-    const double near = lens->near_m * (1 - 2 * SL_DEPTH_MARGIN);
-    sl_box span = sl_box_empty();
-    sl_vec3 from = sl_affine_point(&projection->to_image,
-                                   sl_model_corner(projection->model, face, SL_FACE_CORNERS - 1));
-    for (int i = 0; i < SL_FACE_CORNERS; i++) {
-        sl_vec3 to =
-            sl_affine_point(&projection->to_image, sl_model_corner(projection->model, face, i));
-        if ((from.z < near) != (to.z < near)) {
-            sl_vec3 cut = sl_vec3_lerp(from, to, (near - from.z) / (to.z - from.z));
-            span = sl_box_add_point(span, sl_vec3_scale(cut, 1 / near));
-        }
-        if (to.z >= near) {
-            span = sl_box_add_point(span, sl_vec3_scale(to, 1 / to.z));
-        }
-        from = to;
-    }
-    int32_t sides[4];
-    pixels_between((float)span.min.x, (float)span.max.x, lens->width, &sides[0], &sides[2]);
-    pixels_between((float)span.min.y, (float)span.max.y, lens->height, &sides[1], &sides[3]);
-    return (sl_patch){(int16_t)sides[0], (int16_t)sides[1], (int16_t)sides[2], (int16_t)sides[3],
-                      (float)(1 / near)};
-}
-
-static bool find_patch(const sl_projection *projection, uint32_t face, sl_patch *patch) {
-    const sl_face_images *images = &projection->images[face / SL_GROUP_FACES];
-    uint32_t lane = face % SL_GROUP_FACES;
-    if (images->traits[lane] & SL_FACE_IS_CUT) {
-        *patch = patch_of_cut_face(projection, face);
-        return patch->left <= patch->right && patch->top <= patch->bottom;
-    }
-    *patch = (sl_patch){(int16_t)images->sides[0][lane], (int16_t)images->sides[1][lane],
-                        (int16_t)images->sides[2][lane], (int16_t)images->sides[3][lane],
-                        images->nearness[lane]};
-    return true;
-}
-
-/// Sets the plane, and the edges where other planes cut it. `outward` is 1 to test and -1 to draw.
-static void set_plane(const sl_projection *projection, uint32_t face, float outward,
-                      sl_figure *figure) {
-    const sl_face_images *images = &projection->images[face / SL_GROUP_FACES];
-    uint32_t lane = face % SL_GROUP_FACES;
-    for (int i = 0; i < 3; i++) {
-        figure->plane[i] = images->plane[i][lane];
-    }
-    figure->edge_count = SL_FACE_CORNERS;
+/// Keeps the part of a face that is no nearer than a plane.
+static void cut_by(sl_figure *figure, const float *own, const float *plane, float outward) {
     const float ease = 1 + outward * SL_DEPTH_MARGIN;
+    const float at_origin = plane[2] * ease - own[2];
+    const edges made = edges_of_lines(all_of(plane[0] * ease - own[0]),
+                                      all_of(plane[1] * ease - own[1]), all_of(at_origin));
+    sl_edge edge = {made.slope[0], made.top[0], made.bottom[0], made.inward[0]};
+    if (edge.inward == 0 && at_origin < 0) { // The planes are parallel, and nothing is left.
+        edge.top = INFINITY;
+    }
+    set_edge(figure, figure->edge_count++, edge, -outward * SL_MARGIN_PX);
+}
+
+/// Sets all but the face's own edges. `outward` is 1 to test and -1 to draw.
+static inline void set_plane(const sl_projections *all, const sl_face_images *images, int lane,
+                             float outward, sl_figure *figure) {
+    const float plane[3] = {images->plane[0][lane], images->plane[1][lane], images->plane[2][lane]};
+    figure->patch = sl_face_patch(images, lane);
+    figure->edge_count = SL_FACE_CORNERS;
     if (images->traits[lane] & SL_FACE_IS_CUT) {
-        const float near[3] = {0, 0, ease / (float)projection->lens->near_m};
-        cut_by(figure, near, -outward * SL_MARGIN_PX);
+        cut_by(figure, plane, all->near_plane, outward);
     }
-    if (projection->lens->is_clipped) {
-        const float *plane = projection->clip_plane;
-        const float clip[3] = {plane[0] * ease, plane[1] * ease, plane[2] * ease};
-        cut_by(figure, clip, -outward * SL_MARGIN_PX);
+    if (all->is_clipped) {
+        cut_by(figure, plane, all->clip_plane, outward);
     }
-    float slope = fabsf(figure->plane[0]) + fabsf(figure->plane[1]);
-    figure->plane[2] += outward * 2 * SL_MARGIN_PX * slope;
-    for (int i = 0; i < 3; i++) {
-        figure->plane[i] *= ease;
-    }
+    const float ease = 1 + outward * SL_DEPTH_MARGIN;
+    const float slope = fabsf(plane[0]) + fabsf(plane[1]);
+    figure->plane[0] = plane[0] * ease;
+    figure->plane[1] = plane[1] * ease;
+    figure->plane[2] = (plane[2] + outward * 2 * SL_MARGIN_PX * slope) * ease;
 }
 
-bool sl_figure_to_test(const sl_projection *projection, uint32_t face, sl_figure *figure) {
-    if (!find_patch(projection, face, &figure->patch)) {
-        return false;
-    }
-    const sl_face_images *images = &projection->images[face / SL_GROUP_FACES];
-    uint32_t lane = face % SL_GROUP_FACES;
-    for (int i = 0; i < SL_FACE_CORNERS; i++) {
-        set_edge(figure, i, images->slopes[i][lane], images->offsets[i][lane],
-                 images->inward[i][lane], -SL_MARGIN_PX);
-    }
-    set_plane(projection, face, 1, figure);
-    return true;
-}
-
-/// Whether a face that was drawn has this border and lies beyond it. If not, notes the border.
-static bool meets_seam(sl_seams *seams, uint32_t key) {
-    for (uint32_t probe = 0; probe < MOST_PROBES; probe++) {
-        __typeof__(seams->slots[0]) *slot =
-            &seams->slots[((key >> SL_LINK_SHIFT) + probe) % SL_SEAM_SLOTS];
-        if (slot->stamp != seams->stamp) {
-            slot->stamp = seams->stamp;
-            slot->key = key;
-            return false;
-        }
-        if (slot->key == (key ^ SL_LINK_IS_TURNED)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/// An edge keeps its margin unless the surface goes on beyond it.
-static float shrink_of(const sl_projection *projection, int32_t turn, uint32_t link,
-                       sl_seams *seams) {
-    if (link & SL_LINK_IS_BORDER) {
-        uint32_t key = link ^ projection->placement_hash << SL_LINK_SHIFT ^
-                       (turn == SL_FACE_TURNS_LEFT ? SL_LINK_IS_TURNED : 0);
-        return meets_seam(seams, key) ? -SEAM_OVERLAP_PX : SL_MARGIN_PX;
-    }
-    int32_t other = sl_face_traits(projection, link >> SL_LINK_SHIFT) & SL_FACE_TURNS;
-    return (other ^ (link & SL_LINK_IS_TURNED ? SL_FACE_TURNS : 0)) == turn ? 0 : SL_MARGIN_PX;
-}
-
-bool sl_figure_to_draw(const sl_projection *projection, uint32_t face, sl_seams *seams,
+void sl_figure_to_test(const sl_projections *all, const sl_face_images *images, int lane,
                        sl_figure *figure) {
-    if (!find_patch(projection, face, &figure->patch)) {
-        return false;
-    }
-    const sl_face_images *images = &projection->images[face / SL_GROUP_FACES];
-    uint32_t lane = face % SL_GROUP_FACES;
-    const uint32_t *links = projection->model->groups[face / SL_GROUP_FACES].links[lane];
     for (int i = 0; i < SL_FACE_CORNERS; i++) {
-        set_edge(figure, i, images->slopes[i][lane], images->offsets[i][lane],
-                 images->inward[i][lane],
-                 shrink_of(projection, images->traits[lane] & SL_FACE_TURNS, links[i], seams));
+        set_edge(figure, i, edge_of(images, lane, i), -SL_MARGIN_PX);
     }
-    set_plane(projection, face, -1, figure);
-    return true;
+    set_plane(all, images, lane, 1, figure);
+}
+
+void sl_figure_to_draw(const sl_projections *all, const sl_face_images *images, int lane,
+                       uint32_t outline, sl_figure *figure) {
+    static const float SHRINK_PX[2] = {0, SL_MARGIN_PX};
+    for (int i = 0; i < SL_FACE_CORNERS; i++) {
+        set_edge(figure, i, edge_of(images, lane, i), SHRINK_PX[outline >> i & 1]);
+    }
+    set_plane(all, images, lane, -1, figure);
+}
+
+void sl_figure_of_margin(const sl_projections *all, const sl_face_images *images, int lane,
+                         int edge, sl_figure *figure) {
+    sl_figure_to_draw(all, images, lane, ~(1U << edge), figure);
+    const sl_edge own = edge_of(images, lane, edge);
+    const sl_edge facing = {own.slope, own.inward < 0 ? own.bottom : -INFINITY,
+                            own.inward > 0 ? own.top : INFINITY, own.inward};
+    set_edge(figure, figure->edge_count++, facing, SL_MARGIN_PX);
+}
+
+bool sl_face_may_hide(const sl_face_images *images, int lane, sl_glimpse glimpse) {
+    const float x = glimpse.x;
+    const float y = glimpse.y;
+    bool may = images->plane[0][lane] * x + images->plane[1][lane] * y + images->plane[2][lane] >
+               glimpse.nearness;
+    for (int i = 0; i < SL_FACE_CORNERS; i++) {
+        sl_edge edge = edge_of(images, lane, i);
+        float row = y - x * edge.slope + edge.inward * SL_MARGIN_PX;
+        may &= (row >= edge.top) & (row <= edge.bottom);
+    }
+    return may;
 }

@@ -6,7 +6,9 @@
 
 enum {
     /// So that a face's number fits in a link.
-    MOST_TRIANGLES = 1 << 28
+    MOST_TRIANGLES = 1 << 28,
+    /// Finding that a model is convex takes the square of this.
+    MOST_CONVEX_FACES = 32
 };
 
 static sl_status check_triangles(const sl_vec3 *vertices, size_t vertex_count,
@@ -17,8 +19,9 @@ static sl_status check_triangles(const sl_vec3 *vertices, size_t vertex_count,
     }
     for (size_t i = 0; i < 3 * triangle_count; i++) {
         if (indices[i] >= vertex_count) {
-            return SL_FAIL(error, SL_ERROR_ARGUMENT, "triangle %zu: there is no vertex %u among %zu",
-                           i / 3, indices[i], vertex_count);
+            return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                           "triangle %zu: there is no vertex %u among %zu", i / 3, indices[i],
+                           vertex_count);
         }
         if (!sl_vec3_is_finite(vertices[indices[i]])) {
             return SL_FAIL(error, SL_ERROR_ARGUMENT, "vertex %u is not finite", indices[i]);
@@ -62,6 +65,24 @@ static bool is_solid(const sl_vec3 *vertices, const sl_faces *faces, sl_box boun
     return volume > 0;
 }
 
+static bool is_convex(const sl_model *model) {
+    // Rounding, which is far less than the margin in depth at any distance that matters.
+    const double slack_m = 1e-12 * sl_box_longest_side(model->bounds);
+    for (uint32_t f = 0; f < model->face_count; f++) {
+        const sl_vec3 corners[3] = {sl_model_corner(model, f, 0), sl_model_corner(model, f, 1),
+                                    sl_model_corner(model, f, 2)};
+        const sl_vec3 normal = sl_vec3_unit(sl_triangle_normal(corners));
+        for (uint32_t other = 0; other < model->face_count * SL_FACE_CORNERS; other++) {
+            sl_vec3 corner =
+                sl_model_corner(model, other / SL_FACE_CORNERS, (int)(other % SL_FACE_CORNERS));
+            if (!(sl_vec3_dot(normal, sl_vec3_sub(corner, corners[0])) <= slack_m)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
 sl_status sl_model_create(const sl_vec3 *vertices, size_t vertex_count, const uint32_t *indices,
                           size_t triangle_count, sl_model **model, sl_error *error) {
     SL_TRY(check_triangles(vertices, vertex_count, indices, triangle_count, error));
@@ -88,7 +109,12 @@ sl_status sl_model_create(const sl_vec3 *vertices, size_t vertex_count, const ui
     for (uint32_t f = 0; f < faces.count; f++) {
         store_face(made, f, vertices, &faces.items[f]);
     }
+    for (uint32_t f = made->face_count; f % SL_GROUP_FACES != 0; f++) {
+        const uint32_t any = faces.items[0].corners[0];
+        store_face(made, f, vertices, &(sl_face){.corners = {any, any, any, any}});
+    }
     made->is_solid = is_solid(vertices, &faces, made->bounds);
+    made->is_convex = made->is_solid && faces.count <= MOST_CONVEX_FACES && is_convex(made);
     SL_RELEASE(&faces);
     *model = made;
     return SL_OK;
@@ -122,6 +148,9 @@ void sl_model_release(sl_model *model) {
 }
 
 bool sl_model_shows_only_fronts(const sl_model *model, sl_vec3 eye) {
+    if (!sl_vec3_is_finite(eye)) {
+        return false;
+    }
     if (eye.z <= model->bounds.min.z) {
         return !model->has_borders;
     }

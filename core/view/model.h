@@ -23,7 +23,7 @@ enum {
 };
 
 /// Faces side by side, to be projected at once. A triangle repeats its last corner as the fourth,
-/// and a face that only fills up the group is a point.
+/// and a face that only fills up the group is one of the model's corners.
 typedef struct sl_face_group {
     double corners[SL_FACE_CORNERS][3][SL_GROUP_FACES];
     uint32_t links[SL_GROUP_FACES][SL_FACE_CORNERS];
@@ -34,8 +34,9 @@ struct sl_model {
     uint32_t triangle_count;
     uint32_t face_count;
     /// Whether it is closed, but perhaps for its floor, and wound outward. From outside, its backs
-    /// then add nothing as occluders. Only speed and tightness rest on this.
+    /// then add nothing as occluders.
     bool is_solid;
+    bool is_convex; ///< A solid that no face has a corner in front of. Large ones do not count.
     bool has_borders;
     sl_box bounds;
     _Alignas(64) sl_face_group groups[];

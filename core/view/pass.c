@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "view/canvas_state.h"
 #include "view/frontier.h"
+#include "view/lessons.h"
 
 /// An object that passed its test, and where.
 typedef struct find {
@@ -12,6 +13,7 @@ typedef struct find {
 } find;
 
 struct sl_pass {
+    sl_lessons lessons;
     double smallest_object_px;
     sl_frontier frontier;
     SL_ARRAY(find) finds;
@@ -27,6 +29,7 @@ typedef struct walk {
     sl_box_lens box_lens;
     sl_view_counters *counters;
     sl_error *error;
+    bool draws_all;
 } walk;
 
 sl_pass *sl_pass_create(const sl_view_options *options) {
@@ -97,14 +100,26 @@ static bool is_too_small(const walk *w, sl_patch patch) {
 /// Leaves the test model projected, if there is one and memory allows.
 static bool sees_body(walk *w, const sl_body *body, sl_glimpse *glimpse) {
     sl_canvas *canvas = w->canvas;
-    if (body->test_model && sl_canvas_project(canvas, body->test_model, &body->placement)) {
-        return sl_canvas_sees_projected(canvas, glimpse);
+    const sl_projection *projection =
+        body->test_model ? sl_canvas_project(canvas, body->test_model, &body->placement) : NULL;
+    if (projection) {
+        return sl_canvas_sees_projection(canvas, projection, glimpse);
     }
-    canvas->projection.model = NULL;
+    canvas->projections.last.model = NULL;
     sl_patch patch;
     float distance_m = 0;
     return sl_canvas_project_box(canvas, body->bounds, &patch, &distance_m) &&
            sl_canvas_sees_patch(canvas, patch, glimpse);
+}
+
+static sl_status occlude_with(walk *w, uint32_t slot, const sl_body *body) {
+    if (body->occluder_model != w->canvas->projections.last.model &&
+        !sl_canvas_project(w->canvas, body->occluder_model, &body->placement)) {
+        return SL_FAIL_MEMORY(w->error);
+    }
+    uint32_t *credit = sl_credit_of(&w->pass->lessons, slot);
+    sl_canvas_occlude(w->canvas, w->draws_all ? UINT32_MAX : *credit, credit);
+    return SL_OK;
 }
 
 static sl_status visit_object(walk *w, uint32_t slot, sl_patch patch) {
@@ -114,15 +129,11 @@ static sl_status visit_object(walk *w, uint32_t slot, sl_patch patch) {
     if (!sees_body(w, body, &found.glimpse)) {
         return SL_OK;
     }
-    const sl_model *occluder = body->occluder_model;
-    if (!SL_PUSH(&w->pass->finds, found) ||
-        (occluder && occluder != w->canvas->projection.model &&
-         !sl_canvas_project(w->canvas, occluder, &body->placement))) {
+    if (!SL_PUSH(&w->pass->finds, found)) {
         return SL_FAIL_MEMORY(w->error);
     }
-    if (occluder) {
-        w->counters->occluders_drawn++;
-        sl_canvas_draw_projected(w->canvas, &body->placement);
+    if (body->occluder_model) {
+        SL_TRY(occlude_with(w, slot, body));
     }
     return add_children(w, body);
 }
@@ -147,25 +158,29 @@ static sl_status visit_all(walk *w) {
 
 /// Boxes are only roughly in order, so an object may be hidden by one that came after it.
 static bool is_still_seen(walk *w, find *found) {
-    const sl_glimpse *at = &found->glimpse;
-    return at->nearness > sl_nearness_at(&w->canvas->map, at->x, at->y) ||
+    return sl_canvas_sees_glimpse(w->canvas, found->glimpse) ||
            (sl_canvas_sees_patch(w->canvas, found->patch, &found->glimpse) &&
             sees_body(w, sl_world_body(w->world, found->slot), &found->glimpse));
 }
 
 sl_status sl_pass_run(sl_pass *pass, sl_world *world, uint32_t zone, bool draws_all, sl_u32s *slots,
                       sl_view_counters *counters, sl_error *error) {
-    (void)draws_all;
+    pass->lessons.frame++;
     sl_canvas *canvas = &pass->canvas;
-    walk w = {pass,          canvas, world, sl_world_tree(world, zone), .counters = counters,
-              .error = error};
+    walk w = {pass,
+              canvas,
+              world,
+              sl_world_tree(world, zone),
+              .counters = counters,
+              .error = error,
+              .draws_all = draws_all};
     if (!w.tree || sl_tree_root(w.tree) == SL_NO_NODE) {
         return SL_OK;
     }
     w.box_lens = sl_canvas_box_lens(canvas, sl_tree_origin(w.tree));
     sl_frontier_reset(&pass->frontier, (float)canvas->lens.near_m);
     pass->finds.count = 0;
-    canvas->polygons_tested = canvas->polygons_drawn = 0;
+    canvas->work = (sl_canvas_work){0};
     const uint64_t tested_before = counters->objects_tested;
     SL_TRY(open_node(&w, sl_tree_root(w.tree)));
     SL_TRY(visit_all(&w));
@@ -179,7 +194,9 @@ sl_status sl_pass_run(sl_pass *pass, sl_world *world, uint32_t zone, bool draws_
         }
     }
     counters->objects_culled += counters->objects_tested - tested_before - (slots->count - first);
-    counters->polygons_tested += canvas->polygons_tested;
-    counters->polygons_drawn += canvas->polygons_drawn;
+    counters->occluders_drawn += canvas->work.occluders_drawn;
+    counters->occluders_skipped += canvas->work.occluders - canvas->work.occluders_drawn;
+    counters->polygons_tested += canvas->work.polygons_tested;
+    counters->polygons_drawn += canvas->work.polygons_drawn;
     return SL_OK;
 }

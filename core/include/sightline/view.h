@@ -67,7 +67,7 @@ typedef struct sl_view_counters {
     uint64_t objects_tested;
     uint64_t objects_culled;
     uint64_t occluders_drawn;
-    uint64_t occluders_skipped; ///< Visible, but not worth drawing, going by earlier frames.
+    uint64_t occluders_skipped; ///< Visible, but never drawn, as no test needed them.
     uint64_t polygons_tested;
     uint64_t polygons_drawn;
     uint64_t portals_tested;

@@ -1,4 +1,4 @@
-/// Projects a model's faces, eight at a time, in a loop that the compiler turns into vectors.
+/// Projects a model's faces, several at a time.
 ///
 /// Nothing is clipped. The line of an edge is the cross product of its ends as (x w, y w, w), which
 /// holds behind the eye too, and which two faces that share the edge find to the same bit. That
@@ -6,77 +6,128 @@
 #ifndef SL_VIEW_FACES_KERNEL_H
 #define SL_VIEW_FACES_KERNEL_H
 
-#include "geometry/affine.h"
 #include "view/kernels/edges.h"
 
 /// A face narrower than this does not count as lying beyond its neighbours' edges.
 static const float THINNEST_PX = 4 * SL_MARGIN_PX;
 
-static inline void project_group(const sl_lens *lens, const sl_affine *to_image,
-                                 const sl_face_group *restrict group,
-                                 sl_face_images *restrict images) {
-    const sl_affine map = *to_image;
-    const int width = lens->width;
-    const int height = lens->height;
-    const float near = (float)lens->near_m * (1 - SL_DEPTH_MARGIN);
-    const float far = (float)lens->far_m * (1 + SL_DEPTH_MARGIN);
-    for (int f = 0; f < SL_GROUP_FACES; f++) {
-        sl_vec3 at[SL_FACE_CORNERS];
-        float low[3] = {INFINITY, INFINITY, INFINITY};
-        float high[3] = {-INFINITY, -INFINITY, -INFINITY};
-#pragma GCC unroll 4
-        for (int i = 0; i < SL_FACE_CORNERS; i++) {
-            const double(*axes)[SL_GROUP_FACES] = group->corners[i];
-            at[i] = sl_affine_point(&map, (sl_vec3){axes[0][f], axes[1][f], axes[2][f]});
-            float nearness = 1 / (float)at[i].z;
-            const float place[3] = {(float)at[i].x * nearness, (float)at[i].y * nearness,
-                                    (float)at[i].z};
-#pragma GCC unroll 3
-            for (int axis = 0; axis < 3; axis++) {
-                low[axis] = lesser(place[axis], low[axis]);
-                high[axis] = greater(place[axis], high[axis]);
-            }
-        }
-        sl_vec3 normal = sl_vec3_cross(sl_vec3_sub(at[2], at[0]), sl_vec3_sub(at[3], at[1]));
-        double turn = sl_vec3_dot(normal, at[0]);
-        double side = copysign(1, turn);
-#pragma GCC unroll 4
-        for (int i = 0; i < SL_FACE_CORNERS; i++) {
-            edge_of_line(sl_vec3_scale(sl_vec3_cross(at[i], at[(i + 1) % SL_FACE_CORNERS]), side),
-                         &images->slopes[i][f], &images->offsets[i][f], &images->inward[i][f]);
-        }
-        float scale = 1 / (float)turn;
-        float across = (float)normal.x * scale;
-        float down = (float)normal.y * scale;
-        images->plane[0][f] = across;
-        images->plane[1][f] = down;
-        images->plane[2][f] = (float)normal.z * scale;
-        images->nearness[f] = (1 + SL_DEPTH_MARGIN) / low[2];
-        int32_t sides[4];
-        pixels_between(low[0], high[0], width, &sides[0], &sides[2]);
-        pixels_between(low[1], high[1], height, &sides[1], &sides[3]);
-#pragma GCC unroll 4
-        for (int i = 0; i < 4; i++) {
-            images->sides[i][f] = sides[i];
-        }
+typedef double doubles __attribute__((vector_size(8 * FACES_AT_ONCE), aligned(8), may_alias));
 
-        int is_cut = low[2] < near * (1 + 2 * SL_DEPTH_MARGIN);
-        int is_in_view = (high[2] >= near) & (low[2] <= far) & ((float)turn != 0) &
-                         (is_cut | ((sides[0] <= sides[2]) & (sides[1] <= sides[3])));
-        // Twice the area is at least turn / depth^3. A cut face is judged by its slope in depth.
-        float girth = is_cut ? fabsf((float)normal.x) + fabsf((float)normal.y)
-                             : high[2] * low[2] * (high[0] - low[0] + high[1] - low[1]);
-        int is_wide = fabsf((float)turn) > THINNEST_PX * girth * high[2];
-        images->traits[f] = is_in_view * SL_FACE_IS_IN_VIEW + is_cut * SL_FACE_IS_CUT +
-                            is_wide * ((float)turn > 0 ? SL_FACE_TURNS_RIGHT : SL_FACE_TURNS_LEFT);
+typedef struct points {
+    doubles x;
+    doubles y;
+    doubles z;
+} points;
+
+#define NARROW(values) __builtin_convertvector(values, floats)
+#define CROSS(a, b)                                                                                \
+    ((points){(a).y * (b).z - (a).z * (b).y, (a).z * (b).x - (a).x * (b).z,                        \
+              (a).x * (b).y - (a).y * (b).x})
+
+/// Where faces lie in the picture: x, y and depth.
+typedef struct extents {
+    floats low[3];
+    floats high[3];
+    wholes has_corner_on_pixel;
+} extents;
+
+static inline void place_corners(const sl_affine *map, const sl_face_group *group, int first,
+                                 points *at, extents *out) {
+    *out = (extents){{all_of(INFINITY), all_of(INFINITY), all_of(INFINITY)},
+                     {all_of(-INFINITY), all_of(-INFINITY), all_of(-INFINITY)},
+                     {0}};
+#pragma GCC unroll 4
+    for (int i = 0; i < SL_FACE_CORNERS; i++) {
+        const doubles x = *(const doubles *)&group->corners[i][0][first];
+        const doubles y = *(const doubles *)&group->corners[i][1][first];
+        const doubles z = *(const doubles *)&group->corners[i][2][first];
+        at[i] = (points){(x * map->x.x + y * map->y.x) + (z * map->z.x + map->origin.x),
+                         (x * map->x.y + y * map->y.y) + (z * map->z.y + map->origin.y),
+                         (x * map->x.z + y * map->y.z) + (z * map->z.z + map->origin.z)};
+        const floats depth = NARROW(at[i].z);
+        const floats nearness = 1 / depth;
+        const floats place[3] = {NARROW(at[i].x) * nearness, NARROW(at[i].y) * nearness, depth};
+        out->has_corner_on_pixel |= is_on_pixel(place[0]) & is_on_pixel(place[1]);
+#pragma GCC unroll 3
+        for (int axis = 0; axis < 3; axis++) {
+            out->low[axis] = lesser(place[axis], out->low[axis]);
+            out->high[axis] = greater(place[axis], out->high[axis]);
+        }
     }
 }
 
-static void project_faces(const sl_lens *lens, const sl_affine *to_image, const sl_model *model,
-                          sl_face_images *images) {
-    for (uint32_t g = 0; g < sl_model_group_count(model); g++) {
-        project_group(lens, to_image, &model->groups[g], &images[g]);
+static inline void store_edges(const points *at, floats turn, int first, sl_face_images *images) {
+    const floats side = sign_of(turn);
+#pragma GCC unroll 4
+    for (int i = 0; i < SL_FACE_CORNERS; i++) {
+        const points line = CROSS(at[i], at[(i + 1) % SL_FACE_CORNERS]);
+        const edges made =
+            edges_of_lines(NARROW(line.x) * side, NARROW(line.y) * side, NARROW(line.z) * side);
+        *(floats *)&images->slopes[i][first] = made.slope;
+        *(floats *)&images->tops[i][first] = made.top;
+        *(floats *)&images->bottoms[i][first] = made.bottom;
+        *(floats *)&images->inward[i][first] = made.inward;
     }
+}
+
+/// Returns the faces' traits.
+static inline wholes project_some(const sl_lens *lens, const sl_affine *to_image,
+                                  const sl_face_group *group, int first, sl_face_images *images) {
+    points at[SL_FACE_CORNERS];
+    extents span;
+    place_corners(to_image, group, first, at, &span);
+    const points diagonals[2] = {{at[2].x - at[0].x, at[2].y - at[0].y, at[2].z - at[0].z},
+                                 {at[3].x - at[1].x, at[3].y - at[1].y, at[3].z - at[1].z}};
+    const points normal = CROSS(diagonals[0], diagonals[1]);
+    const floats turn = NARROW(normal.x * at[0].x + normal.y * at[0].y + normal.z * at[0].z);
+    store_edges(at, turn, first, images);
+    const floats scale = 1 / turn;
+    *(floats *)&images->plane[0][first] = NARROW(normal.x) * scale;
+    *(floats *)&images->plane[1][first] = NARROW(normal.y) * scale;
+    *(floats *)&images->plane[2][first] = NARROW(normal.z) * scale;
+    *(floats *)&images->nearness[first] = (1 + SL_DEPTH_MARGIN) / span.low[2];
+    const wholes sides[4] = {
+        first_pixel(span.low[0], lens->width), first_pixel(span.low[1], lens->height),
+        last_pixel(span.high[0], lens->width), last_pixel(span.high[1], lens->height)};
+    for (int i = 0; i < 4; i++) {
+        *(wholes *)&images->sides[i][first] = sides[i];
+    }
+
+    const float near = (float)lens->near_m;
+    const wholes is_cut = span.low[2] < near * (1 + SL_DEPTH_MARGIN);
+    const wholes is_in_view = (span.high[2] >= near * (1 - SL_DEPTH_MARGIN)) &
+                              (span.low[2] <= (float)lens->far_m * (1 + SL_DEPTH_MARGIN)) &
+                              (turn != 0) &
+                              (is_cut | ((sides[0] <= sides[2]) & (sides[1] <= sides[3])));
+    // The turn is twice the area in pixels, times three depths. A cut face has no such area, and is
+    // judged by how far its own horizon is from its farthest corner.
+    const floats girth = pick(is_cut, size_of(NARROW(normal.x)) + size_of(NARROW(normal.y)),
+                              span.high[2] * span.low[2] *
+                                  (span.high[0] - span.low[0] + span.high[1] - span.low[1]));
+    const wholes is_wide = size_of(turn) > THINNEST_PX * girth * span.high[2];
+    const wholes turns = ((turn > 0) & SL_FACE_TURNS_RIGHT) | ((turn < 0) & SL_FACE_TURNS_LEFT);
+    return (is_in_view & SL_FACE_IS_IN_VIEW) | (is_cut & SL_FACE_IS_CUT) | (is_wide & turns) |
+           (span.has_corner_on_pixel & SL_FACE_HAS_CORNER_ON_PIXEL);
+}
+
+static bool project_faces(const sl_lens *lens, const sl_affine *to_image, const sl_model *model,
+                          sl_face_images *images) {
+    const sl_lens own_lens = *lens;
+    const sl_affine map = *to_image;
+    wholes all_traits = {0};
+    for (uint32_t g = 0; g < sl_model_group_count(model); g++) {
+        for (int first = 0; first < SL_GROUP_FACES; first += FACES_AT_ONCE) {
+            const wholes traits =
+                project_some(&own_lens, &map, &model->groups[g], first, &images[g]);
+            *(wholes *)&images[g].traits[first] = traits;
+            all_traits |= traits;
+        }
+    }
+    int32_t any = 0;
+    for (int i = 0; i < FACES_AT_ONCE; i++) {
+        any |= all_traits[i];
+    }
+    return any & SL_FACE_IS_CUT;
 }
 
 #endif

@@ -24,12 +24,12 @@ typedef struct sl_patch {
     float nearness;
 } sl_patch;
 
-/// Joins the pixels alone.
 static inline sl_patch sl_patch_union(sl_patch a, sl_patch b) {
     return (sl_patch){(int16_t)(a.left < b.left ? a.left : b.left),
                       (int16_t)(a.top < b.top ? a.top : b.top),
                       (int16_t)(a.right > b.right ? a.right : b.right),
-                      (int16_t)(a.bottom > b.bottom ? a.bottom : b.bottom), a.nearness};
+                      (int16_t)(a.bottom > b.bottom ? a.bottom : b.bottom),
+                      a.nearness > b.nearness ? a.nearness : b.nearness};
 }
 
 /// A pixel where something may be seen, and how near it may be there.
@@ -38,6 +38,30 @@ typedef struct sl_glimpse {
     int16_t y;
     float nearness;
 } sl_glimpse;
+
+enum {
+    SL_MOST_LISTED_PATCHES = 512
+};
+
+/// Patches side by side, to be searched a vector at a time.
+typedef struct sl_patch_list {
+    float sides[4][SL_MOST_LISTED_PATCHES + SL_LANES]; ///< Left, top, right and bottom.
+    float nearness[SL_MOST_LISTED_PATCHES + SL_LANES];
+    int count;
+} sl_patch_list;
+
+static inline void sl_patch_list_set(sl_patch_list *list, int i, sl_patch patch) {
+    list->sides[0][i] = patch.left;
+    list->sides[1][i] = patch.top;
+    list->sides[2][i] = patch.right;
+    list->sides[3][i] = patch.bottom;
+    list->nearness[i] = patch.nearness;
+}
+
+static inline sl_patch sl_patch_list_get(const sl_patch_list *list, int i) {
+    return (sl_patch){(int16_t)list->sides[0][i], (int16_t)list->sides[1][i],
+                      (int16_t)list->sides[2][i], (int16_t)list->sides[3][i], list->nearness[i]};
+}
 
 /// A lens, made ready for the boxes of one tree.
 typedef struct sl_box_lens {
@@ -66,20 +90,31 @@ static inline sl_patch sl_box_patch(const sl_box_images *images, int lane) {
 /// What is known of a face at a glance.
 enum {
     SL_FACE_IS_IN_VIEW = 1,
-    SL_FACE_IS_CUT = 2, ///< By the near plane. Its sides and nearness are then not set.
+    SL_FACE_IS_CUT = 2, ///< By the near plane. The kernel then sets no sides or nearness.
     /// At most one of these is set: the way that its corners run in the picture. A face that is
     /// too thin for that to be sure has neither, and hides nothing.
     SL_FACE_TURNS_LEFT = 4,
     SL_FACE_TURNS_RIGHT = 8,
-    SL_FACE_TURNS = SL_FACE_TURNS_LEFT | SL_FACE_TURNS_RIGHT
+    SL_FACE_TURNS = SL_FACE_TURNS_LEFT | SL_FACE_TURNS_RIGHT,
+    SL_FACE_HAS_CORNER_ON_PIXEL = 16 ///< Within the margin of a pixel's centre.
 };
 
-/// A group of faces in the picture. An edge is the line y = slope x + offset.
+/// The line y = slope x + offset, and the side of it that is inside.
+typedef struct sl_edge {
+    float slope;
+    /// Offsets. An edge has one of the two, and the other is infinitely far outward.
+    float top;
+    float bottom;
+    /// Add this to the offset to move the edge inward by a pixel, or up to 1.4. It is positive for
+    /// a top, and zero where there is no edge.
+    float inward;
+} sl_edge;
+
+/// A group of faces in the picture.
 typedef struct sl_face_images {
-    float slopes[SL_FACE_CORNERS][SL_GROUP_FACES];
-    float offsets[SL_FACE_CORNERS][SL_GROUP_FACES];
-    /// Add this to an offset to move the edge inward by a pixel or a little more. It is positive
-    /// where the face is below the edge, and zero where there is no edge.
+    float slopes[SL_FACE_CORNERS][SL_GROUP_FACES]; ///< As in `sl_edge`, like the next three.
+    float tops[SL_FACE_CORNERS][SL_GROUP_FACES];
+    float bottoms[SL_FACE_CORNERS][SL_GROUP_FACES];
     float inward[SL_FACE_CORNERS][SL_GROUP_FACES];
     float plane[3][SL_GROUP_FACES]; ///< Nearness is [0] x + [1] y + [2].
     float nearness[SL_GROUP_FACES];
@@ -88,8 +123,9 @@ typedef struct sl_face_images {
 } sl_face_images;
 
 enum {
-    /// Those of a face, and where the near plane and a portal's cut it.
-    SL_MOST_EDGES = SL_FACE_CORNERS + 2
+    /// Those of a face, where the near plane and a portal's cut it, and one to leave a margin
+    /// alone.
+    SL_MOST_EDGES = SL_FACE_CORNERS + 3
 };
 
 /// A convex polygon to test or to draw, with its margins in place.
@@ -98,7 +134,6 @@ typedef struct sl_figure {
     float plane[3];
     int edge_count;
     float slopes[SL_MOST_EDGES];
-    /// Offsets. An edge has one of the two, and the other is infinitely far outward.
     float tops[SL_MOST_EDGES];
     float bottoms[SL_MOST_EDGES];
 } sl_figure;
@@ -108,8 +143,8 @@ typedef struct sl_view_kernels {
     /// Returns a bit for each of a node's boxes that may hold a pixel's centre.
     uint32_t (*project_boxes)(const sl_box_lens *lens, const sl_tree_node *node,
                               sl_box_images *images);
-    /// `to_image` starts from the model's coordinates.
-    void (*project_faces)(const sl_lens *lens, const sl_affine *to_image, const sl_model *model,
+    /// `to_image` starts from the model's coordinates. Returns whether any face is cut.
+    bool (*project_faces)(const sl_lens *lens, const sl_affine *to_image, const sl_model *model,
                           sl_face_images *images);
     /// A tile counts as closed if no more than `forgiven` of its pixels are open.
     bool (*sees_patch)(sl_occlusion_map *map, sl_patch patch, int forgiven, sl_glimpse *glimpse);
@@ -119,6 +154,9 @@ typedef struct sl_view_kernels {
     /// returns how many were not set before.
     uint32_t (*mark_figure)(sl_occlusion_map *map, const sl_figure *figure, uint32_t *bits);
     void (*draw_figure)(sl_occlusion_map *map, const sl_figure *figure);
+    /// The first patch from `start` on that holds a glimpse's pixel and is nearer. If there is
+    /// none, the count or more.
+    int (*find_patch)(const sl_patch_list *list, int start, sl_glimpse glimpse);
 } sl_view_kernels;
 
 extern const sl_view_kernels sl_view_kernels_portable;

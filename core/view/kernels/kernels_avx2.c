@@ -5,5 +5,6 @@
 #include "view/kernels/faces_kernel.h"
 #include "view/kernels/test_kernel.h"
 
-const sl_view_kernels sl_view_kernels_avx2 = {
-    "avx2", project_boxes, project_faces, sees_patch, sees_figure, mark_figure, draw_figure};
+const sl_view_kernels sl_view_kernels_avx2 = {"avx2",      project_boxes, project_faces,
+                                              sees_patch,  sees_figure,   mark_figure,
+                                              draw_figure, find_patch};

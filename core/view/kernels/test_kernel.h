@@ -93,6 +93,23 @@ static bool sees_figure(sl_occlusion_map *map, const sl_figure *figure, int forg
                        &(search){forgiven, figure->patch.nearness, glimpse});
 }
 
+static int find_patch(const sl_patch_list *list, int start, sl_glimpse glimpse) {
+    const lanes x = splat(glimpse.x);
+    const lanes y = splat(glimpse.y);
+    for (int i = start; i < list->count; i += SL_LANES) {
+        flags across = both(at_most(load_row(list->sides[0] + i), x),
+                            at_most(x, load_row(list->sides[2] + i)));
+        flags down = both(at_most(load_row(list->sides[1] + i), y),
+                          at_most(y, load_row(list->sides[3] + i)));
+        uint32_t found = bits_of(
+            both(both(across, down), below(splat(glimpse.nearness), load_row(list->nearness + i))));
+        if (found) {
+            return i + __builtin_ctz(found);
+        }
+    }
+    return list->count;
+}
+
 typedef struct tally {
     uint32_t *bits;
     uint32_t count;
