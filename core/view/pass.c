@@ -1,6 +1,7 @@
 #include "view/pass.h"
 
 #include "base/error.h"
+#include "base/prefetch.h"
 #include "view/canvas_state.h"
 #include "view/frontier.h"
 #include "view/lessons.h"
@@ -70,6 +71,9 @@ static sl_status open_node(walk *w, uint32_t number) {
         const sl_prospect prospect = {.patch = sl_box_patch(&images, lane),
                                       .number = node->children[lane],
                                       .is_object = node->item_lanes >> lane & 1};
+        if (prospect.is_object) {
+            sl_prefetch(sl_world_body(w->world, prospect.number), sizeof(sl_body));
+        }
         sl_frontier_add(&w->pass->frontier, prospect, images.distance_m.lane[lane]);
     }
     return SL_OK;
@@ -125,6 +129,10 @@ static sl_status occlude_with(walk *w, uint32_t slot, const sl_body *body) {
 static sl_status visit_object(walk *w, uint32_t slot, sl_patch patch) {
     SL_TRY(sl_world_load(w->world, slot, w->error));
     const sl_body *body = sl_world_body(w->world, slot);
+    if (body->test_model) { // Its size is not known until it arrives. Most buildings have two
+                            // groups.
+        sl_prefetch(body->test_model, sizeof(sl_model) + 2 * sizeof(sl_face_group));
+    }
     find found = {.slot = slot, .patch = patch};
     if (!sees_body(w, body, &found.glimpse)) {
         return SL_OK;
