@@ -208,6 +208,38 @@ static sl_client *make_client(void) {
     return client;
 }
 
+static bool frame_has(sl_client *client, const sl_camera *camera, uint64_t id) {
+    const sl_frame *frame = NULL;
+    TEST_OK(sl_client_cull(client, NULL, camera, &frame, &error));
+    bool has = false;
+    for (size_t i = 0; i < frame->object_count; i++) {
+        has |= frame->objects[i] == id;
+    }
+    return has;
+}
+
+Test(client, an_entity_is_reported_only_while_it_is_above_the_street, .timeout = 120) {
+    sl_client *client = make_client();
+    test_await_view(client, start);
+    sl_camera camera = SL_CAMERA_INIT;
+    camera.eye = start;
+    camera.look = (sl_vec3){0, 0, -1};
+    sl_object_options crate = SL_OBJECT_OPTIONS_INIT;
+    crate.id = SL_CLIENT_FIRST_ENTITY + 7;
+    crate.bounds = (sl_box){{-0.2, -0.2, -0.2}, {0.2, 0.2, 0.2}};
+    crate.placement.origin = sl_vec3_add(start, (sl_vec3){0, 0, -5});
+    sl_handle handle = 0;
+    TEST_OK(sl_client_add_entity(client, &crate, &handle, &error));
+    cr_expect_not(frame_has(client, &camera, crate.id));
+    crate.placement.origin.z = start.z - 1;
+    TEST_OK(sl_client_move_entity(client, handle, &crate.placement, &error));
+    cr_expect(frame_has(client, &camera, crate.id));
+    TEST_OK(sl_client_remove_entity(client, handle, &error));
+    cr_expect_not(frame_has(client, &camera, crate.id));
+    cr_expect_eq(sl_client_remove_entity(client, handle, NULL), SL_ERROR_ARGUMENT);
+    sl_client_destroy(client);
+}
+
 static void restart_server(sl_client *client, int signal_number) {
     const sl_client_stats *stats = sl_client_get_stats(client);
     uint32_t reconnects = stats->reconnects;
