@@ -10,6 +10,8 @@ enum {
 /// Inverse depths are floats, and squares of distances too.
 static const double LEAST_NEAR_M = 1e-6;
 static const double FARTHEST_EYE_M = 1e12;
+/// Pixels of under 1e-8 radians would make areas too large for floats.
+static const double MOST_FOCAL_PX = 1e8;
 /// The sine of the least angle between `look` and an `up` that is of use.
 static const double LEAST_TILT = 1e-9;
 
@@ -21,6 +23,10 @@ static double largest_part(sl_vec3 v) {
 static sl_vec3 direction_of(sl_vec3 v) {
     double size = largest_part(v);
     return size > 0 ? sl_vec3_unit((sl_vec3){v.x / size, v.y / size, v.z / size}) : v;
+}
+
+static double focal_length_px(const sl_camera *camera) {
+    return camera->height / 2.0 / tan(camera->vertical_fov_degrees * M_PI / 360);
 }
 
 sl_status sl_camera_adopt(sl_camera *own, const sl_camera *given, sl_error *error) {
@@ -39,8 +45,14 @@ sl_status sl_camera_adopt(sl_camera *own, const sl_camera *given, sl_error *erro
     }
     if (own->width < 1 || own->width > MOST_PIXELS_A_SIDE || own->height < 1 ||
         own->height > MOST_PIXELS_A_SIDE) {
-        return SL_FAIL(error, SL_ERROR_ARGUMENT, "a picture of %u x %u is not 1 to %d pixels a side",
-                       own->width, own->height, MOST_PIXELS_A_SIDE);
+        return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                       "a picture of %u x %u is not 1 to %d pixels a side", own->width, own->height,
+                       MOST_PIXELS_A_SIDE);
+    }
+    if (focal_length_px(own) > MOST_FOCAL_PX) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                       "a field of view of %g degrees is too narrow for %u rows of pixels",
+                       own->vertical_fov_degrees, own->height);
     }
     if (!(own->near_m >= LEAST_NEAR_M && isfinite(own->near_m))) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "a near distance of %g m is not %g or more",
@@ -71,21 +83,21 @@ static sl_lens lens_of(const sl_camera *camera, sl_vec3 look, sl_vec3 up, uint32
     sl_vec3 y = sl_vec3_add(sl_vec3_scale(sl_vec3_cross(w, right), focal_px),
                             sl_vec3_scale(w, (camera->height - 1) / 2.0));
     sl_affine turn = {{x.x, y.x, w.x}, {x.y, y.y, w.y}, {x.z, y.z, w.z}, {0, 0, 0}};
-    return (sl_lens){
-        .to_image = sl_affine_compose(turn, sl_affine_shift(sl_vec3_scale(camera->eye, -1))),
-        .width = (int)width,
-        .height = (int)camera->height,
-        .near_m = camera->near_m,
-        .far_m = camera->far_m > 0 ? camera->far_m : INFINITY};
+    return (sl_lens){.to_image =
+                         sl_affine_compose(turn, sl_affine_shift(sl_vec3_scale(camera->eye, -1))),
+                     .width = (int)width,
+                     .height = (int)camera->height,
+                     .near_m = camera->near_m,
+                     .far_m = camera->far_m > 0 ? camera->far_m : INFINITY};
 }
 
 int sl_camera_lenses(const sl_camera *camera, sl_lens lenses[SL_CUBE_FACES]) {
-    static const sl_vec3 LOOKS[SL_CUBE_FACES] = {{1, 0, 0},  {0, -1, 0}, {-1, 0, 0},
-                                                 {0, 1, 0},  {0, 0, 1},  {0, 0, -1}};
+    static const sl_vec3 LOOKS[SL_CUBE_FACES] = {{1, 0, 0}, {0, -1, 0}, {-1, 0, 0},
+                                                 {0, 1, 0}, {0, 0, 1},  {0, 0, -1}};
     double half_px = camera->height / 2.0;
     if (largest_part(camera->look) > 0) {
-        lenses[0] = lens_of(camera, camera->look, camera->up, camera->width,
-                            half_px / tan(camera->vertical_fov_degrees * M_PI / 360));
+        lenses[0] =
+            lens_of(camera, camera->look, camera->up, camera->width, focal_length_px(camera));
         return 1;
     }
     for (int i = 0; i < SL_CUBE_FACES; i++) {

@@ -5,6 +5,9 @@
 
 #include <string.h>
 
+/// A placement is flat if its axes span less than this share of the volume that they could.
+static const double LEAST_VOLUME_SHARE = 1e-6;
+
 void sl_projections_reset(sl_projections *all, const sl_lens *lens, const sl_affine *from_image) {
     all->kept.count = 0;
     all->images.count = 0;
@@ -67,6 +70,14 @@ static uint32_t hash_of_placement(const sl_affine *placement) {
     return (uint32_t)sl_mix(hash);
 }
 
+/// Rounding alone says whether a flat placement mirrors, and on which side of it the eye is.
+static bool is_flat(const sl_affine *map) {
+    const double volume = sl_vec3_dot(sl_vec3_cross(map->x, map->y), map->z);
+    const double most_squared =
+        sl_vec3_dot(map->x, map->x) * sl_vec3_dot(map->y, map->y) * sl_vec3_dot(map->z, map->z);
+    return volume * volume <= LEAST_VOLUME_SHARE * LEAST_VOLUME_SHARE * most_squared;
+}
+
 bool sl_project_model(sl_projections *all, const sl_view_kernels *kernels, const sl_lens *lens,
                       const sl_model *model, const sl_affine *placement) {
     if (!SL_RESERVE(&all->images, all->images.count + sl_model_group_count(model) + 1) ||
@@ -84,7 +95,7 @@ bool sl_project_model(sl_projections *all, const sl_view_kernels *kernels, const
         .first_image = (uint32_t)all->images.count,
         .placement_hash = model->has_borders && !model->is_solid ? hash_of_placement(placement) : 0,
         .front_turn = sl_affine_mirrors(&to_image) ? SL_FACE_TURNS_RIGHT : SL_FACE_TURNS_LEFT,
-        .shows_only_fronts = model->is_solid && !lens->is_clipped &&
+        .shows_only_fronts = model->is_solid && !lens->is_clipped && !is_flat(placement) &&
                              sl_model_shows_only_fronts(model, sl_affine_inverse(&to_image).origin),
         .is_cut = is_cut};
     return true;

@@ -198,6 +198,83 @@ Test(view, both_sides_of_a_tie_are_reported) {
     try_seeds(6, NULL, look_along_a_grid);
 }
 
+/// A cube with no floor, as many buildings are.
+static test_mesh make_house(test_stage *t) {
+    test_mesh cube = test_make_mesh(TEST_MESH_CUBE, &t->random);
+    const sl_vec3 *vertices = cube.vertices.items;
+    test_mesh house = {0};
+    for (size_t i = 0; i < cube.indices.count; i += 3) {
+        const uint32_t *at = cube.indices.items + i;
+        if (vertices[at[0]].z > 0 || vertices[at[1]].z > 0 || vertices[at[2]].z > 0) {
+            test_add_triangle(&house, vertices[at[0]], vertices[at[1]], vertices[at[2]]);
+        }
+    }
+    SL_RELEASE(&cube.vertices);
+    SL_RELEASE(&cube.indices);
+    return house;
+}
+
+/// Each house is pressed onto the ground along a slant, which leaves rounding for a determinant.
+static void look_at_shadows(test_stage *t) {
+    for (int i = 0; i < 40; i++) {
+        sl_affine placement = sl_affine_shift((sl_vec3){whole(t, 10), whole(t, 10), 0});
+        placement.z = (sl_vec3){between(t, -0.3, 0.3), between(t, -0.3, 0.3), 0};
+        test_add_prop(t, make_house(t), placement, TEST_SOLID, TEST_NO_ITEM);
+    }
+    for (int i = 0; i < 4; i++) {
+        sl_vec3 eye = near(t, (sl_vec3){0, 0, 0}, 15);
+        sl_camera camera = camera_at(eye, sl_vec3_scale(eye, -1), 96, 54);
+        test_check_frame(t, &camera);
+    }
+}
+
+Test(view, nothing_is_missed_of_solids_that_are_pressed_flat) {
+    try_seeds(4, NULL, look_at_shadows);
+}
+
+/// Out to the limit of a world, where areas in pixels times depths pass the range of a float.
+static void look_at_planets(test_stage *t) {
+    const sl_vec3 middle = {0, 0, 0};
+    double reach_m = test_random_scale(&t->random, 1e8, 5e10);
+    for (int i = 0; i < 20; i++) {
+        double size_m = reach_m * between(t, 0.05, 0.5);
+        sl_affine placement =
+            sl_affine_scaled(test_random_turn(&t->random), (sl_vec3){size_m, size_m, size_m});
+        placement.origin = near(t, middle, reach_m);
+        add_any(t, TEST_MESH_KINDS, placement, TEST_NO_ITEM);
+    }
+    for (int i = 0; i < 4; i++) {
+        sl_camera camera = draw_camera(t, middle, reach_m / 2);
+        test_check_frame(t, &camera);
+        camera = camera_at(camera.eye, camera.look, 32, 18);
+        camera.vertical_fov_degrees = test_random_scale(&t->random, 1.1e-5, 1e-3);
+        test_check_frame(t, &camera);
+    }
+}
+
+Test(view, nothing_is_missed_at_the_scale_of_planets) {
+    try_seeds(12, NULL, look_at_planets);
+}
+
+/// One sheet of ground, far larger than all that stands on it, which the near plane cuts.
+static void look_across_a_plain(test_stage *t) {
+    const sl_vec3 middle = {0, 0, 2};
+    double side_m = test_random_scale(&t->random, 1e3, 1e8);
+    test_add_prop(t, test_make_mesh(TEST_MESH_SHEET, &t->random),
+                  sl_affine_scaled(sl_affine_shift(near(t, (sl_vec3){0, 0, 0}, 1)),
+                                   (sl_vec3){side_m, side_m, 1}),
+                  TEST_SOLID, TEST_NO_ITEM);
+    add_jumble(t, middle, 10, 10);
+    for (int i = 0; i < 4; i++) {
+        sl_camera camera = draw_camera(t, middle, 10);
+        test_check_specks(t, &camera);
+    }
+}
+
+Test(view, nothing_is_missed_on_a_vast_plain) {
+    try_seeds(8, NULL, look_across_a_plain);
+}
+
 static void change_something(test_stage *t, sl_vec3 middle, double reach_m) {
     uint32_t id = sl_random_below(&t->random, (uint32_t)t->props.count);
     sl_affine placement = t->props.items[id].placement;
@@ -430,4 +507,15 @@ Test(view, nothing_is_missed_in_kanda) {
 
 Test(view, nothing_is_missed_in_pandora) {
     look_round_a_scene(test_city_path("pandora"));
+}
+
+Test(view, a_field_too_narrow_to_cull_safely_is_refused) {
+    test_stage t = test_open_stage(0, NULL);
+    sl_camera camera = camera_at((sl_vec3){0, 0, 0}, (sl_vec3){1, 0, 0}, 1280, 720);
+    camera.vertical_fov_degrees = 1e-20;
+    const sl_frame *frame = NULL;
+    sl_error error;
+    cr_assert_eq(sl_view_cull(t.view, t.world, &camera, &frame, &error), SL_ERROR_ARGUMENT);
+    cr_expect(strstr(error.message, "too narrow"), "%s", error.message);
+    test_close_stage(&t);
 }

@@ -15,8 +15,9 @@ typedef struct sl_camera {
     sl_vec3 look;
     /// Of any length. If it is zero or along `look`, Z is taken, or failing that Y.
     sl_vec3 up;
-    double vertical_fov_degrees; ///< Over 0, and under 180. Pixels are square.
-    uint32_t width;              ///< 1 to 8,192 pixels, like `height`.
+    /// Under 180. Pixels are square, and must span 1e-8 radians or more.
+    double vertical_fov_degrees;
+    uint32_t width; ///< 1 to 8,192 pixels, like `height`.
     uint32_t height;
     double near_m; ///< Over 0. What is nearer along `look` is cut away, and hides nothing.
     double far_m;  ///< Zero means no limit.

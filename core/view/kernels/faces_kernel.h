@@ -6,10 +6,15 @@
 #ifndef SL_VIEW_FACES_KERNEL_H
 #define SL_VIEW_FACES_KERNEL_H
 
+#include "geometry/affine.h"
 #include "view/kernels/edges.h"
 
 /// A face narrower than this does not count as lying beyond its neighbours' edges.
 static const float THINNEST_PX = 4 * SL_MARGIN_PX;
+
+/// Depths here are in these units. A face's turn is its area in pixels times three depths, and in
+/// metres that would overflow a float for a planet seen through a telescope.
+static const float UNITS_PER_M = 0x1p-16F;
 
 typedef double doubles __attribute__((vector_size(8 * FACES_AT_ONCE), aligned(8), may_alias));
 
@@ -81,11 +86,11 @@ static inline wholes project_some(const sl_lens *lens, const sl_affine *to_image
     const points normal = CROSS(diagonals[0], diagonals[1]);
     const floats turn = NARROW(normal.x * at[0].x + normal.y * at[0].y + normal.z * at[0].z);
     store_edges(at, turn, first, images);
-    const floats scale = 1 / turn;
+    const floats scale = UNITS_PER_M / turn;
     *(floats *)&images->plane[0][first] = NARROW(normal.x) * scale;
     *(floats *)&images->plane[1][first] = NARROW(normal.y) * scale;
     *(floats *)&images->plane[2][first] = NARROW(normal.z) * scale;
-    *(floats *)&images->nearness[first] = (1 + SL_DEPTH_MARGIN) / span.low[2];
+    *(floats *)&images->nearness[first] = UNITS_PER_M * (1 + SL_DEPTH_MARGIN) / span.low[2];
     const wholes sides[4] = {
         first_pixel(span.low[0], lens->width), first_pixel(span.low[1], lens->height),
         last_pixel(span.high[0], lens->width), last_pixel(span.high[1], lens->height)};
@@ -93,11 +98,11 @@ static inline wholes project_some(const sl_lens *lens, const sl_affine *to_image
         *(wholes *)&images->sides[i][first] = sides[i];
     }
 
-    const float near = (float)lens->near_m;
+    const float near = (float)lens->near_m * UNITS_PER_M;
+    const float far = (float)lens->far_m * UNITS_PER_M;
     const wholes is_cut = span.low[2] < near * (1 + SL_DEPTH_MARGIN);
     const wholes is_in_view = (span.high[2] >= near * (1 - SL_DEPTH_MARGIN)) &
-                              (span.low[2] <= (float)lens->far_m * (1 + SL_DEPTH_MARGIN)) &
-                              (turn != 0) &
+                              (span.low[2] <= far * (1 + SL_DEPTH_MARGIN)) & (turn != 0) &
                               (is_cut | ((sides[0] <= sides[2]) & (sides[1] <= sides[3])));
     // The turn is twice the area in pixels, times three depths. A cut face has no such area, and is
     // judged by how far its own horizon is from its farthest corner.
@@ -113,7 +118,8 @@ static inline wholes project_some(const sl_lens *lens, const sl_affine *to_image
 static bool project_faces(const sl_lens *lens, const sl_affine *to_image, const sl_model *model,
                           sl_face_images *images) {
     const sl_lens own_lens = *lens;
-    const sl_affine map = *to_image;
+    sl_affine map = sl_affine_scaled(*to_image, (sl_vec3){UNITS_PER_M, UNITS_PER_M, UNITS_PER_M});
+    map.origin = sl_vec3_scale(map.origin, UNITS_PER_M);
     wholes all_traits = {0};
     for (uint32_t g = 0; g < sl_model_group_count(model); g++) {
         for (int first = 0; first < SL_GROUP_FACES; first += FACES_AT_ONCE) {
