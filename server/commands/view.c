@@ -5,11 +5,13 @@
 #include "commands/commands.h"
 #include "commands/scene_flags.h"
 #include "commands/view_pictures.h"
+#include "import/input/files.h"
 
 #include <sightline/budget.h>
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 enum {
     MOST_PIXELS_A_SIDE = 8192
@@ -163,7 +165,21 @@ static sl_status visit_points(settings *s, const sl_scene *scene, sl_world *worl
     return SL_OK;
 }
 
+static sl_status check_picture_paths(const settings *s, const char *scene_path, sl_error *error) {
+    const char *outputs[] = {s->pictures.coverage_path, s->pictures.depth_path};
+    for (size_t i = 0; i < SL_LENGTH(outputs); i++) {
+        if (outputs[i]) {
+            SL_TRY(sl_check_distinct_output(scene_path, outputs[i], error));
+        }
+        if (outputs[i] && s->points_path) {
+            SL_TRY(sl_check_distinct_output(s->points_path, outputs[i], error));
+        }
+    }
+    return SL_OK;
+}
+
 static sl_status view_scene(settings *s, const char *path, sl_error *error) {
+    SL_TRY(check_picture_paths(s, path, error));
     sl_scene *scene = NULL;
     sl_points points = {0};
     sl_world *world = sl_world_create();
@@ -207,7 +223,7 @@ static bool parse(sl_invocation *invocation, settings *s) {
         {"opacity-threshold", SL_FLAG_NUMBER, &s->options.opacity_threshold, "SHARE",
          "Approximate: a tile hides all behind it once this much is covered", 0.01, 1, 0},
         {"smallest-object", SL_FLAG_NUMBER, &s->options.smallest_object_px, "PIXELS",
-         "Approximate: leave out objects that are no wider and no higher", 0, MOST_PIXELS_A_SIDE,
+         "Approximate: leave out objects that fill no more rows and columns", 0, MOST_PIXELS_A_SIDE,
          0},
         {"budget", SL_FLAG_COUNT, &s->budget, "TRIANGLES",
          "Rank the objects, and put first those to draw with this many triangles", 0, 1e15, 0},
@@ -234,6 +250,10 @@ static const char *find_misuse(const settings *s) {
     }
     if (s->camera.far_m != 0 && s->camera.far_m <= s->camera.near_m) {
         return "--far must be beyond --near";
+    }
+    if (s->pictures.coverage_path && s->pictures.depth_path &&
+        strcmp(s->pictures.coverage_path, s->pictures.depth_path) == 0) {
+        return "--coverage and --depth need a file each";
     }
     return NULL;
 }

@@ -35,7 +35,8 @@ typedef struct sl_view_options {
     /// Approximate. A tile of 16 by 32 pixels counts as closed once this share of it is covered, so
     /// an object that is left out shows in no more than the rest of any tile. Zero means 1: exact.
     double opacity_threshold;
-    /// Approximate. Leaves out an object that would fit in a square of this many pixels a side.
+    /// Approximate. Leaves out an object whose pixels would fit in a square of this many a side.
+    /// Only its part in the picture counts.
     double smallest_object_px;
     /// Draw the occluder of every visible object, worth while or not, for `sl_view_read_depths`.
     uint32_t draws_every_occluder;

@@ -29,7 +29,7 @@ typedef struct sl_object_options {
     uint32_t size;
     /// A world starts with one zone, 0. Portals lead to others.
     uint32_t zone;
-    /// The caller's name for the object, which is what a view reports.
+    /// The caller's name for the object, which is what a view reports. Give each its own.
     uint64_t id;
     /// The object is reported if any of this may show. NULL takes `bounds` for it.
     sl_model *test_model;

@@ -172,6 +172,7 @@ Test(view, pictures_in_colour_read_back_as_written) {
 
 Test(view, explains_misuse_and_failure) {
     const char *scene = make_yard();
+    const char *picture = test_path("both.png");
     const struct {
         test_result result;
         int status;
@@ -181,6 +182,8 @@ Test(view, explains_misuse_and_failure) {
         {VIEW(scene, "--at=0,0,2", "--look=0,0,0"), 2, "is no direction"},
         {VIEW(scene, "--at=0,0,2", "--far=0.01"), 2, "beyond --near"},
         {VIEW(scene, "--at=0,0,2", "--fov=40"), 2, "need --look"},
+        {VIEW(scene, "--at=0,0,2", "--depth", scene), 1, "would replace the input"},
+        {VIEW(scene, "--at=0,0,2", "--depth", picture, "--coverage", picture), 2, "a file each"},
         {VIEW(scene, "--at=1e30,0,2"), 1, "point 1: "},
         {VIEW(test_path("none.sight"), "--at=0,0,2"), 1, "none.sight"},
         {VIEW(scene, "--at=0,0,2", "--height=8", "--depth", test_path("no/d.png")), 1, "no/d.png"}};
