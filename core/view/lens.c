@@ -12,6 +12,8 @@ static const double LEAST_NEAR_M = 1e-6;
 static const double FARTHEST_EYE_M = 1e12;
 /// Pixels of under 1e-8 radians would make areas too large for floats.
 static const double MOST_FOCAL_PX = 1e8;
+/// Closer to half a turn, rounding loses the eye when a lens is inverted.
+static const double WIDEST_FIELD_DEGREES = 179;
 /// The sine of the least angle between `look` and an `up` that is of use.
 static const double LEAST_TILT = 1e-9;
 
@@ -38,10 +40,10 @@ sl_status sl_camera_adopt(sl_camera *own, const sl_camera *given, sl_error *erro
                        "the camera's eye, look and up must be finite, and its eye within %g m",
                        FARTHEST_EYE_M);
     }
-    if (!(own->vertical_fov_degrees > 0 && own->vertical_fov_degrees < 180)) {
+    if (!(own->vertical_fov_degrees > 0 && own->vertical_fov_degrees <= WIDEST_FIELD_DEGREES)) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT,
-                       "a field of view of %g degrees is not over 0 and under 180",
-                       own->vertical_fov_degrees);
+                       "a field of view of %g degrees is not over 0 and at most %g",
+                       own->vertical_fov_degrees, WIDEST_FIELD_DEGREES);
     }
     if (own->width < 1 || own->width > MOST_PIXELS_A_SIDE || own->height < 1 ||
         own->height > MOST_PIXELS_A_SIDE) {

@@ -11,6 +11,10 @@ enum {
     MOST_CONVEX_FACES = 32
 };
 
+/// A plumb line through an edge would meet two triangles, as one from the middle of a room does.
+/// This odd share of a model's size takes it aside.
+static const sl_vec2 PLUMB_OFFSET = {1e-9, 0.618e-9};
+
 static sl_status check_triangles(const sl_vec3 *vertices, size_t vertex_count,
                                  const uint32_t *indices, size_t triangle_count, sl_error *error) {
     if (triangle_count > MOST_TRIANGLES || vertex_count > UINT32_MAX) {
@@ -157,6 +161,8 @@ bool sl_model_shows_only_fronts(const sl_model *model, sl_vec3 eye) {
     if (!sl_box_holds(model->bounds, (sl_box){eye, eye})) {
         return true;
     }
+    const sl_vec2 plumb = sl_vec2_add(
+        sl_vec3_xy(eye), sl_vec2_scale(PLUMB_OFFSET, sl_box_longest_side(model->bounds)));
     bool is_inside = false;
     for (uint32_t face = 0; face < model->face_count; face++) {
         for (int half = 1; half <= 2; half++) {
@@ -164,7 +170,7 @@ bool sl_model_shows_only_fronts(const sl_model *model, sl_vec3 eye) {
                                         sl_model_corner(model, face, half),
                                         sl_model_corner(model, face, half + 1)};
             double height = 0;
-            is_inside ^= sl_triangle_height_at(corners, sl_vec3_xy(eye), &height) && height > eye.z;
+            is_inside ^= sl_triangle_height_at(corners, plumb, &height) && height > eye.z;
         }
     }
     return !is_inside;

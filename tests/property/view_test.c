@@ -509,7 +509,19 @@ Test(view, nothing_is_missed_in_pandora) {
     look_round_a_scene(test_city_path("pandora"));
 }
 
-Test(view, a_field_too_narrow_to_cull_safely_is_refused) {
+Test(view, a_room_hides_what_is_outside_from_its_very_middle) {
+    test_stage t = test_open_stage(0, NULL);
+    const sl_vec3 places[] = {{0, 0, 0}, {9, 0, 0}};
+    for (size_t i = 0; i < SL_LENGTH(places); i++) {
+        test_add_prop(&t, test_make_mesh(TEST_MESH_CUBE, &t.random), sl_affine_shift(places[i]),
+                      TEST_SOLID, TEST_NO_ITEM);
+    }
+    const sl_camera camera = camera_at(places[0], places[1], 160, 90);
+    cr_expect_eq(test_cull(&t, &camera)->object_count, 1);
+    test_close_stage(&t);
+}
+
+Test(view, a_field_too_narrow_or_wide_to_cull_safely_is_refused) {
     test_stage t = test_open_stage(0, NULL);
     sl_camera camera = camera_at((sl_vec3){0, 0, 0}, (sl_vec3){1, 0, 0}, 1280, 720);
     camera.vertical_fov_degrees = 1e-20;
@@ -517,5 +529,7 @@ Test(view, a_field_too_narrow_to_cull_safely_is_refused) {
     sl_error error;
     cr_assert_eq(sl_view_cull(t.view, t.world, &camera, &frame, &error), SL_ERROR_ARGUMENT);
     cr_expect(strstr(error.message, "too narrow"), "%s", error.message);
+    camera.vertical_fov_degrees = 179.99999;
+    cr_expect_eq(sl_view_cull(t.view, t.world, &camera, &frame, NULL), SL_ERROR_ARGUMENT);
     test_close_stage(&t);
 }

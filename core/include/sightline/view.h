@@ -15,7 +15,7 @@ typedef struct sl_camera {
     sl_vec3 look;
     /// Of any length. If it is zero or along `look`, Z is taken, or failing that Y.
     sl_vec3 up;
-    /// Under 180. Pixels are square, and must span 1e-8 radians or more.
+    /// At most 179. Pixels are square, and must span 1e-8 radians or more.
     double vertical_fov_degrees;
     uint32_t width; ///< 1 to 8,192 pixels, like `height`.
     uint32_t height;
