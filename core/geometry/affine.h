@@ -75,9 +75,9 @@ static inline sl_affine sl_affine_inverse(const sl_affine *map) {
     sl_vec3 y = sl_vec3_cross(map->z, map->x);
     sl_vec3 z = sl_vec3_cross(map->x, map->y);
     double scale = 1 / sl_vec3_dot(map->x, x);
-    sl_affine inverse = sl_affine_scaled(
-        (sl_affine){{x.x, y.x, z.x}, {x.y, y.y, z.y}, {x.z, y.z, z.z}, {0, 0, 0}},
-        (sl_vec3){scale, scale, scale});
+    sl_affine inverse =
+        sl_affine_scaled((sl_affine){{x.x, y.x, z.x}, {x.y, y.y, z.y}, {x.z, y.z, z.z}, {0, 0, 0}},
+                         (sl_vec3){scale, scale, scale});
     inverse.origin = sl_vec3_scale(sl_affine_direction(&inverse, map->origin), -1);
     return inverse;
 }

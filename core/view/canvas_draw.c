@@ -43,7 +43,8 @@ static uint32_t find_outline(sl_canvas *canvas, const sl_projection *projection,
             uint32_t key = links[i] ^ projection->placement_hash << SL_LINK_SHIFT ^
                            (turn == SL_FACE_TURNS_LEFT ? SL_LINK_IS_TURNED : 0);
             // The borders of a solid are round its floor, where nothing goes on.
-            goes_on = !projection->model->is_solid && close_seam(canvas, (sl_border){0, key, projection->first_image + group,
+            goes_on = !projection->model->is_solid &&
+                      close_seam(canvas, (sl_border){0, key, projection->first_image + group,
                                                      (uint16_t)lane, (uint16_t)i});
         } else {
             int32_t other = sl_face_traits(all, projection, links[i] >> SL_LINK_SHIFT);

@@ -11,7 +11,7 @@ typedef struct sl_projection {
     int32_t front_turn;     ///< That of the faces whose fronts are toward the eye.
     bool shows_only_fronts; ///< It is a solid, seen from outside.
     bool is_cut;            ///< Some of it is nearer than the near plane.
-    bool is_drawn; ///< At least in part.
+    bool is_drawn;          ///< At least in part.
 } sl_projection;
 
 /// Those of a frame's occluders, and one more that is being tested. A zeroed one is empty.

@@ -64,6 +64,21 @@ static inline float sl_nearness_at(const sl_occlusion_map *map, int x, int y) {
     return own > floor ? own : floor;
 }
 
+/// Whether the floors alone hide a rectangle of pixels, the last ones included. It is false for one
+/// that spans more than three tiles by two, and has no branch to mispredict.
+static inline bool sl_floors_hide(const sl_occlusion_map *map, int left, int top, int right,
+                                  int bottom, float nearness) {
+    const int strips[] = {left / SL_TILE_WIDTH, (left + right) / 2 / SL_TILE_WIDTH,
+                          right / SL_TILE_WIDTH};
+    const int bands[] = {top / SL_TILE_HEIGHT, bottom / SL_TILE_HEIGHT};
+    int is_hidden = (strips[1] - strips[0] < 2) & (strips[2] - strips[1] < 2);
+    is_hidden &= bands[1] - bands[0] < 2;
+    for (int i = 0; i < 6; i++) {
+        is_hidden &= *sl_tile_floor(map, strips[i % 3], bands[i / 3]) >= nearness;
+    }
+    return is_hidden;
+}
+
 /// Empties the map, at a new size. Returns false when out of memory.
 bool sl_occlusion_map_reset(sl_occlusion_map *map, int width, int height);
 void sl_occlusion_map_release(sl_occlusion_map *map);

@@ -107,7 +107,8 @@ static bool can_join(const linker *l, uint32_t side) {
         sl_vec3 turn = sl_triangle_normal(ring + i);
         sl_vec3 bend = sl_vec3_cross(own, turn);
         if (!(sl_vec3_dot(own, turn) > 0 &&
-              sl_vec3_dot(bend, bend) <= MOST_BEND * MOST_BEND * own_size * sl_vec3_dot(turn, turn))) {
+              sl_vec3_dot(bend, bend) <=
+                  MOST_BEND * MOST_BEND * own_size * sl_vec3_dot(turn, turn))) {
             return false;
         }
     }

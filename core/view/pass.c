@@ -59,20 +59,41 @@ static bool make_room(sl_frontier *frontier) {
     return SL_RESERVE(&frontier->prospects, frontier->prospects.count + SL_TREE_WIDTH);
 }
 
+/// Those of a node's `lanes` that the floors do not hide. Far boxes are small and nearly all
+/// hidden, and this spares them the frontier.
+static uint32_t sift(walk *w, const sl_tree_node *node, const sl_box_images *images,
+                     uint32_t lanes) {
+    uint32_t hidden = 0;
+    for (uint32_t left = lanes; left; left &= left - 1) {
+        const int i = __builtin_ctz(left);
+        hidden |= (uint32_t)sl_floors_hide(&w->canvas->map, images->sides[0][i],
+                                           images->sides[1][i], images->sides[2][i],
+                                           images->sides[3][i], images->nearness.lane[i])
+                  << i;
+    }
+    const uint64_t nodes = (uint64_t)__builtin_popcount(hidden & ~(uint32_t)node->item_lanes);
+    w->counters->nodes_tested += nodes;
+    w->counters->nodes_culled += nodes;
+    w->counters->objects_tested += (uint64_t)__builtin_popcount(hidden & node->item_lanes);
+    return lanes & ~hidden;
+}
+
 static sl_status open_node(walk *w, uint32_t number) {
     const sl_tree_node *node = sl_tree_open(w->tree, number);
     if (!node || !make_room(&w->pass->frontier)) {
         return SL_FAIL_MEMORY(w->error);
     }
     sl_box_images images;
-    for (uint32_t left = w->canvas->kernels->project_boxes(&w->box_lens, node, &images); left;
-         left &= left - 1) {
+    const uint32_t shown = w->canvas->kernels->project_boxes(&w->box_lens, node, &images);
+    for (uint32_t left = sift(w, node, &images, shown); left; left &= left - 1) {
         int lane = __builtin_ctz(left);
         const sl_prospect prospect = {.patch = sl_box_patch(&images, lane),
                                       .number = node->children[lane],
                                       .is_object = node->item_lanes >> lane & 1};
         if (prospect.is_object) {
             sl_prefetch(sl_world_body(w->world, prospect.number), sizeof(sl_body));
+        } else {
+            sl_tree_prefetch(w->tree, prospect.number);
         }
         sl_frontier_add(&w->pass->frontier, prospect, images.distance_m.lane[lane]);
     }
@@ -129,8 +150,8 @@ static sl_status occlude_with(walk *w, uint32_t slot, const sl_body *body) {
 static sl_status visit_object(walk *w, uint32_t slot, sl_patch patch) {
     SL_TRY(sl_world_load(w->world, slot, w->error));
     const sl_body *body = sl_world_body(w->world, slot);
-    if (body->test_model) { // Its size is not known until it arrives. Most buildings have two
-                            // groups.
+    if (body->test_model) {
+        // Its size is not known until it arrives. Most buildings have two groups.
         sl_prefetch(body->test_model, sizeof(sl_model) + 2 * sizeof(sl_face_group));
     }
     find found = {.slot = slot, .patch = patch};

@@ -23,7 +23,7 @@ typedef struct sl_border {
 } sl_border;
 
 typedef struct sl_seams {
-    uint32_t stamp; ///< A slot that has another is empty.
+    uint32_t stamp;            ///< A slot that has another is empty.
     SL_ARRAY(sl_border) slots; ///< A power of two.
 } sl_seams;
 
@@ -57,7 +57,8 @@ static inline void sl_seams_clear(sl_seams *seams) {
 static inline const sl_border *sl_seams_match(sl_seams *seams, sl_border border) {
     border.stamp = seams->stamp;
     for (uint32_t probe = 0; probe < SL_MOST_SEAM_PROBES; probe++) {
-        sl_border *slot = &seams->slots.items[((border.key >> SL_LINK_SHIFT) + probe) & (seams->slots.count - 1)];
+        sl_border *slot =
+            &seams->slots.items[((border.key >> SL_LINK_SHIFT) + probe) & (seams->slots.count - 1)];
         if (slot->stamp != border.stamp) {
             *slot = border;
             return NULL;

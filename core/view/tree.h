@@ -59,6 +59,9 @@ sl_vec3 sl_tree_origin(const sl_tree *tree);
 /// lasts until the next call. Numbers of children that were read earlier stay good.
 const sl_tree_node *sl_tree_open(sl_tree *tree, uint32_t node);
 
+/// Starts to fetch a node that may soon be opened.
+void sl_tree_prefetch(const sl_tree *tree, uint32_t node);
+
 /// Appends the items whose boxes touch `box`, and those that have moved and may be about to.
 /// Settles the tree. Returns false when out of memory.
 bool sl_tree_find(sl_tree *tree, sl_box box, sl_u32s *items);

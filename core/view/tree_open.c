@@ -4,6 +4,7 @@
 /// and lost its shape takes back all that is under it, and is split afresh: one level only, as the
 /// levels below may never be seen. That takes changes in proportion to its population, so each
 /// change pays a constant share.
+#include "base/prefetch.h"
 #include "view/tree_inside.h"
 
 enum {
@@ -243,6 +244,10 @@ static void tighten(sl_tree *tree, uint32_t node) {
     branch->loose = false;
     sl_lane_set_extent(&parent->node, sl_lane_of_child(&parent->node, node), branch->extent);
     parent->loose = true;
+}
+
+void sl_tree_prefetch(const sl_tree *tree, uint32_t node) {
+    sl_prefetch(&tree->branches.items[node], offsetof(sl_tree_branch, entries));
 }
 
 const sl_tree_node *sl_tree_open(sl_tree *tree, uint32_t node) {

@@ -46,10 +46,14 @@ typedef enum course {
 
 static const char *const COURSE_NAMES[COURSES] = {"walks", "cuts"};
 
+enum {
+    MOST_ENTRANTS = 4
+};
+
 typedef struct race {
     const settings *settings;
     course course;
-    entrant entrants[TEST_INSTRUCTION_SET_COUNT];
+    entrant entrants[MOST_ENTRANTS];
     size_t entrant_count;
     test_rays *rays; ///< If not NULL, it traces one frame of each run.
     double rays_ms[TEST_RAY_METHODS];
@@ -274,10 +278,14 @@ static size_t compare_sets(const settings *s, const char *const *names, size_t m
 }
 
 static size_t compare_clouds(const settings *s) {
-    static const char *const NAMES[] = {"boxes-30000", "boxes-300000", "moving-30000"};
+    static const char *const NAMES[] = {"boxes-30000", "boxes-300000", "boxes-3000000",
+                                        "moving-30000"};
+    // An item buffer of millions of boxes takes too long for more.
+    settings few = *s;
+    few.checks = (s->checks + 7) / 8;
     print_heading();
     test_site sites[SL_LENGTH(NAMES)];
-    race r = {.settings = s, .entrant_count = SL_LENGTH(NAMES)};
+    race r = {.settings = &few, .entrant_count = SL_LENGTH(NAMES)};
     for (size_t i = 0; i < SL_LENGTH(NAMES); i++) {
         test_site_open(&sites[i], NAMES[i]);
         r.entrants[i].site = &sites[i];
@@ -344,7 +352,7 @@ int main(int argc, char **argv) {
         &(sl_command){"all", "", "The tables of sets, scale and rays", 0, 0, run},
         &(sl_command){"frames", "[SITE...]", "Time, misses and set size", 0, argc, run},
         &(sl_command){"sets", "[SITE...]", "The same for each instruction set", 0, argc, run},
-        &(sl_command){"scale", "", "30,000 boxes, 300,000, and a tenth moving", 0, 0, run},
+        &(sl_command){"scale", "", "30,000 boxes to 3 million, and a tenth moving", 0, 0, run},
         &(sl_command){"rays", "[SCENE...]", "Time against an Embree item buffer", 0, argc, run},
     };
     return sl_cli_main("bench-view", commands, SL_LENGTH(commands), argc, argv);

@@ -52,7 +52,8 @@ static inline void span_corners(const sl_box_lens *lens, const range box[3], ran
 }
 
 /// Gives the boxes from the eye, grown for rounding, and returns their distances.
-static inline lanes boxes_from_eye(const sl_box_lens *lens, const sl_tree_node *node, range box[3]) {
+static inline lanes boxes_from_eye(const sl_box_lens *lens, const sl_tree_node *node,
+                                   range box[3]) {
     lanes reach = splat(0);
     for (int axis = 0; axis < 3; axis++) {
         box[axis] = (range){subtract(load_row(node->min[axis]), splat(lens->eye[axis])),
@@ -88,12 +89,12 @@ static uint32_t project_boxes(const sl_box_lens *lens, const sl_tree_node *node,
     span_corners(lens, box, spans);
     for (int i = 0; i < 2; i++) {
         range across = range_along(box, lens->axes[0][i], lens->axes[1][i], lens->axes[2][i]);
-        lanes low = choose(is_ahead, spans[i].low,
-                           lesser_of(multiply(across.low, nearness.low),
-                                     multiply(across.low, nearness.high)));
-        lanes high = choose(is_ahead, spans[i].high,
-                            greater_of(multiply(across.high, nearness.low),
-                                       multiply(across.high, nearness.high)));
+        lanes low = choose(
+            is_ahead, spans[i].low,
+            lesser_of(multiply(across.low, nearness.low), multiply(across.low, nearness.high)));
+        lanes high = choose(
+            is_ahead, spans[i].high,
+            greater_of(multiply(across.high, nearness.low), multiply(across.high, nearness.high)));
         lanes last = splat(2 * lens->middle[i]);
         low = greater_of(add(low, splat(lens->middle[i] - 2 * SL_MARGIN_PX)), splat(0));
         high = lesser_of(add(high, splat(lens->middle[i] + 2 * SL_MARGIN_PX)), last);
