@@ -6,6 +6,7 @@
 #ifndef SIGHTLINE_CLIENT_H
 #define SIGHTLINE_CLIENT_H
 
+#include <sightline/layers.h>
 #include <sightline/scene.h>
 #include <sightline/view.h>
 
@@ -123,6 +124,56 @@ SL_API sl_status sl_client_add_entity(sl_client *client, const sl_object_options
 SL_API sl_status sl_client_move_entity(sl_client *client, sl_handle handle,
                                        const sl_affine *placement, sl_error *error);
 SL_API sl_status sl_client_remove_entity(sl_client *client, sl_handle handle, sl_error *error);
+
+typedef enum sl_order_mode {
+    SL_ORDER_STOP = 0,      ///< Drops the order, and frees what the server kept for it.
+    SL_ORDER_ONCE = 1,      ///< One order. It ends a subscription.
+    SL_ORDER_SUBSCRIBE = 2, ///< Another whenever the eye or an entity has moved.
+} sl_order_mode;
+
+typedef struct sl_order_request {
+    uint32_t size;
+    sl_order_mode mode;
+    /// Leave objects of `SL_KIND_GROUND` out of the order.
+    uint32_t no_ground;
+    /// The most of the scene's objects to order. Zero means as many as the server allows.
+    uint32_t most_objects;
+    /// As in `sl_sorter_options`, up to 1,000 m. Zero means the default.
+    double contact_m;
+} sl_order_request;
+
+#define SL_ORDER_REQUEST_INIT                                                                      \
+    { sizeof(sl_order_request), SL_ORDER_ONCE, 0, 0, 0.0 }
+
+/// Asks the server for the layer order of the set of the eye's cell, and of the entities' boxes.
+/// Set the eye first. It replaces any earlier ask, and lasts through reconnects. NULL asks once,
+/// with the defaults. Fails, changing nothing, on an option that is out of range.
+SL_API sl_status sl_client_ask_order(sl_client *client, const sl_order_request *options,
+                                     sl_error *error);
+
+/// The last order to have come, or NULL. It is for its own `eye`, which may lag behind the
+/// client's, and may name objects that are not held and entities that have since been removed.
+/// Lasts until the next poll.
+SL_API const sl_order *sl_client_get_order(const sl_client *client);
+
+typedef struct sl_client_order_state {
+    /// The order is an answer to the latest ask.
+    bool answered;
+    /// It is also for the eye and the entities as they are now.
+    bool current;
+    /// The server gives no orders, so no answer will come.
+    bool unsupported;
+    /// How many of the set's objects the order lacks because of a limit. They are the ones that
+    /// promise least to the picture. Ground that `no_ground` leaves out does not count.
+    uint32_t objects_left_out;
+    /// Entities past the 512 with the lowest ids, and those over 50,000 km away.
+    uint32_t entities_left_out;
+    uint64_t orders_received;
+    uint64_t bytes_received; ///< Of their messages, without websocket headers.
+} sl_client_order_state;
+
+/// Lasts until the next such call.
+SL_API const sl_client_order_state *sl_client_get_order_state(sl_client *client);
 
 /// NULL if the object is not held. Lasts until the object is dropped.
 SL_API const sl_client_object *sl_client_find_object(const sl_client *client, uint32_t id);
