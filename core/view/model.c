@@ -1,12 +1,11 @@
 #include "base/error.h"
 #include "geometry/polygon.h"
+#include "geometry/triangles.h"
 #include "view/model_faces.h"
 
 #include <string.h>
 
 enum {
-    /// So that a face's number fits in a link.
-    MOST_TRIANGLES = 1 << 28,
     /// Finding that a model is convex takes the square of this.
     MOST_CONVEX_FACES = 32
 };
@@ -14,25 +13,6 @@ enum {
 /// A plumb line through an edge would meet two triangles, as one from the middle of a room does.
 /// This odd share of a model's size takes it aside.
 static const sl_vec2 PLUMB_OFFSET = {1e-9, 0.618e-9};
-
-static sl_status check_triangles(const sl_vec3 *vertices, size_t vertex_count,
-                                 const uint32_t *indices, size_t triangle_count, sl_error *error) {
-    if (triangle_count > MOST_TRIANGLES || vertex_count > UINT32_MAX) {
-        return SL_FAIL(error, SL_ERROR_LIMIT, "a model has at most %d triangles; split it",
-                       MOST_TRIANGLES);
-    }
-    for (size_t i = 0; i < 3 * triangle_count; i++) {
-        if (indices[i] >= vertex_count) {
-            return SL_FAIL(error, SL_ERROR_ARGUMENT,
-                           "triangle %zu: there is no vertex %u among %zu", i / 3, indices[i],
-                           vertex_count);
-        }
-        if (!sl_vec3_is_finite(vertices[indices[i]])) {
-            return SL_FAIL(error, SL_ERROR_ARGUMENT, "vertex %u is not finite", indices[i]);
-        }
-    }
-    return SL_OK;
-}
 
 static void store_face(sl_model *model, uint32_t number, const sl_vec3 *vertices,
                        const sl_face *face) {
@@ -89,7 +69,7 @@ static bool is_convex(const sl_model *model) {
 
 sl_status sl_model_create(const sl_vec3 *vertices, size_t vertex_count, const uint32_t *indices,
                           size_t triangle_count, sl_model **model, sl_error *error) {
-    SL_TRY(check_triangles(vertices, vertex_count, indices, triangle_count, error));
+    SL_TRY(sl_triangles_check(vertices, vertex_count, indices, triangle_count, error));
     sl_faces faces = {0};
     sl_model *made = NULL;
     size_t size = 0;

@@ -28,13 +28,14 @@ sl_status sl_model_pair_create(const sl_mesh *mesh, sl_opacity_test *is_opaque, 
                                sl_model_pair *models, sl_error *error) {
     size_t count = sl_mesh_triangle_count(mesh);
     sl_u32s opaque = {0};
-    if (!SL_RESERVE(&opaque, 3 * count)) {
+    if (!SL_RESERVE(&opaque, 3 * count + 1)) {
         return SL_FAIL_MEMORY(error);
     }
     for (size_t i = 0; i < count; i++) {
         if (is_opaque(context, mesh->materials.items[i])) {
-            memcpy(opaque.items + opaque.count, mesh->indices.items + 3 * i, 3 * sizeof(uint32_t));
-            opaque.count += 3;
+            for (size_t corner = 3 * i; corner < 3 * i + 3; corner++) {
+                opaque.items[opaque.count++] = mesh->indices.items[corner];
+            }
         }
     }
     sl_model_pair made = {0};
