@@ -12,17 +12,18 @@ enum {
 
 /// A sorter may ignore an overlap of 1e-7 of a triangle. This is clear of that, even for a sliver.
 static const double EDGE_SHARE = 1e-4;
-/// Below these sines a triangle is edge-on: for a sure answer, and for any answer.
+/// Below about this sine, a triangle is edge-on and covers nothing for sure.
 static const double GRAZING_SINE = 1e-4;
-static const double EDGE_ON_SINE = 1e-12;
 /// More than the rounding of any position that is tested.
 static const double HAIR_M = 1e-6;
+/// No edge that is tested runs this way.
+static const sl_vec3 ODD_DIRECTION = {M_SQRT2, M_E, M_PI};
 
 /// How an answer leans.
 typedef struct leaning {
     double scale; ///< Of each triangle, about its middle.
-    double least_sine;
     double least_gap_m;
+    bool counts_grazing;
 } leaning;
 
 /// The rays from the eye through one triangle.
@@ -36,6 +37,10 @@ typedef struct polygon {
     sl_vec3 corners[MOST_CORNERS];
     int count;
 } polygon;
+
+static double angle_between(sl_vec3 a, sl_vec3 b) {
+    return atan2(sl_vec3_length(sl_vec3_cross(a, b)), sl_vec3_dot(a, b));
+}
 
 /// The solid angles of triangles that are wound alike add up to a sphere from inside, and cancel
 /// from outside.
@@ -51,6 +56,21 @@ static bool encloses_eye(const sl_points *corners) {
     return fabs(filled) > 3 * M_PI;
 }
 
+/// From a point of a triangle, its edges fill a whole turn.
+static bool touches_eye(const sl_points *corners) {
+    for (const sl_vec3 *at = corners->items; at < corners->items + corners->count; at += 3) {
+        double filled = 0;
+        for (int i = 0; i < 3; i++) {
+            filled +=
+                sl_vec3_length(at[i]) < HAIR_M ? 2 * M_PI : angle_between(at[i], at[(i + 1) % 3]);
+        }
+        if (filled > 2 * M_PI * (1 - EDGE_SHARE * EDGE_SHARE)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static test_outline outline_from(const test_body *body, sl_vec3 eye) {
     test_outline outline = {0};
     sl_affine placement = body->placement;
@@ -63,7 +83,8 @@ static test_outline outline_from(const test_body *body, sl_vec3 eye) {
     }
     outline.middle = sl_box_center(bounds);
     outline.radius_m = sl_vec3_length(sl_box_size(bounds)) * (0.5 + 2 * EDGE_SHARE) + HAIR_M;
-    outline.holds_eye = body->is_hull && encloses_eye(&outline.corners);
+    outline.touches_eye = touches_eye(&outline.corners);
+    outline.holds_eye = body->is_hull && !outline.touches_eye && encloses_eye(&outline.corners);
     return outline;
 }
 
@@ -90,12 +111,12 @@ static void scale_triangle(const sl_vec3 *corners, double scale, sl_vec3 *scaled
 }
 
 /// False too for a triangle with no area.
-static bool faces_eye(const sl_vec3 *corners, double least_sine) {
+static bool faces_eye(const sl_vec3 *corners) {
     sl_vec3 normal = sl_triangle_normal(corners);
     sl_vec3 middle = sl_triangle_middle(corners);
     double longest_m = sl_box_longest_side(sl_triangle_bounds(corners));
     return fabs(sl_vec3_dot(normal, middle)) >
-           least_sine * longest_m * longest_m * (sl_vec3_length(middle) + longest_m);
+           GRAZING_SINE * longest_m * longest_m * (sl_vec3_length(middle) + longest_m);
 }
 
 static pyramid pyramid_of(const sl_vec3 *triangle, double scale) {
@@ -119,6 +140,17 @@ static bool shades_ball(const pyramid *p, const test_outline *outline) {
         }
     }
     return sl_vec3_dot(p->normal, outline->middle) + outline->radius_m >= p->height_m;
+}
+
+static bool is_beside(const pyramid *p, const sl_vec3 *triangle, double margin_m) {
+    for (int i = 0; i < 3; i++) {
+        if (sl_vec3_dot(p->sides[i], triangle[0]) < -margin_m &&
+            sl_vec3_dot(p->sides[i], triangle[1]) < -margin_m &&
+            sl_vec3_dot(p->sides[i], triangle[2]) < -margin_m) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static void cut(polygon *shape, sl_vec3 side) {
@@ -153,7 +185,7 @@ static bool shades_triangle(const pyramid *p, const sl_vec3 *triangle, const lea
         double depth_m = sl_vec3_dot(p->normal, shape.corners[i]);
         double gap_m = sl_vec3_length(shape.corners[i]) * (1 - p->height_m / depth_m);
         if (depth_m > 0 && gap_m > lean->least_gap_m) {
-            return faces_eye(triangle, lean->least_sine);
+            return lean->counts_grazing || faces_eye(triangle);
         }
     }
     return false;
@@ -165,15 +197,13 @@ static bool balls_share_a_ray(const test_outline *a, const test_outline *b) {
     if (a_m <= a->radius_m || b_m <= b->radius_m) {
         return true;
     }
-    double apart = atan2(sl_vec3_length(sl_vec3_cross(a->middle, b->middle)),
-                         sl_vec3_dot(a->middle, b->middle));
-    return apart <= asin(a->radius_m / a_m) + asin(b->radius_m / b_m);
+    return angle_between(a->middle, b->middle) <= asin(a->radius_m / a_m) + asin(b->radius_m / b_m);
 }
 
 static bool reaches_past(const test_outline *outline, const leaning *lean) {
     for (size_t i = 0; i < outline->corners.count; i += 3) {
         const sl_vec3 *triangle = outline->corners.items + i;
-        if (faces_eye(triangle, lean->least_sine) &&
+        if (faces_eye(triangle) &&
             sl_vec3_length(sl_triangle_middle(triangle)) > lean->least_gap_m) {
             return true;
         }
@@ -181,21 +211,50 @@ static bool reaches_past(const test_outline *outline, const leaning *lean) {
     return false;
 }
 
-static bool occludes(const test_outline *front, const test_outline *back, const leaning *lean) {
-    if (front->holds_eye) {
-        return reaches_past(back, lean);
-    }
-    if (!balls_share_a_ray(front, back)) {
-        return false;
-    }
-    for (size_t i = 0; i < front->corners.count; i += 3) {
-        if (!faces_eye(front->corners.items + i, lean->least_sine)) {
-            continue;
+static bool shades_body(const sl_vec3 *triangle, const test_outline *back, const leaning *lean) {
+    const pyramid p = pyramid_of(triangle, lean->scale);
+    size_t count = shades_ball(&p, back) ? back->corners.count : 0;
+    for (size_t i = 0; i < count; i += 3) {
+        const sl_vec3 *other = back->corners.items + i;
+        if (!is_beside(&p, other, 2 * EDGE_SHARE * back->radius_m) && shades_triangle(&p, other, lean)) {
+            return true;
         }
-        const pyramid p = pyramid_of(front->corners.items + i, lean->scale);
-        size_t count = shades_ball(&p, back) ? back->corners.count : 0;
-        for (size_t j = 0; j < count; j += 3) {
-            if (shades_triangle(&p, back->corners.items + j, lean)) {
+    }
+    return false;
+}
+
+/// A line has no pyramid, so a thin tetrahedron round it stands in.
+static bool edge_shades_body(sl_vec3 from, sl_vec3 to, const test_outline *back,
+                             const leaning *lean) {
+    sl_vec3 along = sl_vec3_sub(to, from);
+    double width_m = EDGE_SHARE * sl_vec3_length(along) + HAIR_M;
+    along = sl_vec3_length(along) > 0 ? sl_vec3_unit(along) : (sl_vec3){1, 0, 0};
+    sl_vec3 side = sl_vec3_unit(sl_vec3_cross(along, ODD_DIRECTION));
+    const sl_affine frame =
+        sl_affine_scaled((sl_affine){along, side, sl_vec3_cross(along, side), {0, 0, 0}},
+                         (sl_vec3){width_m, width_m, width_m});
+    from = sl_vec3_sub(from, frame.x);
+    to = sl_vec3_add(to, frame.x);
+    const sl_vec3 corners[] = {sl_vec3_add(from, frame.y), sl_vec3_sub(from, frame.y),
+                               sl_vec3_add(to, frame.z), sl_vec3_sub(to, frame.z)};
+    for (int i = 0; i < 4; i++) {
+        const sl_vec3 face[] = {corners[i], corners[(i + 1) % 4], corners[(i + 2) % 4]};
+        if (shades_body(face, back, lean)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool occludes(const test_outline *front, const test_outline *back, const leaning *lean) {
+    size_t count = balls_share_a_ray(front, back) ? front->corners.count : 0;
+    for (const sl_vec3 *at = front->corners.items; count > 0; at += 3, count -= 3) {
+        bool is_grazed = !faces_eye(at);
+        if ((!is_grazed || lean->counts_grazing) && shades_body(at, back, lean)) {
+            return true;
+        }
+        for (int i = 0; i < 3 && is_grazed && lean->counts_grazing; i++) {
+            if (edge_shades_body(at[i], at[(i + 1) % 3], back, lean)) {
                 return true;
             }
         }
@@ -204,11 +263,13 @@ static bool occludes(const test_outline *front, const test_outline *back, const 
 }
 
 bool test_surely_occludes(const test_outline *front, const test_outline *back, double contact_m) {
-    return occludes(front, back, &(leaning){1 - EDGE_SHARE, GRAZING_SINE, contact_m + HAIR_M});
+    const leaning lean = {1 - EDGE_SHARE, contact_m + HAIR_M, false};
+    return front->holds_eye ? reaches_past(back, &lean) : occludes(front, back, &lean);
 }
 
 bool test_maybe_occludes(const test_outline *front, const test_outline *back) {
-    return occludes(front, back, &(leaning){1 + EDGE_SHARE, EDGE_ON_SINE, -HAIR_M});
+    return front->holds_eye || front->touches_eye ||
+           occludes(front, back, &(leaning){1 + EDGE_SHARE, -HAIR_M, true});
 }
 
 /// Möller and Trumbore's test. Not above zero on a miss.
@@ -224,7 +285,7 @@ static double distance_to(const sl_vec3 *corners, sl_vec3 direction) {
     sl_vec3 up = sl_vec3_cross(first, corners[0]);
     double v = sl_vec3_dot(direction, up) / volume;
     bool is_inside = v > EDGE_SHARE && u + v < 1 - EDGE_SHARE;
-    return is_inside && faces_eye(corners, GRAZING_SINE) ? sl_vec3_dot(second, up) / volume : 0;
+    return is_inside && faces_eye(corners) ? sl_vec3_dot(second, up) / volume : 0;
 }
 
 bool test_find_span(const test_outline *outline, sl_vec3 direction, test_span *span) {

@@ -11,6 +11,7 @@ typedef struct test_outline {
     sl_points corners;
     sl_vec3 middle; ///< Of a ball that holds it.
     double radius_m;
+    bool touches_eye;
     bool holds_eye; ///< It is solid, and every ray meets it at once.
 } test_outline;
 
@@ -22,7 +23,7 @@ void test_release_outlines(test_outlines *outlines);
 /// Beyond doubt: by more than `contact_m`, and well inside the edges of two triangles.
 bool test_surely_occludes(const test_outline *front, const test_outline *back, double contact_m);
 
-/// Counts what only touches, and what misses by a hair.
+/// Counts what only touches, what is edge-on or has no area, and what misses by a hair.
 bool test_maybe_occludes(const test_outline *front, const test_outline *back);
 
 /// The first and the last that a ray meets of a body.
