@@ -2,6 +2,8 @@
 
 #include "base/error.h"
 
+#include <string.h>
+
 enum {
     /// A byte of a packed array becomes four.
     MEMORY_PER_WIRE_BYTE = 4,
@@ -14,6 +16,14 @@ typedef union sl_message_block {
     union sl_message_block *next;
     max_align_t alignment;
 } block;
+
+bool sl_has_capability(char *const *capabilities, size_t count, const char *name) {
+    bool has = false;
+    for (size_t i = 0; i < count; i++) {
+        has |= strcmp(capabilities[i], name) == 0;
+    }
+    return has;
+}
 
 uint64_t sl_texture_cost(sl_texture texture) {
     // Past any budget, more pixels change nothing, and sums must not wrap.

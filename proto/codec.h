@@ -20,6 +20,9 @@ enum {
 };
 
 #define SL_CAPABILITY_TEXTURES "textures"
+#define SL_CAPABILITY_LAYERS "layers"
+
+bool sl_has_capability(char *const *capabilities, size_t count, const char *name);
 
 /// What a texture counts against a client's budget: its file, and its pixels once decoded.
 uint64_t sl_texture_cost(sl_texture texture);

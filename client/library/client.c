@@ -12,6 +12,9 @@ static const double FIRST_PAUSE_MS = 100;
 static const double LONGEST_PAUSE_MS = 2000;
 /// However fast the caller's frames are, the server is not flooded.
 static const double EYE_INTERVAL_MS = 8;
+/// Requests for orders go as often as eyes, but large ones less so: a server counts each 4 KiB as a
+/// message.
+static const double REQUEST_MS_PER_BYTE = 4.0 / 4096;
 /// A poll stops taking in a steady stream after this long, to leave the caller its frame.
 static const double LONGEST_DRAIN_MS = 4;
 /// Time-outs are looked at this often.
@@ -30,6 +33,7 @@ struct sl_client {
     double connect_at_ms;
     double pause_ms;
     double eye_due_ms;
+    double request_due_ms;
     sl_random random;
 };
 
@@ -46,12 +50,18 @@ static bool on_receive(void *context, const uint8_t *bytes, size_t size) {
 static bool on_write(void *context, sl_bytes *out) {
     sl_client *client = context;
     bool eye_was_sent = client->replica.exchange.eye_sent;
+    uint32_t last_request = client->replica.order.last_request;
     if (!sl_replica_write(&client->replica, now_ms() >= client->eye_due_ms, out)) {
         sl_error_set(&client->refusal, SL_ERROR_MEMORY, "out of memory");
         return false;
     }
     if (client->replica.exchange.eye_sent && !eye_was_sent) {
         client->eye_due_ms = now_ms() + EYE_INTERVAL_MS;
+    }
+    if (client->replica.order.last_request != last_request) {
+        client->request_due_ms =
+            now_ms() + EYE_INTERVAL_MS + (double)out->count * REQUEST_MS_PER_BYTE;
+        client->replica.order.is_paused = true;
     }
     return true;
 }
@@ -91,16 +101,21 @@ static double start_due_work(sl_client *client) {
         }
         return now;
     }
+    replica->order.is_paused = now < client->request_due_ms;
     if (sl_replica_has_output(replica, now >= client->eye_due_ms)) {
         sl_websocket_want_write(client->socket);
     }
     bool eye_waits = !replica->exchange.eye_sent && now < client->eye_due_ms;
-    return eye_waits ? client->eye_due_ms : now + LONGEST_WAIT_MS;
+    double wake_ms = eye_waits ? client->eye_due_ms : now + LONGEST_WAIT_MS;
+    return replica->order.is_paused ? sl_min(wake_ms, client->request_due_ms) : wake_ms;
 }
 
 sl_status sl_client_poll(sl_client *client, uint32_t timeout_ms, sl_error *error) {
     const uint64_t bytes_before = client->replica.stats.bytes_received;
     double deadline_ms = now_ms() + timeout_ms;
+    if (client->failure.status == SL_OK && !sl_culler_state_entities(&client->culler)) {
+        sl_error_set(&client->failure, SL_ERROR_MEMORY, "out of memory");
+    }
     while (client->failure.status == SL_OK) {
         double wake_ms = sl_min(start_due_work(client), deadline_ms);
         bool active = sl_websocket_serve(client->socket, wake_ms - now_ms());
@@ -199,6 +214,33 @@ sl_status sl_client_move_entity(sl_client *client, sl_handle handle, const sl_af
 
 sl_status sl_client_remove_entity(sl_client *client, sl_handle handle, sl_error *error) {
     return sl_culler_remove_entity(&client->culler, handle, error);
+}
+
+sl_status sl_client_ask_order(sl_client *client, const sl_order_request *options, sl_error *error) {
+    sl_order_request own = SL_ORDER_REQUEST_INIT;
+    SL_TRY(sl_options_adopt(&own, sizeof own, options, error));
+    if ((uint32_t)own.mode > SL_ORDER_SUBSCRIBE) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "%d is not an sl_order_mode", (int)own.mode);
+    }
+    if (!sl_is_order_contact(own.contact_m)) {
+        return SL_FAIL(
+            error, SL_ERROR_ARGUMENT,
+            "a contact of %g m is out of range; give 0.0001 to 1000, or 0 for the default",
+            own.contact_m);
+    }
+    sl_held_order_ask(&client->replica.order, own, client->replica.exchange.eye_sent);
+    return SL_OK;
+}
+
+const sl_order *sl_client_get_order(const sl_client *client) {
+    return sl_held_order_get(&client->replica.order);
+}
+
+const sl_client_order_state *sl_client_get_order_state(sl_client *client) {
+    sl_held_order *held = &client->replica.order;
+    // With no memory to compare the entities, they count as having moved.
+    held->entities_are_unsent |= !sl_culler_state_entities(&client->culler);
+    return sl_held_order_state(held, client->replica.eye.position);
 }
 
 const sl_client_object *sl_client_find_object(const sl_client *client, uint32_t id) {

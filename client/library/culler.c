@@ -3,7 +3,7 @@
 #include "library/culler.h"
 
 #include "base/options.h"
-#include "geometry/vector.h"
+#include "geometry/affine.h"
 #include "view/world_scene.h"
 
 #include <inttypes.h>
@@ -21,6 +21,7 @@ void sl_culler_release(sl_culler *culler) {
     SL_RELEASE(&culler->placed);
     SL_RELEASE(&culler->scratch);
     sl_map_release(&culler->opacities);
+    sl_map_release(&culler->entities);
 }
 
 /// A material that has not arrived may turn out to be glass.
@@ -181,16 +182,53 @@ sl_status sl_culler_add_entity(sl_culler *culler, const sl_object_options *optio
         SL_TRY(check_entity(culler, own.parent, error));
     }
     SL_TRY(prepare(culler, error));
-    return sl_world_add(culler->world, &own, handle, error);
+    sl_handle added = 0;
+    SL_TRY(sl_world_add(culler->world, &own, &added, error));
+    if (!sl_map_put(&culler->entities, added, 0)) {
+        (void)sl_world_remove(culler->world, added, NULL); // With no children, it cannot fail.
+        return SL_FAIL_MEMORY(error);
+    }
+    culler->entities_changed = true;
+    if (handle) {
+        *handle = added;
+    }
+    return SL_OK;
 }
 
 sl_status sl_culler_move_entity(sl_culler *culler, sl_handle handle, const sl_affine *placement,
                                 sl_error *error) {
     SL_TRY(check_entity(culler, handle, error));
+    culler->entities_changed = true;
     return sl_world_move(culler->world, handle, placement, error);
 }
 
 sl_status sl_culler_remove_entity(sl_culler *culler, sl_handle handle, sl_error *error) {
     SL_TRY(check_entity(culler, handle, error));
-    return sl_world_remove(culler->world, handle, error);
+    SL_TRY(sl_world_remove(culler->world, handle, error));
+    sl_map_remove(&culler->entities, handle);
+    culler->entities_changed = true;
+    return SL_OK;
+}
+
+static sl_entity_box box_of(const sl_body *body) {
+    sl_affine own =
+        sl_affine_scaled(sl_affine_shift(body->own_bounds.min), sl_box_size(body->own_bounds));
+    return (sl_entity_box){.id = body->id, .box = sl_affine_compose(body->placement, own)};
+}
+
+bool sl_culler_state_entities(sl_culler *culler) {
+    if (!culler->entities_changed || !sl_held_order_wants_entities(&culler->replica->order)) {
+        return true;
+    }
+    sl_entity_boxes boxes = {0};
+    for (size_t i = 0; i < culler->entities.capacity; i++) {
+        const sl_map_slot *slot = &culler->entities.slots[i];
+        if (slot->used && !SL_PUSH(&boxes, box_of(sl_world_find(culler->world, slot->key)))) {
+            SL_RELEASE(&boxes);
+            return false;
+        }
+    }
+    sl_held_order_set_entities(&culler->replica->order, &boxes);
+    culler->entities_changed = false;
+    return true;
 }

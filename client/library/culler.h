@@ -24,9 +24,15 @@ typedef struct sl_culler {
     sl_placed_list scratch;
     sl_map opacities; ///< From materials to whether they were opaque when models were made.
     sl_revisions seen;
+    sl_map entities;       ///< Its keys are their handles.
+    bool entities_changed; ///< Since they were last stated.
 } sl_culler;
 
 void sl_culler_release(sl_culler *culler);
+
+/// Gives the replica the entities' boxes, if it wants them and they have changed. Returns false
+/// when out of memory.
+bool sl_culler_state_entities(sl_culler *culler);
 
 /// These do the work of the public calls of the same names.
 sl_status sl_culler_cull(sl_culler *culler, sl_view *view, const sl_camera *camera,

@@ -88,6 +88,7 @@ static sl_status take_welcome(sl_replica *replica, const Sightline__Welcome *wel
     replica->stats.reconnects += old_id != NULL;
     sl_known_cells_release(&replica->cells);
     SL_RELEASE(&replica->textures.parts);
+    sl_held_order_welcome(&replica->order, welcome);
     if (!welcome->resumed) {
         drop_everything(replica);
     }
@@ -233,6 +234,7 @@ static sl_status take_message(sl_replica *replica, const Sightline__ServerMessag
                        "the first message, and no other, must be a Welcome");
     }
     replica->view_is_current &= message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_PING ||
+                                message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_ORDER ||
                                 message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_TEXTURE;
     switch (message->body_case) {
     case SIGHTLINE__SERVER_MESSAGE__BODY_WELCOME:
@@ -248,6 +250,9 @@ static sl_status take_message(sl_replica *replica, const Sightline__ServerMessag
         return take_complete(replica, message->cell_complete->number, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_TEXTURE:
         return sl_replica_take_texture(replica, message->texture, error);
+    case SIGHTLINE__SERVER_MESSAGE__BODY_ORDER:
+        return sl_held_order_take(&replica->order, message->order, replica->scene.object_count,
+                                  error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_FORGET:
         return take_forget(replica, message->forget, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_OVER_BUDGET:
@@ -272,6 +277,9 @@ sl_status sl_replica_receive(sl_replica *replica, const uint8_t *bytes, size_t s
     sl_message_memory memory = {0};
     const Sightline__ServerMessage *message = NULL;
     sl_status status = sl_decode_server(bytes, size, &memory, &message, error);
+    if (status == SL_OK && message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_ORDER) {
+        replica->order.state.bytes_received += size;
+    }
     status = status == SL_OK ? take_message(replica, message, error) : status;
     sl_message_memory_release(&memory);
     return status;
@@ -310,6 +318,7 @@ void sl_replica_release(sl_replica *replica) {
     replica->options.on_texture_removed = NULL;
     drop_everything(replica);
     sl_known_cells_release(&replica->cells);
+    sl_held_order_release(&replica->order);
     SL_RELEASE(&replica->scene_text);
     SL_RELEASE(&replica->exchange.objects.ids);
     SL_RELEASE(&replica->exchange.materials.ids);

@@ -4,6 +4,7 @@
 
 #include "base/map.h"
 #include "library/cells.h"
+#include "library/orders.h"
 #include "library/textures.h"
 
 #include <sightline/client.h>
@@ -58,6 +59,7 @@ typedef struct sl_replica {
     sl_map materials; ///< From ids to colours.
     sl_held_textures textures;
     sl_known_cells cells;
+    sl_held_order order;
     sl_client_stats stats;
 
     sl_client_view view;

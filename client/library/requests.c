@@ -2,6 +2,7 @@
 // socket can take it, so a slow link gets the latest eye and not a backlog.
 #include "library/replica.h"
 
+#include "geometry/vector.h"
 #include "id_list.h"
 #include "scene/mesh.h"
 
@@ -21,19 +22,16 @@ bool sl_replica_connect(sl_replica *replica) {
     SL_RELEASE(&exchange->materials.ids);
     SL_RELEASE(&exchange->textures.ids);
     *exchange = (sl_exchange){0};
+    sl_held_order_connect(&replica->order);
     return list_keys(&replica->objects, &exchange->objects.ids) &&
            list_keys(&replica->materials, &exchange->materials.ids) &&
            list_keys(&replica->textures.images, &exchange->textures.ids);
 }
 
-static bool is_same(sl_vec3 a, sl_vec3 b) {
-    return a.x == b.x && a.y == b.y && a.z == b.z;
-}
-
 void sl_replica_set_eye(sl_replica *replica, sl_eye eye) {
-    replica->exchange.eye_sent &= is_same(eye.position, replica->eye.position) &&
-                                  is_same(eye.velocity, replica->eye.velocity) &&
-                                  is_same(eye.look, replica->eye.look);
+    replica->exchange.eye_sent &= sl_vec3_equals(eye.position, replica->eye.position) &&
+                                  sl_vec3_equals(eye.velocity, replica->eye.velocity) &&
+                                  sl_vec3_equals(eye.look, replica->eye.look);
     replica->eye = eye;
     replica->has_eye = true;
 }
@@ -57,9 +55,9 @@ static bool write_hello(sl_replica *replica, sl_bytes *out) {
     message.budget_bytes = state_budget(replica);
     message.full_detail = replica->options.full_detail != 0;
     message.resume_scene_id = (char *)replica->scene.id;
-    char *capabilities[] = {SL_CAPABILITY_TEXTURES};
+    char *capabilities[] = {SL_CAPABILITY_LAYERS, SL_CAPABILITY_TEXTURES};
     message.capabilities = capabilities;
-    message.n_capabilities = replica->options.textures != 0;
+    message.n_capabilities = replica->options.textures ? 2 : 1;
     message.texture_budget_bytes = replica->options.texture_budget_bytes;
     replica->exchange.hello_sent = true;
     return SL_ENCODE_CLIENT(out, HELLO, hello, &message);
@@ -110,6 +108,7 @@ static bool write_eye(sl_replica *replica, sl_bytes *out) {
     message.look = &look;
     message.top_speed = (float)replica->options.top_speed_m_per_s;
     replica->exchange.eye_sent = true;
+    replica->order.awaits_eye = false;
     return SL_ENCODE_CLIENT(out, EYE, eye, &message);
 }
 
@@ -152,6 +151,9 @@ static Sightline__ClientMessage__BodyCase next_due(const sl_replica *replica, bo
     if (replica->has_eye && !exchange->eye_sent && may_send_eye) {
         return SIGHTLINE__CLIENT_MESSAGE__BODY_EYE;
     }
+    if (sl_held_order_has_request(&replica->order)) {
+        return SIGHTLINE__CLIENT_MESSAGE__BODY_ORDER_REQUEST;
+    }
     return exchange->credit_owed > 0 ? SIGHTLINE__CLIENT_MESSAGE__BODY_CREDIT
                                      : SIGHTLINE__CLIENT_MESSAGE__BODY__NOT_SET;
 }
@@ -172,6 +174,8 @@ bool sl_replica_write(sl_replica *replica, bool may_send_eye, sl_bytes *out) {
         return write_budget(replica, out);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_EYE:
         return write_eye(replica, out);
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_ORDER_REQUEST:
+        return sl_held_order_write_request(&replica->order, out);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_CREDIT:
         return write_credit(&replica->exchange, out);
     default:

@@ -110,6 +110,10 @@ static inline sl_vec3 sl_vec3_unit(sl_vec3 a) {
     return sl_vec3_scale(a, 1 / sl_vec3_length(a));
 }
 
+static inline bool sl_vec3_equals(sl_vec3 a, sl_vec3 b) {
+    return a.x == b.x && a.y == b.y && a.z == b.z;
+}
+
 static inline bool sl_vec3_is_finite(sl_vec3 a) {
     return isfinite(a.x) && isfinite(a.y) && isfinite(a.z);
 }

@@ -5,6 +5,8 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 TAILQ_HEAD(sl_jobs, sl_job);
 
@@ -15,7 +17,9 @@ typedef enum duty {
 } duty;
 
 enum {
-    SPARE_THREADS = 2
+    SPARE_THREADS = 2,
+    /// Leaves a background worker a tenth of a processor that another thread wants.
+    BACKGROUND_NICENESS = 10,
 };
 
 typedef struct worker {
@@ -80,6 +84,10 @@ static sl_job *start_job(sl_pool *pool, duty of_worker) {
 static void *work(void *argument) {
     worker *self = argument;
     sl_pool *pool = self->pool;
+    if (pool->options.in_background) {
+        id_t thread = (id_t)gettid(); // On Linux, each thread has its own priority.
+        setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + BACKGROUND_NICENESS);
+    }
     for (sl_job *job = start_job(pool, self->duty); job; job = start_job(pool, self->duty)) {
         job->run(job, self->solver);
         pthread_mutex_lock(&pool->lock);

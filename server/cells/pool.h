@@ -27,6 +27,8 @@ typedef struct sl_pool_options {
     /// Called on a worker once a job can be taken back. May be NULL.
     void (*on_finished)(void *context);
     void *context;
+    /// Lowers the workers' priority, so that other threads get a processor first.
+    bool in_background;
 } sl_pool_options;
 
 sl_status sl_pool_create(const sl_pool_options *options, sl_pool **pool, sl_error *error);

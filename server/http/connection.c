@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "cli/print.h"
+#include "geometry/vector.h"
 
 enum {
     /// After this many steps, other connections get their turn.
@@ -73,10 +74,23 @@ static enum lws_close_status close_status_of(Sightline__Error__Code code) {
     }
 }
 
-void sl_connection_state_reason(sl_connection *connection) {
+bool sl_connection_time_up(sl_connection *connection) {
     sl_session *session = &connection->session;
+    if (!connection->is_closing) {
+        wake(connection);
+        return true;
+    }
     lws_close_reason(connection->socket, close_status_of(session->code),
                      (unsigned char *)session->reason, strlen(session->reason));
+    return false;
+}
+
+static void wake_when_due(sl_connection *connection) {
+    double due_ms = sl_session_due_ms(&connection->session);
+    if (due_ms < INFINITY) {
+        double wait_ms = sl_max(due_ms - sl_clock_ms(CLOCK_MONOTONIC), 0);
+        lws_set_timer_usecs(connection->socket, (lws_usec_t)ceil(wait_ms) * LWS_US_PER_MS);
+    }
 }
 
 static bool send_message(sl_connections *all, sl_connection *connection) {
@@ -91,6 +105,7 @@ bool sl_connection_write(sl_connections *all, sl_connection *connection) {
     if (session->phase == SL_PHASE_ENDED) {
         // Closing from this event loses the close frame: on libuv, libwebsockets 4.1 closes twice.
         lws_set_timer_usecs(connection->socket, connection->in_message ? LAST_MESSAGE_US : 0);
+        connection->is_closing = true;
         return true;
     }
     for (int left = STEPS_A_TURN; left > 0 && session->phase != SL_PHASE_ENDED; left--) {
@@ -100,6 +115,7 @@ bool sl_connection_write(sl_connections *all, sl_connection *connection) {
         sl_error error;
         sl_step step = sl_session_step(session, sl_clock_ms(CLOCK_MONOTONIC), &all->out, &error);
         if (step == SL_STEP_IDLE) {
+            wake_when_due(connection);
             return true;
         }
         if (step == SL_STEP_FAILED) {

@@ -13,6 +13,7 @@ typedef struct sl_connection {
     sl_bytes partial;   ///< The pieces of a message so far.
     bool in_message;    ///< More pieces of a message are to come.
     bool has_deadline;
+    bool is_closing; ///< Its timer is set to close it, and not to wake it.
     LIST_ENTRY(sl_connection) link;
 } sl_connection;
 
@@ -38,8 +39,7 @@ void sl_connection_open(sl_connections *all, sl_connection *connection, struct l
 void sl_connection_receive(sl_connections *all, sl_connection *connection, const uint8_t *piece,
                            size_t size);
 bool sl_connection_write(sl_connections *all, sl_connection *connection);
-/// On its timer, just before it is closed.
-void sl_connection_state_reason(sl_connection *connection);
+bool sl_connection_time_up(sl_connection *connection);
 void sl_connection_close(sl_connections *all, sl_connection *connection);
 
 /// Sends the pings and enforces the time-outs that are due.

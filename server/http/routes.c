@@ -4,7 +4,7 @@
 
 enum {
     MOST_HEADER_BYTES = 1024,
-    MOST_METRICS_BYTES = 4096,
+    MOST_METRICS_BYTES = 8192,
     /// For a reader to take a whole file.
     RESPONSE_TIMEOUT_S = 120,
 };
@@ -29,6 +29,8 @@ static response text_response(const char *status, const char *more_headers, cons
 static response metrics_response(const sl_connections *all, char text[MOST_METRICS_BYTES]) {
     const sl_traffic *traffic = &all->traffic;
     const sl_cell_cache_counts *cells = sl_cell_cache_get_counts(all->stream.cache);
+    const sl_order_counts *orders = &all->stream.orders.counts;
+    const sl_shape_cache *shapes = all->stream.orders.shapes;
     const struct {
         const char *name; ///< A counter's ends in "_total".
         const char *help;
@@ -49,6 +51,14 @@ static response metrics_response(const sl_connections *all, char text[MOST_METRI
         {"cells_pending", "Cells waiting for a worker or being worked on.", (double)cells->pending},
         {"cell_work_seconds_total", "Time spent loading and solving cells.", cells->work_ms / 1e3},
         {"cell_cache_bytes", "Memory that cells take.", (double)cells->bytes},
+        {"order_clients", "Clients for which an order is kept.", (double)orders->clients},
+        {"orders_total", "Layer orders computed.", (double)orders->computed},
+        {"orders_capped_total", "Orders that left objects out.", (double)orders->capped},
+        {"orders_pending", "Orders waiting or being worked on.", (double)orders->pending},
+        {"order_work_seconds_total", "Processor time spent on orders.", orders->work_ms / 1e3},
+        {"order_sent_bytes_total", "Bytes of orders sent.", (double)orders->bytes_sent},
+        {"shape_cache_bytes", "Memory that shapes take.",
+         shapes ? (double)sl_shape_cache_bytes(shapes) : 0},
     };
     size_t size = 0;
     for (size_t i = 0; i < SL_LENGTH(metrics); i++) {

@@ -26,7 +26,7 @@ struct sl_server {
     uv_loop_t loop;
     uv_poll_t accepting;
     uv_timer_t tick;
-    uv_async_t cells_ready;
+    uv_async_t jobs_ready;
     uv_signal_t signals[SL_LENGTH(STOP_SIGNALS)];
     struct lws_context *context;
     struct lws_vhost *host;
@@ -63,8 +63,7 @@ static int on_socket_event(struct lws *socket, enum lws_callback_reasons reason,
     case LWS_CALLBACK_SERVER_WRITEABLE:
         return sl_connection_write(all, user) ? 0 : -1;
     case LWS_CALLBACK_TIMER:
-        sl_connection_state_reason(user);
-        return -1;
+        return sl_connection_time_up(user) ? 0 : -1;
     case LWS_CALLBACK_CLOSED:
         sl_connection_close(all, user);
         return 0;
@@ -117,12 +116,13 @@ static void on_signal(uv_signal_t *handle, int number) {
 
 static void on_job_finished(void *context) {
     sl_server *server = context;
-    uv_async_send(&server->cells_ready);
+    uv_async_send(&server->jobs_ready);
 }
 
-static void on_cells_ready(uv_async_t *handle) {
+static void on_jobs_ready(uv_async_t *handle) {
     sl_server *server = handle->data;
     sl_cell_cache_collect(server->connections.stream.cache, false);
+    sl_order_pool_collect(&server->connections.stream.orders, false);
 }
 
 /// Runs beside the solvers, not among them, so that a large scene does not hold up the first view.
@@ -146,9 +146,9 @@ static void on_scene_checked(uv_work_t *work, int status) {
 /// Returns 0 or a libuv error.
 static int start_handles(sl_server *server) {
     uv_loop_t *loop = &server->loop;
-    server->accepting.data = server->tick.data = server->cells_ready.data = server;
+    server->accepting.data = server->tick.data = server->jobs_ready.data = server;
     int failure = uv_poll_init_socket(loop, &server->accepting, server->options.listener);
-    failure = failure ? failure : uv_async_init(loop, &server->cells_ready, on_cells_ready);
+    failure = failure ? failure : uv_async_init(loop, &server->jobs_ready, on_jobs_ready);
     failure = failure ? failure : uv_timer_init(loop, &server->tick);
     failure = failure ? failure : uv_timer_start(&server->tick, on_tick, 0, TICK_MS);
     for (size_t i = 0; !failure && i < SL_LENGTH(STOP_SIGNALS); i++) {
@@ -202,9 +202,14 @@ static sl_status start(sl_server *server, sl_error *error) {
     const sl_cell_cache_options cache = {
         .scene = options->scene,
         .store = options->store,
-        .pool = {&stream->region, options->threads, true, on_job_finished, server},
+        .pool = {&stream->region, options->threads, true, on_job_finished, server, false},
         .most_bytes = options->cache_bytes};
     SL_TRY(sl_cell_cache_create(&cache, &stream->cache, error));
+    stream->orders = (sl_order_pool){.scene = options->scene,
+                                     .cells = stream->cache,
+                                     .options = {.threads = options->threads,
+                                                 .on_finished = on_job_finished,
+                                                 .context = server}};
     return start_websockets(server, error);
 }
 
@@ -254,14 +259,15 @@ void sl_server_destroy(sl_server *server) {
         close_handle(&server->signals[i]);
     }
     // The workers use this handle to the last, so it stays open without keeping the loop running.
-    uv_unref((uv_handle_t *)&server->cells_ready);
+    uv_unref((uv_handle_t *)&server->jobs_ready);
     // On a foreign loop, libwebsockets closes its handles on one call and frees itself on the next.
     for (int pass = 0; pass < 2 && server->context; pass++) {
         lws_context_destroy(server->context);
         uv_run(&server->loop, UV_RUN_DEFAULT);
     }
+    sl_order_pool_release(&server->connections.stream.orders);
     sl_cell_cache_destroy(server->connections.stream.cache);
-    close_handle(&server->cells_ready);
+    close_handle(&server->jobs_ready);
     uv_run(&server->loop, UV_RUN_DEFAULT);
     uv_loop_close(&server->loop);
     sl_connections_release(&server->connections);

@@ -2,13 +2,15 @@
 #ifndef SL_SERVER_SCHEDULE_H
 #define SL_SERVER_SCHEDULE_H
 
+#include "layers/order_pool.h"
 #include "session/batch.h"
 
-/// What the sessions on one scene share. They all run on one thread. Zero all but the first three.
+/// What the sessions on one scene share. They all run on one thread. Zero all but the first four.
 typedef struct sl_stream {
     const sl_scene *scene;
     sl_region_options region;
     sl_cell_cache *cache;
+    sl_order_pool orders;
 
     sl_batch batch;
     sl_id_list added;

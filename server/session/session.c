@@ -42,11 +42,7 @@ static bool knows_encoding(const Sightline__Hello *hello, sl_encoding encoding) 
 }
 
 static bool has_capability(const Sightline__Hello *hello, const char *name) {
-    bool has = false;
-    for (size_t i = 0; i < hello->n_capabilities; i++) {
-        has |= strcmp(hello->capabilities[i], name) == 0;
-    }
-    return has;
+    return sl_has_capability(hello->capabilities, hello->n_capabilities, name);
 }
 
 static sl_status take_hello(sl_session *session, const Sightline__Hello *hello, sl_error *error) {
@@ -65,6 +61,7 @@ static sl_status take_hello(sl_session *session, const Sightline__Hello *hello, 
         hello->window_bytes ? hello->window_bytes : SL_DEFAULT_WINDOW_BYTES;
     sl_schedule_set_budget(&session->schedule, hello->budget_bytes);
     session->schedule.holding.takes_textures = has_capability(hello, SL_CAPABILITY_TEXTURES);
+    session->takes_orders = has_capability(hello, SL_CAPABILITY_LAYERS);
     session->textures.budget_bytes = hello->texture_budget_bytes;
     return SL_OK;
 }
@@ -160,6 +157,10 @@ static sl_status take_message(sl_session *session, const Sightline__ClientMessag
     case SIGHTLINE__CLIENT_MESSAGE__BODY_BUDGET:
         sl_schedule_set_budget(&session->schedule, message->budget->bytes);
         return SL_OK;
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_ORDER_REQUEST:
+        return session->takes_orders
+                   ? sl_order_feed_take(&session->orders, message->order_request, error)
+                   : SL_FAIL(error, SL_ERROR_FORMAT, "an OrderRequest needs the capability layers");
     default:
         return SL_OK; // From a later version.
     }
@@ -211,6 +212,12 @@ void sl_session_refuse(sl_session *session, Sightline__Error__Code code, const c
     }
 }
 
+double sl_session_due_ms(const sl_session *session) {
+    return session->phase == SL_PHASE_STREAMING && sl_link_may_send(&session->link)
+               ? sl_order_feed_due_ms(&session->orders, &session->schedule)
+               : INFINITY;
+}
+
 bool sl_session_tick(sl_session *session, double now_ms) {
     if (session->phase == SL_PHASE_AWAITING_HELLO &&
         now_ms - session->begun_ms > HELLO_TIMEOUT_MS) {
@@ -218,7 +225,7 @@ bool sl_session_tick(sl_session *session, double now_ms) {
     } else if (sl_link_is_dead(&session->link, now_ms)) {
         sl_session_refuse(session, SIGHTLINE__ERROR__CODE__TIMEOUT, "no Pong came in time");
     }
-    return session->phase == SL_PHASE_REFUSING ||
+    return session->phase == SL_PHASE_REFUSING || sl_session_due_ms(session) <= now_ms ||
            (session->phase == SL_PHASE_STREAMING &&
             sl_link_ping_is_due(&session->link, is_moving(session), now_ms));
 }
@@ -251,9 +258,14 @@ static bool write_welcome(const sl_session *session, sl_bytes *out) {
     message.texture_bytes = (double)info->texture_bytes;
     const sl_stream *stream = session->schedule.stream;
     message.approximate = sl_is_approximate(stream->scene, &stream->region);
-    char *capabilities[] = {SL_CAPABILITY_TEXTURES};
+    char *capabilities[2];
     message.capabilities = capabilities;
-    message.n_capabilities = session->schedule.holding.takes_textures;
+    if (session->schedule.holding.takes_textures) {
+        capabilities[message.n_capabilities++] = SL_CAPABILITY_TEXTURES;
+    }
+    if (session->takes_orders) {
+        capabilities[message.n_capabilities++] = SL_CAPABILITY_LAYERS;
+    }
     return SL_ENCODE_SERVER(out, WELCOME, welcome, &message);
 }
 
@@ -275,8 +287,25 @@ static bool write_error(sl_session *session, sl_bytes *out) {
     return SL_ENCODE_SERVER(out, ERROR, error, &message);
 }
 
-static sl_step write_data(sl_session *session, sl_bytes *out, sl_error *error) {
-    sl_step step = sl_schedule_step(&session->schedule, out, error);
+/// The eye's own cell goes before an order. Prefetch and orders take turns, so that neither can
+/// starve the other.
+static sl_step write_geometry_or_order(sl_session *session, double now_ms, sl_bytes *out,
+                                       sl_error *error) {
+    const sl_agenda *agenda = &session->schedule.agenda;
+    bool order_first = session->is_orders_turn && agenda->wanted_count > 0 &&
+                       agenda->cells.items[0].progress.complete;
+    sl_step step =
+        order_first ? sl_order_feed_step(&session->orders, now_ms, out, error) : SL_STEP_IDLE;
+    session->is_orders_turn = step == SL_STEP_IDLE;
+    step = step == SL_STEP_IDLE ? sl_schedule_step(&session->schedule, out, error) : step;
+    return step == SL_STEP_IDLE ? sl_order_feed_step(&session->orders, now_ms, out, error) : step;
+}
+
+static sl_step write_data(sl_session *session, double now_ms, sl_bytes *out, sl_error *error) {
+    if (sl_order_feed_start(&session->orders, &session->schedule, now_ms, error) != SL_OK) {
+        return SL_STEP_FAILED;
+    }
+    sl_step step = write_geometry_or_order(session, now_ms, out, error);
     bool has_room = step == SL_STEP_IDLE && sl_link_has_spare(&session->link);
     return has_room && session->schedule.holding.takes_textures
                ? sl_texture_feed_step(&session->textures, &session->schedule, out, error)
@@ -292,7 +321,8 @@ static sl_step write_next(sl_session *session, double now_ms, sl_bytes *out, sl_
         if (sl_link_ping_is_due(&session->link, is_moving(session), now_ms)) {
             return sl_step_written(write_ping(session, now_ms, out), error);
         }
-        return sl_link_may_send(&session->link) ? write_data(session, out, error) : SL_STEP_IDLE;
+        return sl_link_may_send(&session->link) ? write_data(session, now_ms, out, error)
+                                                : SL_STEP_IDLE;
     case SL_PHASE_REFUSING:
         session->phase = SL_PHASE_ENDED;
         return sl_step_written(write_error(session, out), error);
@@ -328,10 +358,12 @@ void sl_session_begin(sl_session *session, sl_stream *stream, void (*wake)(void 
                             .begun_ms = now_ms,
                             .link = sl_link_begin(now_ms),
                             .schedule = sl_schedule_begin(stream, &session->waiter),
-                            .textures = {.scene = stream->scene}};
+                            .textures = {.scene = stream->scene},
+                            .orders = {.wake = wake, .context = context}};
 }
 
 void sl_session_release(sl_session *session) {
     sl_schedule_release(&session->schedule);
     sl_texture_feed_release(&session->textures);
+    sl_order_feed_release(&session->orders);
 }

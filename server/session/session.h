@@ -5,6 +5,7 @@
 
 #include "codec.h"
 #include "session/link.h"
+#include "session/orders.h"
 #include "session/textures.h"
 
 typedef enum sl_phase {
@@ -34,12 +35,15 @@ typedef struct sl_session {
     sl_link link;
     sl_schedule schedule;
     sl_texture_feed textures;
+    bool takes_orders;
+    bool is_orders_turn; ///< The last message of data was of geometry.
+    sl_order_feed orders;
 
     Sightline__Error__Code code; ///< With the next, why it was refused.
     char reason[SL_REASON_BYTES];
 } sl_session;
 
-/// `wake` is called when a cell arrives, so that there may be more to send.
+/// `wake` is called when a cell or an order is ready, so that there may be more to send.
 void sl_session_begin(sl_session *session, sl_stream *stream, void (*wake)(void *context),
                       void *context, double now_ms);
 void sl_session_release(sl_session *session);
@@ -53,6 +57,10 @@ void sl_session_refuse(sl_session *session, Sightline__Error__Code code, const c
 
 /// Call this a few times a second. Returns true if time has made a message due.
 bool sl_session_tick(sl_session *session, double now_ms);
+
+/// After an idle step: when to step again even if nothing happens, or infinity. It is too soon and
+/// too exact to be left to ticks.
+double sl_session_due_ms(const sl_session *session);
 
 /// Appends the next message to `out`, if there is one and credit allows. After `SL_STEP_FAILED`,
 /// `error` is for the operator and the session has been refused: call again for its Error.

@@ -107,3 +107,13 @@ const sl_client_view *test_await_view(sl_client *client, sl_vec3 eye) {
     }
     return view;
 }
+
+const sl_order *test_await_order(sl_client *client) {
+    double deadline_ms = sl_clock_ms(CLOCK_MONOTONIC) + PATIENCE_S * 1e3;
+    while (!sl_client_get_order_state(client)->current) {
+        sl_error error;
+        TEST_REQUIRE(sl_client_poll(client, POLL_MS, &error) == SL_OK, "%s", error.message);
+        TEST_REQUIRE(sl_clock_ms(CLOCK_MONOTONIC) < deadline_ms, "gave up waiting for an order");
+    }
+    return sl_client_get_order(client);
+}

@@ -37,6 +37,9 @@ double test_json_number(const char *json, const char *key);
 /// Moves the eye, at rest, and polls until the view is complete or over the budget.
 const sl_client_view *test_await_view(sl_client *client, sl_vec3 eye);
 
+/// Polls until the order is for the eye and the entities as they are.
+const sl_order *test_await_order(sl_client *client);
+
 /// Sleeps a moment. Ends the test if it has by now waited far longer than anything should take.
 void test_pause(int *pauses, const char *awaited);
 

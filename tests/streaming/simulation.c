@@ -31,6 +31,8 @@ void test_simulation_begin(test_simulation *sim, const char *scene_path) {
     sl_error error;
     TEST_REQUIRE(sl_cell_cache_create(&options, &sim->stream.cache, &error) == SL_OK, "%s",
                  error.message);
+    sim->stream.orders =
+        (sl_order_pool){.scene = sim->scene, .cells = sim->stream.cache, .options = {.threads = 1}};
     test_simulation_reconnect(sim);
 }
 
@@ -39,6 +41,7 @@ void test_simulation_end(test_simulation *sim) {
     sl_replica_release(&sim->replica);
     test_line_release(&sim->up);
     test_line_release(&sim->down);
+    sl_order_pool_release(&sim->stream.orders);
     sl_cell_cache_destroy(sim->stream.cache);
     sl_stream_release(&sim->stream);
     sl_scene_close(sim->scene);
@@ -71,7 +74,9 @@ static void run_server(test_simulation *sim) {
     }
     const sl_cell_cache_counts *counts = sl_cell_cache_get_counts(sim->stream.cache);
     bytes = (sl_bytes){0};
-    for (sl_step step = SL_STEP_AGAIN; step != SL_STEP_IDLE || counts->pending > 0;) {
+    for (sl_step step = SL_STEP_AGAIN;
+         step != SL_STEP_IDLE || counts->pending > 0 || sim->stream.orders.counts.pending > 0;) {
+        sl_order_pool_collect(&sim->stream.orders, true);
         sl_cell_cache_collect(sim->stream.cache, true);
         sl_error error;
         step = sl_session_step(&sim->session, sim->now_ms, &bytes, &error);
@@ -86,7 +91,8 @@ static void run_server(test_simulation *sim) {
 }
 
 static double next_arrival_ms(const test_simulation *sim) {
-    return sl_min(test_line_due_ms(&sim->up), test_line_due_ms(&sim->down));
+    double arrival_ms = sl_min(test_line_due_ms(&sim->up), test_line_due_ms(&sim->down));
+    return sl_min(arrival_ms, sl_session_due_ms(&sim->session));
 }
 
 void test_simulation_run(test_simulation *sim, double duration_ms) {

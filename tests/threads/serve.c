@@ -20,6 +20,9 @@ int main(void) {
     for (int i = 0; i < CLIENTS; i++) {
         TEST_REQUIRE(sl_client_create(server.url, NULL, &clients[i], NULL) == SL_OK, "no client");
     }
+    sl_order_request request = SL_ORDER_REQUEST_INIT;
+    request.mode = SL_ORDER_SUBSCRIBE;
+    TEST_REQUIRE(sl_client_ask_order(clients[0], &request, NULL) == SL_OK, "cannot subscribe");
     sl_random random = {1};
     for (int step = 0; step < CLIENTS * ROUNDS; step++) {
         sl_vec3 eye = sl_scene_get_info(scene)->start_eye;
@@ -29,6 +32,7 @@ int main(void) {
         TEST_REQUIRE(test_set_is(expected, view->objects, view->object_count), "a wrong view");
         sl_pvs_destroy(expected);
     }
+    test_await_order(clients[0]);
     test_await_view(clients[0], (sl_vec3){200, 200, 60});
     test_result result = test_stop_server(server, SIGTERM);
     TEST_REQUIRE(result.status == 0, "the server ended with %d: %s", result.status, result.err);
