@@ -9,6 +9,7 @@ extern const sl_command sl_export_command;
 extern const sl_command sl_generate_command;
 extern const sl_command sl_import_command;
 extern const sl_command sl_info_command;
+extern const sl_command sl_layers_command;
 extern const sl_command sl_serve_command;
 extern const sl_command sl_pvs_command;
 extern const sl_command sl_verify_command;
