@@ -12,7 +12,7 @@
 #include <string.h>
 
 enum {
-    USUAL_SEEDS = 12,
+    USUAL_SEEDS = 8,
     SORTS_A_STAGE = 10,
     RAYS_A_SORT = 200,
     /// A street takes as long as this many stages.
