@@ -6,9 +6,14 @@ sightline_library(sightline_client SOURCES ${sources}
                   LINK sightline_client_headers sightline_proto PkgConfig::WEBSOCKETS)
 target_include_directories(sightline_client_shared INTERFACE include)
 
+# The software renderer writes files, so it is no part of the library.
+file(GLOB render_sources CONFIGURE_DEPENDS render/*.c)
+add_library(sightline_render STATIC ${render_sources})
+target_link_libraries(sightline_render PUBLIC sightline_client_static sightline_cli sightline_images)
+
 file(GLOB commands CONFIGURE_DEPENDS commands/*.c)
 add_executable(sightline-client main.c ${commands})
-target_link_libraries(sightline-client PRIVATE sightline_client_static sightline_cli)
+target_link_libraries(sightline-client PRIVATE sightline_render)
 
 # Built as a user's program would be: from the public headers and the shared libraries alone.
 add_executable(example-first-view example/first_view.c)

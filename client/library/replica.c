@@ -54,7 +54,8 @@ static bool describe_scene(sl_replica *replica, const Sightline__Welcome *welcom
                              .start_look = sl_vec3_from_wire(welcome->start_look),
                              .texture_count = welcome->texture_count,
                              .texture_bytes = whole_number(welcome->texture_bytes),
-                             .approximate = welcome->approximate};
+                             .approximate = welcome->approximate,
+                             .is_indoors = welcome->indoors};
     const char *const texts[] = {welcome->scene_id, welcome->name, welcome->crs, welcome->credit};
     const char **const fields[] = {&scene.id, &scene.name, &scene.crs, &scene.credit};
     size_t size = 0;

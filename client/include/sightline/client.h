@@ -86,6 +86,7 @@ typedef struct sl_client_scene {
     uint32_t texture_count;
     uint64_t texture_bytes;
     bool approximate; ///< The server samples, so a complete view may lack visible objects.
+    bool is_indoors;
 } sl_client_scene;
 
 /// NULL until the server has answered. Lasts until the next poll.
