@@ -23,9 +23,15 @@ typedef struct hull {
 
 static sl_vec3 farthest_of_part(const sl_shape *shape, const sl_part *part, sl_vec3 direction) {
     const uint32_t *points = shape->points.items + part->first_point;
+    uint32_t count = part->point_count;
+    if (part == shape->parts.items && shape->extremes.points.count > 0) {
+        const uint32_t *start = &shape->extremes.starts[sl_sector_of(&shape->extremes, direction)];
+        points = shape->extremes.points.items + start[0];
+        count = start[1] - start[0];
+    }
     uint32_t best = points[0];
     double best_height = -INFINITY;
-    for (uint32_t i = 0; i < part->point_count; i++) {
+    for (uint32_t i = 0; i < count; i++) {
         const double height = sl_vec3_dot(shape->vertices.items[points[i]], direction);
         best = height > best_height ? points[i] : best;
         best_height = sl_max(height, best_height);

@@ -8,7 +8,9 @@
 
 enum {
     /// The test for convexity is quadratic. A larger shape is sorted by its parts, just as rightly.
-    MOST_CONVEX_TRIANGLES = 1024
+    MOST_CONVEX_TRIANGLES = 1024,
+    /// Up to this many are as quickly searched one by one.
+    MOST_PLAIN_POINTS = 48
 };
 
 typedef struct builder {
@@ -130,6 +132,15 @@ static void build_cage(sl_shape *shape) {
     }
 }
 
+/// Prepares the whole, once its points are listed. Returns false when out of memory.
+static bool wrap(sl_shape *shape) {
+    build_cage(shape);
+    const uint32_t count = shape->parts.items[SL_WHOLE].point_count;
+    return count <= MOST_PLAIN_POINTS ||
+           sl_extremes_build(&shape->extremes, shape->vertices.items, shape->points.items, count,
+                             shape->bounds);
+}
+
 static sl_shape *copy_vertices(const sl_vec3 *vertices, size_t count) {
     sl_shape *shape = calloc(1, sizeof *shape);
     if (!shape || !SL_RESIZE(&shape->vertices, count)) {
@@ -146,18 +157,29 @@ sl_status sl_shape_create(const sl_vec3 *vertices, size_t vertex_count, const ui
                           size_t triangle_count, sl_shape **shape, sl_error *error) {
     SL_TRY(sl_triangles_check(vertices, vertex_count, indices, triangle_count, error));
     sl_shape *made = copy_vertices(vertices, vertex_count);
-    if (!made || (triangle_count > 0 && !build_parts(made, indices, triangle_count))) {
+    if (!made ||
+        (triangle_count > 0 && !(build_parts(made, indices, triangle_count) && wrap(made)))) {
         sl_shape_destroy(made);
         return SL_FAIL_MEMORY(error);
     }
-    if (triangle_count > 0) {
-        build_cage(made);
-        made->is_convex = triangle_count <= MOST_CONVEX_TRIANGLES &&
-                          is_closed(indices, triangle_count) &&
-                          lies_on_hull(made, indices, triangle_count);
-    }
+    made->is_convex = triangle_count > 0 && triangle_count <= MOST_CONVEX_TRIANGLES &&
+                      is_closed(indices, triangle_count) &&
+                      lies_on_hull(made, indices, triangle_count);
     *shape = made;
     return SL_OK;
+}
+
+static bool make_one_part(sl_shape *shape) {
+    const uint32_t count = (uint32_t)shape->vertices.count;
+    if (!SL_RESIZE(&shape->points, count) ||
+        !SL_PUSH(&shape->parts, (sl_part){.point_count = count})) {
+        return false;
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        shape->points.items[i] = i;
+    }
+    measure_part(shape, &shape->parts.items[SL_WHOLE]);
+    return wrap(shape);
 }
 
 sl_status sl_shape_create_hull(const sl_vec3 *points, size_t count, sl_shape **shape,
@@ -172,16 +194,10 @@ sl_status sl_shape_create_hull(const sl_vec3 *points, size_t count, sl_shape **s
         }
     }
     sl_shape *made = copy_vertices(points, count);
-    if (!made || !SL_RESIZE(&made->points, count) ||
-        !SL_PUSH(&made->parts, (sl_part){.point_count = (uint32_t)count})) {
+    if (!made || !make_one_part(made)) {
         sl_shape_destroy(made);
         return SL_FAIL_MEMORY(error);
     }
-    for (uint32_t i = 0; i < count; i++) {
-        made->points.items[i] = i;
-    }
-    measure_part(made, &made->parts.items[SL_WHOLE]);
-    build_cage(made);
     made->is_convex = true;
     *shape = made;
     return SL_OK;
@@ -192,11 +208,13 @@ void sl_shape_destroy(sl_shape *shape) {
         SL_RELEASE(&shape->vertices);
         SL_RELEASE(&shape->parts);
         SL_RELEASE(&shape->points);
+        SL_RELEASE(&shape->extremes.points);
         free(shape);
     }
 }
 
 size_t sl_shape_bytes(const sl_shape *shape) {
     return sizeof *shape + shape->vertices.capacity * sizeof(sl_vec3) +
-           shape->parts.capacity * sizeof(sl_part) + shape->points.capacity * sizeof(uint32_t);
+           shape->parts.capacity * sizeof(sl_part) +
+           (shape->points.capacity + shape->extremes.points.capacity) * sizeof(uint32_t);
 }

@@ -5,7 +5,7 @@
 #ifndef SL_LAYERS_SHAPE_H
 #define SL_LAYERS_SHAPE_H
 
-#include "base/array.h"
+#include "layers/extremes.h"
 
 #include <sightline/layers.h>
 
@@ -26,6 +26,7 @@ struct sl_shape {
     SL_ARRAY(sl_vec3) vertices;
     SL_ARRAY(sl_part) parts; ///< None if it has no triangles.
     sl_u32s points;          ///< Vertex numbers, part by part.
+    sl_extremes extremes;    ///< Of the whole, if it has many points.
     sl_box bounds;
     /// A few points whose hull holds it: its own vertices, or else the corners of `bounds`.
     sl_vec3 cage[SL_MOST_CAGE_POINTS];
