@@ -52,19 +52,19 @@ static uint32_t number_of(sl_points *vertices, sl_vec3 point) {
 }
 
 static sl_shape *create_shape(const sl_points *corners, bool is_hull) {
-    sl_shape *shape = NULL;
-    if (is_hull) {
-        TEST_OK(sl_shape_create_hull(corners->items, corners->count, &shape, &error));
-        return shape;
-    }
     // Triangles share their vertices, or the sorter could not tell that a mesh is closed.
     sl_points vertices = {0};
     sl_u32s indices = {0};
     for (size_t i = 0; i < corners->count; i++) {
         TEST_REQUIRE(SL_PUSH(&indices, number_of(&vertices, corners->items[i])), "out of memory");
     }
-    TEST_OK(sl_shape_create(vertices.items, vertices.count, indices.items, indices.count / 3,
-                            &shape, &error));
+    sl_shape *shape = NULL;
+    if (is_hull) {
+        TEST_OK(sl_shape_create_hull(vertices.items, vertices.count, &shape, &error));
+    } else {
+        TEST_OK(sl_shape_create(vertices.items, vertices.count, indices.items, indices.count / 3,
+                                &shape, &error));
+    }
     SL_RELEASE(&vertices);
     SL_RELEASE(&indices);
     return shape;
