@@ -56,10 +56,13 @@ static bool add_shard(sl_layered *layered, sl_sprite *sprite, const sl_face *fac
 
 static sl_status add_sprite(sl_layered *layered, const gathering *g, size_t layer,
                             sl_error *error) {
-    sl_bsp *bsp = NULL;
-    SL_TRY(sl_bsp_create(g->corners.items, g->faces.count, &bsp, error));
     sl_sprite sprite = {
         .first_shard = layered->shards.count, .layer = layer, .extent = sl_extent_empty()};
+    if (g->faces.count == 0) {
+        return SL_PUSH(&layered->sprites, sprite) ? SL_OK : SL_FAIL_MEMORY(error);
+    }
+    sl_bsp *bsp = NULL;
+    SL_TRY(sl_bsp_create(g->corners.items, g->faces.count, &bsp, error));
     size_t count = 0;
     const sl_bsp_piece *pieces = sl_bsp_order(bsp, (sl_vec3){0, 0, 0}, &count);
     bool added = true;

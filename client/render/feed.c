@@ -53,12 +53,12 @@ static bool find_paint(sl_feed *feed, sl_stage *stage, uint32_t material, bool h
 static sl_status add_object(sl_feed *feed, sl_stage *stage, const sl_client_object *object,
                             sl_mesh *mesh, sl_u32s *paints, sl_error *error) {
     SL_TRY(sl_mesh_decode(mesh, object->geometry, object->geometry_size, error));
-    if (!SL_RESIZE(paints, sl_mesh_triangle_count(mesh))) {
-        return SL_FAIL_MEMORY(error);
-    }
-    for (size_t i = 0; i < paints->count; i++) {
+    paints->count = 0;
+    for (size_t i = 0; i < sl_mesh_triangle_count(mesh); i++) {
+        uint32_t paint = 0;
         if (!find_paint(feed, stage, sl_mesh_materials(mesh)[i], sl_mesh_uvs(mesh) != NULL,
-                        &paints->items[i])) {
+                        &paint) ||
+            !SL_PUSH(paints, paint)) {
             return SL_FAIL_MEMORY(error);
         }
     }
