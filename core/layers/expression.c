@@ -44,7 +44,7 @@ static void emit(compiler *c, sl_operation operation, uint32_t sprite) {
     c->operands += operation != SL_STEP_ADD && operation != SL_STEP_OVER;
     if (c->operands > c->most_operands || c->out->steps.count >= MOST_STEPS) {
         c->status = SL_ERROR_LIMIT;
-    } else if (!SL_PUSH(&c->out->steps, (sl_step){operation, sprite})) {
+    } else if (!SL_PUSH(&c->out->steps, (sl_expression_step){operation, sprite})) {
         c->status = SL_ERROR_MEMORY;
     }
 }
@@ -243,7 +243,7 @@ void sl_expression_destroy(sl_expression *expression) {
     }
 }
 
-const sl_step *sl_expression_get_steps(const sl_expression *expression, size_t *count) {
+const sl_expression_step *sl_expression_get_steps(const sl_expression *expression, size_t *count) {
     *count = expression->steps.count;
     return expression->steps.items;
 }

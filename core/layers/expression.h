@@ -7,7 +7,7 @@
 #include <sightline/composite.h>
 
 struct sl_expression {
-    SL_ARRAY(sl_step) steps;
+    SL_ARRAY(sl_expression_step) steps;
     sl_u32s layer_starts; ///< Into `steps`, with one more for the end.
     /// Copies of the order's, for the text.
     sl_u64s objects;

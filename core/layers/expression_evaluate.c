@@ -79,7 +79,7 @@ static bool is_sound(const sl_image *image) {
 static sl_status run(const sl_expression *expression, sl_sprite_source source, void *context,
                      registers *r, sl_error *error) {
     for (size_t i = 0; i < expression->steps.count; i++) {
-        const sl_step *step = &expression->steps.items[i];
+        const sl_expression_step *step = &expression->steps.items[i];
         if (step->operation == SL_STEP_ADD) {
             add(r);
             continue;

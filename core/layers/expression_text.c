@@ -33,11 +33,11 @@ static void put_sprite(writer *w, uint32_t sprite) {
 }
 
 /// Writes the steps up to the next `over`, and returns the one after that.
-static const sl_step *put_sum(writer *w, const sl_step *first) {
+static const sl_expression_step *put_sum(writer *w, const sl_expression_step *first) {
     bool is_lone = first[1].operation == SL_STEP_ADD && first[2].operation == SL_STEP_OVER;
     put(w, is_lone ? "" : "(");
     put_sprite(w, first->sprite);
-    const sl_step *step = first + 1;
+    const sl_expression_step *step = first + 1;
     for (; step->operation != SL_STEP_OVER; step++) {
         static const char *const SIGNS[] = {
             [SL_STEP_LOAD] = " + ", [SL_STEP_IN] = " in ", [SL_STEP_OUT] = " out "};

@@ -22,10 +22,10 @@ typedef enum sl_operation {
     SL_STEP_OVER = 4, ///< picture += sum * (1 - the picture's alpha), and the sum is cleared
 } sl_operation;
 
-typedef struct sl_step {
+typedef struct sl_expression_step {
     sl_operation operation;
     uint32_t sprite; ///< Its number in the order. Zero for the operations that take none.
-} sl_step;
+} sl_expression_step;
 
 /// It never changes, and threads may share it.
 typedef struct sl_expression sl_expression;
@@ -37,7 +37,8 @@ SL_API sl_status sl_expression_create(const sl_order *order, sl_expression_form 
 SL_API void sl_expression_destroy(sl_expression *expression);
 
 /// From front to back. They last as long as the expression.
-SL_API const sl_step *sl_expression_get_steps(const sl_expression *expression, size_t *count);
+SL_API const sl_expression_step *sl_expression_get_steps(const sl_expression *expression,
+                                                         size_t *count);
 
 #define SL_ALL_LAYERS SIZE_MAX
 

@@ -1,5 +1,6 @@
 /// `sightline-client render`, against a real server.
 #include "import/texture/codec.h"
+#include "layers/order_pool.h"
 #include "streaming/scenes.h"
 #include "streaming/served.h"
 #include "support/files.h"
@@ -91,6 +92,16 @@ Test(render, layers_match_the_depth_buffer_in_kanda) {
 
 Test(render, layers_match_the_depth_buffer_in_den_haag) {
     compare_in(test_city_path("den-haag"));
+}
+
+Test(render, the_client_sorts_when_the_server_leaves_objects_out) {
+    test_server server = TEST_SERVE(test_tiles_path(SL_MOST_ORDERED_OBJECTS + 100, 50));
+    succeeded(RENDER(server, "depth.png", "--at", "30,30,80", "--look", "0,0,-1"));
+    const char *summary =
+        succeeded(RENDER(server, "layers.png", "--at", "30,30,80", "--look", "0,0,-1", "--layers"));
+    cr_assert(strstr(summary, "\"sorted_by\":\"client\""), "%s", summary);
+    cr_assert_eq(differing_share("depth.png", "layers.png"), 0);
+    test_stop_server(server, SIGTERM);
 }
 
 Test(render, each_effect_changes_the_picture_and_a_pinhole_does_not) {

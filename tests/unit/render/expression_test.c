@@ -164,7 +164,7 @@ static size_t evaluate(tangle *t, sl_expression_form form, const sl_image *pictu
     TEST_OK(sl_expression_create(&order, form, &expression, &error));
     TEST_OK(sl_expression_evaluate(expression, fetch, t, picture, &error));
     size_t count = 0;
-    const sl_step *steps = sl_expression_get_steps(expression, &count);
+    const sl_expression_step *steps = sl_expression_get_steps(expression, &count);
     size_t operands = 0;
     for (size_t i = 0; i < count; i++) {
         operands += steps[i].operation != SL_STEP_ADD && steps[i].operation != SL_STEP_OVER;
