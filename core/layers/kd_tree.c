@@ -67,6 +67,7 @@ bool sl_kd_tree_update(sl_kd_tree *tree, const sl_extents *extents, size_t count
         tree->depth++;
     }
     if (!SL_RESIZE(&tree->items, count) || !SL_RESIZE(&tree->contents, count) ||
+        !SL_RESERVE(&tree->queue, 2 * leaf_count(tree)) ||
         !SL_RESIZE(&tree->nodes, 2 * leaf_count(tree))) {
         return false;
     }
@@ -78,22 +79,25 @@ bool sl_kd_tree_update(sl_kd_tree *tree, const sl_extents *extents, size_t count
     return true;
 }
 
-void sl_kd_tree_find(const sl_kd_tree *tree, const sl_extent_limits *limits, sl_u32s *found) {
+/// Breadth first, so that no test waits for the last one, and none is a branch.
+void sl_kd_tree_find(sl_kd_tree *tree, const sl_extent_limits *limits, sl_u32s *found) {
     const sl_extent_limits own = *limits;
     const size_t leaves = leaf_count(tree);
-    size_t waiting[2 * 32] = {1};
-    size_t count = 0;
-    for (size_t top = 1; top > 0;) {
-        const size_t node = waiting[--top];
-        if (node < leaves) {
-            for (size_t half = 2 * node; half < 2 * node + 2; half++) {
-                waiting[top] = half;
-                top += sl_extents_meet(&tree->nodes.items[half], &own);
-            }
-            continue;
+    uint32_t *queue = tree->queue.items;
+    queue[0] = 1;
+    size_t next = 0;
+    size_t queued = 1;
+    for (; next < queued && queue[next] < leaves; next++) {
+        const uint32_t lower = 2 * queue[next];
+        for (uint32_t half = lower; half < lower + 2; half++) {
+            queue[queued] = half;
+            queued += sl_extents_meet(&tree->nodes.items[half], &own);
         }
-        const size_t end = first_of_leaf(tree, node - leaves + 1);
-        for (size_t i = first_of_leaf(tree, node - leaves); i < end; i++) {
+    }
+    size_t count = 0;
+    for (; next < queued; next++) {
+        const size_t end = first_of_leaf(tree, queue[next] - leaves + 1);
+        for (size_t i = first_of_leaf(tree, queue[next] - leaves); i < end; i++) {
             found->items[count] = tree->items.items[i].number;
             count += sl_extents_meet(&tree->contents.items[i], &own);
         }
@@ -105,4 +109,5 @@ void sl_kd_tree_release(sl_kd_tree *tree) {
     SL_RELEASE(&tree->items);
     SL_RELEASE(&tree->contents);
     SL_RELEASE(&tree->nodes);
+    SL_RELEASE(&tree->queue);
 }

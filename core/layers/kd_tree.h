@@ -11,6 +11,7 @@ typedef struct sl_kd_tree {
     SL_ARRAY(sl_kd_item) items;    ///< Leaf by leaf.
     SL_ARRAY(sl_extents) contents; ///< Of each of `items`.
     SL_ARRAY(sl_extents) nodes;    ///< The root is 1, and the halves of i are 2 i and 2 i + 1.
+    sl_u32s queue;
     int depth;
     double built_size_m; ///< The sum of its leaves' sides when it was last built.
 } sl_kd_tree;
@@ -20,7 +21,7 @@ typedef struct sl_kd_tree {
 bool sl_kd_tree_update(sl_kd_tree *tree, const sl_extents *extents, size_t count, bool are_others);
 
 /// Replaces `found`, which must have room for all objects, by those that meet the limits.
-void sl_kd_tree_find(const sl_kd_tree *tree, const sl_extent_limits *limits, sl_u32s *found);
+void sl_kd_tree_find(sl_kd_tree *tree, const sl_extent_limits *limits, sl_u32s *found);
 
 void sl_kd_tree_release(sl_kd_tree *tree);
 

@@ -15,8 +15,9 @@ enum {
     MOST_MOVES_A_LAYER = 64
 };
 
-/// A layer passes only one that is this much farther, so that the order of near equals is steady.
-static const float LEAST_LEAD = 1.02F;
+/// A layer passes only one that is farther by this share of its own depth, so that the order of
+/// near equals is steady.
+static const float LEAST_LEAD = 0.1F;
 
 /// What was learnt of a pair in the last sort. Pairs come in much the same order, so the search
 /// goes on from `cursor`.
@@ -74,7 +75,8 @@ static bool enter(sl_sorter *sorter, uint32_t number, size_t least_rank) {
 
 /// Makes a layer of `root` and all that is above it on the stack.
 static void close_layer(sl_sorter *sorter, uint32_t root) {
-    sl_found_layer layer = {{(uint32_t)sorter->members.count, 0}, 0, (uint32_t)sorter->layers.count};
+    sl_found_layer layer = {
+        {(uint32_t)sorter->members.count, 0}, 0, (uint32_t)sorter->layers.count};
     for (uint32_t number = SL_NO_OBJECT; number != root; layer.members.count++) {
         number = sorter->stack.items[--sorter->stack.count];
         sorter->visits.items[number].layer = layer.number;
@@ -153,8 +155,11 @@ bool sl_sorter_condition(sl_sorter *sorter) {
         }
         sorter->layer_extents.items[layer.number] = extents;
         const sl_extent_limits limits = sl_limits_of(&extents, 0);
+        const float depth_m = sl_extent_high(&extents, SL_EXTENT_DISTANCE) -
+                              sl_extent_low(&extents, SL_EXTENT_DISTANCE);
+        const float lead_m = depth_m > 0 ? LEAST_LEAD * depth_m : 0;
         size_t place = i;
-        while (place > 0 && layers[place - 1].distance_m > LEAST_LEAD * layer.distance_m &&
+        while (place > 0 && layers[place - 1].distance_m > layer.distance_m + lead_m &&
                !sl_extents_meet(&sorter->layer_extents.items[layers[place - 1].number], &limits)) {
             layers[place] = layers[place - 1];
             place--;
