@@ -30,13 +30,13 @@ typedef struct sl_session {
     double begun_ms;
     bool resumed;
     bool has_eye;
-    size_t ids_stated; ///< In Holding messages.
+    bool takes_orders;
+    bool is_orders_turn; ///< The last message of data was of geometry.
+    size_t ids_stated;   ///< In Holding messages.
     double solve_ms;
     sl_link link;
     sl_schedule schedule;
     sl_texture_feed textures;
-    bool takes_orders;
-    bool is_orders_turn; ///< The last message of data was of geometry.
     sl_order_feed orders;
 
     Sightline__Error__Code code; ///< With the next, why it was refused.

@@ -177,6 +177,26 @@ Test(orders, a_subscription_and_its_entities_survive_a_reconnect) {
     cr_expect_eq(counts->clients, 1);
 }
 
+Test(orders, another_scene_drops_the_order_and_opens_the_ask_again) {
+    ask(SL_ORDER_ONCE);
+    test_simulation_reconnect(&sim);
+    test_simulation_stand(&sim, SOUTH);
+    cr_expect(sl_held_order_get(held) && counts->computed == 1);
+    sim.replica.scene.id = "another";
+    test_simulation_reconnect(&sim);
+    sim.down.delay_ms = 100;
+    test_simulation_run(&sim, 150);
+    cr_expect(!sl_held_order_get(held) && !state()->answered);
+    test_simulation_stand(&sim, SOUTH);
+    cr_expect(state()->current && counts->computed == 2);
+}
+
+Test(orders, a_server_without_the_capability_is_reported) {
+    Sightline__Welcome welcome = SIGHTLINE__WELCOME__INIT;
+    sl_held_order_welcome(held, &welcome);
+    cr_expect(state()->unsupported);
+}
+
 Test(orders, a_stop_frees_the_server_and_may_cross_an_order) {
     sim.down.delay_ms = 100;
     put_car(15);
