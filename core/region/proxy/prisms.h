@@ -16,7 +16,7 @@ typedef struct sl_prism {
     double gap_m;    ///< The widest slit that it takes as closed.
     uint32_t object; ///< The object that it is stored with.
     uint16_t corner_count;
-    uint16_t shape; ///< An `sl_shape`. A wall has two corners, and a corner three.
+    uint16_t shape; ///< An `sl_prism_shape`. A wall has two corners, and a corner three.
     size_t first_corner;
 } sl_prism;
 

@@ -35,13 +35,13 @@ typedef struct sl_outline_point {
 } sl_outline_point;
 
 /// Later versions of the format may add shapes; a solver leaves out those that it does not know.
-typedef enum sl_shape {
+typedef enum sl_prism_shape {
     SL_SHAPE_COLUMN, ///< Convex and solid.
     SL_SHAPE_WALL,   ///< A sheet with no thickness. Its sides are its two ends and then its line.
     SL_SHAPE_SPLICE, ///< A column that only joins two others, across the wall that they share.
     /// Two walls that meet, to join them. A last side holds that place where its normal would be.
     SL_SHAPE_CORNER,
-} sl_shape;
+} sl_prism_shape;
 
 enum {
     SL_WALL_SIDES = 3,

@@ -53,7 +53,7 @@ static void list_wall_sides(sl_vec2 from, sl_vec2 to, sl_side_record *sides) {
     sides[2] = side_record(line, 0);
 }
 
-static int list_sides(const sl_convex *shape, sl_side_record *sides, sl_shape kind) {
+static int list_sides(const sl_convex *shape, sl_side_record *sides, sl_prism_shape kind) {
     const sl_vec2 *corners = shape->corners;
     if (kind == SL_SHAPE_WALL) {
         list_wall_sides(corners[0], corners[1], sides);
