@@ -8,7 +8,8 @@ add_custom_command(OUTPUT ${generated}.c ${generated}.h
                            --proto_path=${CMAKE_CURRENT_SOURCE_DIR} sightline.proto
                    DEPENDS sightline.proto VERBATIM)
 
-add_library(sightline_proto STATIC codec.c id_list.c order_words.c ${generated}.c)
+add_library(sightline_proto STATIC codec.c id_list.c order_words.c presence_wire.c peer_table.c
+            ${generated}.c)
 target_include_directories(sightline_proto PUBLIC .)
 target_include_directories(sightline_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(sightline_proto PUBLIC sightline_static PkgConfig::PROTOBUF_C)

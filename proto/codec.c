@@ -69,7 +69,7 @@ void sl_message_memory_release(sl_message_memory *memory) {
 }
 
 /// After the table of well-formed byte sequences in the Unicode standard.
-static bool is_utf8(const char *text) {
+bool sl_is_utf8(const char *text) {
     for (const uint8_t *at = (const uint8_t *)text; *at;) {
         uint8_t lead = *at++;
         if (lead >= 0x80 && (lead < 0xc2 || lead > 0xf4)) {
@@ -106,7 +106,7 @@ static bool text_is_utf8(const ProtobufCMessage *message) {
             count = *(const uint32_t *)(base + field->quantifier_offset) == field->id;
         }
         for (size_t k = 0; k < count; k++) {
-            if (values[k] && !(is_text ? is_utf8(values[k]) : text_is_utf8(values[k]))) {
+            if (values[k] && !(is_text ? sl_is_utf8(values[k]) : text_is_utf8(values[k]))) {
                 return false;
             }
         }

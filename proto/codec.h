@@ -24,6 +24,8 @@ enum {
 
 bool sl_has_capability(char *const *capabilities, size_t count, const char *name);
 
+bool sl_is_utf8(const char *text);
+
 /// What a texture counts against a client's budget: its file, and its pixels once decoded.
 uint64_t sl_texture_cost(sl_texture texture);
 

@@ -1,0 +1,48 @@
+/// Rooms and their entities, with no clock, socket or thread. Times are milliseconds on any steady
+/// clock. One thread makes every call but `sl_rooms_work`.
+#ifndef SL_SERVER_ROOMS_H
+#define SL_SERVER_ROOMS_H
+
+#include "cells/cache.h"
+#include "presence/options.h"
+#include "presence_wire.h"
+
+typedef struct sl_rooms sl_rooms;
+/// Lasts until it is removed.
+typedef struct sl_entity sl_entity;
+
+/// What `options` points to must last. `cells` may be NULL: then no virtual occluders are offered.
+sl_status sl_rooms_create(const sl_presence_options *options, const sl_region_options *region,
+                          sl_cell_cache *cells, sl_rooms **rooms, sl_error *error);
+/// Takes the entities that are left with it. No tick's work may be running.
+void sl_rooms_destroy(sl_rooms *rooms);
+
+/// Adds an entity that sees nothing and that no rule binds, to a room that is made if need be. It
+/// is present once it has a profile and then a pose. Fails with `SL_ERROR_LIMIT` if the room is
+/// full, or there are too many rooms.
+sl_status sl_rooms_add(sl_rooms *rooms, const char *room_name, sl_entity **entity, sl_error *error);
+void sl_entity_remove(sl_entity *entity);
+
+/// These check their input, and pay no heed to its `entity` field.
+sl_status sl_entity_set_profile(sl_entity *entity, const Sightline__Profile *profile,
+                                sl_error *error);
+sl_status sl_entity_set_pose(sl_entity *entity, const Sightline__Pose *pose, double now_ms,
+                             sl_error *error);
+
+/// What peers know it by.
+uint32_t sl_entity_id(const sl_entity *entity);
+
+/// A tick is these three in turn. The first takes a snapshot, and returns false if there is no
+/// room, and so no more to do. The second may run on any thread, while entities come, move and go.
+/// `scene` must last until the third, which tells the viewers.
+bool sl_rooms_begin_tick(sl_rooms *rooms, const sl_scene *scene, double now_ms);
+void sl_rooms_work(sl_rooms *rooms);
+void sl_rooms_end_tick(sl_rooms *rooms, double now_ms);
+
+/// Call this when the scene is edited, for each box in which it has changed.
+void sl_rooms_reopen(sl_rooms *rooms, sl_box box);
+
+/// In the last tick, over all rooms.
+uint64_t sl_rooms_pairs_shown(const sl_rooms *rooms);
+
+#endif
