@@ -1,26 +1,26 @@
-/// Rooms and their entities, with no clock, socket or thread. Times are milliseconds on any steady
-/// clock. One thread makes every call but `sl_rooms_work`.
-#ifndef SL_SERVER_ROOMS_H
-#define SL_SERVER_ROOMS_H
+/// All rooms and their entities, with no clock, socket or thread. Times are milliseconds on any
+/// steady clock. One thread makes every call but `sl_venue_work`.
+#ifndef SL_SERVER_VENUE_H
+#define SL_SERVER_VENUE_H
 
 #include "cells/cache.h"
 #include "presence/options.h"
 #include "presence_wire.h"
 
-typedef struct sl_rooms sl_rooms;
+typedef struct sl_venue sl_venue;
 /// Lasts until it is removed.
 typedef struct sl_entity sl_entity;
 
 /// What `options` points to must last. `cells` may be NULL: then no virtual occluders are offered.
-sl_status sl_rooms_create(const sl_presence_options *options, const sl_region_options *region,
-                          sl_cell_cache *cells, sl_rooms **rooms, sl_error *error);
+sl_status sl_venue_create(const sl_presence_options *options, const sl_region_options *region,
+                          sl_cell_cache *cells, sl_venue **venue, sl_error *error);
 /// Takes the entities that are left with it. No tick's work may be running.
-void sl_rooms_destroy(sl_rooms *rooms);
+void sl_venue_destroy(sl_venue *venue);
 
 /// Adds an entity that sees nothing and that no rule binds, to a room that is made if need be. It
 /// is present once it has a profile and then a pose. Fails with `SL_ERROR_LIMIT` if the room is
 /// full, or there are too many rooms.
-sl_status sl_rooms_add(sl_rooms *rooms, const char *room_name, sl_entity **entity, sl_error *error);
+sl_status sl_venue_add(sl_venue *venue, const char *room_name, sl_entity **entity, sl_error *error);
 void sl_entity_remove(sl_entity *entity);
 
 /// These check their input, and pay no heed to its `entity` field.
@@ -35,14 +35,14 @@ uint32_t sl_entity_id(const sl_entity *entity);
 /// A tick is these three in turn. The first takes a snapshot, and returns false if there is no
 /// room, and so no more to do. The second may run on any thread, while entities come, move and go.
 /// `scene` must last until the third, which tells the viewers.
-bool sl_rooms_begin_tick(sl_rooms *rooms, const sl_scene *scene, double now_ms);
-void sl_rooms_work(sl_rooms *rooms);
-void sl_rooms_end_tick(sl_rooms *rooms, double now_ms);
+bool sl_venue_begin_tick(sl_venue *venue, const sl_scene *scene, double now_ms);
+void sl_venue_work(sl_venue *venue);
+void sl_venue_end_tick(sl_venue *venue, double now_ms);
 
 /// Call this when the scene is edited, for each box in which it has changed.
-void sl_rooms_reopen(sl_rooms *rooms, sl_box box);
+void sl_venue_reopen(sl_venue *venue, sl_box box);
 
 /// In the last tick, over all rooms.
-uint64_t sl_rooms_pairs_shown(const sl_rooms *rooms);
+uint64_t sl_venue_pairs_shown(const sl_venue *venue);
 
 #endif
