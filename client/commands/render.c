@@ -134,11 +134,12 @@ static sl_status render(rendering *r, sl_error *error) {
         SL_TRY(find_order(r, error));
     }
     SL_TRY(draw(r, error));
-    SL_TRY(sl_picture_write(&r->picture, false, given->output, error));
     if (given->sprites) {
         SL_TRY(sl_write_sprites(&r->layered, r->order, (uint32_t)given->samples, given->sprites,
                                 error));
     }
+    // Last, so that any failure leaves an older picture as it was.
+    SL_TRY(sl_picture_write(&r->picture, false, given->output, error));
     if (given->json) {
         print_json(r);
     } else {

@@ -170,6 +170,8 @@ Test(render, mistakes_are_named_and_leave_the_old_picture) {
     expect_failure(RENDER(server, "old.png", "--look", "0,0,0"), 2, "--look");
     expect_failure(RENDER(server, "old.png", "--aperture", "1"), 2, "needs --focus");
     expect_failure(RENDER(server, "no/folder.png", "--no-textures"), 1, "no/folder.png");
+    expect_failure(RENDER(server, "old.png", "--no-textures", "--sprites", test_path("no/folder")),
+                   1, "no/folder");
     // The posters' files are not images.
     expect_failure(RENDER(server, "old.png", "--at", "0,-80,2", "--look", "0,1,0"), 1,
                    "--no-textures");
