@@ -7,6 +7,7 @@
 #include "base/varint.h"
 #include "codec.h"
 #include "geometry/affine.h"
+#include "layers/expression.h"
 
 #include <string.h>
 
@@ -195,48 +196,6 @@ static sl_status read_entry(const uint32_t *entry, sl_stored_order *stored, sl_e
     return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
-static int compare_overlaps(const void *a, const void *b) {
-    const sl_overlap *first = a;
-    const sl_overlap *second = b;
-    int by_back = sl_compare_u32(&first->back, &second->back);
-    return by_back ? by_back : sl_compare_u32(&first->front, &second->front);
-}
-
-static bool overlaps_are_sound(const sl_order *order) {
-    const uint32_t *layer = order->layer_starts;
-    for (size_t i = 0; i < order->overlap_count; i++) {
-        const sl_overlap *overlap = &order->overlaps[i];
-        while (layer[1] <= overlap->back) {
-            layer++;
-        }
-        // A sprite that covers itself is its own reverse.
-        const sl_overlap reverse = {overlap->back, overlap->front};
-        if (overlap->front < layer[0] || overlap->front >= layer[1] ||
-            (i > 0 && compare_overlaps(overlap - 1, overlap) >= 0) ||
-            bsearch(&reverse, order->overlaps, order->overlap_count, sizeof reverse,
-                    compare_overlaps)) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static sl_status check_each_once(const sl_order *order, sl_error *error) {
-    sl_map seen = {0};
-    bool ok = true;
-    for (size_t i = 0; ok && i < order->object_count; i++) {
-        ok = sl_map_put(&seen, order->objects[i], 0);
-    }
-    size_t distinct = seen.count;
-    sl_map_release(&seen);
-    if (!ok) {
-        return SL_FAIL_MEMORY(error);
-    }
-    return distinct == order->object_count
-               ? SL_OK
-               : SL_FAIL(error, SL_ERROR_FORMAT, "an Order names an object twice");
-}
-
 sl_status sl_order_from_words(const sl_u32s *words, sl_stored_order *stored, sl_error *error) {
     stored->objects.count = 0;
     stored->sprite_starts.count = 0;
@@ -261,11 +220,7 @@ sl_status sl_order_from_words(const sl_u32s *words, sl_stored_order *stored, sl_
                                .layer_count = stored->layer_starts.count - 1,
                                .overlaps = stored->overlaps.items,
                                .overlap_count = stored->overlaps.count};
-    if (!overlaps_are_sound(&stored->order)) {
-        return SL_FAIL(error, SL_ERROR_FORMAT,
-                       "an Order has an overlap that is mutual, unsorted or outside its layer");
-    }
-    return check_each_once(&stored->order, error);
+    return sl_check_order(&stored->order, error);
 }
 
 void sl_stored_order_release(sl_stored_order *stored) {
