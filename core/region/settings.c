@@ -59,6 +59,11 @@ sl_region_options sl_region_options_for(const sl_scene *scene, sl_region_options
     return options;
 }
 
+bool sl_uses_soup(const sl_scene *scene, sl_region_options options) {
+    sl_solver_kind kind = sl_region_options_for(scene, options).solver;
+    return kind == SL_SOLVER_SAMPLED ? scene->summary->cubic_cells : kind == SL_SOLVER_SOUP;
+}
+
 sl_status sl_region_options_settle(const sl_scene *scene, const sl_region_options *given,
                                    sl_region_options *options, sl_error *error) {
     SL_TRY(sl_region_options_read(given, options, error));

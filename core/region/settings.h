@@ -16,7 +16,10 @@ sl_status sl_region_options_read(const sl_region_options *given, sl_region_optio
 /// Replaces "the scene's own" by the scene's values.
 sl_region_options sl_region_options_for(const sl_scene *scene, sl_region_options options);
 
-/// Both of the above. Also fails if the scene lacks what the solver needs.
+/// This library has no sampled solver, and gives the conservative sets in its place.
+bool sl_uses_soup(const sl_scene *scene, sl_region_options options);
+
+/// `sl_region_options_read`, and then `sl_region_options_for`. Also fails if the scene lacks what the solver needs.
 sl_status sl_region_options_settle(const sl_scene *scene, const sl_region_options *given,
                                    sl_region_options *options, sl_error *error);
 

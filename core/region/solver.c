@@ -37,12 +37,6 @@ const char *sl_solver_instruction_set(const sl_solver *solver) {
     return solver->refiner.kernels->name;
 }
 
-/// This library has no sampled solver, and gives the conservative sets in its place.
-static bool uses_soup(const sl_solver *solver, const sl_scene *scene) {
-    sl_solver_kind kind = sl_region_options_for(scene, solver->options).solver;
-    return kind == SL_SOLVER_SAMPLED ? scene->summary->cubic_cells : kind == SL_SOLVER_SOUP;
-}
-
 /// What a look is for.
 typedef enum purpose {
     FOR_OBJECTS = 1,
@@ -53,7 +47,7 @@ static sl_status look(sl_solver *solver, const sl_scene *scene, const sl_query *
                       unsigned purposes, sl_marks *visible, sl_error *error) {
     sl_region_options options;
     SL_TRY(sl_region_options_settle(scene, &solver->options, &options, error));
-    if (uses_soup(solver, scene)) {
+    if (sl_uses_soup(scene, solver->options)) {
         const sl_soup_query own = {.asked = *query,
                                    .kernel = sl_choose_flood_kernel(options.portable),
                                    .hurried = !(purposes & FOR_OBJECTS)};
@@ -79,7 +73,7 @@ static sl_status look_round(sl_solver *solver, const sl_scene *scene, unsigned p
     sl_mark_all(&solver->visible, &pvs->objects);
     const sl_query query = {.bounds = pvs->bounds, .octants = SL_ALL_OCTANTS};
     SL_TRY(look(solver, scene, &query, purposes, &solver->visible, error));
-    if (uses_soup(solver, scene)) {
+    if (sl_uses_soup(scene, solver->options)) {
         return sl_choose_rectangles(&solver->rectangle_chooser, scene, pvs->bounds,
                                     solver->reached.items, solver->reached.count, pvs->occluders,
                                     &pvs->occluder_count, error);

@@ -9,13 +9,6 @@ bool sl_sight_sees_box(const sl_sight *sight, sl_box box) {
                               sl_box_grow(box, distance_m * SL_SIGHT_NUDGE));
 }
 
-sl_box sl_lane_box(const sl_tree *tree, const sl_tree_node *node, uint32_t lane) {
-    sl_vec3 origin = sl_tree_origin(tree);
-    sl_vec3 min = {node->min[0][lane], node->min[1][lane], node->min[2][lane]};
-    sl_vec3 max = {node->max[0][lane], node->max[1][lane], node->max[2][lane]};
-    return (sl_box){sl_vec3_add(origin, min), sl_vec3_add(origin, max)};
-}
-
 bool sl_sight_search(const sl_sight *sight, sl_tree *tree, double reach_m, sl_search *search) {
     search->nodes.count = 0;
     search->items.count = 0;

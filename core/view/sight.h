@@ -43,7 +43,4 @@ sl_status sl_sight_find_objects(const sl_sight *sight, sl_world *world, sl_tree 
                                 sl_search *search, sl_u32s *slots, sl_view_counters *counters,
                                 sl_error *error);
 
-/// A lane of a node of `tree`, in the world.
-sl_box sl_lane_box(const sl_tree *tree, const sl_tree_node *node, uint32_t lane);
-
 #endif

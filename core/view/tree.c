@@ -44,6 +44,13 @@ uint32_t sl_tree_root(const sl_tree *tree) {
     return tree->branches.items[SL_TREE_ROOT].population > 0 ? SL_TREE_ROOT : SL_NO_NODE;
 }
 
+sl_box sl_lane_box(const sl_tree *tree, const sl_tree_node *node, uint32_t lane) {
+    sl_vec3 origin = sl_tree_origin(tree);
+    sl_vec3 min = {node->min[0][lane], node->min[1][lane], node->min[2][lane]};
+    sl_vec3 max = {node->max[0][lane], node->max[1][lane], node->max[2][lane]};
+    return (sl_box){sl_vec3_add(origin, min), sl_vec3_add(origin, max)};
+}
+
 sl_vec3 sl_tree_origin(const sl_tree *tree) {
     return tree->origin;
 }

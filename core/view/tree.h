@@ -59,6 +59,9 @@ sl_vec3 sl_tree_origin(const sl_tree *tree);
 /// lasts until the next call. Numbers of children that were read earlier stay good.
 const sl_tree_node *sl_tree_open(sl_tree *tree, uint32_t node);
 
+/// A lane of a node of `tree`, in the world.
+sl_box sl_lane_box(const sl_tree *tree, const sl_tree_node *node, uint32_t lane);
+
 /// Starts to fetch a node that may soon be opened.
 void sl_tree_prefetch(const sl_tree *tree, uint32_t node);
 
