@@ -21,8 +21,8 @@ sightline_library(sightline SOURCES ${sources} LINK sightline_headers PkgConfig:
 set_source_files_properties(base/base.c PROPERTIES
                             COMPILE_DEFINITIONS SL_VERSION="${PROJECT_VERSION}")
 
-# What the two programs share. It prints, so it is no part of the library.
-file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
+# What the two programs share, and the library has no use for.
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c crowd/*.c)
 add_library(sightline_cli STATIC ${cli_sources})
 pkg_check_modules(SPNG REQUIRED IMPORTED_TARGET spng)
 target_link_libraries(sightline_cli PUBLIC sightline_static PkgConfig::SPNG)

@@ -2,6 +2,7 @@
 #include "base/array.h"
 #include "base/error.h"
 #include "cells/store.h"
+#include "cli/descriptors.h"
 #include "commands/commands.h"
 #include "commands/scene_flags.h"
 #include "http/listener.h"
@@ -10,7 +11,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 enum {
@@ -31,15 +31,6 @@ typedef struct settings {
     bool no_cache;
     uint64_t cache_memory_mib;
 } settings;
-
-/// The usual limit of 1,024 would turn clients away long before anything else does.
-static void allow_many_connections(void) {
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur < WANTED_DESCRIPTORS) {
-        limit.rlim_cur = limit.rlim_max < WANTED_DESCRIPTORS ? limit.rlim_max : WANTED_DESCRIPTORS;
-        setrlimit(RLIMIT_NOFILE, &limit);
-    }
-}
 
 static void announce(const char *host, unsigned port) {
     bool is_ipv6 = strchr(host, ':') != NULL;
@@ -130,7 +121,7 @@ static int run(sl_invocation *invocation) {
         return sl_cli_usage_error(invocation, "give --cache or --no-cache, not both");
     }
     given.scene_path = invocation->arguments[0];
-    allow_many_connections();
+    sl_allow_descriptors(WANTED_DESCRIPTORS);
     sl_error error;
     sl_scene *scene = NULL;
     sl_status status = sl_scene_open(given.scene_path, &scene, &error);
