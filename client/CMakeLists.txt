@@ -11,9 +11,14 @@ file(GLOB render_sources CONFIGURE_DEPENDS render/*.c)
 add_library(sightline_render STATIC ${render_sources})
 target_link_libraries(sightline_render PUBLIC sightline_client_static sightline_cli sightline_images)
 
+pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
+file(GLOB load_sources CONFIGURE_DEPENDS load/*.c)
+add_library(sightline_load STATIC ${load_sources})
+target_link_libraries(sightline_load PUBLIC sightline_client_static sightline_cli PkgConfig::UV)
+
 file(GLOB commands CONFIGURE_DEPENDS commands/*.c)
 add_executable(sightline-client main.c ${commands})
-target_link_libraries(sightline-client PRIVATE sightline_render)
+target_link_libraries(sightline-client PRIVATE sightline_load sightline_render)
 
 # Built as a user's program would be: from the public headers and the shared libraries alone.
 add_executable(example-first-view example/first_view.c)

@@ -3,6 +3,7 @@
 
 int main(int argc, char **argv) {
     static const sl_command *const commands[] = {
+        &sl_load_command,
         &sl_render_command,
         &sl_walk_command,
     };

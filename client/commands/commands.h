@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 
+extern const sl_command sl_load_command;
 extern const sl_command sl_render_command;
 extern const sl_command sl_walk_command;
 

@@ -3,13 +3,11 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "codec.h"
+#include "library/address.h"
 
 #include <libwebsockets.h>
 
 enum {
-    HTTP_PORT = 80,
-    MOST_HOST_BYTES = 256,
-    MOST_PATH_BYTES = 2048,
     PIECE_BYTES = 32 << 10,
     CONNECT_TIMEOUT_S = 10,
     /// Left alone, libwebsockets makes tables for every descriptor that the process could open.
@@ -22,10 +20,7 @@ static const double SILENCE_TIMEOUT_MS = 20000;
 struct sl_websocket {
     lws_sorted_usec_list_t alarm;
     sl_websocket_events events;
-    char authority[MOST_HOST_BYTES]; ///< HOST:PORT, as written.
-    char host[MOST_HOST_BYTES];
-    char path[MOST_PATH_BYTES];
-    int port;
+    sl_address address;
 
     struct lws_context *context;
     bool busy;              ///< Connecting or connected.
@@ -36,43 +31,6 @@ struct sl_websocket {
     sl_bytes in;
     sl_bytes out;
 };
-
-static bool parse_authority(sl_websocket *socket) {
-    const char *start = socket->authority;
-    bool bracketed = *start == '[';
-    start += bracketed;
-    size_t length = strcspn(start, bracketed ? "]" : ":@");
-    memcpy(socket->host, start, length);
-    char *rest = (char *)start + length;
-    if (bracketed && *rest++ != ']') {
-        return false;
-    }
-    long port = *rest == ':' ? strtol(rest + 1, &rest, 10) : HTTP_PORT;
-    socket->port = (int)port;
-    return length > 0 && *rest == '\0' && port > 0 && port <= UINT16_MAX;
-}
-
-/// Also takes the viewer's address, which is what the server prints.
-static bool parse_url(sl_websocket *socket, const char *url) {
-    for (const unsigned char *at = (const unsigned char *)url; *at; at++) {
-        if (*at <= ' ') {
-            return false; // It would end a line of the request.
-        }
-    }
-    if (strncasecmp(url, "ws://", strlen("ws://")) != 0 &&
-        strncasecmp(url, "http://", strlen("http://")) != 0) {
-        return false;
-    }
-    const char *authority = strchr(url, '/') + strlen("//");
-    size_t length = strcspn(authority, "/");
-    const char *path = strlen(authority + length) > 1 ? authority + length : "/ws";
-    if (length >= MOST_HOST_BYTES || strlen(path) >= MOST_PATH_BYTES) {
-        return false;
-    }
-    memcpy(socket->authority, authority, length);
-    memcpy(socket->path, path, strlen(path) + 1);
-    return parse_authority(socket);
-}
 
 static void end(sl_websocket *socket) {
     socket->connection = NULL;
@@ -163,20 +121,18 @@ sl_status sl_websocket_create(const char *url, sl_websocket_events events, sl_we
                               sl_error *error) {
     static const struct lws_protocols PROTOCOLS[] = {
         {.name = "sightline", .callback = on_event, .rx_buffer_size = PIECE_BYTES}, {0}};
+    sl_address address;
+    SL_TRY(sl_address_parse(url, &address, error));
     sl_websocket *made = calloc(1, sizeof *made);
     if (!made) {
         return SL_FAIL_MEMORY(error);
     }
-    if (!parse_url(made, url)) {
-        free(made);
-        return SL_FAIL(error, SL_ERROR_ARGUMENT,
-                       "\"%s\" is not an address of the form ws://HOST:PORT/ws", url);
-    }
+    made->address = address;
     made->events = events;
     const struct lws_context_creation_info info = {
         .port = CONTEXT_PORT_NO_LISTEN,
         .protocols = PROTOCOLS,
-        .options = strchr(made->host, ':') ? 0 : LWS_SERVER_OPTION_DISABLE_IPV6,
+        .options = strchr(address.host, ':') ? 0 : LWS_SERVER_OPTION_DISABLE_IPV6,
         .http_proxy_address = "", // Or $http_proxy is used, even for this machine.
         .timeout_secs = CONNECT_TIMEOUT_S,
         .connect_timeout_secs = CONNECT_TIMEOUT_S,
@@ -212,10 +168,10 @@ bool sl_websocket_is_closed(const sl_websocket *socket) {
 
 void sl_websocket_connect(sl_websocket *socket) {
     const struct lws_client_connect_info info = {.context = socket->context,
-                                                 .address = socket->host,
-                                                 .port = socket->port,
-                                                 .path = socket->path,
-                                                 .host = socket->authority,
+                                                 .address = socket->address.host,
+                                                 .port = socket->address.port,
+                                                 .path = socket->address.path,
+                                                 .host = socket->address.authority,
                                                  .ssl_connection = LCCSCF_HTTP_NO_FOLLOW_REDIRECT,
                                                  .local_protocol_name = "sightline"};
     socket->busy = true;
