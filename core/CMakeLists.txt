@@ -3,7 +3,7 @@ pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 add_library(sightline_headers INTERFACE)
 target_include_directories(sightline_headers INTERFACE include .)
 
-file(GLOB sources CONFIGURE_DEPENDS base/*.c geometry/*.c scene/*.c region/*.c region/*/*.c
+file(GLOB sources CONFIGURE_DEPENDS base/*.c geometry/*.c scene/*.c edit/*.c region/*.c region/*/*.c
      view/*.c view/*/*.c layers/*.c)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(region/city/kernels_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)

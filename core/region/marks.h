@@ -28,6 +28,16 @@ static inline void sl_mark_all(sl_marks *marks, const sl_u32s *objects) {
     }
 }
 
+static inline void sl_unmark_all(sl_marks *marks, const sl_u32s *objects) {
+    for (size_t i = 0; i < objects->count; i++) {
+        uint32_t object = objects->items[i];
+        marks->words.items[object / 64] &= ~((uint64_t)1 << (object % 64));
+        if (marks->words.items[object / 64] == 0) {
+            marks->used_words.items[object / 4096] &= ~((uint64_t)1 << (object / 64 % 64));
+        }
+    }
+}
+
 /// Whether any object from `first` up to `end` is marked.
 bool sl_any_marked(const sl_marks *marks, uint32_t first, uint32_t end);
 

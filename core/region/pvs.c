@@ -53,7 +53,8 @@ static sl_walk_step cull_branch(void *context, const sl_branch *branch) {
     sl_box box = branch->box;
     box.min.z = is_object ? sl_scene_object_bounds(c->scene, branch->first).min.z
                           : sl_scene_get_info(c->scene)->bounds.min.z;
-    for (size_t i = 0; i < c->draft.occluder_count; i++) {
+    bool is_sunken = box.min.z < sl_float_down(sl_scene_get_info(c->scene)->bounds.min.z);
+    for (size_t i = 0; !is_sunken && i < c->draft.occluder_count; i++) {
         if (sl_umbra_holds(&c->umbrae[i], box)) {
             return SL_WALK_SKIP;
         }

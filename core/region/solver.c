@@ -55,8 +55,12 @@ static sl_status look(sl_solver *solver, const sl_scene *scene, const sl_query *
                              purposes & FOR_OCCLUDERS ? &solver->reached : NULL, error);
     }
     sl_horizon_begin(&solver->horizon, query->bounds);
-    return sl_solve_city(&solver->refiner, scene, query, options.smallest_gap_m, visible,
-                         &solver->horizon, error);
+    SL_TRY(sl_solve_city(&solver->refiner, scene, query, options.smallest_gap_m, visible,
+                         &solver->horizon, error));
+    if (scene->overlay) { // Where beams give up on a node, they mark all that it ever held.
+        sl_unmark_all(visible, &scene->overlay->removed);
+    }
+    return SL_OK;
 }
 
 sl_status sl_solver_look(sl_solver *solver, const sl_scene *scene, const sl_query *query,

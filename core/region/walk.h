@@ -18,6 +18,7 @@ typedef enum sl_walk_step {
 } sl_walk_step;
 
 /// Shows `visit` the root's branches, and those inside each that it enters, in object order.
+/// Each object that edits added is a branch of the root, and a removed one is not shown.
 sl_status sl_walk_scene(const sl_scene *scene,
                         sl_walk_step (*visit)(void *context, const sl_branch *branch),
                         void *context, sl_error *error);

@@ -101,6 +101,8 @@ sl_status sl_scene_open(const char *path, sl_scene **scene, sl_error *error) {
     if (!opened) {
         return SL_FAIL_MEMORY(error);
     }
+    opened->base = opened;
+    atomic_init(&opened->references, 1);
     opened->path = strdup(path);
     sl_status status = opened->path ? load(opened, error) : SL_FAIL_MEMORY(error);
     if (status != SL_OK) {
@@ -112,11 +114,27 @@ sl_status sl_scene_open(const char *path, sl_scene **scene, sl_error *error) {
 }
 
 void sl_scene_close(sl_scene *scene) {
-    if (scene) {
+    if (!scene || atomic_fetch_sub(&scene->references, 1) > 1) {
+        return;
+    }
+    if (scene->overlay) {
+        sl_overlay_destroy(scene->overlay);
+        sl_scene_close(scene->base);
+    } else {
         sl_file_unmap(&scene->file);
         free(scene->path);
-        free(scene);
     }
+    free(scene);
+}
+
+sl_scene *sl_scene_retain(const sl_scene *scene) {
+    sl_scene *shared = (sl_scene *)scene;
+    atomic_fetch_add(&shared->references, 1);
+    return shared;
+}
+
+const sl_scene *sl_scene_base(const sl_scene *scene) {
+    return scene->base;
 }
 
 sl_status sl_scene_check(const sl_scene *scene, sl_error *error) {
@@ -133,11 +151,14 @@ sl_status sl_scene_fail_damaged(const sl_scene *scene, sl_error *error) {
 }
 
 const sl_node *sl_scene_node(const sl_scene *scene, uint32_t number) {
-    if (number >= scene->node_count || scene->nodes[number].child_count > SL_NODE_WIDTH) {
+    if (number >= scene->base->node_count) {
+        return number < scene->node_count ? sl_scene_node_at(scene, number) : NULL;
+    }
+    if (scene->nodes[number].child_count > SL_NODE_WIDTH) {
         return NULL;
     }
     const sl_node *node = &scene->nodes[number];
-    bool sound = node->first[node->child_count] <= scene->info.object_count;
+    bool sound = node->first[node->child_count] <= scene->base->info.object_count;
     for (uint32_t i = 0; i < node->child_count; i++) {
         sound &= node->first[i] < node->first[i + 1];
         sound &= node->node[i] == 0 || node->node[i] > number;
@@ -159,9 +180,19 @@ const sl_scene_info *sl_scene_get_info(const sl_scene *scene) {
     return &scene->info;
 }
 
+bool sl_scene_has_object(const sl_scene *scene, uint32_t object) {
+    return object < scene->info.object_count &&
+           !(scene->overlay && sl_is_marked(&scene->overlay->is_removed, object));
+}
+
+/// NULL unless an edit added the object and it still stands.
+static const sl_added_object *added_object(const sl_scene *scene, uint32_t object) {
+    return sl_scene_has_object(scene, object) ? sl_scene_added_object(scene, object) : NULL;
+}
+
 static const sl_object_record *object_record(const sl_scene *scene, uint32_t object) {
     static const sl_object_record UNKNOWN = {.feature = SL_NO_FEATURE};
-    return object < scene->info.object_count ? &scene->objects[object] : &UNKNOWN;
+    return sl_scene_has_object(scene, object) ? sl_scene_record(scene, object) : &UNKNOWN;
 }
 
 sl_box sl_scene_object_bounds(const sl_scene *scene, uint32_t object) {
@@ -185,6 +216,11 @@ uint32_t sl_scene_object_triangle_count(const sl_scene *scene, uint32_t object) 
 }
 
 const uint8_t *sl_scene_object_geometry(const sl_scene *scene, uint32_t object, size_t *size) {
+    const sl_added_object *added = added_object(scene, object);
+    if (added) {
+        *size = added->geometry.count;
+        return added->geometry.items;
+    }
     const sl_object_record *record = object_record(scene, object);
     const sl_section *geometry = &scene->file.sections[SL_SECTION_GEOMETRY];
     bool inside = record->geometry_offset <= geometry->count &&
@@ -194,35 +230,66 @@ const uint8_t *sl_scene_object_geometry(const sl_scene *scene, uint32_t object, 
 }
 
 const uint32_t *sl_scene_object_textures(const sl_scene *scene, uint32_t object, size_t *count) {
+    const sl_added_object *added = added_object(scene, object);
+    if (added) {
+        *count = added->textures.count;
+        return added->textures.items;
+    }
     const sl_section *index = &scene->file.sections[SL_SECTION_TEXTURE_USE_OFFSETS];
     const sl_section *uses = &scene->file.sections[SL_SECTION_TEXTURE_USES];
     const uint32_t *offsets = index->records;
-    bool inside = (size_t)object + 1 < index->count && offsets[object] <= offsets[object + 1] &&
-                  offsets[object + 1] <= uses->count;
+    bool inside = sl_scene_has_object(scene, object) && (size_t)object + 1 < index->count &&
+                  offsets[object] <= offsets[object + 1] && offsets[object + 1] <= uses->count;
     *count = inside ? offsets[object + 1] - offsets[object] : 0;
     return (const uint32_t *)uses->records + (inside ? offsets[object] : 0);
 }
 
 static sl_feature_record feature_record(const sl_scene *scene, uint32_t feature) {
     const sl_feature_record *features = scene->file.sections[SL_SECTION_FEATURES].records;
-    return feature < scene->info.feature_count ? features[feature] : (sl_feature_record){0};
+    return feature < scene->base->info.feature_count ? features[feature] : (sl_feature_record){0};
+}
+
+/// The change that added a feature, or NULL.
+static const sl_change *added_feature(const sl_scene *scene, uint32_t feature) {
+    uint32_t first = scene->base->info.feature_count;
+    return feature >= first && feature < scene->info.feature_count
+               ? scene->overlay->features.items[feature - first]
+               : NULL;
+}
+
+static const sl_added_material *added_material(const sl_scene *scene, uint32_t material) {
+    uint32_t first = scene->base->info.material_count;
+    return material >= first && material < scene->info.material_count
+               ? scene->overlay->materials.items[material - first]
+               : NULL;
 }
 
 const char *sl_scene_feature_id(const sl_scene *scene, uint32_t feature) {
-    return text_at(scene, feature_record(scene, feature).id);
+    const sl_change *added = added_feature(scene, feature);
+    return added ? added->feature_id : text_at(scene, feature_record(scene, feature).id);
 }
 
 const char *sl_scene_feature_attributes(const sl_scene *scene, uint32_t feature) {
-    const char *attributes = text_at(scene, feature_record(scene, feature).attributes);
+    const sl_change *added = added_feature(scene, feature);
+    const char *attributes =
+        added ? added->attributes : text_at(scene, feature_record(scene, feature).attributes);
     return attributes[0] ? attributes : "{}";
 }
 
 uint32_t sl_scene_material_color(const sl_scene *scene, uint32_t material) {
+    const sl_added_material *added = added_material(scene, material);
+    if (added) {
+        return added->color;
+    }
     const uint32_t *colors = scene->file.sections[SL_SECTION_MATERIALS].records;
     return material < scene->info.material_count ? colors[material] : 0;
 }
 
 sl_texturing sl_scene_material_texturing(const sl_scene *scene, uint32_t material) {
+    const sl_added_material *added = added_material(scene, material);
+    if (added) {
+        return added->texturing;
+    }
     const sl_section *section = &scene->file.sections[SL_SECTION_TEXTURINGS];
     const sl_texturing_record *records = section->records;
     if (material >= section->count || records[material].texture >= scene->info.texture_count) {
@@ -241,6 +308,9 @@ sl_texture sl_scene_texture(const sl_scene *scene, uint32_t texture) {
     const sl_section *images = &scene->file.sections[SL_SECTION_IMAGES];
     if (texture >= scene->info.texture_count) {
         return (sl_texture){0};
+    }
+    if (texture >= scene->base->info.texture_count) {
+        return *scene->overlay->textures.items[texture - scene->base->info.texture_count];
     }
     const sl_texture_record *record = &records[texture];
     if (record->image_offset > images->count ||

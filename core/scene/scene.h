@@ -5,6 +5,7 @@
 
 #include "scene/file.h"
 #include "scene/ground_grid.h"
+#include "scene/overlay.h"
 
 #include <sightline/scene.h>
 
@@ -12,11 +13,36 @@ struct sl_scene {
     sl_mapped_file file;
     sl_scene_info info;
     const sl_summary_record *summary;
-    const sl_object_record *objects;
+    const sl_object_record *objects; ///< With the next, only the file's.
     const sl_node *nodes;
-    size_t node_count;
+    size_t node_count; ///< The overlay's included.
     char *path;
+
+    sl_scene *base;      ///< Owns the file and the path. Itself, or else referenced.
+    sl_overlay *overlay; ///< NULL unless it is a revision.
+    atomic_size_t references;
 };
+
+/// NULL unless an edit added the object. It may have been removed since.
+static inline const sl_added_object *sl_scene_added_object(const sl_scene *scene, uint32_t object) {
+    uint32_t first = scene->base->info.object_count;
+    return object >= first && object < scene->info.object_count
+               ? scene->overlay->objects.items[object - first]
+               : NULL;
+}
+
+/// The record of any object below the count, even a removed one.
+static inline const sl_object_record *sl_scene_record(const sl_scene *scene, uint32_t object) {
+    const sl_added_object *added = sl_scene_added_object(scene, object);
+    return added ? &added->record : &scene->objects[object];
+}
+
+/// Any node below the count, unchecked. If there are more than the file's, the first of those is
+/// the root of a second tree: see `sl_overlay`.
+static inline const sl_node *sl_scene_node_at(const sl_scene *scene, uint32_t number) {
+    size_t first = scene->base->node_count;
+    return number < first ? &scene->nodes[number] : &scene->overlay->nodes.items[number - first];
+}
 
 /// A sound tree over four billion objects is nine deep.
 enum {

@@ -94,7 +94,8 @@ sl_status sl_world_add_scene(sl_world *world, const sl_scene *scene, sl_error *e
     SL_TRY(sl_world_reserve(world, 0, count, error));
     sl_loader loader = {load_from_scene, (void *)scene};
     for (uint32_t object = 0; object < count; object++) {
-        SL_TRY(add_object(world, scene, object, loader, error));
+        SL_TRY(sl_scene_has_object(scene, object) ? add_object(world, scene, object, loader, error)
+                                                  : SL_OK);
     }
     return SL_OK;
 }
@@ -110,6 +111,10 @@ sl_excerpt *sl_excerpt_create(const sl_scene *scene) {
     excerpt->scene = scene;
     excerpt->world = world;
     return excerpt;
+}
+
+void sl_excerpt_follow(sl_excerpt *excerpt, const sl_scene *revision) {
+    excerpt->scene = revision;
 }
 
 static void forget_models(sl_excerpt *excerpt) {

@@ -20,6 +20,9 @@ typedef struct sl_excerpt sl_excerpt;
 sl_excerpt *sl_excerpt_create(const sl_scene *scene);
 void sl_excerpt_destroy(sl_excerpt *excerpt);
 
+/// Turns to another revision in the same history, and keeps the models.
+void sl_excerpt_follow(sl_excerpt *excerpt, const sl_scene *revision);
+
 /// Gives a world that holds just these objects, until the next call. `objects[i]` has slot `i`, and
 /// the world is the same whatever it held before.
 sl_status sl_excerpt_fill(sl_excerpt *excerpt, const uint32_t *objects, size_t count,

@@ -30,7 +30,7 @@ SL_API const char *sl_solver_kind_name(sl_solver_kind kind);
 
 /// Owned by the scene. Later versions may add fields at the end.
 typedef struct sl_scene_info {
-    uint64_t id; ///< A hash of the file's contents.
+    uint64_t id; ///< A hash of the file's contents, and of any edits since.
     uint32_t object_count;
     uint32_t feature_count;
     uint32_t material_count;

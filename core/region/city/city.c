@@ -144,6 +144,9 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, const sl_que
         }
         return SL_OK;
     }
+    if (scene->overlay) {
+        sl_mark_all(visible, &scene->overlay->sunken);
+    }
     sl_sweep *sweep = &refiner->sweep;
     sweep->scene = scene;
     sweep->smallest_gap_m = sl_float_up(smallest_gap_m);

@@ -41,12 +41,15 @@ sl_status sl_look_from_hollows(const sl_scene *scene, sl_marks *visible, sl_hori
     sl_box cell = horizon->cell;
     search s = {scene, visible, sl_box_empty()};
     *is_indoors = false;
-    for (size_t i = 0; i < section->count; i++) {
-        sl_box eyes = hollows[i].eyes;
+    size_t added_count = scene->overlay ? scene->overlay->hollows.count : 0;
+    for (size_t i = 0; i < section->count + added_count; i++) {
+        const sl_hollow_record *hollow =
+            i < section->count ? &hollows[i] : &scene->overlay->hollows.items[i - section->count];
+        sl_box eyes = hollow->eyes;
         if (sl_box_meets_xy(eyes, cell) && cell.min.z < eyes.max.z && cell.max.z >= eyes.min.z &&
-            !sl_box_holds(s.reach, hollows[i].reach)) {
+            !sl_box_holds(s.reach, hollow->reach)) {
             *is_indoors = true;
-            s.reach = hollows[i].reach;
+            s.reach = hollow->reach;
             clear_horizon(horizon, s.reach);
             SL_TRY(sl_walk_scene(scene, mark_in_reach, &s, error));
         }

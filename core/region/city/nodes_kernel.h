@@ -66,12 +66,13 @@ static inline uint32_t sift_children(const sl_frame *frame, const sl_node *node,
 static inline bool holds_candidate(const sl_sweep *sweep, const sl_node *node, int child) {
     uint32_t end = node->first[child + 1];
     return !sweep->candidates || end > sweep->scene->info.object_count ||
+           node->first[child] >= sweep->scene->base->info.object_count ||
            sl_any_marked(sweep->candidates, node->first[child], end);
 }
 
 static void expand_node(sl_sweep *sweep, const progress *p, const sl_item *parent) {
     const sl_scene *scene = sweep->scene;
-    const sl_node *node = &scene->nodes[parent->number];
+    const sl_node *node = sl_scene_node_at(scene, parent->number);
     if (!SL_RESERVE(&sweep->queue, sweep->queue.count + SL_NODE_WIDTH)) {
         sweep->status = SL_ERROR_MEMORY;
         return;

@@ -50,8 +50,10 @@ static open_doubts find_open(const sl_sweep *sweep, const sl_pass *pass, uint32_
 bool sl_queue_scene(sl_sweep *sweep, uint32_t lanes) {
     const float far = 1e30F;
     sweep->queue.count = 0;
-    return SL_PUSH(&sweep->queue,
-                   (sl_item){-far, far, -far, far, far, 0, (uint16_t)lanes, SL_ALL_LANES, true});
+    sl_item root = {-far, far, -far, far, far, 0, (uint16_t)lanes, SL_ALL_LANES, true};
+    bool ok = SL_PUSH(&sweep->queue, root);
+    root.number = (uint32_t)sweep->scene->base->node_count; // That of the added objects.
+    return ok && (root.number == sweep->scene->node_count || SL_PUSH(&sweep->queue, root));
 }
 
 /// Queues what survived in the given lanes of `parent`, or the whole scene if there is no parent.

@@ -18,9 +18,12 @@ static inline bool sl_proxy_open(const sl_scene *scene, uint32_t object, sl_prox
     const uint32_t *offsets = scene->file.sections[SL_SECTION_PROXY_OFFSETS].records;
     const sl_section *section = &scene->file.sections[SL_SECTION_PROXIES];
     const uint32_t *words = section->records;
-    size_t first = offsets[object];
-    size_t end = offsets[object + 1];
-    if (end > section->count || first + sizeof(sl_proxy_header) / sizeof *words > end) {
+    const sl_u32s *edited = scene->overlay ? sl_overlay_proxy(scene->overlay, object) : NULL;
+    size_t first = edited ? 0 : offsets[object];
+    size_t end = edited ? edited->count : offsets[object + 1];
+    words = edited ? edited->items : words;
+    if ((!edited && end > section->count) ||
+        first + sizeof(sl_proxy_header) / sizeof *words > end) {
         return false;
     }
     proxy->header = (const sl_proxy_header *)(words + first);

@@ -117,7 +117,7 @@ static inline bool flow_forward(sl_flood *flood, const packet *lines) {
 static inline sl_detour detour_beyond(const sl_flood *flood, const sl_detour *from,
                                       const sl_edge *portal, const float *box, bool is_back) {
     const sl_graph *graph = &flood->graph;
-    const float *room = graph->rooms[graph->room_of_node.items[portal->target]].box;
+    const float *room = sl_graph_room(graph, graph->room_of_node.items[portal->target])->box;
     sl_detour next = {.node = portal->target};
     for (uint32_t axis = 0; axis < 3; axis++) {
         const float *band = is_back && axis == portal->axis ? box : from->band;

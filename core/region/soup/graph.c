@@ -14,7 +14,7 @@ typedef struct finder {
 } finder;
 
 static bool add_start(const finder *self, uint32_t room) {
-    const sl_room_record *record = &self->graph->rooms[room];
+    const sl_room_record *record = sl_graph_room(self->graph, room);
     sl_link_record start = {.target = room};
     bool counts = !(record->flags & self->shunned);
     for (int axis = 0; axis < 3; axis++) {
@@ -35,7 +35,7 @@ static sl_status find_starts(const finder *self, size_t number, size_t end, int 
     }
     const sl_tile_record *tile = &tiles[number];
     bool is_leaf = tile->axis == SL_TILE_LEAF;
-    if (is_leaf ? (uint64_t)tile->first + tile->room_count > self->graph->room_count
+    if (is_leaf ? (uint64_t)tile->first + tile->room_count > self->graph->file_room_count
                 : tile->axis > SL_TILE_LEAF || tile->first <= number || tile->first >= end) {
         return sl_scene_fail_damaged(self->scene, error);
     }
@@ -72,15 +72,25 @@ sl_status sl_graph_start(sl_graph *graph, const sl_scene *scene, sl_box bounds, 
     }
     graph->rooms = sections[SL_SECTION_ROOMS].records;
     graph->links = sections[SL_SECTION_LINKS].records;
-    graph->room_count = (uint32_t)sections[SL_SECTION_ROOMS].count - 1;
+    const sl_new_rooms *added = scene->overlay ? &scene->overlay->rooms : &(sl_new_rooms){0};
+    graph->scene = scene;
+    graph->added_rooms = added->items;
+    graph->file_room_count = (uint32_t)sections[SL_SECTION_ROOMS].count - 1;
+    graph->room_count = graph->file_room_count + (uint32_t)added->count;
     graph->link_count = (uint32_t)sections[SL_SECTION_LINKS].count;
     graph->object_count = scene->info.object_count;
     graph->starts.count = 0;
     if (!sl_extend_with_zeros(&graph->node_of_room, graph->room_count)) {
         return SL_FAIL_MEMORY(error);
     }
-    return find_starts(&(finder){graph, scene, bounds, shunned}, 0,
-                       sections[SL_SECTION_TILES].count, 0, error);
+    const finder self = {graph, scene, bounds, shunned};
+    // The first added room is the rock, where no eye is.
+    for (uint32_t room = graph->file_room_count + 1; room < graph->room_count; room++) {
+        if (!add_start(&self, room)) {
+            return SL_FAIL_MEMORY(error);
+        }
+    }
+    return find_starts(&self, 0, sections[SL_SECTION_TILES].count, 0, error);
 }
 
 /// There must be room for one more node.
@@ -140,7 +150,7 @@ static void add_portals(sl_graph *graph, uint32_t first, uint32_t end, bool forw
     for (const sl_link_record *link = graph->links + first; link < graph->links + end; link++) {
         uint32_t axis = link->face / 2;
         bool climbs = (link->face ^ graph->octant >> (axis & 3)) & 1;
-        sl_edge *edge = climbs == forward && axis < 3 && link->target < graph->room_count
+        sl_edge *edge = climbs == forward && axis < 3 && link->target < graph->file_room_count
                             ? add_edge(graph, link->box)
                             : NULL;
         if (edge) {
@@ -150,26 +160,64 @@ static void add_portals(sl_graph *graph, uint32_t first, uint32_t end, bool forw
     }
 }
 
+static void add_object(sl_graph *graph, const sl_link_record *link, const sl_marks *settled) {
+    bool wanted = link->target < graph->object_count && !sl_is_marked(settled, link->target);
+    sl_edge *edge = wanted ? add_edge(graph, link->box) : NULL;
+    if (edge) {
+        edge->target = link->target;
+    }
+}
+
+static void add_every_object(sl_graph *graph, const sl_marks *settled) {
+    for (uint32_t object = 0; object < graph->object_count; object++) {
+        const sl_object_record *record = sl_scene_record(graph->scene, object);
+        sl_link_record link = {.target = object};
+        memcpy(link.box, record->min, sizeof record->min);
+        memcpy(link.box + 3, record->max, sizeof record->max);
+        add_object(graph, &link, settled);
+    }
+}
+
+static void add_new_portals(sl_graph *graph, const sl_new_link *links, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        sl_edge *edge = links[i].is_portal ? add_edge(graph, links[i].record.box) : NULL;
+        if (edge) {
+            edge->target = node_for(graph, links[i].record.target);
+            edge->axis = 0;
+        }
+    }
+}
+
 bool sl_graph_open(sl_graph *graph, uint32_t node, const sl_marks *settled) {
-    const sl_room_record *room = &graph->rooms[graph->room_of_node.items[node]];
+    static const sl_room_record NO_LINKS[2];
+    uint32_t number = graph->room_of_node.items[node];
+    const sl_room_record *room = number < graph->file_room_count ? &graph->rooms[number] : NO_LINKS;
+    bool is_rock = number == graph->file_room_count;
+    size_t new_count = 0;
+    const sl_new_link *new_links = sl_overlay_links(graph->scene->overlay, number, &new_count);
     uint32_t end =
         room[1].first_portal < graph->link_count ? room[1].first_portal : graph->link_count;
     uint32_t middle = room->first_object < end ? room->first_object : end;
     uint32_t first = room->first_portal < middle ? room->first_portal : middle;
-    if (!reserve(graph, end - first)) {
+    if (!reserve(graph, end - first + new_count + (is_rock ? graph->object_count : 0))) {
         return false;
     }
     sl_graph_node opened = {.forward = (uint32_t)graph->edges.count};
     add_portals(graph, first, middle, true);
+    add_new_portals(graph, new_links, new_count);
     opened.backward = (uint32_t)graph->edges.count;
     add_portals(graph, first, middle, false);
     opened.objects = (uint32_t)graph->edges.count;
     for (const sl_link_record *link = graph->links + middle; link < graph->links + end; link++) {
-        bool wanted = link->target < graph->object_count && !sl_is_marked(settled, link->target);
-        sl_edge *edge = wanted ? add_edge(graph, link->box) : NULL;
-        if (edge) {
-            edge->target = link->target;
+        add_object(graph, link, settled);
+    }
+    for (size_t i = 0; i < new_count; i++) {
+        if (!new_links[i].is_portal) {
+            add_object(graph, &new_links[i].record, settled);
         }
+    }
+    if (is_rock) {
+        add_every_object(graph, settled);
     }
     opened.end = (uint32_t)graph->edges.count;
     graph->nodes.items[node] = opened;

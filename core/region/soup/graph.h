@@ -25,7 +25,10 @@ typedef struct sl_graph_node {
 
 /// A zeroed one is ready.
 typedef struct sl_graph {
-    const sl_room_record *rooms; ///< There is one record more than `room_count`.
+    const sl_scene *scene;
+    const sl_room_record *rooms;       ///< There is one record more than `file_room_count`.
+    const sl_room_record *added_rooms; ///< Those that edits made, which are numbered next.
+    uint32_t file_room_count;
     const sl_link_record *links;
     uint32_t room_count;
     uint32_t link_count;
@@ -40,6 +43,11 @@ typedef struct sl_graph {
     sl_u32s room_of_node;
     sl_u32s node_of_room; ///< An entry is believed only if the one above points back.
 } sl_graph;
+
+static inline const sl_room_record *sl_graph_room(const sl_graph *graph, uint32_t room) {
+    return room < graph->file_room_count ? &graph->rooms[room]
+                                         : &graph->added_rooms[room - graph->file_room_count];
+}
 
 /// Finds the rooms that meet `bounds`, but for those with any of the flags in `shunned`.
 sl_status sl_graph_start(sl_graph *graph, const sl_scene *scene, sl_box bounds, uint32_t shunned,

@@ -178,6 +178,9 @@ static sl_status prepare(sl_soup_solver *soup, const sl_scene *scene, const sl_q
             visible->words.items[word] |
             (query->candidates ? ~query->candidates->words.items[word] : 0);
     }
+    if (scene->overlay) {
+        sl_mark_all(&soup->settled, &scene->overlay->removed);
+    }
     return SL_OK;
 }
 
@@ -186,7 +189,7 @@ static bool list_reached(sl_soup_solver *soup, sl_boxes *reached) {
         return false;
     }
     for (size_t i = 0; i < reached->count; i++) {
-        const float *box = soup->flood.graph.rooms[soup->listed.items[i]].box;
+        const float *box = sl_graph_room(&soup->flood.graph, soup->listed.items[i])->box;
         reached->items[i] = (sl_box){{box[0], box[1], box[2]}, {box[3], box[4], box[5]}};
     }
     return true;
