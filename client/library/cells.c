@@ -17,15 +17,22 @@ sl_known_cell *sl_known_cells_find(const sl_known_cells *cells, uint32_t number)
     return NULL;
 }
 
+static int merit_of(const sl_known_cell *cell) {
+    bool is_settled = cell->complete || cell->needed_bytes > 0;
+    return cell->is_outdated ? 2 * cell->complete : 1 + 2 * is_settled;
+}
+
 sl_known_cell *sl_known_cells_at(const sl_known_cells *cells, sl_vec3 eye) {
+    sl_known_cell *best = NULL;
     for (size_t i = 0; i < cells->count; i++) {
         sl_box box = cells->items[i].bounds;
         if (box.min.x <= eye.x && eye.x < box.max.x && box.min.y <= eye.y && eye.y < box.max.y &&
-            box.min.z <= eye.z && eye.z < box.max.z) {
-            return &cells->items[i];
+            box.min.z <= eye.z && eye.z < box.max.z &&
+            (!best || merit_of(&cells->items[i]) > merit_of(best))) {
+            best = &cells->items[i];
         }
     }
-    return NULL;
+    return best;
 }
 
 static uint32_t next_id(sl_id_reader *reader) {

@@ -9,6 +9,8 @@ typedef struct sl_known_cell {
     sl_box bounds;
     sl_u32s objects; ///< Ascending.
     bool complete;
+    bool is_outdated;
+    uint32_t revision;     ///< That of an outdated one. The others are of the latest.
     uint64_t needed_bytes; ///< Not zero if it is over the budget.
 } sl_known_cell;
 
@@ -18,7 +20,8 @@ typedef SL_ARRAY(sl_known_cell) sl_known_cells;
 sl_status sl_known_cells_apply(sl_known_cells *cells, const Sightline__Cell *message,
                                uint32_t object_count, sl_error *error);
 
-/// These two return NULL if there is no such cell.
+/// These two return NULL if there is no such cell. An outdated cell stands in for its successor
+/// until that is whole.
 sl_known_cell *sl_known_cells_find(const sl_known_cells *cells, uint32_t number);
 sl_known_cell *sl_known_cells_at(const sl_known_cells *cells, sl_vec3 eye);
 

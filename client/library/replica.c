@@ -39,6 +39,10 @@ static void drop_everything(sl_replica *replica) {
     sl_map_release(&replica->materials);
     sl_replica_drop_textures(replica);
     SL_RELEASE(&replica->view_objects);
+    SL_RELEASE(&replica->revision_id);
+    replica->scene.revision = 0;
+    replica->view.revision = 0;
+    replica->keeps_last_view = false;
     replica->revisions.scene++;
 }
 
@@ -55,7 +59,8 @@ static bool describe_scene(sl_replica *replica, const Sightline__Welcome *welcom
                              .texture_count = welcome->texture_count,
                              .texture_bytes = whole_number(welcome->texture_bytes),
                              .approximate = welcome->approximate,
-                             .is_indoors = welcome->indoors};
+                             .is_indoors = welcome->indoors,
+                             .revision = replica->scene.revision};
     const char *const texts[] = {welcome->scene_id, welcome->name, welcome->crs, welcome->credit};
     const char **const fields[] = {&scene.id, &scene.name, &scene.crs, &scene.credit};
     size_t size = 0;
@@ -94,6 +99,36 @@ static sl_status take_welcome(sl_replica *replica, const Sightline__Welcome *wel
         drop_everything(replica);
     }
     return describe_scene(replica, welcome) ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
+static sl_status take_revision(sl_replica *replica, const Sightline__Revision *message,
+                               sl_error *error) {
+    sl_client_scene *scene = &replica->scene;
+    if (message->n_outdated > SL_MOST_KNOWN_CELLS || message->object_count < scene->object_count) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "a Revision has a bad list, or takes ids away");
+    }
+    for (size_t i = 0; i < message->n_outdated; i++) {
+        sl_known_cell *cell = sl_known_cells_find(&replica->cells, message->outdated[i]);
+        if (!cell) {
+            return SL_FAIL(error, SL_ERROR_FORMAT, "a Revision names an unknown cell");
+        }
+        cell->is_outdated = true;
+        cell->revision = scene->revision;
+    }
+    replica->keeps_last_view |= replica->cells.count == 0 && replica->view_objects.count > 0 &&
+                                message->number != replica->view.revision;
+    scene->revision = message->number;
+    scene->object_count = message->object_count;
+    scene->feature_count = message->feature_count;
+    scene->material_count = message->material_count;
+    scene->texture_count = message->texture_count;
+    scene->triangle_count = whole_number(message->triangle_count);
+    scene->geometry_bytes = whole_number(message->geometry_bytes);
+    scene->texture_bytes = whole_number(message->texture_bytes);
+    replica->revision_id.count = 0;
+    return sl_bytes_append(&replica->revision_id, message->id, strlen(message->id) + 1)
+               ? SL_OK
+               : SL_FAIL_MEMORY(error);
 }
 
 static sl_status take_materials(sl_replica *replica, const Sightline__Materials *message,
@@ -240,6 +275,8 @@ static sl_status take_message(sl_replica *replica, const Sightline__ServerMessag
     switch (message->body_case) {
     case SIGHTLINE__SERVER_MESSAGE__BODY_WELCOME:
         return take_welcome(replica, message->welcome, error);
+    case SIGHTLINE__SERVER_MESSAGE__BODY_REVISION:
+        return take_revision(replica, message->revision, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_MATERIALS:
         return take_materials(replica, message->materials, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_OBJECTS:
@@ -295,7 +332,8 @@ const sl_client_view *sl_replica_view(sl_replica *replica) {
     }
     // With no cell, or no memory for its set, the last view is sifted in place.
     sl_u32s *shown = &replica->view_objects;
-    bool has_set = cell && SL_RESERVE(shown, cell->objects.count);
+    replica->keeps_last_view &= !(cell && (cell->complete || cell->needed_bytes > 0));
+    bool has_set = cell && !replica->keeps_last_view && SL_RESERVE(shown, cell->objects.count);
     const sl_u32s from = has_set ? cell->objects : *shown;
     shown->count = 0;
     for (size_t i = 0; i < from.count; i++) {
@@ -303,11 +341,15 @@ const sl_client_view *sl_replica_view(sl_replica *replica) {
             shown->items[shown->count++] = from.items[i];
         }
     }
+    uint32_t revision = !has_set            ? replica->view.revision
+                        : cell->is_outdated ? cell->revision
+                                            : replica->scene.revision;
     replica->view =
         (sl_client_view){.objects = shown->items,
                          .object_count = shown->count,
                          .complete = has_set && cell->complete && shown->count == from.count,
-                         .needed_bytes = cell ? cell->needed_bytes : 0};
+                         .needed_bytes = cell ? cell->needed_bytes : 0,
+                         .revision = revision};
     replica->view_cell = number;
     replica->view_is_current = true;
     replica->revisions.view++;

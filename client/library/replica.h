@@ -55,8 +55,9 @@ typedef struct sl_replica {
 
     sl_client_scene scene; ///< Its `id` is NULL before the first Welcome.
     sl_bytes scene_text;
-    sl_map objects;   ///< From ids to the addresses of `sl_client_object`s.
-    sl_map materials; ///< From ids to colours.
+    sl_bytes revision_id; ///< With its terminator. Empty until a Revision comes.
+    sl_map objects;       ///< From ids to the addresses of `sl_client_object`s.
+    sl_map materials;     ///< From ids to colours.
     sl_held_textures textures;
     sl_known_cells cells;
     sl_held_order order;
@@ -66,6 +67,8 @@ typedef struct sl_replica {
     sl_u32s view_objects;
     uint32_t view_cell; ///< The number of the cell that `view` was made from, or 0.
     bool view_is_current;
+    /// The scene was edited while the client was away: the last view stays until the next is whole.
+    bool keeps_last_view;
     sl_revisions revisions;
 } sl_replica;
 

@@ -55,6 +55,7 @@ static bool write_hello(sl_replica *replica, sl_bytes *out) {
     message.budget_bytes = state_budget(replica);
     message.full_detail = replica->options.full_detail != 0;
     message.resume_scene_id = (char *)replica->scene.id;
+    message.resume_revision_id = (char *)replica->revision_id.items;
     char *capabilities[] = {SL_CAPABILITY_LAYERS, SL_CAPABILITY_TEXTURES};
     message.capabilities = capabilities;
     message.n_capabilities = replica->options.textures ? 2 : 1;

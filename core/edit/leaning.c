@@ -3,9 +3,8 @@
 // each goes if it lies where it could have leant on a removed prism. That is always safe.
 #include "base/error.h"
 #include "edit/steps.h"
+#include "geometry/convex.h"
 #include "region/proxy/reader.h"
-
-#include <string.h>
 
 /// Well over the millimetre by which stored prisms are shrunk.
 static const double TOLERANCE_M = 0.01;
@@ -164,7 +163,7 @@ static sl_status visit_neighbours(search *self, sl_error *error) {
         }
     }
     const sl_section *hollows = &scene->file.sections[SL_SECTION_HOLLOWS];
-    const sl_hollows *added = scene->overlay ? &scene->overlay->hollows : &(sl_hollows){0};
+    const sl_new_hollows *added = scene->overlay ? &scene->overlay->hollows : &(sl_new_hollows){0};
     return open_hollows(self, hollows->records, hollows->count) &&
                    open_hollows(self, added->items, added->count)
                ? SL_OK

@@ -7,8 +7,6 @@
 #include "scene/mesh_encode.h"
 #include "scene/weld.h"
 
-#include <string.h>
-
 static const double FARTHEST_M = SL_WIDEST_SCENE_M / 2;
 
 typedef struct placer {

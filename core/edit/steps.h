@@ -2,6 +2,7 @@
 #ifndef SL_EDIT_STEPS_H
 #define SL_EDIT_STEPS_H
 
+#include "geometry/vector.h"
 #include "scene/scene.h"
 
 /// Replaces `found` by the objects, ascending, whose bounds or prisms may meet `area` on the map.

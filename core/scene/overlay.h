@@ -7,7 +7,7 @@
 
 #include "base/map.h"
 #include "region/marks.h"
-#include "region/proxy/hollows.h"
+#include "region/proxy/records.h"
 #include "region/soup/records.h"
 #include "scene/hierarchy.h"
 
@@ -41,6 +41,7 @@ typedef struct sl_new_link {
     sl_link_record record;
 } sl_new_link;
 
+typedef SL_ARRAY(sl_hollow_record) sl_new_hollows;
 typedef SL_ARRAY(sl_room_record) sl_new_rooms;
 typedef SL_ARRAY(sl_new_link) sl_new_links;
 
@@ -62,7 +63,7 @@ typedef struct sl_change {
     char *attributes;
 
     SL_ARRAY(sl_new_proxy) proxies;
-    sl_hollows hollows;
+    sl_new_hollows hollows;
     sl_new_rooms rooms;
     sl_new_links links;
 } sl_change;
@@ -83,7 +84,7 @@ typedef struct sl_overlay {
     /// hold no ranges: `first` is the object of a leaf, and otherwise the first added one.
     sl_nodes nodes;
     sl_map proxies; ///< From objects to the addresses of their words.
-    sl_hollows hollows;
+    sl_new_hollows hollows;
     sl_u32s sunken; ///< Objects that reach below the file's lowest point, where no prism holds.
 
     /// Numbered on from the file's. The first is the rock, which stands for all sealed solids and

@@ -6,13 +6,22 @@
 #include "region/solver.h"
 #include "sampled/sampled.h"
 
+#include <sightline/edit.h>
+
 #include <pthread.h>
 #include <stdatomic.h>
+
+/// One revision in Embree. It lasts while any solver is using it.
+typedef struct traced_scene {
+    atomic_size_t users;
+    sl_scene *scene;
+    sl_tracer *tracer;
+} traced_scene;
 
 typedef struct shared_tracer {
     atomic_size_t users;
     pthread_mutex_t lock;
-    sl_tracer *tracer; ///< NULL until it is needed.
+    traced_scene *latest; ///< NULL until it is needed.
 } shared_tracer;
 
 struct sl_any_solver {
@@ -21,6 +30,14 @@ struct sl_any_solver {
     sl_search search;
     sl_marks visible;
 };
+
+static void release_traced(traced_scene *traced) {
+    if (traced && atomic_fetch_sub(&traced->users, 1) == 1) {
+        sl_tracer_destroy(traced->tracer);
+        sl_scene_close(traced->scene);
+        free(traced);
+    }
+}
 
 static shared_tracer *share_tracer(sl_any_solver *sibling) {
     shared_tracer *shared = sibling ? sibling->shared : calloc(1, sizeof *shared);
@@ -52,7 +69,7 @@ void sl_any_solver_destroy(sl_any_solver *solver) {
         return;
     }
     if (solver->shared && atomic_fetch_sub(&solver->shared->users, 1) == 1) {
-        sl_tracer_destroy(solver->shared->tracer);
+        release_traced(solver->shared->latest);
         pthread_mutex_destroy(&solver->shared->lock);
         free(solver->shared);
     }
@@ -67,16 +84,32 @@ bool sl_is_approximate(const sl_scene *scene, const sl_region_options *options) 
     return (asked ? asked : sl_scene_get_info(scene)->solver) == SL_SOLVER_SAMPLED;
 }
 
-static sl_status get_tracer(shared_tracer *shared, const sl_scene *scene, const sl_tracer **tracer,
-                            sl_error *error) {
-    pthread_mutex_lock(&shared->lock);
-    sl_status status =
-        shared->tracer ? SL_OK : sl_tracer_create(scene, true, &shared->tracer, error);
-    *tracer = shared->tracer;
-    pthread_mutex_unlock(&shared->lock);
-    if (status == SL_OK && sl_tracer_scene(*tracer) != scene) {
+static sl_status trace_anew(shared_tracer *shared, const sl_scene *scene, sl_error *error) {
+    if (shared->latest && sl_scene_base(shared->latest->scene) != sl_scene_base(scene)) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "a sampled solver serves only one scene");
     }
+    traced_scene *made = calloc(1, sizeof *made);
+    if (!made) {
+        return SL_FAIL_MEMORY(error);
+    }
+    atomic_init(&made->users, 1);
+    made->scene = sl_scene_retain(scene);
+    sl_status status = sl_tracer_create(scene, true, &made->tracer, error);
+    release_traced(status == SL_OK ? shared->latest : made);
+    shared->latest = status == SL_OK ? made : shared->latest;
+    return status;
+}
+
+static sl_status borrow_traced(shared_tracer *shared, const sl_scene *scene, traced_scene **traced,
+                               sl_error *error) {
+    pthread_mutex_lock(&shared->lock);
+    bool is_ready = shared->latest && shared->latest->scene == scene;
+    sl_status status = is_ready ? SL_OK : trace_anew(shared, scene, error);
+    if (status == SL_OK) {
+        *traced = shared->latest;
+        atomic_fetch_add(&shared->latest->users, 1);
+    }
+    pthread_mutex_unlock(&shared->lock);
     return status;
 }
 
@@ -86,9 +119,12 @@ sl_status sl_any_solver_look(sl_any_solver *solver, const sl_scene *scene, const
     if (options.solver != SL_SOLVER_SAMPLED) {
         return sl_solver_look(solver->conservative, scene, query, visible, error);
     }
-    const sl_tracer *tracer = NULL;
-    SL_TRY(get_tracer(solver->shared, scene, &tracer, error));
-    return sl_solve_sampled(&solver->search, tracer, query, &options, visible, error);
+    traced_scene *traced = NULL;
+    SL_TRY(borrow_traced(solver->shared, scene, &traced, error));
+    sl_status status =
+        sl_solve_sampled(&solver->search, traced->tracer, query, &options, visible, error);
+    release_traced(traced);
+    return status;
 }
 
 static sl_status sample(sl_any_solver *solver, const sl_scene *scene, sl_pvs *draft,

@@ -7,7 +7,7 @@
 
 #include <sightline/region.h>
 
-/// Each thread needs its own. One that samples serves a single scene, which must outlive it.
+/// Each thread needs its own. One that samples serves a single scene and its revisions.
 typedef struct sl_any_solver sl_any_solver;
 
 /// `options` may be NULL. Solvers that are made with a `sibling` share its Embree scene, which the

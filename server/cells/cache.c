@@ -24,7 +24,8 @@ typedef struct lookouts {
 struct sl_cached_cell {
     sl_job job;
     lookouts *lookouts;
-    const sl_cell_cache_options *options;
+    sl_cell_store *store;
+    sl_scene *scene; ///< The job's own reference, while it is pending.
     sl_cell cell;
 
     // The worker's until the job is taken back.
@@ -36,6 +37,8 @@ struct sl_cached_cell {
     double work_ms;
 
     bool pending;
+    bool is_outdated;  ///< It has left the map, and goes with its last claim.
+    uint64_t holds_on; ///< The id of the latest revision on which its set is known to be good.
     double requested_ms;
     size_t bytes;
     size_t claims;
@@ -46,6 +49,7 @@ struct sl_cached_cell {
 
 struct sl_cell_cache {
     sl_cell_cache_options options;
+    sl_scene *scene; ///< The latest revision.
     sl_pool *pool;
     lookouts lookouts;
     sl_map cells;                      ///< From cell ids to addresses.
@@ -62,6 +66,9 @@ static sl_lookout *take_lookout(lookouts *all, const sl_scene *scene) {
     pthread_mutex_lock(&all->lock);
     sl_lookout *lookout = all->idle.count > 0 ? all->idle.items[--all->idle.count] : NULL;
     pthread_mutex_unlock(&all->lock);
+    if (lookout) {
+        sl_lookout_follow(lookout, scene);
+    }
     return lookout ? lookout : sl_lookout_create(scene);
 }
 
@@ -74,13 +81,13 @@ static void put_back_lookout(lookouts *all, sl_lookout *lookout) {
 }
 
 static sl_status find_set(sl_cached_cell *entry, sl_any_solver *solver, sl_error *error) {
-    const sl_scene *scene = entry->options->scene;
+    const sl_scene *scene = entry->scene;
     entry->pvs = sl_pvs_create();
     if (!entry->pvs) {
         return SL_FAIL_MEMORY(error);
     }
-    SL_TRY(sl_cell_store_find(entry->options->store, solver, scene, entry->cell, entry->pvs,
-                              &entry->loaded, error));
+    SL_TRY(sl_cell_store_find(entry->store, solver, scene, entry->cell, entry->pvs, &entry->loaded,
+                              error));
     size_t count = 0;
     const uint32_t *ids = sl_pvs_objects(entry->pvs, &count);
     sl_lookout *lookout = take_lookout(entry->lookouts, scene);
@@ -105,16 +112,42 @@ static void run_job(sl_job *job, sl_any_solver *solver) {
     entry->work_ms = sl_clock_ms(CLOCK_MONOTONIC) - start_ms;
 }
 
-static void free_cell(sl_cached_cell *entry) {
+static void clear_job(sl_cached_cell *entry) {
     sl_ranked_set_release(&entry->set);
     sl_pvs_destroy(entry->pvs);
-    SL_RELEASE(&entry->waiters);
     free(entry->failure);
+    sl_scene_close(entry->scene);
+    entry->pvs = NULL;
+    entry->failure = NULL;
+    entry->scene = NULL;
+}
+
+static void submit(sl_cell_cache *cache, sl_cached_cell *entry, bool urgent) {
+    clear_job(entry);
+    entry->scene = sl_scene_retain(cache->scene);
+    entry->holds_on = sl_scene_get_info(cache->scene)->id;
+    sl_pool_submit(cache->pool, &entry->job, urgent);
+}
+
+/// For a cell that no worker has.
+static bool still_holds(const sl_cell_cache *cache, sl_cached_cell *entry) {
+    uint64_t latest = sl_scene_get_info(cache->scene)->id;
+    bool holds = entry->holds_on == latest || entry->failed ||
+                 sl_pvs_holds_on(entry->pvs, entry->holds_on, cache->scene);
+    entry->holds_on = holds ? latest : entry->holds_on;
+    return holds;
+}
+
+static void free_cell(sl_cached_cell *entry) {
+    clear_job(entry);
+    SL_RELEASE(&entry->waiters);
     free(entry);
 }
 
 static void drop(sl_cell_cache *cache, sl_cached_cell *entry) {
-    sl_map_remove(&cache->cells, entry->cell.id);
+    if (!entry->is_outdated) {
+        sl_map_remove(&cache->cells, entry->cell.id);
+    }
     cache->counts.bytes -= entry->bytes;
     free_cell(entry);
 }
@@ -139,7 +172,7 @@ static void drop_claim(sl_cell_cache *cache, sl_cached_cell *entry) {
             cache->counts.pending--;
             drop(cache, entry);
         }
-    } else if (entry->failed) {
+    } else if (entry->failed || entry->is_outdated) {
         drop(cache, entry);
     } else {
         TAILQ_INSERT_TAIL(&cache->idle, entry, link);
@@ -157,19 +190,56 @@ static sl_cached_cell *add_cell(sl_cell_cache *cache, sl_cell cell, const sl_cel
     }
     entry->job = (sl_job){.run = run_job, .slow = claim->slow};
     entry->lookouts = &cache->lookouts;
-    entry->options = &cache->options;
+    entry->store = cache->options.store;
     entry->cell = cell;
     entry->pending = true;
     entry->requested_ms = sl_clock_ms(CLOCK_MONOTONIC);
     cache->counts.pending++;
-    sl_pool_submit(cache->pool, &entry->job, claim->urgent);
+    submit(cache, entry, claim->urgent);
     return entry;
 }
 
+/// Cells that nobody claims are tested against edits only when they are next wanted.
+static sl_cached_cell *find_cell(sl_cell_cache *cache, uint64_t id) {
+    const uint64_t *address = sl_map_find(&cache->cells, id);
+    sl_cached_cell *entry = address ? cell_at_address(*address) : NULL;
+    if (!entry || entry->pending || entry->claims > 0 || still_holds(cache, entry)) {
+        return entry;
+    }
+    cache->counts.outdated++;
+    TAILQ_REMOVE(&cache->idle, entry, link);
+    drop(cache, entry);
+    return NULL;
+}
+
+void sl_cell_cache_revise(sl_cell_cache *cache, const sl_scene *revision) {
+    sl_scene *before = cache->scene;
+    cache->scene = sl_scene_retain(revision);
+    sl_scene_close(before);
+    TAILQ_HEAD(, sl_cached_cell) outdated = TAILQ_HEAD_INITIALIZER(outdated);
+    for (size_t i = 0; i < cache->cells.capacity; i++) {
+        const sl_map_slot *slot = &cache->cells.slots[i];
+        sl_cached_cell *entry = slot->used ? cell_at_address(slot->value) : NULL;
+        if (entry && entry->claims > 0 && !entry->pending && !still_holds(cache, entry)) {
+            TAILQ_INSERT_TAIL(&outdated, entry, link);
+        }
+    }
+    for (sl_cached_cell *entry = TAILQ_FIRST(&outdated); entry; entry = TAILQ_NEXT(entry, link)) {
+        sl_map_remove(&cache->cells, entry->cell.id);
+        entry->is_outdated = true;
+        cache->counts.outdated++;
+    }
+}
+
+void sl_cell_cache_share(const sl_cell_claim *other, sl_cell_claim *claim) {
+    claim->cell = other->cell;
+    claim->cell->claims++;
+}
+
 bool sl_cell_cache_claim(sl_cell_cache *cache, sl_cell cell, sl_cell_claim *claim) {
-    const uint64_t *known = sl_map_find(&cache->cells, cell.id);
+    sl_cached_cell *known = find_cell(cache, cell.id);
     cache->counts.hits += known != NULL;
-    sl_cached_cell *entry = known ? cell_at_address(*known) : add_cell(cache, cell, claim);
+    sl_cached_cell *entry = known ? known : add_cell(cache, cell, claim);
     if (!entry || (entry->pending && !SL_PUSH(&entry->waiters, claim->waiter))) {
         return false;
     }
@@ -212,6 +282,15 @@ void sl_cell_cache_release(sl_cell_cache *cache, sl_cell_claim *claim) {
 }
 
 static void finish(sl_cell_cache *cache, sl_cached_cell *entry) {
+    if (!still_holds(cache, entry)) { // An edit overtook the job.
+        cache->counts.outdated++;
+        submit(cache, entry, entry->urgent_claims > 0);
+        entry->claims++;
+        drop_claim(cache, entry); // Cancels it if nobody waits.
+        return;
+    }
+    sl_scene_close(entry->scene);
+    entry->scene = NULL;
     entry->pending = false;
     cache->counts.pending--;
     if (!entry->failed) {
@@ -262,6 +341,10 @@ const sl_error *sl_claimed_failure(const sl_cell_claim *claim) {
     return entry->failure ? entry->failure : &OUT_OF_MEMORY;
 }
 
+bool sl_claim_is_outdated(const sl_cell_claim *claim) {
+    return claim->cell && claim->cell->is_outdated;
+}
+
 size_t sl_claimed_bytes(const sl_cell_claim *claim) {
     return claim->cell ? claim->cell->bytes : 0;
 }
@@ -280,6 +363,7 @@ sl_status sl_cell_cache_create(const sl_cell_cache_options *options, sl_cell_cac
         return status;
     }
     pthread_mutex_init(&made->lookouts.lock, NULL);
+    made->scene = sl_scene_retain(options->scene);
     *cache = made;
     return SL_OK;
 }
@@ -300,5 +384,6 @@ void sl_cell_cache_destroy(sl_cell_cache *cache) {
     }
     SL_RELEASE(&cache->lookouts.idle);
     pthread_mutex_destroy(&cache->lookouts.lock);
+    sl_scene_close(cache->scene);
     free(cache);
 }

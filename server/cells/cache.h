@@ -38,6 +38,7 @@ typedef struct sl_cell_cache_counts {
     uint64_t loaded;
     uint64_t solved;
     uint64_t cancelled;
+    uint64_t outdated; ///< Cells in memory or under way that an edit was found to affect.
     uint64_t pending;
     uint64_t bytes;
     double work_ms; ///< The workers' time on loaded and solved cells.
@@ -51,11 +52,17 @@ void sl_cell_cache_destroy(sl_cell_cache *cache);
 /// Fills in `claim->cell`. The caller sets the rest; a claim on a ready cell needs no waiter.
 /// Returns false when out of memory.
 bool sl_cell_cache_claim(sl_cell_cache *cache, sl_cell cell, sl_cell_claim *claim);
+/// Gives a zeroed `claim` the ready cell that `other` has, even if that is outdated.
+void sl_cell_cache_share(const sl_cell_claim *other, sl_cell_claim *claim);
 void sl_cell_cache_set_urgent(sl_cell_cache *cache, sl_cell_claim *claim, bool urgent);
 void sl_cell_cache_release(sl_cell_cache *cache, sl_cell_claim *claim);
 
 /// Takes in finished jobs and tells their waiters. With `wait`, blocks until no job is left.
 void sl_cell_cache_collect(sl_cell_cache *cache, bool wait);
+
+/// Turns to a later revision of the scene, and holds a reference to it. From here on, a new claim
+/// gets only a set that holds on that revision, and so does one that is still waiting.
+void sl_cell_cache_revise(sl_cell_cache *cache, const sl_scene *revision);
 
 const sl_cell_cache_counts *sl_cell_cache_get_counts(const sl_cell_cache *cache);
 
@@ -63,6 +70,9 @@ const sl_cell_cache_counts *sl_cell_cache_get_counts(const sl_cell_cache *cache)
 const sl_ranked_set *sl_claimed_set(const sl_cell_claim *claim);
 /// NULL unless the cell has failed. It is tried afresh once nobody claims it.
 const sl_error *sl_claimed_failure(const sl_cell_claim *claim);
+/// Whether an edit has affected the claim's set since it was ready. The set can still be read.
+/// Release the claim and make another for the new one.
+bool sl_claim_is_outdated(const sl_cell_claim *claim);
 /// The memory that the claim keeps in use.
 size_t sl_claimed_bytes(const sl_cell_claim *claim);
 

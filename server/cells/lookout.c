@@ -76,6 +76,11 @@ void sl_lookout_destroy(sl_lookout *lookout) {
     }
 }
 
+void sl_lookout_follow(sl_lookout *lookout, const sl_scene *revision) {
+    lookout->scene = revision;
+    sl_excerpt_follow(lookout->excerpt, revision);
+}
+
 static double gap(double low_a, double high_a, double low_b, double high_b) {
     return sl_max(0, sl_max(low_a - high_b, low_b - high_a));
 }

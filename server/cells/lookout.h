@@ -11,6 +11,9 @@ typedef struct sl_lookout sl_lookout;
 sl_lookout *sl_lookout_create(const sl_scene *scene);
 void sl_lookout_destroy(sl_lookout *lookout);
 
+/// Turns to another revision in the same history.
+void sl_lookout_follow(sl_lookout *lookout, const sl_scene *revision);
+
 /// About the solid angle that `object` would cover from the nearest point of `eyes`, if nothing
 /// were in the way.
 double sl_projected_size(sl_box object, sl_box eyes);

@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/random.h"
 #include "cli/print.h"
+#include "geometry/vector.h"
 #include "region/bake/packing.h"
 
 #include <inttypes.h>
@@ -201,25 +202,41 @@ static void write_row(sl_cell_store *store, uint64_t cell, const sl_bytes *bytes
     }
 }
 
-static bool load(sl_cell_store *store, const sl_scene *scene, uint64_t cell, sl_pvs *out) {
+/// A cell has a second row for its latest set on an edited scene, which ends with the id of that
+/// revision. The first row is kept, as an undo may make it good again.
+static uint64_t row_of(const sl_scene *scene, sl_cell cell) {
+    return scene == sl_scene_base(scene) ? cell.id : ~cell.id;
+}
+
+/// Reads the row that a set found on `like` would be in, and tests it against `scene`.
+static bool load(sl_cell_store *store, const sl_scene *like, const sl_scene *scene, sl_cell cell,
+                 sl_pvs *out) {
     sl_bytes bytes = {0};
     pthread_mutex_lock(&store->lock);
     if (!store->tried_opening) {
         open_file(store);
     }
-    bool found = store->select && read_row(store, cell, &bytes);
+    bool found = store->select && read_row(store, row_of(like, cell), &bytes);
     pthread_mutex_unlock(&store->lock);
-    found = found && sl_pvs_decode(out, scene, bytes.items, bytes.count, NULL) == SL_OK;
+    uint64_t found_on = sl_scene_get_info(like)->id;
+    if (found && like != sl_scene_base(like) && bytes.count >= sizeof found_on) {
+        bytes.count -= sizeof found_on;
+        memcpy(&found_on, bytes.items + bytes.count, sizeof found_on);
+    }
+    found = found && sl_pvs_decode(out, scene, bytes.items, bytes.count, NULL) == SL_OK &&
+            sl_box_holds(sl_pvs_bounds(out), cell.bounds) && sl_pvs_holds_on(out, found_on, scene);
     SL_RELEASE(&bytes);
     return found;
 }
 
-static void save(sl_cell_store *store, uint64_t cell, const sl_pvs *pvs) {
+static void save(sl_cell_store *store, const sl_scene *scene, sl_cell cell, const sl_pvs *pvs) {
     sl_bytes bytes = {0};
-    if (sl_append_pvs(&bytes, pvs)) {
+    const uint64_t *id = &sl_scene_get_info(scene)->id;
+    if (sl_append_pvs(&bytes, pvs) &&
+        (scene == sl_scene_base(scene) || sl_bytes_append(&bytes, id, sizeof *id))) {
         pthread_mutex_lock(&store->lock);
         if (store->insert) {
-            write_row(store, cell, &bytes);
+            write_row(store, row_of(scene, cell), &bytes);
         }
         pthread_mutex_unlock(&store->lock);
     }
@@ -248,7 +265,11 @@ static bool load_baked(sl_cell_store *store, const sl_scene *scene, sl_cell cell
 
 sl_status sl_cell_store_find(sl_cell_store *store, sl_any_solver *solver, const sl_scene *scene,
                              sl_cell cell, sl_pvs *out, bool *loaded, sl_error *error) {
-    bool found = store && (load_baked(store, scene, cell, out) || load(store, scene, cell.id, out));
+    const sl_scene *base = sl_scene_base(scene);
+    bool found = store && ((load_baked(store, base, cell, out) &&
+                            sl_pvs_holds_on(out, sl_scene_get_info(base)->id, scene)) ||
+                           load(store, base, scene, cell, out) ||
+                           (scene != base && load(store, scene, scene, cell, out)));
     if (loaded) {
         *loaded = found;
     }
@@ -257,7 +278,7 @@ sl_status sl_cell_store_find(sl_cell_store *store, sl_any_solver *solver, const 
     }
     SL_TRY(sl_any_solver_find_pvs(solver, scene, cell.bounds, out, error));
     if (store && store->may_write) {
-        save(store, cell.id, out);
+        save(store, scene, cell, out);
     }
     return SL_OK;
 }

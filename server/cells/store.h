@@ -5,13 +5,15 @@
 
 #include "cells/any_solver.h"
 
+#include <sightline/edit.h>
+
 typedef struct sl_cell_store sl_cell_store;
 
 typedef struct sl_cell_store_options {
     const char *path;       ///< NULL means `scene_path` with ".cells" added.
     const char *scene_path; ///< May be NULL if `path` is not, and `bake_key` is zero.
     uint64_t bake_key;      ///< From `sl_bake_key`. Zero leaves the scene's bake unread.
-    uint64_t region_key;    ///< From `sl_region_key`, for the scene and solvers in use.
+    uint64_t region_key;    ///< From `sl_region_key`. Both keys are for the scene's base.
     uint64_t most_bytes;    ///< At this size the oldest cells make way. Zero means 4 GiB.
     bool hold_writes;       ///< Store nothing until `sl_cell_store_allow_writes`.
     /// Called at most once for each file, on any thread. NULL prints to standard error.
@@ -29,7 +31,8 @@ void sl_cell_store_allow_writes(sl_cell_store *store);
 
 /// Loads a cell's set from the bake or the cache, or solves and stores it. Blocks. Threads may
 /// share `store`; each needs its own `solver`. With a NULL `store` it only solves. `loaded`, which
-/// may be NULL, says which it was.
+/// may be NULL, says which it was. `scene` may be any revision: a set that was found on an earlier
+/// one is used only if the edits since leave it good.
 sl_status sl_cell_store_find(sl_cell_store *store, sl_any_solver *solver, const sl_scene *scene,
                              sl_cell cell, sl_pvs *out, bool *loaded, sl_error *error);
 

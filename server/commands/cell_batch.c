@@ -106,10 +106,11 @@ static sl_status start(run *r, sl_error *error) {
             return SL_FAIL_MEMORY(error);
         }
     }
-    const sl_cell_store_options store = {.path = batch->cache_path,
-                                         .scene_path = batch->scene_path,
-                                         .bake_key = sl_bake_key(batch->scene, &batch->region),
-                                         .region_key = sl_region_key(batch->scene, &batch->region)};
+    const sl_cell_store_options store = {
+        .path = batch->cache_path,
+        .scene_path = batch->scene_path,
+        .bake_key = sl_bake_key(sl_scene_base(batch->scene), &batch->region),
+        .region_key = sl_region_key(sl_scene_base(batch->scene), &batch->region)};
     if (!batch->no_cache) {
         SL_TRY(sl_cell_store_create(&store, &r->store, error));
     }

@@ -6,6 +6,7 @@
 #include "commands/scene_flags.h"
 #include "import/input/files.h"
 
+#include <sightline/edit.h>
 #include <sightline/mesh.h>
 
 #include <inttypes.h>
@@ -55,6 +56,9 @@ static sl_status write_objects(FILE *out, const sl_scene *scene, sl_mesh *mesh, 
     }
     uint64_t first_vertex = 1;
     for (uint32_t object = 0; object < info->object_count && !ferror(out); object++) {
+        if (!sl_scene_has_object(scene, object)) {
+            continue;
+        }
         size_t size = 0;
         const uint8_t *geometry = sl_scene_object_geometry(scene, object, &size);
         SL_TRY(sl_mesh_decode(mesh, geometry, size, error));

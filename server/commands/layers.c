@@ -143,7 +143,8 @@ static void report(void *context, sl_solved_cell *solved) {
 
 static sl_status sort_at_points(settings *s, const char *scene_path, sl_error *error) {
     SL_TRY(sl_cell_batch_open(&s->batch, scene_path, error));
-    s->sorter.shapes = sl_shape_cache_create(s->batch.scene, SHAPE_CACHE_BYTES);
+    s->sorter.scene = s->batch.scene;
+    s->sorter.shapes = sl_shape_cache_create(SHAPE_CACHE_BYTES);
     if (!s->sorter.shapes) {
         return SL_FAIL_MEMORY(error);
     }

@@ -42,8 +42,8 @@ static void announce(const char *host, unsigned port) {
 static void tell_of_bake(const settings *given, const sl_scene *scene) {
     uint64_t cells = 0;
     bool has_file = false;
-    if (sl_count_baked_cells(given->scene_path, scene, &given->region, &cells, &has_file, NULL) !=
-            SL_OK ||
+    if (sl_count_baked_cells(given->scene_path, sl_scene_base(scene), &given->region, &cells,
+                             &has_file, NULL) != SL_OK ||
         !has_file) {
         return;
     }
@@ -66,11 +66,12 @@ static sl_status serve(const settings *given, const sl_scene *scene, sl_error *e
     sl_status status = sl_listen(given->host, (uint16_t)given->port, &listener, error);
     if (status == SL_OK && !given->no_cache) {
         tell_of_bake(given, scene);
-        const sl_cell_store_options options = {.path = given->cache_path,
-                                               .scene_path = given->scene_path,
-                                               .bake_key = sl_bake_key(scene, &given->region),
-                                               .region_key = sl_region_key(scene, &given->region),
-                                               .hold_writes = true};
+        const sl_cell_store_options options = {
+            .path = given->cache_path,
+            .scene_path = given->scene_path,
+            .bake_key = sl_bake_key(sl_scene_base(scene), &given->region),
+            .region_key = sl_region_key(sl_scene_base(scene), &given->region),
+            .hold_writes = true};
         status = sl_cell_store_create(&options, &store, error);
     }
     if (status == SL_OK) {

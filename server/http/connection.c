@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "cli/print.h"
 #include "geometry/vector.h"
+#include "session/revisions.h"
 
 enum {
     /// After this many steps, other connections get their turn.
@@ -150,6 +151,13 @@ void sl_connections_tick(sl_connections *all) {
         if (sl_session_tick(&each->session, now_ms)) {
             wake(each);
         }
+    }
+}
+
+void sl_connections_publish(sl_connections *all, const sl_scene *revision) {
+    sl_stream_publish(&all->stream, revision);
+    for (sl_connection *each = LIST_FIRST(&all->open); each; each = LIST_NEXT(each, link)) {
+        sl_session_revise(&each->session);
     }
 }
 

@@ -45,6 +45,10 @@ void sl_connection_close(sl_connections *all, sl_connection *connection);
 /// Sends the pings and enforces the time-outs that are due.
 void sl_connections_tick(sl_connections *all);
 
+/// Makes a later revision the scene that is served, and takes a reference to it. Revisions between
+/// may be left out.
+void sl_connections_publish(sl_connections *all, const sl_scene *revision);
+
 /// Tells every client that the server is stopping.
 void sl_connections_dismiss(sl_connections *all);
 

@@ -12,7 +12,7 @@ enum {
 /// Takes the objects that promise most to the picture. The ranks are the cell's, so the choice
 /// stays the same while the eye is in it.
 static bool choose_objects(sl_order_job *job, size_t most_objects) {
-    const sl_scene *scene = job->pool->scene;
+    const sl_scene *scene = job->scene;
     sl_u32s *chosen = &job->sorter.objects;
     size_t triangles_left = SL_MOST_ORDERED_TRIANGLES;
     chosen->count = 0;
@@ -75,7 +75,7 @@ static void run_job(sl_job *base, sl_any_solver *solver) {
 
 static sl_status start_pool(sl_order_pool *pool, sl_error *error) {
     if (!pool->shapes) {
-        pool->shapes = sl_shape_cache_create(pool->scene, SHAPE_CACHE_BYTES);
+        pool->shapes = sl_shape_cache_create(SHAPE_CACHE_BYTES);
     }
     if (!pool->shapes) {
         return SL_FAIL_MEMORY(error);
@@ -100,23 +100,23 @@ sl_status sl_order_job_create(sl_order_pool *pool, void (*on_done)(void *context
     return SL_OK;
 }
 
-bool sl_order_job_start(sl_order_job *job, sl_order_question question, sl_cell cell) {
+void sl_order_job_start(sl_order_job *job, sl_order_question question, const sl_cell_claim *claim) {
     // Its own claim keeps the set in memory, even if the session ends first.
-    if (!sl_cell_cache_claim(job->pool->cells, cell, &job->claim)) {
-        return false;
-    }
+    sl_cell_cache_share(claim, &job->claim);
+    job->sorter.scene = job->scene = sl_scene_retain(job->pool->scene);
     job->set = sl_claimed_set(&job->claim);
     job->question = question;
     job->pending = true;
     job->pool->counts.pending++;
     sl_pool_submit(job->pool->workers, &job->job, false);
-    return true;
 }
 
 static void take_back(sl_order_job *job) {
     job->pending = false;
     job->pool->counts.pending--;
     sl_cell_cache_release(job->pool->cells, &job->claim);
+    sl_scene_close(job->scene);
+    job->sorter.scene = job->scene = NULL;
 }
 
 static void free_job(sl_order_job *job) {

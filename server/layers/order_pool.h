@@ -50,6 +50,7 @@ typedef struct sl_order_job {
     bool pending;
 
     sl_order_question question;
+    sl_scene *scene; ///< Its own reference.
     sl_cell_claim claim;
     const sl_ranked_set *set;
     sl_scene_sorter sorter; ///< Fill its `boxes` before each start.
@@ -66,8 +67,8 @@ typedef struct sl_order_job {
 sl_status sl_order_job_create(sl_order_pool *pool, void (*on_done)(void *context), void *context,
                               sl_order_job **job, sl_error *error);
 
-/// `cell` is ready in the cache, and the job is not pending. Returns false when out of memory.
-bool sl_order_job_start(sl_order_job *job, sl_order_question question, sl_cell cell);
+/// The claimed cell is ready and not outdated, and the job is not pending.
+void sl_order_job_start(sl_order_job *job, sl_order_question question, const sl_cell_claim *claim);
 
 /// Frees the job: now, or if it is running, when it is collected. Takes NULL.
 void sl_order_job_abandon(sl_order_job *job);

@@ -30,7 +30,8 @@ static sl_status place_objects(sl_scene_sorter *sorter, sl_placed_shape *placed,
     for (size_t i = 0; status == SL_OK && i < sorter->objects.count; i++) {
         uint32_t object = sorter->objects.items[i];
         placed[i] = (sl_placed_shape){.id = object, .placement = sl_affine_identity()};
-        status = sl_shape_cache_borrow(sorter->shapes, object, mesh, &placed[i].shape, error);
+        status = sl_shape_cache_borrow(sorter->shapes, sorter->scene, object, mesh,
+                                       &placed[i].shape, error);
         *borrowed += status == SL_OK;
     }
     sl_mesh_destroy(mesh);

@@ -12,8 +12,9 @@ typedef struct sl_numbered_box {
 
 typedef SL_ARRAY(sl_numbered_box) sl_numbered_boxes;
 
-/// Set `shapes` and zero the rest. One thread at a time may use it.
+/// Set the first two fields and zero the rest. One thread at a time may use it.
 typedef struct sl_scene_sorter {
+    const sl_scene *scene;
     sl_shape_cache *shapes;
     // What to sort.
     sl_u32s objects;

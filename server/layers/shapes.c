@@ -22,7 +22,6 @@ typedef struct cached_shape {
 } cached_shape;
 
 struct sl_shape_cache {
-    const sl_scene *scene;
     size_t most_bytes;
     pthread_mutex_t lock;
     sl_map shapes;                   ///< From objects to addresses.
@@ -45,10 +44,9 @@ static void free_shape(cached_shape *entry) {
     }
 }
 
-sl_shape_cache *sl_shape_cache_create(const sl_scene *scene, size_t most_bytes) {
+sl_shape_cache *sl_shape_cache_create(size_t most_bytes) {
     sl_shape_cache *cache = calloc(1, sizeof *cache);
     if (cache) {
-        cache->scene = scene;
         cache->most_bytes = most_bytes;
         pthread_mutex_init(&cache->lock, NULL);
         TAILQ_INIT(&cache->idle);
@@ -97,8 +95,8 @@ static sl_status make_shape(const sl_scene *scene, uint32_t object, sl_mesh *mes
                            sl_mesh_indices(mesh), sl_mesh_triangle_count(mesh), shape, error);
 }
 
-sl_status sl_shape_cache_borrow(sl_shape_cache *cache, uint32_t object, sl_mesh *mesh,
-                                const sl_shape **shape, sl_error *error) {
+sl_status sl_shape_cache_borrow(sl_shape_cache *cache, const sl_scene *scene, uint32_t object,
+                                sl_mesh *mesh, const sl_shape **shape, sl_error *error) {
     cached_shape *entry = borrow_or_add(cache, object, NULL);
     if (entry) {
         *shape = entry->shape;
@@ -106,8 +104,8 @@ sl_status sl_shape_cache_borrow(sl_shape_cache *cache, uint32_t object, sl_mesh 
     }
     // Made outside the lock, so another thread may get there first.
     cached_shape *fresh = calloc(1, sizeof *fresh);
-    sl_status status = fresh ? make_shape(cache->scene, object, mesh, &fresh->shape, error)
-                             : SL_FAIL_MEMORY(error);
+    sl_status status =
+        fresh ? make_shape(scene, object, mesh, &fresh->shape, error) : SL_FAIL_MEMORY(error);
     entry = status == SL_OK ? borrow_or_add(cache, object, fresh) : NULL;
     if (entry != fresh) {
         free_shape(fresh);

@@ -152,7 +152,8 @@ static void shoot_at(sl_search *search, sl_vec3 eye, uint32_t object) {
 
 static bool is_wanted(const sl_search *search, uint64_t object) {
     const sl_marks *candidates = search->query.candidates;
-    return object < sl_scene_get_info(sl_tracer_scene(search->tracer))->object_count &&
+    return object < UINT32_MAX &&
+           sl_scene_object_triangle_count(sl_tracer_scene(search->tracer), (uint32_t)object) > 0 &&
            !sl_is_marked(search->visible, (uint32_t)object) &&
            (!candidates || sl_is_marked(candidates, (uint32_t)object));
 }

@@ -26,7 +26,8 @@ static void remove_cell(sl_agenda *agenda, size_t index) {
 /// Brings a cell to `place`, from later in the agenda or new, keeping the order of the rest.
 static bool move_up(sl_agenda *agenda, size_t place, sl_reached_cell reached) {
     size_t from = place;
-    while (from < agenda->cells.count && agenda->cells.items[from].cell.id != reached.cell.id) {
+    while (from < agenda->cells.count && (agenda->cells.items[from].cell.id != reached.cell.id ||
+                                          agenda->cells.items[from].is_outdated)) {
         from++;
     }
     sl_planned_cell fresh = {.cell = reached.cell,
@@ -77,12 +78,46 @@ bool sl_agenda_claim(sl_agenda *agenda) {
     return true;
 }
 
-bool sl_agenda_has_surplus(const sl_agenda *agenda) {
+bool sl_agenda_renew(sl_agenda *agenda, sl_u32s *outdated) {
+    for (size_t i = 0; i < agenda->cells.count; i++) {
+        sl_planned_cell old = agenda->cells.items[i];
+        if (old.is_outdated || !sl_claim_is_outdated(&old.claim)) {
+            continue;
+        }
+        bool is_known = old.progress.number != 0;
+        bool is_wanted = i < agenda->wanted_count;
+        old.is_outdated = true;
+        if (is_known && is_wanted) {
+            sl_cell_cache_set_urgent(agenda->cache, &old.claim, false);
+        }
+        if (is_known && !(SL_PUSH(outdated, old.progress.number) &&
+                          (!is_wanted || SL_PUSH(&agenda->cells, old)))) {
+            return false;
+        }
+        if (!is_known) {
+            release_claims(agenda, &old);
+        }
+        const sl_planned_cell fresh = {
+            .cell = old.cell,
+            .claim = {.waiter = agenda->waiter, .urgent = i == 0, .slow = old.claim.slow},
+            .imminent = old.imminent};
+        agenda->cells.items[i] = is_wanted ? fresh : old;
+    }
+    return true;
+}
+
+/// Outdated cells do not count: they go as soon as they can be spared.
+bool sl_agenda_has_surplus(const sl_agenda *agenda, size_t *last) {
+    size_t count = 0;
     size_t bytes = 0;
     for (size_t i = agenda->wanted_count; i < agenda->cells.count; i++) {
-        bytes += sl_claimed_bytes(&agenda->cells.items[i].claim);
+        if (!agenda->cells.items[i].is_outdated) {
+            *last = i;
+            count++;
+            bytes += sl_claimed_bytes(&agenda->cells.items[i].claim);
+        }
     }
-    return agenda->cells.count - agenda->wanted_count > MOST_KEPT_CELLS || bytes > MOST_KEPT_BYTES;
+    return count > MOST_KEPT_CELLS || bytes > MOST_KEPT_BYTES;
 }
 
 void sl_agenda_forget(sl_agenda *agenda, size_t index) {

@@ -22,6 +22,7 @@ typedef struct sl_planned_cell {
     sl_cell cell;
     sl_cell_claim claim;
     bool imminent;
+    bool is_outdated; ///< The client has been told so. It is among those left behind, for good.
     sl_progress progress;
 } sl_planned_cell;
 
@@ -41,8 +42,12 @@ bool sl_agenda_want(sl_agenda *agenda, const sl_reached_cell *reached, size_t co
 /// Asks the cache for the next few wanted cells. Returns false when out of memory.
 bool sl_agenda_claim(sl_agenda *agenda);
 
-/// Whether too many cells, or too large ones, have been left behind. The last should go.
-bool sl_agenda_has_surplus(const sl_agenda *agenda);
+/// Leaves behind the cells that edits have affected, and starts the wanted ones afresh. Lists the
+/// numbers of those that the client knows. Returns false when out of memory.
+bool sl_agenda_renew(sl_agenda *agenda, sl_u32s *outdated);
+
+/// Whether too many cells, or too large ones, have been left behind. Then `last` should go.
+bool sl_agenda_has_surplus(const sl_agenda *agenda, size_t *last);
 
 /// Notes that the client was told to forget a cell. A wanted one stays, to be sent again.
 void sl_agenda_forget(sl_agenda *agenda, size_t index);

@@ -1,5 +1,7 @@
 #include "session/holding.h"
 
+#include "scene/scene.h"
+
 enum {
     /// Bounds the work of one call, and the size of one Forget.
     MOST_EXAMINED = 2048,
@@ -7,10 +9,19 @@ enum {
     SLACK_DIVISOR = 16,
 };
 
+/// The client's copy of a removed object is as large as ever.
 static size_t geometry_size(const sl_holding *holding, uint32_t object) {
-    size_t size = 0;
-    sl_scene_object_geometry(holding->scene, object, &size);
-    return size;
+    return sl_scene_record(holding->scene, object)->geometry_size;
+}
+
+bool sl_holding_drop_object(sl_holding *holding, uint32_t object) {
+    if (!sl_id_set_has(&holding->objects, object)) {
+        return false;
+    }
+    sl_id_set_remove(&holding->objects, object);
+    holding->bytes -= geometry_size(holding, object);
+    holding->passed_over = 0;
+    return true;
 }
 
 bool sl_holding_add_object(sl_holding *holding, uint32_t object) {
@@ -62,9 +73,7 @@ bool sl_holding_evict(sl_holding *holding, const sl_agenda *agenda, uint64_t wan
         if (!sl_id_list_add(evicted, object)) {
             return false;
         }
-        sl_id_set_remove(&holding->objects, object);
-        holding->bytes -= geometry_size(holding, object);
-        holding->passed_over = 0;
+        sl_holding_drop_object(holding, object);
     }
     return true;
 }

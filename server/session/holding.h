@@ -21,6 +21,9 @@ typedef struct sl_holding {
 bool sl_holding_add_object(sl_holding *holding, uint32_t object);
 bool sl_holding_add_material(sl_holding *holding, uint32_t material);
 
+/// Returns whether it was held.
+bool sl_holding_drop_object(sl_holding *holding, uint32_t object);
+
 static inline bool sl_holding_allows(const sl_holding *holding, uint64_t bytes) {
     return holding->budget_bytes == 0 || bytes <= holding->budget_bytes;
 }

@@ -153,10 +153,10 @@ sl_status sl_order_feed_start(sl_order_feed *feed, const sl_schedule *schedule, 
                                    error));
     }
     feed->question.eye = schedule->motion.position;
-    if (!gather_boxes(feed, &feed->job->sorter.boxes) ||
-        !sl_order_job_start(feed->job, feed->question, schedule->agenda.cells.items[0].cell)) {
+    if (!gather_boxes(feed, &feed->job->sorter.boxes)) {
         return SL_FAIL_MEMORY(error);
     }
+    sl_order_job_start(feed->job, feed->question, &schedule->agenda.cells.items[0].claim);
     feed->is_owed = false;
     feed->is_unsent = true;
     feed->next_part = 0;

@@ -92,8 +92,8 @@ static bool write_set(sl_schedule *schedule, sl_planned_cell *planned, sl_bytes 
     }
     if (progress->set_sent) {
         sl_cell_cache_release(stream->cache, &progress->base);
-    } else if (base && !sl_cell_cache_claim(stream->cache, base->cell, &progress->base)) {
-        return false;
+    } else if (base) {
+        sl_cell_cache_share(&base->claim, &progress->base);
     }
     message.number = progress->number;
     message.removed = stream->removed.words.items;
@@ -103,7 +103,7 @@ static bool write_set(sl_schedule *schedule, sl_planned_cell *planned, sl_bytes 
     return SL_ENCODE_SERVER(out, CELL, cell, &message);
 }
 
-static bool write_forget_cell(sl_schedule *schedule, size_t index, sl_bytes *out) {
+bool sl_schedule_forget_cell(sl_schedule *schedule, size_t index, sl_bytes *out) {
     uint32_t number = schedule->agenda.cells.items[index].progress.number;
     sl_agenda_forget(&schedule->agenda, index);
     schedule->holding.passed_over = 0;
@@ -121,7 +121,7 @@ static sl_step make_room(sl_schedule *schedule, size_t index, uint64_t bytes, sl
     if (sl_holding_is_all_in_use(&schedule->holding)) {
         for (size_t i = agenda->cells.count - 1; i > index; i--) {
             if (agenda->cells.items[i].progress.number != 0) {
-                return sl_step_written(write_forget_cell(schedule, i, out), error);
+                return sl_step_written(sl_schedule_forget_cell(schedule, i, out), error);
             }
         }
         schedule->starved_index = index;
@@ -210,11 +210,12 @@ sl_step sl_schedule_step(sl_schedule *schedule, sl_bytes *out, sl_error *error) 
     }
     for (size_t i = 0; i < agenda->cells.count; i++) {
         if (agenda->cells.items[i].progress.void_by_budget) {
-            return sl_step_written(write_forget_cell(schedule, i, out), error);
+            return sl_step_written(sl_schedule_forget_cell(schedule, i, out), error);
         }
     }
-    if (sl_agenda_has_surplus(agenda)) {
-        return sl_step_written(write_forget_cell(schedule, agenda->cells.count - 1, out), error);
+    size_t last = 0;
+    if (sl_agenda_has_surplus(agenda, &last)) {
+        return sl_step_written(sl_schedule_forget_cell(schedule, last, out), error);
     }
     if (!sl_agenda_claim(agenda)) {
         return sl_step_written(false, error);
@@ -300,6 +301,8 @@ void sl_schedule_release(sl_schedule *schedule) {
 }
 
 void sl_stream_release(sl_stream *stream) {
+    sl_scene_close(stream->revision);
+    stream->revision = NULL;
     sl_batch_release(&stream->batch);
     SL_RELEASE(&stream->added.words);
     SL_RELEASE(&stream->removed.words);

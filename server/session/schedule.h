@@ -12,6 +12,7 @@ typedef struct sl_stream {
     sl_cell_cache *cache;
     sl_order_pool orders;
 
+    sl_scene *revision; ///< Its own reference to `scene`, once one has been published.
     sl_batch batch;
     sl_id_list added;
     sl_id_list removed;
@@ -29,6 +30,8 @@ typedef struct sl_schedule {
     size_t starved_index; ///< The budget has no room for this cell of the agenda, or later ones.
     uint32_t last_number;
     bool has_shown_a_view;
+    uint32_t revision;     ///< The last that the client was told of.
+    bool may_hold_removed; ///< It may have outdated cells, or objects that edits have removed.
 } sl_schedule;
 
 typedef enum sl_step {
@@ -49,6 +52,9 @@ sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, doubl
                            sl_error *error);
 
 void sl_schedule_set_budget(sl_schedule *schedule, uint32_t budget_bytes);
+
+/// Appends a Forget for a cell of the agenda. Returns false when out of memory.
+bool sl_schedule_forget_cell(sl_schedule *schedule, size_t index, sl_bytes *out);
 
 /// Appends the most urgent message to `out`, and takes it as sent.
 sl_step sl_schedule_step(sl_schedule *schedule, sl_bytes *out, sl_error *error);

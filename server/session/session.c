@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "geometry/vector.h"
+#include "session/revisions.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -20,7 +21,7 @@ typedef struct scene_id {
 static scene_id id_of(const sl_session *session) {
     scene_id id;
     snprintf(id.text, sizeof id.text, "%016" PRIx64,
-             sl_scene_get_info(session->schedule.stream->scene)->id);
+             sl_scene_get_info(sl_scene_base(session->schedule.stream->scene))->id);
     return id;
 }
 
@@ -56,7 +57,8 @@ static sl_status take_hello(sl_session *session, const Sightline__Hello *hello, 
         return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "this server needs geometry encodings 1 and 2");
     }
     session->phase = SL_PHASE_WELCOMING;
-    session->resumed = strcmp(hello->resume_scene_id, id_of(session).text) == 0;
+    session->resumed = strcmp(hello->resume_scene_id, id_of(session).text) == 0 &&
+                       sl_stream_can_resume(session->schedule.stream, hello->resume_revision_id);
     session->link.window_bytes =
         hello->window_bytes ? hello->window_bytes : SL_DEFAULT_WINDOW_BYTES;
     sl_schedule_set_budget(&session->schedule, hello->budget_bytes);
@@ -302,10 +304,14 @@ static sl_step write_geometry_or_order(sl_session *session, double now_ms, sl_by
 }
 
 static sl_step write_data(sl_session *session, double now_ms, sl_bytes *out, sl_error *error) {
+    sl_step step = sl_revisions_step(&session->schedule, out, error);
+    if (step != SL_STEP_IDLE) {
+        return step;
+    }
     if (sl_order_feed_start(&session->orders, &session->schedule, now_ms, error) != SL_OK) {
         return SL_STEP_FAILED;
     }
-    sl_step step = write_geometry_or_order(session, now_ms, out, error);
+    step = write_geometry_or_order(session, now_ms, out, error);
     bool has_room = step == SL_STEP_IDLE && sl_link_has_spare(&session->link);
     return has_room && session->schedule.holding.takes_textures
                ? sl_texture_feed_step(&session->textures, &session->schedule, out, error)
@@ -360,6 +366,15 @@ void sl_session_begin(sl_session *session, sl_stream *stream, void (*wake)(void 
                             .schedule = sl_schedule_begin(stream, &session->waiter),
                             .textures = {.scene = stream->scene},
                             .orders = {.wake = wake, .context = context}};
+}
+
+void sl_session_revise(sl_session *session) {
+    const sl_agenda *agenda = &session->schedule.agenda;
+    session->schedule.holding.scene = session->textures.scene = session->schedule.stream->scene;
+    session->textures.has_plan = false;
+    session->orders.is_owed |= session->orders.subscribed && agenda->wanted_count > 0 &&
+                               sl_claim_is_outdated(&agenda->cells.items[0].claim);
+    session->wake(session->context);
 }
 
 void sl_session_release(sl_session *session) {

@@ -48,6 +48,9 @@ void sl_session_begin(sl_session *session, sl_stream *stream, void (*wake)(void 
                       void *context, double now_ms);
 void sl_session_release(sl_session *session);
 
+/// Call this for every session, straight after `sl_stream_publish`.
+void sl_session_revise(sl_session *session);
+
 /// Takes one whole message. A bad one gets the session refused.
 void sl_session_receive(sl_session *session, const uint8_t *bytes, size_t size, double now_ms);
 

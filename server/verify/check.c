@@ -205,7 +205,8 @@ static void cast_aimed(checker *c, uint32_t object_count) {
         const lead *near = &c->leads.items[sl_random_below(&c->random, (uint32_t)c->leads.count)];
         uint64_t object =
             (uint64_t)near->object + sl_random_below(&c->random, 2 * reach + 1) - reach;
-        if (object < object_count && !(c->states[object] & CLAIMED)) {
+        if (object < object_count && !(c->states[object] & CLAIMED) &&
+            sl_scene_object_triangle_count(sl_tracer_scene(c->tracer), (uint32_t)object) > 0) {
             cast(c, aim(c, near, (uint32_t)object));
             return;
         }

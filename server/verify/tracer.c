@@ -4,6 +4,7 @@
 #include "geometry/vector.h"
 
 #include <embree3/rtcore.h>
+#include <sightline/edit.h>
 #include <sightline/mesh.h>
 
 /// Object numbers are below 2^31.
@@ -46,8 +47,10 @@ static sl_status decode_objects(sl_tracer *tracer, sl_error *error) {
          i++) {
         size_t size = 0;
         const uint8_t *bytes = sl_scene_object_geometry(tracer->scene, i, &size);
-        status = sl_mesh_decode(mesh, bytes, size, error);
-        if (status == SL_OK && !append_mesh(tracer, mesh, i)) {
+        bool is_there = sl_scene_has_object(tracer->scene, i);
+        status = is_there ? sl_mesh_decode(mesh, bytes, size, error) : SL_OK;
+        if (status == SL_OK &&
+            !(is_there ? append_mesh(tracer, mesh, i) : SL_PUSH(&tracer->first_triangles, 0))) {
             status = SL_FAIL_MEMORY(error);
         }
     }

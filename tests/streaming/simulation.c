@@ -1,6 +1,7 @@
 #include "streaming/simulation.h"
 
 #include "geometry/vector.h"
+#include "session/revisions.h"
 #include "streaming/scenes.h"
 #include "support/files.h"
 
@@ -45,6 +46,13 @@ void test_simulation_end(test_simulation *sim) {
     sl_cell_cache_destroy(sim->stream.cache);
     sl_stream_release(&sim->stream);
     sl_scene_close(sim->scene);
+}
+
+void test_simulation_publish(test_simulation *sim, sl_scene *revision) {
+    sl_stream_publish(&sim->stream, revision);
+    sl_session_revise(&sim->session);
+    sl_scene_close(sim->scene);
+    sim->scene = revision;
 }
 
 static void run_client(test_simulation *sim) {

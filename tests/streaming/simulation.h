@@ -28,6 +28,9 @@ void test_simulation_end(test_simulation *sim);
 /// Drops the connection with all that is in flight, and makes a new one.
 void test_simulation_reconnect(test_simulation *sim);
 
+/// Serves a later revision of the scene, and takes over the reference to it.
+void test_simulation_publish(test_simulation *sim, sl_scene *revision);
+
 /// Ends the test if either side finds fault with the other.
 void test_simulation_run(test_simulation *sim, double duration_ms);
 

@@ -87,6 +87,7 @@ typedef struct sl_client_scene {
     uint64_t texture_bytes;
     bool approximate; ///< The server samples, so a complete view may lack visible objects.
     bool is_indoors;
+    uint32_t revision; ///< How many edits the server has told of. The counts follow them.
 } sl_client_scene;
 
 /// NULL until the server has answered. Lasts until the next poll.
@@ -101,6 +102,9 @@ typedef struct sl_client_view {
     bool complete;
     /// If not zero, the view cannot complete until the budget is this large.
     uint64_t needed_bytes;
+    /// The revision of the scene that it shows. After an edit that can be seen from here, the view
+    /// stays whole at the old one, and then changes in one step.
+    uint32_t revision;
 } sl_client_view;
 
 /// The view from the last eye that was set. Lasts until the next poll, or the next such call.

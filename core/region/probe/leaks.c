@@ -29,7 +29,7 @@ static sl_box leak_bounds(const sl_scene *scene, size_t number) {
 }
 
 static bool index_leaks(sl_probe *probe, const sl_scene *scene, size_t count) {
-    if (probe->leaks && probe->leaks_id == scene->info.id) {
+    if (probe->leaks && probe->leaks_id == scene->base->info.id) {
         return true;
     }
     sl_tree_destroy(probe->leaks);
@@ -39,7 +39,7 @@ static bool index_leaks(sl_probe *probe, const sl_scene *scene, size_t count) {
         probe->leaks = NULL;
         return false;
     }
-    probe->leaks_id = scene->info.id;
+    probe->leaks_id = scene->base->info.id;
     for (uint32_t i = 0; i < count; i++) {
         // The tree is searched on the map alone.
         sl_box box = sl_box_common(leak_bounds(scene, i), sl_box_grow(scene->info.bounds, 1));
@@ -66,13 +66,16 @@ static bool is_beneath(const sl_scene *scene, sl_box box) {
     return ground.low > ground.high || !sl_box_holds(scene->info.bounds, box);
 }
 
+static bool joins(const sl_hollow_record *hollow, sl_box from, sl_box to) {
+    return (sl_boxes_touch(hollow->eyes, from) && sl_boxes_touch(hollow->reach, to)) ||
+           (sl_boxes_touch(hollow->eyes, to) && sl_boxes_touch(hollow->reach, from));
+}
+
 static bool may_pass(const sl_scene *scene, size_t number, sl_box from, sl_box to) {
     if (number >= scene->file.sections[SL_SECTION_HOLLOWS].count) {
         return sl_shaft_meets(from, to, leak_bounds(scene, number));
     }
-    const sl_hollow_record *hollow = hollow_at(scene, number);
-    return (sl_boxes_touch(hollow->eyes, from) && sl_boxes_touch(hollow->reach, to)) ||
-           (sl_boxes_touch(hollow->eyes, to) && sl_boxes_touch(hollow->reach, from));
+    return joins(hollow_at(scene, number), from, to);
 }
 
 sl_status sl_probe_leaks(sl_probe *probe, const sl_scene *scene, sl_box from, sl_box to,
@@ -81,6 +84,9 @@ sl_status sl_probe_leaks(sl_probe *probe, const sl_scene *scene, sl_box from, sl
                 (is_buried(scene, from) && is_buried(scene, to));
     const size_t count = scene->file.sections[SL_SECTION_HOLLOWS].count +
                          scene->file.sections[SL_SECTION_OPENINGS].count;
+    for (size_t i = 0; scene->overlay && !*may_leak && i < scene->overlay->hollows.count; i++) {
+        *may_leak = joins(&scene->overlay->hollows.items[i], from, to);
+    }
     if (*may_leak || count == 0) {
         return SL_OK;
     }

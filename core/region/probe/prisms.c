@@ -56,7 +56,8 @@ static bool add_object(sweep *s, uint32_t object) {
     }
     for (const sl_prism_record *prism = sl_proxy_next_prism(&proxy); prism;
          prism = sl_proxy_next_prism(&proxy)) {
-        if (prism->gap_m <= s->smallest_gap_m && sl_screens_add(s->screens, &s->shaft, anchor, prism)) {
+        if (prism->gap_m <= s->smallest_gap_m &&
+            sl_screens_add(s->screens, &s->shaft, anchor, prism)) {
             return true;
         }
     }
@@ -104,8 +105,9 @@ sl_status sl_probe_prisms(sl_probe *probe, const sl_scene *scene, const sl_shaft
     }
     *is_stopped = *hint < scene->info.object_count && add_object(&s, *hint);
     uint32_t waiting[MOST_WAITING];
-    size_t count = scene->node_count > 0;
+    size_t count = 1 + (scene->node_count > scene->base->node_count);
     waiting[0] = 0;
+    waiting[1] = (uint32_t)scene->base->node_count; // The root of the added objects, if any.
     for (int opened = 0; !*is_stopped && count > 0 && opened < MOST_NODES; opened++) {
         const sl_node *node = sl_scene_node(scene, waiting[--count]);
         if (!node || count + SL_NODE_WIDTH > MOST_WAITING) {

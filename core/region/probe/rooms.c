@@ -1,8 +1,9 @@
-// Floods a soup's rooms along a shaft. A sightline touches each portal of a chain of rooms, so if no
-// such chain lies in the shaft, no sightline does.
+// Floods a soup's rooms along a shaft. A sightline touches each portal of a chain of rooms, so if
+// no such chain lies in the shaft, no sightline does.
 #include "region/probe/probe.h"
 
 #include "base/error.h"
+#include "scene/scene.h"
 
 enum {
     MOST_ROOMS = 8192 ///< A shaft that takes more counts as open.
@@ -15,7 +16,7 @@ static sl_box box_of(const float *box) {
 /// Adds the rooms that the shaft leads to from `number`. Returns false when out of memory.
 static bool flood_from(sl_probe *probe, uint32_t number, sl_box from, sl_box to) {
     const sl_graph *graph = &probe->graph;
-    const sl_room_record *room = &graph->rooms[number];
+    const sl_room_record *room = sl_graph_room(graph, number);
     const sl_vec3 target = sl_box_center(to);
     const size_t first = probe->found.count;
     double least_m2 = INFINITY;
@@ -41,6 +42,22 @@ static bool flood_from(sl_probe *probe, uint32_t number, sl_box from, sl_box to)
     return true;
 }
 
+/// The same for the portals that edits made.
+static bool flood_through_breaches(sl_probe *probe, uint32_t number, sl_box from, sl_box to) {
+    size_t count = 0;
+    const sl_new_link *links = sl_overlay_links(probe->graph.scene->overlay, number, &count);
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        const sl_link_record *link = &links[i].record;
+        if (links[i].is_portal && !sl_is_marked(&probe->rooms_seen, link->target) &&
+            sl_shaft_meets(from, to, box_of(link->box))) {
+            sl_mark(&probe->rooms_seen, link->target);
+            ok = SL_PUSH(&probe->found, link->target);
+        }
+    }
+    return ok;
+}
+
 sl_status sl_probe_rooms(sl_probe *probe, const sl_scene *scene, sl_box from, sl_box to,
                          bool *may_see, sl_error *error) {
     sl_graph *graph = &probe->graph;
@@ -56,8 +73,10 @@ sl_status sl_probe_rooms(sl_probe *probe, const sl_scene *scene, sl_box from, sl
     *may_see = false;
     for (int visited = 0; probe->found.count > 0 && !*may_see; visited++) {
         const uint32_t room = probe->found.items[--probe->found.count];
-        *may_see = visited == MOST_ROOMS || sl_boxes_touch(box_of(graph->rooms[room].box), to);
-        if (!*may_see && !flood_from(probe, room, from, to)) {
+        *may_see =
+            visited == MOST_ROOMS || sl_boxes_touch(box_of(sl_graph_room(graph, room)->box), to);
+        if (!*may_see &&
+            !(flood_from(probe, room, from, to) && flood_through_breaches(probe, room, from, to))) {
             return SL_FAIL_MEMORY(error);
         }
     }

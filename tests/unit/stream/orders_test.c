@@ -303,11 +303,11 @@ Test(orders, the_client_refuses_orders_that_make_no_sense_and_keeps_its_own) {
 }
 
 Test(orders, shapes_are_shared_and_only_borrowed_ones_outlast_the_limit) {
-    sl_shape_cache *cache = sl_shape_cache_create(sim.scene, 1);
+    sl_shape_cache *cache = sl_shape_cache_create(1);
     sl_mesh *mesh = sl_mesh_create();
     const sl_shape *shapes[2];
     for (int i = 0; i < 2; i++) {
-        cr_assert_eq(sl_shape_cache_borrow(cache, 0, mesh, &shapes[i], NULL), SL_OK);
+        cr_assert_eq(sl_shape_cache_borrow(cache, sim.scene, 0, mesh, &shapes[i], NULL), SL_OK);
     }
     cr_expect_eq(shapes[0], shapes[1]);
     sl_shape_cache_give_back(cache, 0);

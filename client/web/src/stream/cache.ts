@@ -27,6 +27,11 @@ function boundsOf({ bounds, number }: wire.Cell): Box {
   return { min: bounds.min, max: bounds.max };
 }
 
+function meritOf({ outdated, state }: Cell): number {
+  if (outdated) return state === "complete" ? 2 : 0;
+  return state === "loading" ? 1 : 3;
+}
+
 /** Mirrors the server's record of this client, message by message. Throws if one makes no sense. */
 export class Cache implements Holdings {
   readonly objects = new Map<number, SceneObject>();
@@ -35,18 +40,29 @@ export class Cache implements Holdings {
   readonly texturings = this.textureCache.texturings;
   readonly textures = this.textureCache.textures;
   private readonly cells = new Map<number, Cell>();
+  private revision = 0;
 
   cellAt(position: Vec3): Cell | undefined {
+    let best: Cell | undefined;
     for (const cell of this.cells.values()) {
-      if (holds(cell.bounds, position)) return cell;
+      if (holds(cell.bounds, position) && (!best || meritOf(cell) > meritOf(best))) best = cell;
     }
-    return undefined;
+    return best;
+  }
+
+  revise({ number, outdated }: wire.Revision): void {
+    this.revision = number;
+    for (const each of outdated) this.cells.set(each, { ...this.cell(each), outdated: true });
+    for (const [each, cell] of this.cells) {
+      if (!cell.outdated) this.cells.set(each, { ...cell, revision: number });
+    }
   }
 
   /** Starts a connection, and returns the objects that did not outlive the last one. */
   begin(resumed: boolean): SceneObject[] {
     this.cells.clear();
     if (resumed) return [];
+    this.revision = 0;
     const dropped = [...this.objects.values()];
     this.objects.clear();
     this.colors.clear();
@@ -84,8 +100,9 @@ export class Cache implements Holdings {
     const objects = (start?.objects ?? IdSet.EMPTY)
       .without(IdSet.fromList(message.removed))
       .with(IdSet.fromList(message.added));
+    const { revision } = this;
     const bounds = known?.bounds ?? boundsOf(message);
-    this.cells.set(message.number, { bounds, objects, state: "loading" });
+    this.cells.set(message.number, { bounds, objects, state: "loading", revision, outdated: false });
   }
 
   setCellState(number: number, state: Cell["state"]): void {

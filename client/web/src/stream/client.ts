@@ -39,7 +39,7 @@ function sceneOf(welcome: wire.Welcome): SceneInfo {
   const { sceneId: id, name, credit, startEye, startLook, indoors } = welcome;
   const { objectCount, geometryBytes, textureBytes, approximate } = welcome;
   if (!startEye || !startLook) throw new Error("the scene has no starting point");
-  const sizes = { objectCount, geometryBytes, textureBytes };
+  const sizes = { revision: 0, objectCount, geometryBytes, textureBytes };
   return { id, name, credit, startEye, startLook, ...sizes, approximate, indoors };
 }
 
@@ -52,6 +52,7 @@ export class Client {
   private readonly cache = new Cache();
   private readonly link: Link;
   private eye: Eye | undefined;
+  private revisionId: string | undefined;
   private eyeIsNew = false;
   private eyeTimer: ReturnType<typeof setTimeout> | undefined;
   #state: ConnectionState = { name: "connecting" };
@@ -138,6 +139,7 @@ export class Client {
       capabilities: this.options.textureBudgetBytes ? ["textures"] : [],
       textureBudgetBytes: toWireBudget(this.options.textureBudgetBytes),
       resumeSceneId: this.#scene?.id,
+      resumeRevisionId: this.revisionId,
     };
     this.send({ case: "hello", value: hello });
     for (const objects of toIdLists(this.cache.objects.keys(), MOST_HOLDING_PAIRS)) {
@@ -168,6 +170,8 @@ export class Client {
     switch (body.case) {
       case "welcome":
         return this.begin(body.value);
+      case "revision":
+        return this.revise(body.value);
       case "materials":
         this.cache.textureCache.addMaterials(body.value);
         return this.cache.addMaterials(body.value);
@@ -209,14 +213,23 @@ export class Client {
     const { resumed } = welcome;
     this.reportDropped(this.cache.begin(resumed), this.cache.textureCache.begin(resumed));
     this.#state = { name: "connected" };
+    if (!resumed) this.revisionId = undefined;
     if (welcome.sceneId !== this.#scene?.id) {
       this.#scene = sceneOf(welcome);
       this.#receivedBytes = 0;
       this.eye = undefined;
       this.options.onScene?.(this.#scene);
-    } else if (this.eye) {
-      this.setEye(this.eye);
+      return;
     }
+    if (!resumed) this.#scene = sceneOf(welcome);
+    if (this.eye) this.setEye(this.eye);
+  }
+
+  private revise(message: wire.Revision): void {
+    const { number: revision, objectCount, geometryBytes, textureBytes } = message;
+    this.cache.revise(message);
+    this.revisionId = message.id;
+    this.#scene &&= { ...this.#scene, revision, objectCount, geometryBytes, textureBytes };
   }
 
   private reportDropped(objects: readonly SceneObject[], textures: readonly Texture[]): void {

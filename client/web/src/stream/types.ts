@@ -21,6 +21,8 @@ export interface SceneInfo {
   readonly startLook: Vec3;
   /** Most of the scene is under ceilings. */
   readonly indoors: boolean;
+  /** How many edits the server has told of. The sizes follow them. */
+  readonly revision: number;
   readonly objectCount: number;
   readonly geometryBytes: number;
   readonly textureBytes: number;
@@ -68,6 +70,10 @@ export interface Cell {
   readonly objects: IdSet;
   /** Only a complete cell's objects are all known and all held. */
   readonly state: "loading" | "complete" | "over-budget";
+  /** The revision of the scene that it shows: how many edits had been made. */
+  readonly revision: number;
+  /** An edit has affected it. It stands in for its successor until that is whole. */
+  readonly outdated: boolean;
 }
 
 export interface Eye {
