@@ -103,6 +103,14 @@ Sightline__Pose sl_pose_to_wire(sl_vec3 position, sl_vec3 velocity, double headi
     return pose;
 }
 
+sl_affine sl_entity_box_at(sl_vec3 position, double radius_m, double height_m,
+                           double eye_height_m) {
+    return (sl_affine){{2 * radius_m, 0, 0},
+                       {0, 2 * radius_m, 0},
+                       {0, 0, height_m},
+                       {position.x - radius_m, position.y - radius_m, position.z - eye_height_m}};
+}
+
 void sl_keep_profile(sl_kept_profile *kept, const Sightline__Profile *profile) {
     *kept = (sl_kept_profile){.state_size = profile->state.len,
                               .radius_m = profile->radius,

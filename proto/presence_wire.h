@@ -10,6 +10,7 @@
 enum {
     SL_MOST_NAME_BYTES = 64,
     SL_MOST_STATE_BYTES = 256,
+    SL_MOST_KEY_BYTES = 256,
     SL_MOST_PLACES = 1 << 16,
     SL_LAST_PEER_ID = (1 << 30) - 1,
     SL_LARGEST_ENTITY_M = 1000,
@@ -74,6 +75,9 @@ sl_status sl_check_pose(const Sightline__Pose *pose, sl_error *error);
 
 /// For entity 0, with no correction.
 Sightline__Pose sl_pose_to_wire(sl_vec3 position, sl_vec3 velocity, double heading_rad);
+
+/// Where the unit cube goes to hold an entity whose eye is at `position`.
+sl_affine sl_entity_box_at(sl_vec3 position, double radius_m, double height_m, double eye_height_m);
 
 /// A profile that owns its name and state, and may be copied.
 typedef struct sl_kept_profile {

@@ -5,7 +5,7 @@
 #include "commands/commands.h"
 #include "geometry/vector.h"
 
-#include <sightline/client.h>
+#include <sightline/presence.h>
 
 #include <errno.h>
 #include <inttypes.h>
@@ -20,6 +20,9 @@ typedef struct settings {
     const char *url;
     const char *path;
     const char *trace;
+    const char *room;
+    const char *name;
+    bool alone;
     double speed_m_per_s;
     double linger_s;
     double timeout_s;
@@ -45,11 +48,13 @@ typedef struct walk {
     double leg_start_m; ///< How far along the path that point is.
     sl_vec3 eye;
     sl_vec3 heading;
+    bool has_set_off;
     sl_client *client;
     FILE *trace;
     double first_view_ms;
     uint64_t frames;
     uint64_t incomplete_frames;
+    size_t most_peers;
     culling culling;
 } walk;
 
@@ -78,7 +83,12 @@ static sl_status move_eye(walk *w, double time_s, sl_error *error) {
         }
         w->leg_start_m += length_m;
     }
-    return sl_client_set_eye(w->client, w->eye, velocity, w->heading, error);
+    SL_TRY(sl_client_set_eye(w->client, w->eye, velocity, w->heading, error));
+    // Until the walk sets off, peers are not to think that it has.
+    velocity = w->has_set_off ? velocity : (sl_vec3){0, 0, 0};
+    return w->given->alone ? SL_OK
+                           : sl_client_set_pose(w->client, SL_SELF, w->eye, velocity,
+                                                atan2(w->heading.y, w->heading.x), error);
 }
 
 static sl_status await_first_view(walk *w, sl_error *error) {
@@ -110,6 +120,14 @@ static sl_status fail_trace(const walk *w, sl_error *error) {
                    strerror(errno));
 }
 
+static size_t count_objects(const sl_frame *frame) {
+    size_t count = 0;
+    for (size_t i = 0; i < frame->object_count; i++) {
+        count += frame->objects[i] < SL_CLIENT_FIRST_PEER;
+    }
+    return count;
+}
+
 /// The camera faces the way that the walk goes, or all round if it has gone nowhere.
 static sl_status cull_frame(walk *w, const sl_frame **frame, sl_error *error) {
     sl_camera camera = SL_CAMERA_INIT;
@@ -119,14 +137,42 @@ static sl_status cull_frame(walk *w, const sl_frame **frame, sl_error *error) {
     SL_TRY(sl_client_cull(w->client, NULL, &camera, frame, error));
     w->culling.ms += now_ms() - start_ms;
     w->culling.tested += (*frame)->counters->objects_tested;
-    w->culling.drawn += (*frame)->object_count;
-    w->culling.culled += sl_client_get_view(w->client)->object_count - (*frame)->object_count;
+    w->culling.drawn += count_objects(*frame);
+    w->culling.culled += sl_client_get_view(w->client)->object_count - count_objects(*frame);
     w->culling.occluders += (*frame)->counters->occluders_drawn;
     return SL_OK;
 }
 
+/// Prints the ids in the frame of the scene's objects, or else of the peers.
+static void trace_drawn(FILE *trace, const sl_frame *frame, bool of_peers) {
+    const char *separator = "";
+    fputc('[', trace);
+    for (size_t i = 0; i < frame->object_count; i++) {
+        if ((frame->objects[i] >= SL_CLIENT_FIRST_PEER) == of_peers) {
+            fprintf(trace, "%s%" PRIu64, separator, frame->objects[i] % SL_CLIENT_FIRST_PEER);
+            separator = ",";
+        }
+    }
+    fputc(']', trace);
+}
+
+static void trace_peers(FILE *trace, const sl_peer *const *peers, size_t count) {
+    fputc('[', trace);
+    for (size_t i = 0; i < count; i++) {
+        fprintf(trace, "%s{\"id\":%" PRIu32 ",\"position\":", i > 0 ? "," : "", peers[i]->id);
+        sl_print_json_point(trace, peers[i]->position);
+        fputs(",\"name\":", trace);
+        sl_print_json_string(trace, peers[i]->name);
+        fputc('}', trace);
+    }
+    fputc(']', trace);
+}
+
 /// Each line is flushed, so that a trace can be followed, and survives the walk being stopped.
 static sl_status record_frame(walk *w, sl_error *error) {
+    size_t peer_count = 0;
+    const sl_peer *const *peers = sl_client_get_peers(w->client, sl_client_time_s(), &peer_count);
+    w->most_peers = peer_count > w->most_peers ? peer_count : w->most_peers;
     const sl_frame *frame = NULL;
     SL_TRY(cull_frame(w, &frame, error));
     const sl_client_view *view = sl_client_get_view(w->client);
@@ -139,11 +185,13 @@ static sl_status record_frame(walk *w, sl_error *error) {
     sl_print_json_point(w->trace, w->eye);
     fprintf(w->trace, ",\"complete\":%s,\"objects\":", view->complete ? "true" : "false");
     sl_print_json_ids(w->trace, view->objects, view->object_count);
-    fputs(",\"drawn\":[", w->trace);
-    for (size_t i = 0; i < frame->object_count; i++) {
-        fprintf(w->trace, "%s%" PRIu64, i > 0 ? "," : "", frame->objects[i]);
-    }
-    fputs("],\"peers\":[]}\n", w->trace);
+    fputs(",\"drawn\":", w->trace);
+    trace_drawn(w->trace, frame, false);
+    fprintf(w->trace, ",\"id\":%" PRIu32 ",\"peers_drawn\":", sl_client_get_room(w->client)->id);
+    trace_drawn(w->trace, frame, true);
+    fputs(",\"peers\":", w->trace);
+    trace_peers(w->trace, peers, peer_count);
+    fputs("}\n", w->trace);
     return fflush(w->trace) == 0 ? SL_OK : fail_trace(w, error);
 }
 
@@ -154,6 +202,7 @@ static sl_status follow_path(walk *w, sl_error *error) {
     }
     double duration_s = length_m / w->given->speed_m_per_s + w->given->linger_s;
     double start_ms = now_ms();
+    w->has_set_off = true;
     for (;;) {
         double time_s = (double)w->frames / FRAMES_PER_S;
         double due_ms = start_ms + time_s * 1e3;
@@ -170,6 +219,7 @@ static sl_status follow_path(walk *w, sl_error *error) {
 
 static void print_summary(const walk *w) {
     const sl_client_stats *stats = sl_client_get_stats(w->client);
+    const sl_client_room *room = sl_client_get_room(w->client);
     const culling *sum = &w->culling;
     double frames = (double)w->frames;
     if (w->given->json) {
@@ -179,6 +229,9 @@ static void print_summary(const walk *w) {
                stats->bytes_received, stats->first_view_bytes, w->first_view_ms, w->frames,
                w->incomplete_frames, stats->objects_received, stats->reconnects);
         sl_print_json_number(stdout, round(stats->delay_ms * 10) / 10);
+        printf(",\"id\":%" PRIu32 ",\"most_peers\":%zu,\"peer_bytes\":%" PRIu64
+               ",\"corrections\":%" PRIu64,
+               room->id, w->most_peers, room->bytes_received, room->corrections);
         printf(",\"textures_received\":%" PRIu64 ",\"objects_tested\":%" PRIu64
                ",\"objects_drawn\":%" PRIu64 ",\"objects_culled\":%" PRIu64
                ",\"occluders_drawn\":%" PRIu64 ",\"cull_ms\":%.3f}\n",
@@ -193,16 +246,73 @@ static void print_summary(const walk *w) {
         printf("mean frame  %.0f objects tested, %.0f drawn, %.0f culled, in %.2f ms\n",
                (double)sum->tested / frames, (double)sum->drawn / frames,
                (double)sum->culled / frames, sum->ms / frames);
+        if (room->joined) {
+            printf("peers       at most %zu at once, in %" PRIu64
+                   " bytes; known to them as %" PRIu32 "\n",
+                   w->most_peers, room->bytes_received, room->id);
+        }
         if (w->given->textures) {
             printf("textures    %" PRIu64 " of %u\n", stats->textures_received,
                    sl_client_get_scene(w->client)->texture_count);
         }
     }
+}
+
+static void warn(const char *what, const char *why) {
+    fprintf(stderr, "sightline-client: warning: %s: ", what);
+    sl_print_plain_text(stderr, why);
+    fputc('\n', stderr);
+}
+
+static void print_warnings(const walk *w) {
+    const sl_client_stats *stats = sl_client_get_stats(w->client);
+    const sl_client_room *room = sl_client_get_room(w->client);
     if (!stats->connected) {
-        fputs("sightline-client: warning: the walk ended with no server: ", stderr);
-        sl_print_plain_text(stderr, stats->last_disconnect);
-        fputc('\n', stderr);
+        warn("the walk ended with no server", stats->last_disconnect);
     }
+    if (room->refusal[0] != '\0') {
+        warn("the walk was in no room", room->refusal);
+    }
+    if (room->corrections > 0) {
+        warn("the room's rules refused some moves", "peers were shown from where it was stopped");
+    }
+}
+
+/// It declares the speeds that its path needs, and no more.
+static sl_status join_room(walk *w, sl_error *error) {
+    sl_profile profile = SL_PROFILE_INIT;
+    profile.name = w->given->name;
+    profile.top_speed_m_per_s = 0;
+    profile.climb_m_per_s = 0;
+    for (size_t i = 0; i + 1 < w->points.count; i++) {
+        sl_vec3 way = sl_vec3_unit(leg_of(w, i));
+        if (sl_vec3_is_finite(way)) {
+            double speed = w->given->speed_m_per_s;
+            profile.top_speed_m_per_s =
+                sl_clamp(speed * sl_vec2_length(sl_vec3_xy(way)), profile.top_speed_m_per_s, speed);
+            profile.climb_m_per_s = sl_clamp(speed * fabs(way.z), profile.climb_m_per_s, speed);
+        }
+    }
+    sl_join_options options = SL_JOIN_OPTIONS_INIT;
+    options.room = w->given->room;
+    SL_TRY(sl_client_set_profile(w->client, SL_SELF, &profile, error));
+    return sl_client_join(w->client, &options, error);
+}
+
+/// Finds a point that is out of range now, not part of the way through.
+static sl_status check_points(walk *w, sl_error *error) {
+    for (size_t i = 0; i < w->points.count; i++) {
+        sl_vec3 point = w->points.items[i];
+        sl_status status = sl_client_set_eye(w->client, point, w->heading, w->heading, error);
+        if (status == SL_OK && !w->given->alone) {
+            status = sl_client_set_pose(w->client, SL_SELF, point, w->heading, 0, error);
+        }
+        if (status != SL_OK) {
+            sl_error_prefix(error, "%s: point %zu", w->given->path, i + 1);
+            return status;
+        }
+    }
+    return SL_OK;
 }
 
 static sl_status take_walk(walk *w, sl_error *error) {
@@ -214,15 +324,8 @@ static sl_status take_walk(walk *w, sl_error *error) {
     options.budget_bytes = (uint32_t)given->budget_bytes;
     options.top_speed_m_per_s = given->speed_m_per_s;
     SL_TRY(sl_client_create(given->url, &options, &w->client, error));
-    // Find a point that is out of range now, not part of the way through.
-    for (size_t i = 0; i < w->points.count; i++) {
-        sl_status status =
-            sl_client_set_eye(w->client, w->points.items[i], w->heading, w->heading, error);
-        if (status != SL_OK) {
-            sl_error_prefix(error, "%s: point %zu", given->path, i + 1);
-            return status;
-        }
-    }
+    SL_TRY(check_points(w, error));
+    SL_TRY(given->alone ? SL_OK : join_room(w, error));
     SL_TRY(await_first_view(w, error));
     if (given->trace) {
         w->trace = fopen(given->trace, "we");
@@ -230,6 +333,7 @@ static sl_status take_walk(walk *w, sl_error *error) {
     }
     SL_TRY(follow_path(w, error));
     print_summary(w);
+    print_warnings(w);
     return SL_OK;
 }
 
@@ -248,6 +352,9 @@ static int run(sl_invocation *invocation) {
          "Hold at most this much encoded geometry (default: no limit)", 0, UINT32_MAX, 0},
         {"timeout", SL_FLAG_NUMBER, &given.timeout_s, "SECONDS",
          "How long to wait for the first view (default 120)", 0.001, LONGEST_TIME_S, 0},
+        {"room", SL_FLAG_TEXT, &given.room, "NAME", "Join this room, not the default one", 0, 0, 0},
+        {"name", SL_FLAG_TEXT, &given.name, "NAME", "What peers see the walker called", 0, 0, 0},
+        {"alone", SL_FLAG_SWITCH, &given.alone, NULL, "Join no room", 0, 0, 0},
         {"trace", SL_FLAG_TEXT, &given.trace, "FILE", "Write each frame as a line of JSON", 0, 0,
          0},
         {"json", SL_FLAG_SWITCH, &given.json, NULL, "Print the summary as JSON", 0, 0, 0},
@@ -257,6 +364,9 @@ static int run(sl_invocation *invocation) {
     }
     if (!given.path) {
         return sl_cli_usage_error(invocation, "name the points to follow with --path");
+    }
+    if (given.alone && (given.room || given.name)) {
+        return sl_cli_usage_error(invocation, "--alone takes no --room or --name");
     }
     given.url = invocation->arguments[0];
     sl_error error;

@@ -43,12 +43,14 @@ static double now_ms(void) {
 
 static bool on_receive(void *context, const uint8_t *bytes, size_t size) {
     sl_client *client = context;
+    client->replica.membership.now_ms = now_ms();
     return client->refusal.status == SL_OK &&
            sl_replica_receive(&client->replica, bytes, size, &client->refusal) == SL_OK;
 }
 
 static bool on_write(void *context, sl_bytes *out) {
     sl_client *client = context;
+    client->replica.membership.now_ms = now_ms();
     bool eye_was_sent = client->replica.exchange.eye_sent;
     uint32_t last_request = client->replica.order.last_request;
     if (!sl_replica_write(&client->replica, now_ms() >= client->eye_due_ms, out)) {
@@ -73,6 +75,7 @@ static void on_closed(void *context, const sl_error *why) {
     client->disconnect = refused ? client->refusal : *why;
     client->refusal.status = SL_OK;
     replica->stats.connected = false;
+    sl_membership_start_over(&replica->membership);
     bool may_retry = refused ? replica->exchange.may_retry : why->status == SL_ERROR_IO;
     if (!may_retry || !replica->scene.id) {
         client->failure = client->disconnect;
@@ -101,12 +104,15 @@ static double start_due_work(sl_client *client) {
         }
         return now;
     }
+    replica->membership.now_ms = now;
     replica->order.is_paused = now < client->request_due_ms;
     if (sl_replica_has_output(replica, now >= client->eye_due_ms)) {
         sl_websocket_want_write(client->socket);
     }
     bool eye_waits = !replica->exchange.eye_sent && now < client->eye_due_ms;
     double wake_ms = eye_waits ? client->eye_due_ms : now + LONGEST_WAIT_MS;
+    double publish_ms = sl_membership_due_ms(&replica->membership);
+    wake_ms = publish_ms > now ? sl_min(wake_ms, publish_ms) : wake_ms;
     return replica->order.is_paused ? sl_min(wake_ms, client->request_due_ms) : wake_ms;
 }
 
@@ -127,6 +133,7 @@ sl_status sl_client_poll(sl_client *client, uint32_t timeout_ms, sl_error *error
             break;
         }
     }
+    client->replica.membership.listed_ms = now_ms();
     if (error && client->failure.status != SL_OK) {
         *error = client->failure;
     }
@@ -241,6 +248,49 @@ const sl_client_order_state *sl_client_get_order_state(sl_client *client) {
     // With no memory to compare the entities, they count as having moved.
     held->entities_are_unsent |= !sl_culler_state_entities(&client->culler);
     return sl_held_order_state(held, client->replica.eye.position);
+}
+
+sl_status sl_client_join(sl_client *client, const sl_join_options *options, sl_error *error) {
+    return sl_membership_join(&client->replica.membership, options, error);
+}
+
+void sl_client_leave(sl_client *client) {
+    sl_membership_leave(&client->replica.membership);
+}
+
+const sl_client_room *sl_client_get_room(sl_client *client) {
+    return sl_membership_room(&client->replica.membership);
+}
+
+sl_status sl_client_set_profile(sl_client *client, uint32_t entity, const sl_profile *profile,
+                                sl_error *error) {
+    return sl_membership_set_profile(&client->replica.membership, entity, profile, error);
+}
+
+sl_status sl_client_set_pose(sl_client *client, uint32_t entity, sl_vec3 position, sl_vec3 velocity,
+                             double heading_rad, sl_error *error) {
+    return sl_cast_set_pose(&client->replica.membership.cast, entity,
+                            sl_pose_to_wire(position, velocity, heading_rad), error);
+}
+
+sl_status sl_client_withdraw(sl_client *client, uint32_t entity, sl_error *error) {
+    return sl_cast_withdraw(&client->replica.membership.cast, entity, error);
+}
+
+double sl_client_time_s(void) {
+    return now_ms() / 1e3;
+}
+
+const sl_peer *const *sl_client_get_peers(sl_client *client, double time_s, size_t *count) {
+    sl_membership *membership = &client->replica.membership;
+    membership->listed_ms = time_s * 1e3;
+    sl_held_peers_list(&membership->peers, membership->listed_ms);
+    *count = membership->peers.list.count;
+    return membership->peers.list.items;
+}
+
+const sl_peer *sl_client_find_peer(const sl_client *client, uint32_t id) {
+    return sl_held_peers_find(&client->replica.membership.peers, id);
 }
 
 const sl_client_object *sl_client_find_object(const sl_client *client, uint32_t id) {

@@ -21,6 +21,8 @@ void sl_culler_release(sl_culler *culler) {
     SL_RELEASE(&culler->placed);
     SL_RELEASE(&culler->scratch);
     sl_map_release(&culler->opacities);
+    sl_map_release(&culler->peers);
+    SL_RELEASE(&culler->gone_peers);
     sl_map_release(&culler->entities);
 }
 
@@ -139,6 +141,50 @@ static sl_status catch_up(sl_culler *culler, sl_error *error) {
     return SL_OK;
 }
 
+static sl_status remove_gone_peers(sl_culler *culler, sl_error *error) {
+    culler->gone_peers.count = 0;
+    for (size_t i = 0; i < culler->peers.capacity; i++) {
+        const sl_map_slot *slot = &culler->peers.slots[i];
+        uint32_t id = (uint32_t)slot->key;
+        if (slot->used && !sl_held_peers_find(&culler->replica->membership.peers, id) &&
+            !SL_PUSH(&culler->gone_peers, id)) {
+            return SL_FAIL_MEMORY(error);
+        }
+    }
+    for (size_t i = 0; i < culler->gone_peers.count; i++) {
+        uint32_t id = culler->gone_peers.items[i];
+        sl_handle handle = *sl_map_find(&culler->peers, id);
+        SL_TRY(handle ? sl_world_remove(culler->world, handle, error) : SL_OK);
+        sl_map_remove(&culler->peers, id);
+    }
+    return SL_OK;
+}
+
+/// A peer is tested by its box, and hides nothing.
+static sl_status place_peer(sl_culler *culler, const sl_peer *peer, sl_error *error) {
+    sl_object_options options = SL_OBJECT_OPTIONS_INIT;
+    options.id = SL_CLIENT_FIRST_PEER + peer->id;
+    options.bounds = (sl_box){{0, 0, 0}, {1, 1, 1}};
+    options.placement =
+        sl_entity_box_at(peer->position, peer->radius_m, peer->height_m, peer->eye_height_m);
+    uint64_t *handle = sl_map_find_or_add(&culler->peers, peer->id, 0);
+    if (!handle) {
+        return SL_FAIL_MEMORY(error);
+    }
+    return *handle ? sl_world_move(culler->world, *handle, &options.placement, error)
+                   : sl_world_add(culler->world, &options, handle, error);
+}
+
+static sl_status follow_peers(sl_culler *culler, sl_error *error) {
+    sl_membership *membership = &culler->replica->membership;
+    SL_TRY(remove_gone_peers(culler, error));
+    sl_held_peers_list(&membership->peers, membership->listed_ms);
+    for (size_t i = 0; i < membership->peers.list.count; i++) {
+        SL_TRY(place_peer(culler, membership->peers.list.items[i], error));
+    }
+    return SL_OK;
+}
+
 sl_status sl_culler_cull(sl_culler *culler, sl_view *view, const sl_camera *camera,
                          const sl_frame **frame, sl_error *error) {
     SL_TRY(prepare(culler, error));
@@ -146,6 +192,7 @@ sl_status sl_culler_cull(sl_culler *culler, sl_view *view, const sl_camera *came
         SL_TRY(sl_view_create(NULL, &culler->view, error));
     }
     SL_TRY(catch_up(culler, error));
+    SL_TRY(follow_peers(culler, error));
     return sl_view_cull(view ? view : culler->view, culler->world, camera, frame, error);
 }
 

@@ -24,6 +24,8 @@ typedef struct sl_culler {
     sl_placed_list scratch;
     sl_map opacities; ///< From materials to whether they were opaque when models were made.
     sl_revisions seen;
+    sl_map peers; ///< From their ids to their handles.
+    sl_u32s gone_peers;
     sl_map entities;       ///< Its keys are their handles.
     bool entities_changed; ///< Since they were last stated.
 } sl_culler;

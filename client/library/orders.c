@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "geometry/vector.h"
 
+#include <sightline/presence.h>
+
 static void release_exchange(sl_order_exchange *exchange) {
     SL_RELEASE(&exchange->told);
     sl_map_release(&exchange->entity_ids);
@@ -211,6 +213,10 @@ static sl_status turn_numbers_into_ids(const sl_order_exchange *exchange, uint32
                                        sl_u64s *objects, sl_error *error) {
     for (size_t i = 0; i < objects->count; i++) {
         uint32_t number = (uint32_t)objects->items[i];
+        if (number >= SL_FIRST_SERVER_ENTITY_NUMBER) {
+            objects->items[i] = SL_CLIENT_FIRST_PEER + (number - SL_FIRST_SERVER_ENTITY_NUMBER);
+            continue;
+        }
         const uint64_t *id = sl_map_find(&exchange->entity_ids, number);
         if (!id && (number >= object_count || number >= SL_FIRST_CLIENT_ENTITY_NUMBER)) {
             return SL_FAIL(error, SL_ERROR_FORMAT, "an Order names %u, which is unknown", number);

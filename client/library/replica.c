@@ -95,6 +95,7 @@ static sl_status take_welcome(sl_replica *replica, const Sightline__Welcome *wel
     sl_known_cells_release(&replica->cells);
     SL_RELEASE(&replica->textures.parts);
     sl_held_order_welcome(&replica->order, welcome);
+    sl_membership_welcome(&replica->membership, welcome);
     if (!welcome->resumed) {
         drop_everything(replica);
     }
@@ -271,6 +272,7 @@ static sl_status take_message(sl_replica *replica, const Sightline__ServerMessag
     }
     replica->view_is_current &= message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_PING ||
                                 message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_ORDER ||
+                                message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_PEERS ||
                                 message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_TEXTURE;
     switch (message->body_case) {
     case SIGHTLINE__SERVER_MESSAGE__BODY_WELCOME:
@@ -295,6 +297,10 @@ static sl_status take_message(sl_replica *replica, const Sightline__ServerMessag
         return take_forget(replica, message->forget, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_OVER_BUDGET:
         return take_over_budget(replica, message->over_budget, error);
+    case SIGHTLINE__SERVER_MESSAGE__BODY_JOINED:
+        return sl_membership_take_joined(&replica->membership, message->joined, error);
+    case SIGHTLINE__SERVER_MESSAGE__BODY_PEERS:
+        return sl_membership_take_peers(&replica->membership, message->peers, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_PING:
         take_ping(replica, message->ping);
         return SL_OK;
@@ -311,12 +317,16 @@ static size_t frame_header_bytes(size_t size) {
 sl_status sl_replica_receive(sl_replica *replica, const uint8_t *bytes, size_t size,
                              sl_error *error) {
     replica->stats.bytes_received += frame_header_bytes(size) + size;
-    replica->exchange.credit_owed += (uint32_t)size;
     sl_message_memory memory = {0};
     const Sightline__ServerMessage *message = NULL;
     sl_status status = sl_decode_server(bytes, size, &memory, &message, error);
     if (status == SL_OK && message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_ORDER) {
         replica->order.state.bytes_received += size;
+    }
+    if (status == SL_OK && message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_PEERS) {
+        replica->membership.room.bytes_received += size;
+    } else {
+        replica->exchange.credit_owed += (uint32_t)size;
     }
     status = status == SL_OK ? take_message(replica, message, error) : status;
     sl_message_memory_release(&memory);
@@ -362,6 +372,7 @@ void sl_replica_release(sl_replica *replica) {
     drop_everything(replica);
     sl_known_cells_release(&replica->cells);
     sl_held_order_release(&replica->order);
+    sl_membership_release(&replica->membership);
     SL_RELEASE(&replica->scene_text);
     SL_RELEASE(&replica->exchange.objects.ids);
     SL_RELEASE(&replica->exchange.materials.ids);

@@ -4,6 +4,7 @@
 
 #include "base/map.h"
 #include "library/cells.h"
+#include "library/membership.h"
 #include "library/orders.h"
 #include "library/textures.h"
 
@@ -61,6 +62,7 @@ typedef struct sl_replica {
     sl_held_textures textures;
     sl_known_cells cells;
     sl_held_order order;
+    sl_membership membership;
     sl_client_stats stats;
 
     sl_client_view view;

@@ -23,6 +23,7 @@ bool sl_replica_connect(sl_replica *replica) {
     SL_RELEASE(&exchange->textures.ids);
     *exchange = (sl_exchange){0};
     sl_held_order_connect(&replica->order);
+    sl_membership_start_over(&replica->membership);
     return list_keys(&replica->objects, &exchange->objects.ids) &&
            list_keys(&replica->materials, &exchange->materials.ids) &&
            list_keys(&replica->textures.images, &exchange->textures.ids);
@@ -56,9 +57,9 @@ static bool write_hello(sl_replica *replica, sl_bytes *out) {
     message.full_detail = replica->options.full_detail != 0;
     message.resume_scene_id = (char *)replica->scene.id;
     message.resume_revision_id = (char *)replica->revision_id.items;
-    char *capabilities[] = {SL_CAPABILITY_LAYERS, SL_CAPABILITY_TEXTURES};
+    char *capabilities[] = {SL_CAPABILITY_LAYERS, SL_CAPABILITY_PRESENCE, SL_CAPABILITY_TEXTURES};
     message.capabilities = capabilities;
-    message.n_capabilities = replica->options.textures ? 2 : 1;
+    message.n_capabilities = SL_LENGTH(capabilities) - !replica->options.textures;
     message.texture_budget_bytes = replica->options.texture_budget_bytes;
     replica->exchange.hello_sent = true;
     return SL_ENCODE_CLIENT(out, HELLO, hello, &message);
@@ -145,6 +146,9 @@ static Sightline__ClientMessage__BodyCase next_due(const sl_replica *replica, bo
     if (exchange->owes_pong) {
         return SIGHTLINE__CLIENT_MESSAGE__BODY_PONG;
     }
+    if (sl_membership_due_ms(&replica->membership) <= replica->membership.now_ms) {
+        return SIGHTLINE__CLIENT_MESSAGE__BODY_PUBLISH; // Or a Join or a Leave.
+    }
     if (exchange->budget_sent != replica->options.budget_bytes) {
         return SIGHTLINE__CLIENT_MESSAGE__BODY_BUDGET;
     }
@@ -171,6 +175,8 @@ bool sl_replica_write(sl_replica *replica, bool may_send_eye, sl_bytes *out) {
         return write_holding(&replica->exchange, out);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_PONG:
         return write_pong(&replica->exchange, out);
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_PUBLISH:
+        return sl_membership_write(&replica->membership, out);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_BUDGET:
         return write_budget(replica, out);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_EYE:

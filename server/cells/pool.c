@@ -20,6 +20,8 @@ enum {
     SPARE_THREADS = 2,
     /// Leaves a background worker a tenth of a processor that another thread wants.
     BACKGROUND_NICENESS = 10,
+    /// Leaves it a sixth.
+    GIVING_WAY_NICENESS = 7,
 };
 
 typedef struct worker {
@@ -84,9 +86,10 @@ static sl_job *start_job(sl_pool *pool, duty of_worker) {
 static void *work(void *argument) {
     worker *self = argument;
     sl_pool *pool = self->pool;
-    if (pool->options.in_background) {
+    if (pool->options.in_background || (pool->options.gives_way && self->duty != URGENT_JOBS)) {
+        int niceness = pool->options.in_background ? BACKGROUND_NICENESS : GIVING_WAY_NICENESS;
         id_t thread = (id_t)gettid(); // On Linux, each thread has its own priority.
-        setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + BACKGROUND_NICENESS);
+        setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + niceness);
     }
     for (sl_job *job = start_job(pool, self->duty); job; job = start_job(pool, self->duty)) {
         job->run(job, self->solver);

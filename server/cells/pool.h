@@ -29,6 +29,8 @@ typedef struct sl_pool_options {
     void *context;
     /// Lowers the workers' priority, so that other threads get a processor first.
     bool in_background;
+    /// Lowers it by less, and not that of the spare thread for urgent jobs.
+    bool gives_way;
 } sl_pool_options;
 
 sl_status sl_pool_create(const sl_pool_options *options, sl_pool **pool, sl_error *error);

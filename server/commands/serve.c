@@ -4,6 +4,7 @@
 #include "cells/store.h"
 #include "cli/descriptors.h"
 #include "commands/commands.h"
+#include "commands/presence_flags.h"
 #include "commands/scene_flags.h"
 #include "http/listener.h"
 #include "http/server.h"
@@ -30,6 +31,7 @@ typedef struct settings {
     const char *cache_path;
     bool no_cache;
     uint64_t cache_memory_mib;
+    sl_presence_flags presence;
 } settings;
 
 static void announce(const char *host, unsigned port) {
@@ -75,12 +77,14 @@ static sl_status serve(const settings *given, const sl_scene *scene, sl_error *e
         status = sl_cell_store_create(&options, &store, error);
     }
     if (status == SL_OK) {
-        const sl_server_options options = {.scene = scene,
-                                           .region = given->region,
-                                           .store = store,
-                                           .threads = given->threads,
-                                           .cache_bytes = given->cache_memory_mib << 20,
-                                           .listener = listener.socket};
+        const sl_server_options options = {
+            .scene = scene,
+            .region = given->region,
+            .store = store,
+            .threads = given->threads,
+            .cache_bytes = given->cache_memory_mib << 20,
+            .listener = listener.socket,
+            .presence = given->presence.is_off ? NULL : &given->presence.options};
         status = sl_server_create(&options, &server, error);
     }
     if (status == SL_OK) {
@@ -100,7 +104,7 @@ static int run(sl_invocation *invocation) {
                       .port = DEFAULT_PORT,
                       .region = SL_REGION_OPTIONS_INIT,
                       .cache_memory_mib = DEFAULT_CACHE_MEMORY_MIB};
-    const sl_flag flags[] = {
+    const sl_flag own_flags[] = {
         {"host", SL_FLAG_TEXT, &given.host, "HOST",
          "The address to listen on (default 127.0.0.1: this machine only)", 0, 0, 0},
         {"port", SL_FLAG_COUNT, &given.port, "N", "The port (default 7447; 0 picks a free one)", 0,
@@ -115,11 +119,18 @@ static int run(sl_invocation *invocation) {
         {"cache-memory", SL_FLAG_COUNT, &given.cache_memory_mib, "MIB",
          "Memory for solved cells (default 256)", 0, MOST_CACHE_MEMORY_MIB, 0},
     };
+    sl_flag flags[SL_LENGTH(own_flags) + SL_PRESENCE_FLAG_COUNT];
+    memcpy(flags, own_flags, sizeof own_flags);
+    sl_presence_flags_begin(&given.presence, flags + SL_LENGTH(own_flags));
     if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
         return invocation->exit_status;
     }
     if (given.no_cache && given.cache_path) {
         return sl_cli_usage_error(invocation, "give --cache or --no-cache, not both");
+    }
+    if (!sl_presence_flags_settle(&given.presence, invocation)) {
+        sl_presence_flags_release(&given.presence);
+        return invocation->exit_status;
     }
     given.scene_path = invocation->arguments[0];
     sl_allow_descriptors(WANTED_DESCRIPTORS);
@@ -128,6 +139,7 @@ static int run(sl_invocation *invocation) {
     sl_status status = sl_scene_open(given.scene_path, &scene, &error);
     status = status == SL_OK ? serve(&given, scene, &error) : status;
     sl_scene_close(scene);
+    sl_presence_flags_release(&given.presence);
     return sl_cli_finish(invocation, status, &error);
 }
 

@@ -56,8 +56,12 @@ void sl_connection_receive(sl_connections *all, sl_connection *connection, const
     } else if (!sl_bytes_append(partial, piece, size)) {
         sl_session_refuse(session, SIGHTLINE__ERROR__CODE__INTERNAL, "out of memory");
     } else if (!connection->in_message) {
-        sl_session_receive(session, partial->items, partial->count, sl_clock_ms(CLOCK_MONOTONIC));
+        bool may_have_work = sl_session_receive(session, partial->items, partial->count,
+                                                sl_clock_ms(CLOCK_MONOTONIC));
         SL_RELEASE(partial);
+        if (!may_have_work) {
+            return;
+        }
     }
     wake(connection);
 }
@@ -101,6 +105,12 @@ static bool send_message(sl_connections *all, sl_connection *connection) {
     return lws_write(connection->socket, all->out.items + LWS_PRE, size, LWS_WRITE_BINARY) >= 0;
 }
 
+static void log_failure(const sl_error *error) {
+    fputs("sightline: dropped a client: ", stderr);
+    sl_print_plain_text(stderr, error->message);
+    fputc('\n', stderr);
+}
+
 bool sl_connection_write(sl_connections *all, sl_connection *connection) {
     sl_session *session = &connection->session;
     if (session->phase == SL_PHASE_ENDED) {
@@ -120,9 +130,7 @@ bool sl_connection_write(sl_connections *all, sl_connection *connection) {
             return true;
         }
         if (step == SL_STEP_FAILED) {
-            fputs("sightline: dropped a client: ", stderr);
-            sl_print_plain_text(stderr, error.message);
-            fputc('\n', stderr);
+            log_failure(&error);
         } else if (step == SL_STEP_MESSAGE && !send_message(all, connection)) {
             return false;
         } else if (step == SL_STEP_MESSAGE && lws_send_pipe_choked(connection->socket)) {
@@ -143,6 +151,37 @@ void sl_connection_close(sl_connections *all, sl_connection *connection) {
     sl_session_release(&connection->session);
     SL_RELEASE(&connection->partial);
     connection->socket = NULL;
+}
+
+/// Takes one step without asking whether the socket can be written, which costs more system calls
+/// than the write. If it cannot, libwebsockets keeps that one message, and the next waits.
+static void step_at_once(sl_connections *all, sl_connection *connection,
+                         sl_step (*step_of)(sl_session *, double, sl_bytes *, sl_error *),
+                         double now_ms) {
+    if (lws_partial_buffered(connection->socket) || !SL_RESIZE(&all->out, LWS_PRE)) {
+        wake(connection);
+        return;
+    }
+    sl_error error;
+    sl_step step = step_of(&connection->session, now_ms, &all->out, &error);
+    if (step == SL_STEP_FAILED) {
+        log_failure(&error);
+        wake(connection);
+    } else if (step == SL_STEP_MESSAGE && !send_message(all, connection)) {
+        sl_presence_feed_leave(&connection->session.presence);
+        lws_set_timeout(connection->socket, PENDING_TIMEOUT_USER_OK, LWS_TO_KILL_ASYNC);
+    } else if (sl_session_due_ms(&connection->session) < INFINITY) {
+        wake(connection);
+    }
+}
+
+void sl_connections_send_peers(sl_connections *all) {
+    for (sl_connection *each = LIST_FIRST(&all->open); each; each = LIST_NEXT(each, link)) {
+        double now_ms = sl_clock_ms(CLOCK_MONOTONIC);
+        if (sl_presence_feed_is_due(&each->session.presence, now_ms)) {
+            step_at_once(all, each, sl_session_step_peers, now_ms);
+        }
+    }
 }
 
 void sl_connections_tick(sl_connections *all) {

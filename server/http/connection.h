@@ -2,6 +2,7 @@
 #ifndef SL_SERVER_CONNECTION_H
 #define SL_SERVER_CONNECTION_H
 
+#include "presence/ticker.h"
 #include "session/session.h"
 
 #include <libwebsockets.h>
@@ -32,6 +33,7 @@ typedef struct sl_connections {
     LIST_HEAD(, sl_connection) open;
     sl_bytes out;
     sl_traffic traffic;
+    sl_ticker ticker;
 } sl_connections;
 
 /// These answer libwebsockets' events. A false result closes the connection.
@@ -48,6 +50,9 @@ void sl_connections_tick(sl_connections *all);
 /// Makes a later revision the scene that is served, and takes a reference to it. Revisions between
 /// may be left out.
 void sl_connections_publish(sl_connections *all, const sl_scene *revision);
+
+/// Sends every client its news of peers, once a tick has ended.
+void sl_connections_send_peers(sl_connections *all);
 
 /// Tells every client that the server is stopping.
 void sl_connections_dismiss(sl_connections *all);

@@ -2,6 +2,8 @@
 
 #include "http/viewer_files.h"
 
+#include <inttypes.h>
+
 enum {
     MOST_HEADER_BYTES = 1024,
     MOST_METRICS_BYTES = 8192,
@@ -26,11 +28,30 @@ static response text_response(const char *status, const char *more_headers, cons
     return (response){status, TEXT, more_headers, text, strlen(text)};
 }
 
+static size_t print_tick_times(const sl_tick_counts *ticks, char *text, size_t room) {
+    size_t size = (size_t)lws_snprintf(
+        text, room,
+        "# HELP sightline_tick_seconds From when a tick is due until all its news is sent.\n"
+        "# TYPE sightline_tick_seconds histogram\n");
+    for (size_t i = 0; i < SL_TICK_BUCKETS; i++) {
+        size += (size_t)lws_snprintf(text + size, room - size,
+                                     "sightline_tick_seconds_bucket{le=\"%g\"} %" PRIu64 "\n",
+                                     SL_TICK_BUCKET_S[i], ticks->within[i]);
+    }
+    return size + (size_t)lws_snprintf(
+                      text + size, room - size,
+                      "sightline_tick_seconds_bucket{le=\"+Inf\"} %" PRIu64 "\n"
+                      "sightline_tick_seconds_sum %.15g\nsightline_tick_seconds_count %" PRIu64
+                      "\n",
+                      ticks->timed, ticks->total_s, ticks->timed);
+}
+
 static response metrics_response(const sl_connections *all, char text[MOST_METRICS_BYTES]) {
     const sl_traffic *traffic = &all->traffic;
     const sl_cell_cache_counts *cells = sl_cell_cache_get_counts(all->stream.cache);
     const sl_order_counts *orders = &all->stream.orders.counts;
     const sl_shape_cache *shapes = all->stream.orders.shapes;
+    const sl_tick_counts *ticks = &all->ticker.counts;
     const struct {
         const char *name; ///< A counter's ends in "_total".
         const char *help;
@@ -59,6 +80,14 @@ static response metrics_response(const sl_connections *all, char text[MOST_METRI
         {"order_sent_bytes_total", "Bytes of orders sent.", (double)orders->bytes_sent},
         {"shape_cache_bytes", "Memory that shapes take.",
          shapes ? (double)sl_shape_cache_bytes(shapes) : 0},
+        {"ticks_total", "Ticks that were due while any room was open.", (double)ticks->ticks},
+        {"ticks_late_total", "Ticks that did not end within the tick.", (double)ticks->late},
+        {"tick_work_seconds_total", "Processor time spent on who may see whom.", ticks->work_s},
+        {"pairs_shown", "Pairs of entities that may see each other.",
+         all->stream.venue ? (double)sl_venue_pairs_shown(all->stream.venue) : 0},
+        {"peers_sent_messages_total", "Messages of news of peers sent.",
+         (double)all->stream.peers_messages},
+        {"peers_sent_bytes_total", "Bytes of news of peers sent.", (double)all->stream.peers_bytes},
     };
     size_t size = 0;
     for (size_t i = 0; i < SL_LENGTH(metrics); i++) {
@@ -69,6 +98,7 @@ static response metrics_response(const sl_connections *all, char text[MOST_METRI
             metrics[i].help, name, strstr(name, "_total") ? "counter" : "gauge", name,
             metrics[i].value);
     }
+    size += print_tick_times(ticks, text + size, MOST_METRICS_BYTES - size);
     return (response){"200 OK", "text/plain; version=0.0.4; charset=utf-8", "", text, size};
 }
 

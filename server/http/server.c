@@ -190,6 +190,32 @@ static sl_status start_websockets(sl_server *server, sl_error *error) {
                                   "libwebsockets-evlib-uv");
 }
 
+static const sl_scene *before_tick(void *context, double now_ms) {
+    sl_server *server = context;
+    sl_stream *stream = &server->connections.stream;
+    if (server->options.before_tick) {
+        server->options.before_tick(server->options.tick_context, stream->venue, now_ms);
+    }
+    return stream->scene;
+}
+
+static void after_tick(void *context) {
+    sl_server *server = context;
+    sl_connections_send_peers(&server->connections);
+}
+
+static sl_status start_presence(sl_server *server, sl_error *error) {
+    sl_connections *all = &server->connections;
+    sl_stream *stream = &all->stream;
+    // The sampled solver is slow, and makes no virtual occluders.
+    sl_cell_cache *cells = sl_is_approximate(stream->scene, &stream->region) ? NULL : stream->cache;
+    SL_TRY(
+        sl_venue_create(server->options.presence, &stream->region, cells, &stream->venue, error));
+    all->ticker = (sl_ticker){
+        .venue = stream->venue, .before = before_tick, .after = after_tick, .context = server};
+    return sl_ticker_start(&all->ticker, &server->loop, error);
+}
+
 static sl_status start(sl_server *server, sl_error *error) {
     const sl_server_options *options = &server->options;
     int failure = start_handles(server);
@@ -199,17 +225,22 @@ static sl_status start(sl_server *server, sl_error *error) {
     sl_stream *stream = &server->connections.stream;
     stream->scene = options->scene;
     stream->region = options->region;
-    const sl_cell_cache_options cache = {
-        .scene = options->scene,
-        .store = options->store,
-        .pool = {&stream->region, options->threads, true, on_job_finished, server, false},
-        .most_bytes = options->cache_bytes};
+    const sl_cell_cache_options cache = {.scene = options->scene,
+                                         .store = options->store,
+                                         .pool = {.region = &stream->region,
+                                                  .threads = options->threads,
+                                                  .spare_threads = true,
+                                                  .on_finished = on_job_finished,
+                                                  .context = server,
+                                                  .gives_way = options->presence != NULL},
+                                         .most_bytes = options->cache_bytes};
     SL_TRY(sl_cell_cache_create(&cache, &stream->cache, error));
     stream->orders = (sl_order_pool){.scene = options->scene,
                                      .cells = stream->cache,
                                      .options = {.threads = options->threads,
                                                  .on_finished = on_job_finished,
                                                  .context = server}};
+    SL_TRY(options->presence ? start_presence(server, error) : SL_OK);
     return start_websockets(server, error);
 }
 
@@ -255,6 +286,7 @@ void sl_server_destroy(sl_server *server) {
     }
     close_handle(&server->accepting);
     close_handle(&server->tick);
+    sl_ticker_stop(&server->connections.ticker);
     for (size_t i = 0; i < SL_LENGTH(STOP_SIGNALS); i++) {
         close_handle(&server->signals[i]);
     }
@@ -265,6 +297,7 @@ void sl_server_destroy(sl_server *server) {
         lws_context_destroy(server->context);
         uv_run(&server->loop, UV_RUN_DEFAULT);
     }
+    sl_venue_destroy(server->connections.stream.venue);
     sl_order_pool_release(&server->connections.stream.orders);
     sl_cell_cache_destroy(server->connections.stream.cache);
     close_handle(&server->jobs_ready);

@@ -2,7 +2,7 @@
 #ifndef SL_SERVER_SERVER_H
 #define SL_SERVER_SERVER_H
 
-#include <sightline/region.h>
+#include "presence/venue.h"
 
 typedef struct sl_server sl_server;
 
@@ -13,6 +13,10 @@ typedef struct sl_server_options {
     size_t threads;
     size_t cache_bytes;
     int listener; ///< A listening socket that does not block. The caller closes it.
+    const sl_presence_options *presence; ///< NULL for no rooms. What it points to must last.
+    /// Called on the event loop before each tick, to move the server's own entities. May be NULL.
+    void (*before_tick)(void *context, sl_venue *venue, double now_ms);
+    void *tick_context;
 } sl_server_options;
 
 /// From here on, SIGINT and SIGTERM ask the server to stop.

@@ -34,13 +34,13 @@ uint32_t sl_entity_id(const sl_entity *entity);
 
 /// A tick is these three in turn. The first takes a snapshot, and returns false if there is no
 /// room, and so no more to do. The second may run on any thread, while entities come, move and go.
-/// `scene` must last until the third, which tells the viewers.
+/// The third tells the viewers. `scene` is the last tick's, or a later revision of it.
 bool sl_venue_begin_tick(sl_venue *venue, const sl_scene *scene, double now_ms);
 void sl_venue_work(sl_venue *venue);
-void sl_venue_end_tick(sl_venue *venue, double now_ms);
+/// A room whose tick has failed shows nobody, and starts afresh in the next.
+sl_status sl_venue_end_tick(sl_venue *venue, double now_ms, sl_error *error);
 
-/// Call this when the scene is edited, for each box in which it has changed.
-void sl_venue_reopen(sl_venue *venue, sl_box box);
+const sl_presence_options *sl_venue_options(const sl_venue *venue);
 
 /// In the last tick, over all rooms.
 uint64_t sl_venue_pairs_shown(const sl_venue *venue);

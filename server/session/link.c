@@ -85,6 +85,7 @@ void sl_link_pong(sl_link *link, uint32_t token, double now_ms) {
         return;
     }
     link->awaits_pong = false;
+    link->has_pong = true;
     double trip_ms = now_ms - link->ping_sent_ms;
     link->least_delay_ms = link->delay_ms > 0 ? sl_min(link->least_delay_ms, trip_ms) : trip_ms;
     link->delay_ms =

@@ -18,6 +18,7 @@ typedef struct sl_link {
     uint32_t ping_token;
     double ping_sent_ms;
     bool awaits_pong;
+    bool has_pong;
 
     double allowance; ///< Messages that the client may still send.
     double allowance_ms;

@@ -110,6 +110,10 @@ sl_status sl_order_feed_take(sl_order_feed *feed, const Sightline__OrderRequest 
     return take_entities(&feed->entities, request, error);
 }
 
+void sl_order_feed_follow_peers(sl_order_feed *feed) {
+    feed->is_owed |= feed->subscribed;
+}
+
 double sl_order_feed_due_ms(const sl_order_feed *feed, const sl_schedule *schedule) {
     bool is_wanted =
         feed->is_owed ||
@@ -119,15 +123,14 @@ double sl_order_feed_due_ms(const sl_order_feed *feed, const sl_schedule *schedu
     return can_start ? feed->next_start_ms : INFINITY;
 }
 
-/// Gives the job its own copy of every box that is to be ordered. Entities that the server owns
-/// belong here too, numbered from `SL_FIRST_SERVER_ENTITY_NUMBER`.
+/// Gives the job its own copy of every box that is to be ordered.
 static bool gather_boxes(const sl_order_feed *feed, sl_numbered_boxes *boxes) {
     boxes->count = 0;
     bool ok = true;
     for (size_t i = 0; ok && i < feed->entities.count; i++) {
         ok = SL_PUSH(boxes, feed->entities.items[i]);
     }
-    return ok;
+    return ok && (!feed->viewer->self || sl_viewer_gather_boxes(feed->viewer, boxes));
 }
 
 /// Once the job's order has gone, or is no longer wanted. Resting for as long as the job worked
@@ -199,5 +202,5 @@ sl_step sl_order_feed_step(sl_order_feed *feed, double now_ms, sl_bytes *out, sl
 void sl_order_feed_release(sl_order_feed *feed) {
     sl_order_job_abandon(feed->job);
     SL_RELEASE(&feed->entities);
-    *feed = (sl_order_feed){.wake = feed->wake, .context = feed->context};
+    *feed = (sl_order_feed){.wake = feed->wake, .context = feed->context, .viewer = feed->viewer};
 }

@@ -5,10 +5,11 @@
 #include "codec.h"
 #include "session/schedule.h"
 
-/// Set the first two fields and zero the rest. It holds no memory until the client asks.
+/// Set the first three fields and zero the rest. It holds no memory until the client asks.
 typedef struct sl_order_feed {
     void (*wake)(void *context); ///< Called when an order is ready.
     void *context;
+    const sl_viewer *viewer; ///< Its peers are ordered too.
 
     bool is_owed; ///< No job has started since the last request.
     bool subscribed;
@@ -25,6 +26,9 @@ typedef struct sl_order_feed {
 /// Takes a request from a client that may be hostile.
 sl_status sl_order_feed_take(sl_order_feed *feed, const Sightline__OrderRequest *request,
                              sl_error *error);
+
+/// Call this when the client has been told of a change among its peers.
+void sl_order_feed_follow_peers(sl_order_feed *feed);
 
 /// When the next job can start, if that waits for nothing but time. Otherwise infinity.
 double sl_order_feed_due_ms(const sl_order_feed *feed, const sl_schedule *schedule);

@@ -306,4 +306,5 @@ void sl_stream_release(sl_stream *stream) {
     sl_batch_release(&stream->batch);
     SL_RELEASE(&stream->added.words);
     SL_RELEASE(&stream->removed.words);
+    sl_peers_draft_release(&stream->peers);
 }

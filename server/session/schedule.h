@@ -3,19 +3,24 @@
 #define SL_SERVER_SCHEDULE_H
 
 #include "layers/order_pool.h"
+#include "presence/viewer.h"
 #include "session/batch.h"
 
-/// What the sessions on one scene share. They all run on one thread. Zero all but the first four.
+/// What the sessions on one scene share. They all run on one thread. Zero all but the first five.
 typedef struct sl_stream {
     const sl_scene *scene;
     sl_region_options region;
     sl_cell_cache *cache;
     sl_order_pool orders;
+    sl_venue *venue; ///< NULL if there is no presence.
 
     sl_scene *revision; ///< Its own reference to `scene`, once one has been published.
     sl_batch batch;
     sl_id_list added;
     sl_id_list removed;
+    sl_peers_draft peers;
+    uint64_t peers_messages; ///< With the next, of the Peers messages sent.
+    uint64_t peers_bytes;
 } sl_stream;
 
 void sl_stream_release(sl_stream *stream);

@@ -25,8 +25,9 @@ static scene_id id_of(const sl_session *session) {
     return id;
 }
 
+/// Whether its delay is worth measuring often. In a room, others move even if it does not.
 static bool is_moving(const sl_session *session) {
-    return sl_vec3_length(session->schedule.motion.velocity) > 0;
+    return sl_vec3_length(session->schedule.motion.velocity) > 0 || session->presence.viewer.self;
 }
 
 static sl_status follow(sl_session *session, sl_motion motion, sl_error *error) {
@@ -64,6 +65,7 @@ static sl_status take_hello(sl_session *session, const Sightline__Hello *hello, 
     sl_schedule_set_budget(&session->schedule, hello->budget_bytes);
     session->schedule.holding.takes_textures = has_capability(hello, SL_CAPABILITY_TEXTURES);
     session->takes_orders = has_capability(hello, SL_CAPABILITY_LAYERS);
+    session->takes_presence = has_capability(hello, SL_CAPABILITY_PRESENCE);
     session->textures.budget_bytes = hello->texture_budget_bytes;
     return SL_OK;
 }
@@ -136,6 +138,25 @@ static sl_status take_eye(sl_session *session, const Sightline__Eye *eye, sl_err
     return follow(session, motion, error);
 }
 
+static sl_status take_presence(sl_session *session, const Sightline__ClientMessage *message,
+                               double now_ms, sl_error *error) {
+    if (!session->takes_presence) {
+        return SL_FAIL(error, SL_ERROR_FORMAT,
+                       "a Join, Leave or Publish needs the capability presence");
+    }
+    if (!session->schedule.stream->venue) {
+        return SL_OK; // It was sent before the Welcome came.
+    }
+    if (message->body_case == SIGHTLINE__CLIENT_MESSAGE__BODY_PUBLISH) {
+        return sl_presence_feed_publish(&session->presence, message->publish, now_ms, error);
+    }
+    sl_order_feed_follow_peers(&session->orders);
+    sl_presence_feed_leave(&session->presence);
+    return message->body_case == SIGHTLINE__CLIENT_MESSAGE__BODY_JOIN
+               ? sl_presence_feed_join(&session->presence, message->join, error)
+               : SL_OK;
+}
+
 static sl_status take_message(sl_session *session, const Sightline__ClientMessage *message,
                               double now_ms, sl_error *error) {
     bool is_hello = message->body_case == SIGHTLINE__CLIENT_MESSAGE__BODY_HELLO;
@@ -163,6 +184,10 @@ static sl_status take_message(sl_session *session, const Sightline__ClientMessag
         return session->takes_orders
                    ? sl_order_feed_take(&session->orders, message->order_request, error)
                    : SL_FAIL(error, SL_ERROR_FORMAT, "an OrderRequest needs the capability layers");
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_JOIN:
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_LEAVE:
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_PUBLISH:
+        return take_presence(session, message, now_ms, error);
     default:
         return SL_OK; // From a later version.
     }
@@ -181,18 +206,33 @@ static Sightline__Error__Code code_of(sl_status status) {
     }
 }
 
-void sl_session_receive(sl_session *session, const uint8_t *bytes, size_t size, double now_ms) {
-    if (session->phase >= SL_PHASE_REFUSING) {
-        return;
+/// Asking a socket when it can be written costs system calls, and most messages of a crowd are
+/// poses.
+static bool may_give_work(const sl_session *session, const Sightline__ClientMessage *message) {
+    switch (message->body_case) {
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_PUBLISH:
+        return false; // The next tick sends whatever it has made due.
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_PONG:
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_CREDIT:
+        return session->has_eye;
+    default:
+        return true;
     }
-    if (!sl_link_admit(&session->link, size, now_ms)) {
+}
+
+bool sl_session_receive(sl_session *session, const uint8_t *bytes, size_t size, double now_ms) {
+    if (session->phase >= SL_PHASE_REFUSING) {
+        return true;
+    }
+    // A driver is trusted to send large messages often.
+    if (!sl_link_admit(&session->link, session->presence.is_driver ? 0 : size, now_ms)) {
         sl_session_refuse(session, SIGHTLINE__ERROR__CODE__FLOOD,
                           "too many messages; send at most one Eye a frame");
-        return;
+        return true;
     }
     if (size == 0) { // It would parse, and pass for a message from a later version.
         sl_session_refuse(session, SIGHTLINE__ERROR__CODE__MALFORMED, "a message is empty");
-        return;
+        return true;
     }
     sl_error error;
     sl_message_memory memory = {0};
@@ -202,7 +242,9 @@ void sl_session_receive(sl_session *session, const uint8_t *bytes, size_t size, 
     if (status != SL_OK) {
         sl_session_refuse(session, code_of(status), error.message);
     }
+    bool may_have_work = status != SL_OK || may_give_work(session, message);
     sl_message_memory_release(&memory);
+    return may_have_work;
 }
 
 void sl_session_refuse(sl_session *session, Sightline__Error__Code code, const char *reason) {
@@ -260,13 +302,16 @@ static bool write_welcome(const sl_session *session, sl_bytes *out) {
     message.texture_bytes = (double)info->texture_bytes;
     const sl_stream *stream = session->schedule.stream;
     message.approximate = sl_is_approximate(stream->scene, &stream->region);
-    char *capabilities[2];
+    char *capabilities[3];
     message.capabilities = capabilities;
     if (session->schedule.holding.takes_textures) {
         capabilities[message.n_capabilities++] = SL_CAPABILITY_TEXTURES;
     }
     if (session->takes_orders) {
         capabilities[message.n_capabilities++] = SL_CAPABILITY_LAYERS;
+    }
+    if (session->takes_presence && stream->venue) {
+        capabilities[message.n_capabilities++] = SL_CAPABILITY_PRESENCE;
     }
     return SL_ENCODE_SERVER(out, WELCOME, welcome, &message);
 }
@@ -327,6 +372,9 @@ static sl_step write_next(sl_session *session, double now_ms, sl_bytes *out, sl_
         if (sl_link_ping_is_due(&session->link, is_moving(session), now_ms)) {
             return sl_step_written(write_ping(session, now_ms, out), error);
         }
+        if (session->presence.owes_joined) {
+            return sl_step_written(sl_presence_feed_write_joined(&session->presence, out), error);
+        }
         return sl_link_may_send(&session->link) ? write_data(session, now_ms, out, error)
                                                 : SL_STEP_IDLE;
     case SL_PHASE_REFUSING:
@@ -337,14 +385,32 @@ static sl_step write_next(sl_session *session, double now_ms, sl_bytes *out, sl_
     }
 }
 
+static void refuse_for_failure(sl_session *session) {
+    sl_session_refuse(session, SIGHTLINE__ERROR__CODE__INTERNAL,
+                      "the server failed; its log says why");
+}
+
+sl_step sl_session_step_peers(sl_session *session, double now_ms, sl_bytes *out, sl_error *error) {
+    sl_step step = sl_presence_feed_step(&session->presence, now_ms, out, error);
+    if (step == SL_STEP_MESSAGE) {
+        sl_order_feed_follow_peers(&session->orders);
+    } else if (step == SL_STEP_FAILED) {
+        refuse_for_failure(session);
+    }
+    return step;
+}
+
 sl_step sl_session_step(sl_session *session, double now_ms, sl_bytes *out, sl_error *error) {
+    sl_step step = sl_session_step_peers(session, now_ms, out, error);
+    if (step != SL_STEP_IDLE) {
+        return step;
+    }
     size_t start = out->count;
-    sl_step step = write_next(session, now_ms, out, error);
+    step = write_next(session, now_ms, out, error);
     if (step == SL_STEP_MESSAGE) {
         sl_link_sent(&session->link, out->count - start);
     } else if (step == SL_STEP_FAILED) {
-        sl_session_refuse(session, SIGHTLINE__ERROR__CODE__INTERNAL,
-                          "the server failed; its log says why");
+        refuse_for_failure(session);
     }
     return step;
 }
@@ -358,14 +424,16 @@ static void on_cell_ready(sl_cell_waiter *waiter, double waited_ms) {
 
 void sl_session_begin(sl_session *session, sl_stream *stream, void (*wake)(void *context),
                       void *context, double now_ms) {
-    *session = (sl_session){.waiter = {on_cell_ready},
-                            .wake = wake,
-                            .context = context,
-                            .begun_ms = now_ms,
-                            .link = sl_link_begin(now_ms),
-                            .schedule = sl_schedule_begin(stream, &session->waiter),
-                            .textures = {.scene = stream->scene},
-                            .orders = {.wake = wake, .context = context}};
+    *session = (sl_session){
+        .waiter = {on_cell_ready},
+        .wake = wake,
+        .context = context,
+        .begun_ms = now_ms,
+        .link = sl_link_begin(now_ms),
+        .schedule = sl_schedule_begin(stream, &session->waiter),
+        .textures = {.scene = stream->scene},
+        .orders = {.wake = wake, .context = context, .viewer = &session->presence.viewer},
+        .presence = {.stream = stream, .link = &session->link}};
 }
 
 void sl_session_revise(sl_session *session) {
@@ -381,4 +449,5 @@ void sl_session_release(sl_session *session) {
     sl_schedule_release(&session->schedule);
     sl_texture_feed_release(&session->textures);
     sl_order_feed_release(&session->orders);
+    sl_presence_feed_leave(&session->presence);
 }

@@ -6,6 +6,7 @@
 #include "codec.h"
 #include "session/link.h"
 #include "session/orders.h"
+#include "session/presence.h"
 #include "session/textures.h"
 
 typedef enum sl_phase {
@@ -31,6 +32,7 @@ typedef struct sl_session {
     bool resumed;
     bool has_eye;
     bool takes_orders;
+    bool takes_presence;
     bool is_orders_turn; ///< The last message of data was of geometry.
     size_t ids_stated;   ///< In Holding messages.
     double solve_ms;
@@ -38,6 +40,7 @@ typedef struct sl_session {
     sl_schedule schedule;
     sl_texture_feed textures;
     sl_order_feed orders;
+    sl_presence_feed presence;
 
     Sightline__Error__Code code; ///< With the next, why it was refused.
     char reason[SL_REASON_BYTES];
@@ -51,8 +54,9 @@ void sl_session_release(sl_session *session);
 /// Call this for every session, straight after `sl_stream_publish`.
 void sl_session_revise(sl_session *session);
 
-/// Takes one whole message. A bad one gets the session refused.
-void sl_session_receive(sl_session *session, const uint8_t *bytes, size_t size, double now_ms);
+/// Takes one whole message. A bad one gets the session refused. Returns false if it cannot have
+/// given the session anything to send.
+bool sl_session_receive(sl_session *session, const uint8_t *bytes, size_t size, double now_ms);
 
 /// Stops all work, and makes an Error the next and last message. The first reason stands.
 /// `reason` is ASCII.
@@ -68,5 +72,8 @@ double sl_session_due_ms(const sl_session *session);
 /// Appends the next message to `out`, if there is one and credit allows. After `SL_STEP_FAILED`,
 /// `error` is for the operator and the session has been refused: call again for its Error.
 sl_step sl_session_step(sl_session *session, double now_ms, sl_bytes *out, sl_error *error);
+
+/// The same for news of peers alone: call it when a tick has ended.
+sl_step sl_session_step_peers(sl_session *session, double now_ms, sl_bytes *out, sl_error *error);
 
 #endif

@@ -110,15 +110,15 @@ typedef struct sl_client_view {
 /// The view from the last eye that was set. Lasts until the next poll, or the next such call.
 SL_API const sl_client_view *sl_client_get_view(sl_client *client);
 
-/// Finds which of the view's objects, and of the entities, a camera may see in this frame. Set the
+/// Finds which of the view's objects, entities and peers a camera may see in this frame. Set the
 /// eye to the camera's first: the view holds only what shows from there. `view` may be NULL for the
 /// client's own, which serves one camera and is exact. The frame lasts until that view's next, but
 /// a poll may drop objects that it names. Fails on a bad camera, or on damaged geometry.
 SL_API sl_status sl_client_cull(sl_client *client, sl_view *view, const sl_camera *camera,
                                 const sl_frame **frame, sl_error *error);
 
-/// The ids that entities may have. Those below are objects', and those above are kept for later
-/// versions.
+/// The ids that entities may have. Those below are objects', and those above are peers'
+/// (presence.h).
 #define SL_CLIENT_FIRST_ENTITY (UINT64_C(1) << 32)
 #define SL_CLIENT_LAST_ENTITY ((UINT64_C(1) << 63) - 1)
 

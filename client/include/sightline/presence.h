@@ -76,8 +76,8 @@ typedef struct sl_client_room {
     uint64_t bytes_received; ///< Of news of peers, without websocket headers.
 } sl_client_room;
 
-/// Lasts as long as the client.
-SL_API const sl_client_room *sl_client_get_room(const sl_client *client);
+/// Lasts until the next poll, join or leave.
+SL_API const sl_client_room *sl_client_get_room(sl_client *client);
 
 /// The entity that is the client itself. A driver gives any other numbers to those that it drives.
 #define SL_SELF UINT32_C(0)
@@ -120,8 +120,8 @@ SL_API double sl_client_time_s(void);
 
 /// Moves the peers to where they are at `time_s`, which is now or when the frame will show, and
 /// lists them. They glide between the positions that the server gave, and never run ahead of those.
-/// `sl_client_cull` takes them as they were last listed. The list lasts until the next poll, join,
-/// leave or such call.
+/// `sl_client_cull` takes them as listed, or as of a later poll. The list lasts until the next
+/// poll, join, leave or such call.
 SL_API const sl_peer *const *sl_client_get_peers(sl_client *client, double time_s, size_t *count);
 
 /// NULL if the client has no such peer. Lasts until it leaves.
