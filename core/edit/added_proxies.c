@@ -2,12 +2,15 @@
 // their prisms lean on nothing that a later edit could take from under them.
 #include "base/error.h"
 #include "edit/steps.h"
+#include "edit/sunken.h"
 #include "region/proxy/proxies.h"
 #include "region/proxy/reader.h"
 #include "scene/draft.h"
 
 /// The draft's ground ends at least this far from the objects, so that its edge is not in play.
 static const double GROUND_MARGIN_M = 2;
+/// Far more than rounding moves an edge.
+static const double EDGE_MARGIN_M = 0.1;
 
 typedef struct draft {
     const sl_scene *scene;
@@ -16,6 +19,7 @@ typedef struct draft {
     sl_u32s order; ///< The added objects, and then the ground.
     sl_u64s by_part;
     sl_u32s near;
+    bool has_all_ground; ///< To find its edges, which is needed once at most.
     sl_proxies proxies;
 } draft;
 
@@ -51,8 +55,9 @@ static bool add_objects(draft *self) {
 
 static bool add_ground(draft *self) {
     bool ok = true;
-    for (size_t i = 0; ok && i < self->near.count; i++) {
-        uint32_t number = self->near.items[i];
+    size_t count = self->has_all_ground ? self->scene->info.object_count : self->near.count;
+    for (uint32_t i = 0; ok && i < count; i++) {
+        uint32_t number = self->has_all_ground ? i : self->near.items[i];
         size_t size = 0;
         const uint8_t *bytes = sl_scene_object_geometry(self->scene, number, &size);
         const sl_draft_object object = {.bounds = sl_scene_object_bounds(self->scene, number),
@@ -169,10 +174,43 @@ static bool add_furnished_hollows(draft *self) {
     return ok && (!is_furnished || SL_PUSH(&change->hollows, (sl_hollow_record){filled, filled}));
 }
 
+/// A crack in the ground may be open, as a solver can be told to close none.
+static bool list_edges(const sl_terrain *terrain, sl_boxes *edges) {
+    const sl_box everywhere = sl_box_grow((sl_box){0}, INFINITY);
+    if (terrain->widest_crack_m > 0 || terrain->borders.count == 0) {
+        return SL_PUSH(edges, everywhere);
+    }
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < terrain->borders.count; i++) {
+        ok = SL_PUSH(edges, sl_box_grow(sl_rim_box(&terrain->borders, i), EDGE_MARGIN_M));
+    }
+    return ok;
+}
+
+static bool survey_sunken(draft *self, const sl_proxy_source *source) {
+    sl_change *change = self->change;
+    sl_terrain *terrain = calloc(1, sizeof *terrain);
+    bool ok = terrain && sl_terrain_build(terrain, source) &&
+              (!self->has_all_ground || list_edges(terrain, &change->ground_edges)) &&
+              sl_terrain_gather(terrain, change->info.filled);
+    for (size_t i = 0; ok && i < change->objects.count; i++) {
+        sl_added_object *added = &change->objects.items[i];
+        sl_vec3 middle = sl_box_center(sl_record_bounds(&added->record));
+        added->is_covered = isfinite(sl_terrain_solid_height(terrain, sl_vec3_xy(middle)));
+    }
+    if (terrain) {
+        sl_terrain_release(terrain);
+    }
+    free(terrain);
+    return ok;
+}
+
 static sl_status analyse(draft *self, sl_error *error) {
     const sl_scene *scene = self->scene;
     SL_TRY(sl_find_near(scene, sl_box_grow(self->change->info.filled, GROUND_MARGIN_M), &self->near,
                         error));
+    bool is_sunken = sl_is_sunken(scene, self->change->info.filled);
+    self->has_all_ground = is_sunken && !(scene->overlay && scene->overlay->ground_edges);
     if (!self->builder || !add_objects(self) || !add_ground(self) || !add_colors(self)) {
         return SL_FAIL_MEMORY(error);
     }
@@ -180,7 +218,10 @@ static sl_status analyse(draft *self, sl_error *error) {
     const sl_proxy_source source = {self->builder, self->order.items, self->builder->colors.items,
                                     scene->info.bounds.min.z, scene->info.smallest_gap_m};
     SL_TRY(sl_proxies_build(&source, &self->proxies, error));
-    return keep_proxies(self) && add_furnished_hollows(self) ? SL_OK : SL_FAIL_MEMORY(error);
+    return (!is_sunken || survey_sunken(self, &source)) && keep_proxies(self) &&
+                   add_furnished_hollows(self)
+               ? SL_OK
+               : SL_FAIL_MEMORY(error);
 }
 
 sl_status sl_build_added_proxies(const sl_scene *scene, sl_change *change, sl_error *error) {

@@ -1,5 +1,6 @@
 // Whether a set outlives some edits. docs/visibility.md gives the argument.
 #include "edit/steps.h"
+#include "edit/sunken.h"
 #include "region/pvs.h"
 
 /// Finds the top of the stack of edits as it was on the scene with this id.
@@ -36,8 +37,8 @@ static bool may_lack(const sl_pvs *pvs, const sl_scene *scene, uint32_t object) 
     if (!sl_scene_has_object(scene, object) || lists(pvs, object)) {
         return false;
     }
-    sl_box bounds = sl_scene_object_bounds(scene, object);
-    return bounds.min.z < sl_float_down(scene->info.bounds.min.z) || !sl_pvs_hides_box(pvs, bounds);
+    return sl_may_show_from_beneath(scene, object, pvs->bounds) ||
+           !sl_pvs_hides_box(pvs, sl_scene_object_bounds(scene, object));
 }
 
 /// Whether the cell may have eyes that were in a solid before the edit.

@@ -1,5 +1,6 @@
 // Sums a history of changes into a scene.
 #include "edit/steps.h"
+#include "edit/sunken.h"
 
 typedef SL_ARRAY(const sl_change *) changes;
 
@@ -17,6 +18,9 @@ static bool number_additions(sl_overlay *overlay, const sl_change *change, sl_sc
     for (size_t i = 0; ok && i < change->textures.count; i++) {
         ok = SL_PUSH(&overlay->textures, &change->textures.items[i]);
         info->texture_bytes += change->textures.items[i].size;
+    }
+    if (change->ground_edges.count > 0) {
+        overlay->ground_edges = &change->ground_edges;
     }
     info->feature_count += change->feature_id != NULL;
     info->object_count += (uint32_t)change->objects.count;
@@ -112,7 +116,7 @@ static bool arrange_added(sl_scene *scene) {
         uint32_t object = scene->base->info.object_count + i;
         sl_box bounds = sl_scene_object_bounds(scene, object);
         sl_vec3 middle = sl_box_center(bounds);
-        bool is_sunken = bounds.min.z < sl_float_down(scene->info.bounds.min.z);
+        bool is_sunken = sl_is_sunken(scene, bounds);
         ok = !sl_scene_has_object(scene, object) ||
              (SL_PUSH(&self.items, (sl_tree_item){{(float)middle.x, (float)middle.y}, 0, i}) &&
               (!is_sunken || SL_PUSH(&overlay->sunken, object)));

@@ -1,5 +1,6 @@
 #include "region/pvs.h"
 
+#include "edit/sunken.h"
 #include "region/walk.h"
 
 sl_pvs *sl_pvs_create(void) {
@@ -53,7 +54,7 @@ static sl_walk_step cull_branch(void *context, const sl_branch *branch) {
     sl_box box = branch->box;
     box.min.z = is_object ? sl_scene_object_bounds(c->scene, branch->first).min.z
                           : sl_scene_get_info(c->scene)->bounds.min.z;
-    bool is_sunken = box.min.z < sl_float_down(sl_scene_get_info(c->scene)->bounds.min.z);
+    bool is_sunken = sl_is_sunken(c->scene, box);
     for (size_t i = 0; !is_sunken && i < c->draft.occluder_count; i++) {
         if (sl_umbra_holds(&c->umbrae[i], box)) {
             return SL_WALK_SKIP;

@@ -18,6 +18,7 @@ static void free_change(sl_change *change) {
     SL_RELEASE(&change->textures);
     SL_RELEASE(&change->proxies);
     SL_RELEASE(&change->hollows);
+    SL_RELEASE(&change->ground_edges);
     SL_RELEASE(&change->rooms);
     SL_RELEASE(&change->links);
     free(change->feature_id);

@@ -6,6 +6,7 @@
 #define SL_SCENE_OVERLAY_H
 
 #include "base/map.h"
+#include "geometry/vector.h"
 #include "region/marks.h"
 #include "region/proxy/records.h"
 #include "region/soup/records.h"
@@ -19,8 +20,9 @@ typedef struct sl_added_object {
     sl_object_record record; ///< But for the place of its geometry.
     sl_bytes geometry;
     sl_u32s textures;
-    uint32_t part; ///< Objects of one part may enclose a solid together.
-    sl_box reach;  ///< Round it and its prisms.
+    uint32_t part;   ///< Objects of one part may enclose a solid together.
+    sl_box reach;    ///< Round it and its prisms.
+    bool is_covered; ///< It is sunken, and there is ground over its middle.
 } sl_added_object;
 
 typedef struct sl_added_material {
@@ -64,6 +66,7 @@ typedef struct sl_change {
 
     SL_ARRAY(sl_new_proxy) proxies;
     sl_new_hollows hollows;
+    sl_boxes ground_edges; ///< Round each, in the first change that adds a sunken object.
     sl_new_rooms rooms;
     sl_new_links links;
 } sl_change;
@@ -86,6 +89,7 @@ typedef struct sl_overlay {
     sl_map proxies; ///< From objects to the addresses of their words.
     sl_new_hollows hollows;
     sl_u32s sunken; ///< Objects that reach below the file's lowest point, where no prism holds.
+    const sl_boxes *ground_edges; ///< NULL until a change has listed some.
 
     /// Numbered on from the file's. The first is the rock, which stands for all sealed solids and
     /// touches every object. Each of the others is the space that a removed object left.

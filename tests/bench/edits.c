@@ -24,6 +24,7 @@ typedef struct watch {
     sl_points eyes;
     SL_ARRAY(sl_pvs *) sets;
     uint64_t spoilt;
+    uint64_t changed; ///< Of those, the ones whose sets came out different.
     double edit_ms;
     double test_ms;
 } watch;
@@ -67,6 +68,16 @@ static survey take_survey(watch *w) {
     return result;
 }
 
+static uint64_t hash_of(const sl_pvs *pvs) {
+    size_t count = 0;
+    const uint32_t *objects = sl_pvs_objects(pvs, &count);
+    uint64_t hash = 0;
+    for (size_t i = 0; i < count; i++) {
+        hash = sl_mix(hash + objects[i] + 1);
+    }
+    return hash;
+}
+
 static void edit_once(watch *w, test_editor *editor) {
     sl_scene *before = w->scene;
     w->scene = test_edit_at_random(editor, before);
@@ -77,7 +88,9 @@ static void edit_once(watch *w, test_editor *editor) {
         w->test_ms += sl_clock_ms(CLOCK_MONOTONIC) - start_ms;
         if (!holds) {
             w->spoilt++;
+            uint64_t old_hash = hash_of(w->sets.items[i]);
             solve(w, i, w->sets.items[i]);
+            w->changed += hash_of(w->sets.items[i]) != old_hash;
         }
     }
     sl_scene_close(before);
@@ -113,10 +126,10 @@ static void report(const char *name, const settings *given) {
     }
     survey after = take_survey(&w);
     double tests = (double)(given->edits * w.sets.count);
-    printf("| %s | %.2f | %.1f%% | %.1f | %.2f, %.2f | %.2f | %zu |\n", name,
+    printf("| %s | %.2f | %.1f%% | %.1f%% | %.1f | %.2f, %.2f | %.2f | %zu |\n", name,
            w.edit_ms / (double)given->edits, 100 * (double)w.spoilt / tests,
-           1e3 * w.test_ms / tests, before.looseness, after.looseness,
-           after.solve_ms / before.solve_ms, after.faults);
+           100 * (double)w.changed / tests, 1e3 * w.test_ms / tests, before.looseness,
+           after.looseness, after.solve_ms / before.solve_ms, after.faults);
     for (size_t i = 0; i < w.sets.count; i++) {
         sl_pvs_destroy(w.sets.items[i]);
     }
@@ -138,8 +151,9 @@ static int run(sl_invocation *invocation) {
     if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
         return invocation->exit_status;
     }
-    printf("| Scene | ms an edit | Cells solved again | µs a test | Set / rays before, after | "
-           "Solve time after / before | Missed |\n|---|---|---|---|---|---|---|\n");
+    printf("| Scene | ms an edit | Cells solved again | Sets changed | µs a test | Set / rays "
+           "before, after | "
+           "Solve time after / before | Missed |\n|---|---|---|---|---|---|---|---|\n");
     static const char *const SCENES[] = {"kanda", "tokyo-3", "den-haag", "pandora"};
     for (size_t i = 0; invocation->argument_count == 0 && i < SL_LENGTH(SCENES); i++) {
         report(SCENES[i], &s);

@@ -179,6 +179,15 @@ Test(edits, leave_nothing_missed_in_random_soups) {
     cr_expect_gt(sums.found, 5 * (sums.kept + sums.solved));
 }
 
+Test(edits, leave_nothing_missed_in_caves_whose_rock_they_open) {
+    const char *path = test_city_path("tunnels");
+    tally sums = {0};
+    for (uint64_t seed = 0; seed < seed_count(1); seed++) {
+        edit_and_check(path, "caves", seed, &sums);
+    }
+    cr_expect_gt(sums.found, 3 * (sums.kept + sums.solved));
+}
+
 Test(edits, leave_sets_sound_and_tight_in_a_generated_city) {
     const char *path = test_path("city.sight");
     sl_city_options options = SL_CITY_OPTIONS_INIT;

@@ -1,6 +1,7 @@
 #include "region/city/city.h"
 
 #include "base/error.h"
+#include "edit/sunken.h"
 #include "region/city/indoors.h"
 #include "region/city/openings.h"
 #include "region/walk.h"
@@ -111,6 +112,14 @@ static bool is_underground(const sl_scene *scene, sl_box cell) {
            (ground.low <= ground.high && cell.min.z < ground.low && cell.max.z <= ground.low);
 }
 
+static void mark_sunken(const sl_scene *scene, sl_box cell, sl_marks *visible) {
+    for (size_t i = 0; scene->overlay && i < scene->overlay->sunken.count; i++) {
+        if (sl_may_show_from_beneath(scene, scene->overlay->sunken.items[i], cell)) {
+            sl_mark(visible, scene->overlay->sunken.items[i]);
+        }
+    }
+}
+
 static bool is_wanted(const sl_query *query, int wedge) {
     sl_vec2 direction = sl_wedge_direction(wedge + 0.5);
     int upward_octant = (direction.x < 0) + 2 * (direction.y < 0);
@@ -144,9 +153,7 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, const sl_que
         }
         return SL_OK;
     }
-    if (scene->overlay) {
-        sl_mark_all(visible, &scene->overlay->sunken);
-    }
+    mark_sunken(scene, cell, visible);
     sl_sweep *sweep = &refiner->sweep;
     sweep->scene = scene;
     sweep->smallest_gap_m = sl_float_up(smallest_gap_m);

@@ -171,6 +171,13 @@ Test(edit, what_lies_below_or_beyond_the_scene_is_seen_and_moves_no_cell) {
     }
 }
 
+Test(edit, a_foundation_below_the_whole_scene_shows_only_past_the_edge_of_the_ground) {
+    build(SL_SOLVER_CITY, &(test_shape){"wall", .box = {{-60, 30, 0}, {60, 34, 20}}}, 1);
+    uint32_t sunken = add((sl_box){{4, 50, -30}, {8, 54, 3}});
+    cr_expect_not(sees(CELL, sunken));
+    cr_expect(sees((sl_box){{0, -200, 1}, {1, -199, 2}}, sunken));
+}
+
 static void expect_refusal(sl_status status, const sl_error *error, const char *words) {
     cr_expect_neq(status, SL_OK);
     cr_expect(strstr(error->message, words), "%s", error->message);
@@ -230,11 +237,13 @@ static bool load_cell(sl_any_solver *solver, bool has_hut) {
 }
 
 Test(edit, a_stored_cell_is_used_just_while_it_holds) {
-    build(SL_SOLVER_CITY, &(test_shape){"wall", .box = WALL}, 1);
+    const test_shape shapes[] = {{"wall", .box = WALL},
+                                 {"barn", .box = {{6, 160, 0}, {9, 163, 3}}}};
+    build(SL_SOLVER_CITY, shapes, 2);
     sl_any_solver *solver = NULL;
     TEST_OK(sl_any_solver_create(NULL, NULL, &solver, &error));
     cr_expect_not(load_cell(solver, false));
-    add((sl_box){{6, 66, 0}, {8, 68, 2}});
+    add((sl_box){{6, 166, 0}, {8, 168, 2}});
     cr_expect(load_cell(solver, false));
     take_away("wall");
     cr_expect_not(load_cell(solver, true));
