@@ -187,7 +187,14 @@ void sl_connections_send_peers(sl_connections *all) {
 void sl_connections_tick(sl_connections *all) {
     double now_ms = sl_clock_ms(CLOCK_MONOTONIC);
     for (sl_connection *each = LIST_FIRST(&all->open); each; each = LIST_NEXT(each, link)) {
-        if (sl_session_tick(&each->session, now_ms)) {
+        sl_session *session = &each->session;
+        if (!sl_session_tick(session, now_ms)) {
+            continue;
+        }
+        // With no eye, all that can be due is a ping.
+        if (session->phase == SL_PHASE_STREAMING && !session->has_eye) {
+            step_at_once(all, each, sl_session_step, sl_clock_ms(CLOCK_MONOTONIC));
+        } else {
             wake(each);
         }
     }
