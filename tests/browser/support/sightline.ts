@@ -49,8 +49,8 @@ export class Server {
   ) {}
 
   /** The server stops with the test, if not before. */
-  static async start(t: TestContext, scene: string, port = 0): Promise<Server> {
-    const child = spawn(program, ["serve", scene, "--port", String(port)], {
+  static async start(t: TestContext, scene: string, port = 0, ...flags: string[]): Promise<Server> {
+    const child = spawn(program, ["serve", scene, "--port", String(port), ...flags], {
       stdio: ["ignore", "pipe", "inherit"],
     });
     children.push(child);

@@ -10,7 +10,9 @@ import {
   WebGLRenderer,
 } from "three";
 
-import type { Holdings, IdSet, Vec3 } from "../stream";
+import type { Holdings, IdSet, Peer, Vec3 } from "../stream";
+import { Avatars } from "./avatars";
+import { Labels } from "./labels";
 import { Model } from "./model";
 import air from "./shaders/air.glsl";
 import skyFragment from "./shaders/sky.frag.glsl";
@@ -38,15 +40,25 @@ function createSky(): Mesh {
   return sky;
 }
 
-/** Draws the held objects under a sky. */
+/** Visitors start at one place, and nobody wants to look out from inside another's head. */
+function holdsEye({ position, radiusM, heightM, eyeHeightM }: Peer, eye: Vec3): boolean {
+  const aboveFootM = eye.z - (position.z - eyeHeightM);
+  const offAxisM = Math.hypot(eye.x - position.x, eye.y - position.y);
+  return offAxisM <= radiusM && aboveFootM >= 0 && aboveFootM <= heightM;
+}
+
+/** Draws the held objects and the peers under a sky. */
 export class Picture {
   readonly model: Model;
   private readonly renderer: WebGLRenderer;
   private readonly scene = new Scene();
   private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW_DEGREES, 1, NEAR_M);
   private readonly surfaces = new Surfaces();
+  private readonly avatars = new Avatars(this.surfaces.uniforms);
+  private readonly labels = new Labels();
   private readonly drawnEye = new Vector3();
   private readonly drawnLook = new Vector3();
+  private peers: readonly Peer[] = [];
   private isStale = true;
 
   /** @param requestFrame Asks for a call to `draw`, when the canvas is out of date. */
@@ -55,7 +67,7 @@ export class Picture {
     this.renderer = new WebGLRenderer({ canvas, context });
     this.camera.up.set(0, 0, 1);
     this.model = new Model(holdings, this.surfaces, requestFrame);
-    this.scene.add(createSky(), this.model.group);
+    this.scene.add(createSky(), this.model.group, this.avatars.group, this.labels.group);
 
     const invalidate = (): void => {
       this.isStale = true;
@@ -72,6 +84,17 @@ export class Picture {
     this.isStale = true;
   }
 
+  /** The names that were last drawn, unless a wall covered them. */
+  get labelledNames(): string[] {
+    return this.labels.names;
+  }
+
+  /** Call this when a peer has come, gone, changed or moved. */
+  setPeers(peers: readonly Peer[]): void {
+    this.peers = peers;
+    this.isStale = true;
+  }
+
   /** Draws the objects in `selection`, or all that are held. Does nothing if nothing changed. */
   draw(eye: Vec3, look: Vec3, selection: IdSet | undefined): void {
     this.isStale = this.model.select(selection) || this.isStale;
@@ -84,6 +107,9 @@ export class Picture {
     const rounded = uniforms.eye.value.set(fround(eye.x), fround(eye.y), fround(eye.z));
     uniforms.eyeRemainder.value.subVectors(eye, rounded);
     this.fitCanvas();
+    const apart = this.peers.filter((peer) => !holdsEye(peer, eye));
+    this.avatars.place(apart, eye);
+    this.labels.place(apart, eye, this.renderer.domElement);
     this.renderer.render(this.scene, this.camera);
   }
 

@@ -9,6 +9,7 @@ import {
 } from "three";
 
 import air from "./shaders/air.glsl";
+import light from "./shaders/light.glsl";
 import surfaceFragment from "./shaders/surface.frag.glsl";
 import surfaceVertex from "./shaders/surface.vert.glsl";
 
@@ -46,7 +47,7 @@ export class Surfaces {
     return new RawShaderMaterial({
       glslVersion: GLSL3,
       vertexShader: surfaceVertex,
-      fragmentShader: air + surfaceFragment,
+      fragmentShader: air + light + surfaceFragment,
       side: DoubleSide,
       forceSinglePass: true,
       transparent,

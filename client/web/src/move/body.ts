@@ -7,7 +7,8 @@ import type { Vec3 } from "../stream";
 import type { Face, Surroundings } from "./surroundings";
 
 export const EYE_HEIGHT_M = 1.7;
-const RADIUS_M = 0.3;
+export const HEIGHT_M = 1.8;
+export const RADIUS_M = 0.3;
 const STEP_HEIGHT_M = 0.5;
 /**
  * How far below the eye each ball's centre is. The highest passes under a door of 1.9 m, and the
@@ -27,7 +28,7 @@ const TOES_M = [
   [0, -0.1],
 ];
 /** A fall is quick from any height, and ends softly. */
-const SLOWEST_FALL_M_PER_S = 6;
+export const SLOWEST_FALL_M_PER_S = 6;
 const FALL_TIME_S = 0.4;
 
 const DOWN = new Vector3(0, 0, -1);
@@ -71,7 +72,7 @@ export class Body {
   }
 
   /** Lets a walker find the floor. With none below, as beyond a scene's edge, the height stays. */
-  settle(seconds: number): void {
+  settle(seconds: number, fastestMPerS = Infinity): void {
     if (this.flying) return;
     const column = new Box3().expandByPoint(this.eye);
     const faces = this.surroundings.facesIn(
@@ -84,7 +85,8 @@ export class Body {
       const buriedM = cast(ground, knee, UP);
       if (buriedM < Infinity) this.eye.z = knee.z + buriedM + EYE_HEIGHT_M;
     } else if (Math.abs(dropM) > TOLERANCE_M) {
-      this.eye.z -= Math.min(dropM, seconds * Math.max(SLOWEST_FALL_M_PER_S, dropM / FALL_TIME_S));
+      const fallMPerS = Math.max(SLOWEST_FALL_M_PER_S, dropM / FALL_TIME_S);
+      this.eye.z -= Math.min(dropM, seconds * Math.min(fallMPerS, fastestMPerS));
     }
   }
 

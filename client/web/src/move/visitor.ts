@@ -1,7 +1,7 @@
 import { MathUtils, Vector3 } from "three";
 
-import type { Eye, Vec3 } from "../stream";
-import { Body } from "./body";
+import type { Eye, Profile, Vec3 } from "../stream";
+import { Body, EYE_HEIGHT_M, HEIGHT_M, RADIUS_M, SLOWEST_FALL_M_PER_S } from "./body";
 import type { Surroundings } from "./surroundings";
 
 /** Brisker than life, which feels like a crawl on a screen. */
@@ -46,10 +46,17 @@ function direction(headingDegrees: number, pitchDegrees: number): Vector3 {
   return new Vector3(Math.sin(heading) * level, Math.cos(heading) * level, Math.sin(pitch));
 }
 
+/** `usual`, doubled until it covers `present`, so that it seldom changes. */
+function covering(usual: number, present: number): number {
+  return usual * 2 ** Math.max(Math.ceil(Math.log2(present / usual) - 1e-6), 0);
+}
+
 /** The person in the scene: a body, and the way that it faces. */
 export class Visitor {
   /** The width of the viewcell that the visitor was last known to be in. */
   cellWidthM = Infinity;
+  /** A room's rules, in metres a second. */
+  limits = { topSpeed: Infinity, climbSpeed: Infinity };
   private readonly body: Body;
   private readonly velocity = new Vector3();
   private headingDegrees = 0;
@@ -70,6 +77,18 @@ export class Visitor {
       velocity: this.velocity.clone(),
       look: direction(this.headingDegrees, this.pitchDegrees),
       topSpeed: this.body.flying ? this.speeds.plain : this.speeds.fast,
+    };
+  }
+
+  get build(): Omit<Profile, "name"> {
+    const { x, y, z } = this.velocity;
+    const { topSpeed } = this.eye;
+    return {
+      radius: RADIUS_M,
+      height: HEIGHT_M,
+      eyeHeight: EYE_HEIGHT_M,
+      topSpeed: covering(topSpeed, Math.hypot(x, y)),
+      climbSpeed: covering(this.body.flying ? topSpeed : SLOWEST_FALL_M_PER_S, Math.abs(z)),
     };
   }
 
@@ -100,7 +119,7 @@ export class Visitor {
     this.turn(intent.turn * KEY_TURN_DEGREES_PER_S * seconds, 0);
     const wish = this.wishedVelocity(intent);
     this.body.move(wish.multiplyScalar(seconds));
-    if (floorIsKnown) this.body.settle(seconds);
+    if (floorIsKnown) this.body.settle(seconds, this.limits.climbSpeed);
     this.velocity.subVectors(this.body.eye, start).divideScalar(seconds);
     // Being lifted out of the ground is a jump, which must not be prefetched for.
     this.velocity.clampLength(0, FLY_M_PER_S.fast);
@@ -115,9 +134,11 @@ export class Visitor {
 
   private wishedVelocity({ forward, right, up, fast }: Intent): Vector3 {
     const { flying } = this.body;
-    return new Vector3(0, 0, flying ? up : 0)
+    const { topSpeed, climbSpeed } = this.limits;
+    const wish = new Vector3(0, 0, flying ? up : 0)
       .addScaledVector(direction(this.headingDegrees, flying ? this.pitchDegrees : 0), forward)
       .addScaledVector(direction(this.headingDegrees + 90, 0), right)
-      .setLength(fast ? this.speeds.fast : this.speeds.plain);
+      .setLength(Math.min(fast ? this.speeds.fast : this.speeds.plain, topSpeed));
+    return wish.setZ(MathUtils.clamp(wish.z, -climbSpeed, climbSpeed));
   }
 }

@@ -62,6 +62,7 @@ export class Controls {
   }
 
   private pressKey(event: KeyboardEvent): void {
+    if (event.target instanceof HTMLInputElement) return;
     if (event.ctrlKey || event.metaKey || event.altKey) {
       // These are the browser's shortcuts, and macOS reports no release while Command is down.
       this.held.clear();

@@ -1,5 +1,5 @@
-// The text over the picture. All of it is set as text, because some comes from the scene's data.
-import type { Cell, Client, SceneInfo } from "../stream";
+// The text over the picture. All of it is set as text, because some comes from data or users.
+import type { Cell, Client, Room, SceneInfo } from "../stream";
 
 const BYTE_UNITS = ["bytes", "KB", "MB", "GB", "TB"];
 const whole = new Intl.NumberFormat("en");
@@ -76,6 +76,24 @@ export function showProgress(client: Client, cell: Cell | undefined, flying: boo
   showNotice(describeState(client, cell));
   document.body.dataset.view = cell?.state ?? "loading";
   document.body.dataset.mode = flying ? "fly" : "walk";
+}
+
+function describeCompany({ joined, refusal, peerCount }: Room): string {
+  if (refusal) return `Not in the room: ${refusal}`;
+  if (!joined) return "";
+  if (peerCount === 0) return "Nobody in sight";
+  return `${whole.format(peerCount)} in or near sight`;
+}
+
+export function showCompany(room: Room, nearbyNames: readonly string[]): void {
+  setText("company", describeCompany(room));
+  const list = element("nearby");
+  const listed = Array.from(list.children, (item) => item.textContent);
+  if (listed.join("\n") === nearbyNames.join("\n")) return;
+  const items = nearbyNames.map((textContent) =>
+    Object.assign(document.createElement("li"), { textContent }),
+  );
+  list.replaceChildren(...items);
 }
 
 export function toggleHelp(): void {

@@ -1,10 +1,11 @@
 import { Picture } from "../draw/picture";
 import { Surroundings } from "../move/surroundings";
 import { standingAt, type Viewpoint, Visitor } from "../move/visitor";
-import { Client, decodeMesh, type SceneInfo, type SceneObject } from "../stream";
+import { Client, decodeMesh, type SceneInfo, type SceneObject, type Vec3 } from "../stream";
 import { AddressWriter, budgets, linkedViewpoint, socketUrl } from "./address";
 import { type Command, Controls } from "./controls";
-import { showProgress, showScene, toggleHelp } from "./overlay";
+import { Identity } from "./identity";
+import { showCompany, showProgress, showScene, toggleHelp } from "./overlay";
 
 /** The first frame of a movement has no frame before it to be timed against. */
 const FIRST_FRAME_S = 1 / 60;
@@ -19,6 +20,7 @@ export class Viewer {
   private readonly client: Client;
   private readonly picture: Picture;
   private readonly controls: Controls;
+  private readonly identity = new Identity(() => this.introduce());
   private frameIsRequested = false;
   /** The time of the last frame, if the visitor was moving then. */
   private movingAtMs: number | undefined;
@@ -36,6 +38,7 @@ export class Viewer {
       onDropped: (objects) => this.drop(objects),
       onTextureAdded: (texture) => this.picture.model.addTexture(texture),
       onTextureDropped: (texture) => this.picture.model.dropTexture(texture),
+      onCorrection: (position) => this.obeyCorrection(position),
       onChange: () => this.requestFrame(),
     });
     this.picture = new Picture(context, this.client.holdings, () => this.requestFrame());
@@ -48,6 +51,19 @@ export class Viewer {
       intentChanged: () => this.steer(),
     });
     addEventListener("hashchange", () => this.jumpTo(linkedViewpoint()));
+    this.introduce();
+  }
+
+  private introduce(): void {
+    this.client.room.join(this.identity.room);
+    this.reportPose();
+    this.requestFrame();
+  }
+
+  private obeyCorrection(position: Vec3): void {
+    this.visitor.jumpTo({ ...this.visitor.viewpoint, position });
+    this.hasArrived = false;
+    this.reportEye();
   }
 
   private beginScene(scene: SceneInfo): void {
@@ -107,7 +123,22 @@ export class Viewer {
     if (text === this.reportedEye) return;
     this.reportedEye = text;
     this.client.setEye(eye);
+    this.reportPose();
     if (this.hasSteered) this.address.write(viewpoint);
+  }
+
+  private reportPose(): void {
+    if (!this.client.scene) return;
+    const { position, velocity, look } = this.visitor.eye;
+    this.client.room.setProfile({ name: this.identity.name, ...this.visitor.build });
+    this.client.room.setPose({ position, velocity, headingRad: Math.atan2(look.y, look.x) });
+  }
+
+  private movePeers(): void {
+    const { room } = this.client;
+    if (!room.advance(performance.now())) return;
+    this.picture.setPeers(room.peers);
+    this.requestFrame();
   }
 
   private requestFrame(): void {
@@ -124,10 +155,12 @@ export class Viewer {
       this.advance(nowMs);
       this.reportEye();
     }
+    this.movePeers();
     const { position, look } = this.visitor.eye;
     const cell = this.client.holdings.cellAt(position);
     this.picture.draw(position, look, cell?.state === "complete" ? cell.objects : undefined);
     showProgress(this.client, cell, this.visitor.viewpoint.flying);
+    showCompany(this.client.room, this.picture.labelledNames);
   }
 
   private advance(nowMs: number): void {
@@ -138,6 +171,7 @@ export class Viewer {
     if (!this.hasArrived) return;
     const elapsedS = (nowMs - (this.movingAtMs ?? nowMs)) / 1000;
     const seconds = elapsedS > 0 ? Math.min(elapsedS, LONGEST_FRAME_S) : FIRST_FRAME_S;
+    this.visitor.limits = this.client.room.limits;
     const isMoving = this.visitor.advance(this.controls.intent, seconds, isLoaded);
     this.movingAtMs = isMoving ? nowMs : undefined;
     if (isMoving) this.requestFrame();

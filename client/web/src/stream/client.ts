@@ -1,11 +1,12 @@
-import { create, fromBinary, type MessageInitShape, toBinary } from "@bufbuild/protobuf";
+import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
 import * as wire from "sightline-proto";
 
 import { Cache, type Holdings } from "./cache";
 import { ENCODINGS } from "./geometry";
 import { toIdLists } from "./id-set";
 import { Link } from "./link";
-import type { ConnectionState, Eye, SceneInfo, SceneObject, Texture } from "./types";
+import { type ClientBody, Room } from "./room";
+import type { ConnectionState, Eye, SceneInfo, SceneObject, Texture, Vec3 } from "./types";
 
 const PROTOCOL_VERSION = 1;
 /** Objects are handled as they arrive, so this also bounds the work that can delay a frame. */
@@ -14,8 +15,6 @@ const MOST_BUDGET_BYTES = 2 ** 32 - 1;
 /** This many pairs always fit in a client message. */
 const MOST_HOLDING_PAIRS = 4096;
 const EYE_INTERVAL_MS = 50;
-
-type ClientBody = MessageInitShape<typeof wire.ClientMessageSchema>["body"];
 
 export interface ClientOptions {
   /** The most encoded geometry to hold. The server evicts the rest. Absent means no limit. */
@@ -31,6 +30,8 @@ export interface ClientOptions {
   readonly onDropped?: (objects: readonly SceneObject[]) => void;
   readonly onTextureAdded?: (texture: Texture) => void;
   readonly onTextureDropped?: (texture: Texture) => void;
+  /** The server refused a move. Go on from `position`. */
+  readonly onCorrection?: (position: Vec3) => void;
   /** Something that the client shows may have changed. It follows each of the above, too. */
   readonly onChange?: () => void;
 }
@@ -49,6 +50,11 @@ function toWireBudget(bytes = 0): number {
 
 /** Speaks the streaming protocol: tell it where the eye is, and it holds what can be seen. */
 export class Client {
+  /** Others who share the scene. It is empty until it is joined. */
+  readonly room = new Room({
+    send: (body) => this.send(body),
+    corrected: (position) => this.options.onCorrection?.(position),
+  });
   private readonly cache = new Cache();
   private readonly link: Link;
   private eye: Eye | undefined;
@@ -107,6 +113,7 @@ export class Client {
 
   private enter(state: ConnectionState): void {
     this.#state = state;
+    this.room.disconnect();
     this.options.onChange?.();
   }
 
@@ -136,7 +143,7 @@ export class Client {
       encodings: [...ENCODINGS],
       windowBytes: WINDOW_BYTES,
       budgetBytes: toWireBudget(this.options.budgetBytes),
-      capabilities: this.options.textureBudgetBytes ? ["textures"] : [],
+      capabilities: ["presence", ...(this.options.textureBudgetBytes ? ["textures"] : [])],
       textureBudgetBytes: toWireBudget(this.options.textureBudgetBytes),
       resumeSceneId: this.#scene?.id,
       resumeRevisionId: this.revisionId,
@@ -154,15 +161,19 @@ export class Client {
   }
 
   private receive(message: Uint8Array): void {
+    let decoded;
     try {
-      this.handle(fromBinary(wire.ServerMessageSchema, message));
+      decoded = fromBinary(wire.ServerMessageSchema, message);
+      this.handle(decoded);
     } catch (error) {
       // The two sides no longer agree on what is held, and a retry would meet the same bytes.
       this.stop({ name: "failed", reason: error instanceof Error ? error.message : String(error) });
       return;
     }
     this.#receivedBytes += message.length;
-    this.send({ case: "credit", value: { bytes: message.length } });
+    if (decoded.body.case !== "peers") {
+      this.send({ case: "credit", value: { bytes: message.length } });
+    }
     this.options.onChange?.();
   }
 
@@ -195,6 +206,10 @@ export class Client {
           this.cache.forget(body.value),
           this.cache.textureCache.forget(body.value),
         );
+      case "joined":
+        return this.room.takeJoined(body.value);
+      case "peers":
+        return this.room.takePeers(body.value);
       case "ping":
         this.#delayMs = body.value.delayMs || undefined;
         return this.send({ case: "pong", value: { token: body.value.token } });
@@ -213,6 +228,7 @@ export class Client {
     const { resumed } = welcome;
     this.reportDropped(this.cache.begin(resumed), this.cache.textureCache.begin(resumed));
     this.#state = { name: "connected" };
+    if (welcome.capabilities.includes("presence")) this.room.connect();
     if (!resumed) this.revisionId = undefined;
     if (welcome.sceneId !== this.#scene?.id) {
       this.#scene = sceneOf(welcome);

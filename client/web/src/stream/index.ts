@@ -3,4 +3,6 @@ export type { Holdings } from "./cache";
 export { Client, type ClientOptions } from "./client";
 export { decodeMesh, type Mesh } from "./geometry";
 export type { IdSet } from "./id-set";
+export { type Peer } from "./peers";
+export { fitName, type Pose, type Profile, type Room } from "./room";
 export type * from "./types";
