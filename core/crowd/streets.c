@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "geometry/polygon.h"
+#include "region/walk.h"
 #include "scene/box_index.h"
 #include "scene/mesh.h"
 #include "scene/survey.h"
@@ -29,13 +30,16 @@ typedef struct face {
 } face;
 
 struct sl_streets {
+    const sl_scene *scene; ///< If NULL, the next two stand for it.
     SL_ARRAY(sl_street_object) objects;
     sl_box_index index;
+
     sl_box built; ///< Holds all but the ground. Empty if there is nothing else.
     sl_box bounds;
     bool is_indoors;
     double level_z; ///< The floor of a scene that has none, or NaN.
 
+    sl_box sought;
     sl_u32s found;
     sl_mesh mesh;
     SL_ARRAY(face) faces; ///< Those round the present question.
@@ -46,6 +50,31 @@ static sl_box bounds_of(const void *context, uint32_t number) {
     return objects[number].bounds;
 }
 
+static sl_street_object object_of(const sl_streets *streets, uint32_t number) {
+    if (!streets->scene) {
+        return streets->objects.items[number];
+    }
+    sl_street_object object = {.bounds = sl_scene_object_bounds(streets->scene, number),
+                               .kind = sl_scene_object_kind(streets->scene, number)};
+    object.geometry = sl_scene_object_geometry(streets->scene, number, &object.geometry_size);
+    return object;
+}
+
+static void take_stock(sl_streets *streets, size_t count, bool is_indoors, sl_vec3 start_eye) {
+    streets->built = streets->bounds = sl_box_empty();
+    streets->is_indoors = is_indoors;
+    streets->level_z = is_indoors ? NAN : start_eye.z - SL_EYE_HEIGHT_M;
+    for (uint32_t i = 0; i < count; i++) {
+        sl_street_object object = object_of(streets, i);
+        streets->bounds = sl_box_union(streets->bounds, object.bounds);
+        if (object.kind == SL_KIND_GROUND) {
+            streets->level_z = NAN;
+        } else {
+            streets->built = sl_box_union(streets->built, object.bounds);
+        }
+    }
+}
+
 sl_status sl_streets_create(const sl_street_object *objects, size_t count, bool is_indoors,
                             sl_vec3 start_eye, sl_streets **streets, sl_error *error) {
     sl_streets *made = calloc(1, sizeof *made);
@@ -54,40 +83,28 @@ sl_status sl_streets_create(const sl_street_object *objects, size_t count, bool 
         sl_streets_destroy(made);
         return SL_FAIL_MEMORY(error);
     }
-    made->built = made->bounds = sl_box_empty();
-    made->is_indoors = is_indoors;
-    made->level_z = is_indoors ? NAN : start_eye.z - SL_EYE_HEIGHT_M;
     for (size_t i = 0; i < count; i++) {
         made->objects.items[i] = objects[i];
-        made->bounds = sl_box_union(made->bounds, objects[i].bounds);
-        if (objects[i].kind == SL_KIND_GROUND) {
-            made->level_z = NAN;
-        } else {
-            made->built = sl_box_union(made->built, objects[i].bounds);
-        }
     }
+    take_stock(made, count, is_indoors, start_eye);
     *streets = made;
     return SL_OK;
 }
 
 sl_status sl_streets_of_scene(const sl_scene *scene, sl_streets **streets, sl_error *error) {
-    const sl_scene_info *info = sl_scene_get_info(scene);
-    sl_street_object *objects = calloc((size_t)info->object_count + 1, sizeof *objects);
-    if (!objects) {
+    sl_streets *made = calloc(1, sizeof *made);
+    if (!made) {
         return SL_FAIL_MEMORY(error);
     }
-    size_t count = 0;
-    for (uint32_t id = 0; id < info->object_count; id++) {
-        sl_street_object *object = &objects[count];
-        object->bounds = sl_scene_object_bounds(scene, id);
-        object->kind = sl_scene_object_kind(scene, id);
-        object->geometry = sl_scene_object_geometry(scene, id, &object->geometry_size);
-        count += object->geometry_size > 0;
-    }
-    sl_status status =
-        sl_streets_create(objects, count, info->is_indoors, info->start_eye, streets, error);
-    free(objects);
-    return status;
+    const sl_scene_info *info = sl_scene_get_info(scene);
+    made->scene = scene;
+    take_stock(made, info->object_count, info->is_indoors, info->start_eye);
+    *streets = made;
+    return SL_OK;
+}
+
+void sl_streets_revise(sl_streets *streets, const sl_scene *revision) {
+    streets->scene = revision;
 }
 
 void sl_streets_destroy(sl_streets *streets) {
@@ -101,19 +118,38 @@ void sl_streets_destroy(sl_streets *streets) {
     }
 }
 
+static sl_walk_step visit_branch(void *context, const sl_branch *branch) {
+    sl_streets *streets = context;
+    if (!sl_box_meets_xy(branch->box, streets->sought)) {
+        return SL_WALK_SKIP;
+    }
+    if (branch->end - branch->first > 1) {
+        return SL_WALK_ENTER;
+    }
+    return SL_PUSH(&streets->found, branch->first) ? SL_WALK_SKIP : SL_WALK_OUT_OF_MEMORY;
+}
+
+static sl_status find_objects(sl_streets *streets, sl_box area, sl_error *error) {
+    if (streets->scene) {
+        streets->sought = area;
+        streets->found.count = 0;
+        return sl_walk_scene(streets->scene, visit_branch, streets, error);
+    }
+    return sl_box_index_find(&streets->index, area, &streets->found) ? SL_OK
+                                                                     : SL_FAIL_MEMORY(error);
+}
+
 static sl_status gather_faces(sl_streets *streets, sl_box area, sl_error *error) {
     streets->faces.count = 0;
-    if (!sl_box_index_find(&streets->index, area, &streets->found)) {
-        return SL_FAIL_MEMORY(error);
-    }
+    SL_TRY(find_objects(streets, area, error));
     for (size_t i = 0; i < streets->found.count; i++) {
-        const sl_street_object *object = &streets->objects.items[streets->found.items[i]];
-        if (!sl_boxes_touch(object->bounds, area)) {
+        const sl_street_object object = object_of(streets, streets->found.items[i]);
+        if (!sl_boxes_touch(object.bounds, area)) {
             continue;
         }
-        SL_TRY(sl_mesh_decode(&streets->mesh, object->geometry, object->geometry_size, error));
+        SL_TRY(sl_mesh_decode(&streets->mesh, object.geometry, object.geometry_size, error));
         for (size_t triangle = 0; triangle < streets->mesh.indices.count / 3; triangle++) {
-            face next = {.is_ground = object->kind == SL_KIND_GROUND};
+            face next = {.is_ground = object.kind == SL_KIND_GROUND};
             sl_mesh_corners(&streets->mesh, triangle, next.corners);
             next.bounds = sl_triangle_bounds(next.corners);
             if (sl_boxes_touch(next.bounds, area) && !SL_PUSH(&streets->faces, next)) {
@@ -165,12 +201,11 @@ static double find_floor(const sl_streets *streets, sl_vec2 place, double near_z
 
 static sl_status is_in_town(sl_streets *streets, sl_vec2 place, bool *is_in, sl_error *error) {
     *is_in = streets->is_indoors || streets->built.min.x > streets->built.max.x;
-    if (!*is_in &&
-        !sl_box_index_find(&streets->index, column(place, TOWN_MARGIN_M, 0, 0), &streets->found)) {
-        return SL_FAIL_MEMORY(error);
+    if (!*is_in) {
+        SL_TRY(find_objects(streets, column(place, TOWN_MARGIN_M, 0, 0), error));
     }
     for (size_t i = 0; !*is_in && i < streets->found.count; i++) {
-        *is_in = streets->objects.items[streets->found.items[i]].kind != SL_KIND_GROUND;
+        *is_in = object_of(streets, streets->found.items[i]).kind != SL_KIND_GROUND;
     }
     return SL_OK;
 }
@@ -227,7 +262,7 @@ sl_status sl_streets_pick(sl_streets *streets, sl_random *random, sl_vec3 *foot,
     bool has_town = !streets->is_indoors && streets->built.min.x <= streets->built.max.x;
     sl_box area = has_town ? sl_box_grow(streets->built, TOWN_MARGIN_M) : streets->bounds;
     double clearance_m = streets->is_indoors ? CLEARANCE_M : STARTING_CLEARANCE_M;
-    for (int pick = 0; pick < MOST_PICKS && streets->objects.count > 0; pick++) {
+    for (int pick = 0; pick < MOST_PICKS && area.min.x <= area.max.x; pick++) {
         sl_vec2 place;
         place.x = sl_random_between(random, area.min.x, area.max.x);
         place.y = sl_random_between(random, area.min.y, area.max.y);
@@ -246,6 +281,16 @@ sl_status sl_streets_pick(sl_streets *streets, sl_random *random, sl_vec3 *foot,
     }
     return SL_FAIL(error, SL_ERROR_LIMIT,
                    "the scene has no street or floor with room for a person to walk");
+}
+
+sl_status sl_streets_is_clear(sl_streets *streets, sl_vec3 foot, bool *is_clear, sl_error *error) {
+    sl_vec2 place = sl_vec3_xy(foot);
+    SL_TRY(gather_faces(streets, column(place, SL_WALKER_RADIUS_M, -INFINITY, INFINITY), error));
+    double floor_z =
+        streets->is_indoors ? find_floor(streets, place, foot.z) : find_open_ground(streets, place);
+    *is_clear =
+        fabs(floor_z - foot.z) <= STEP_M && has_room(streets, place, foot.z, SL_WALKER_RADIUS_M);
+    return SL_OK;
 }
 
 sl_status sl_streets_try_leg(sl_streets *streets, sl_vec3 foot, sl_vec2 heading, sl_leg *leg,

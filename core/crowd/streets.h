@@ -1,5 +1,5 @@
 /// Where a person can stand and walk: the streets of a city, or the floors of a level. Only the
-/// objects round each question are decoded, so a large scene costs little more than its index.
+/// objects round each question are decoded, so a large scene costs no more than a small one.
 /// One thread at a time may use it.
 #ifndef SL_CROWD_STREETS_H
 #define SL_CROWD_STREETS_H
@@ -42,9 +42,15 @@ sl_status sl_streets_create(const sl_street_object *objects, size_t count, bool 
 sl_status sl_streets_of_scene(const sl_scene *scene, sl_streets **streets, sl_error *error);
 void sl_streets_destroy(sl_streets *streets);
 
+/// Has the streets of a scene follow its edits. They then need `revision` instead.
+void sl_streets_revise(sl_streets *streets, const sl_scene *revision);
+
 /// Picks evenly among places with room to stand: under a ceiling in a level, and otherwise on open
 /// ground near a building. Fails if there seems to be none.
 sl_status sl_streets_pick(sl_streets *streets, sl_random *random, sl_vec3 *foot, sl_error *error);
+
+/// Whether a person has a floor and room there and, out of doors, the open sky.
+sl_status sl_streets_is_clear(sl_streets *streets, sl_vec3 foot, bool *is_clear, sl_error *error);
 
 /// Walks from `foot` until a wall, a drop, a steep rise or the edge of town. That may be no paces.
 sl_status sl_streets_try_leg(sl_streets *streets, sl_vec3 foot, sl_vec2 heading, sl_leg *leg,

@@ -70,6 +70,11 @@ void sl_walker_put(sl_walker *walker, sl_vec3 eye) {
     walker->leg.paces = 0;
 }
 
+sl_status sl_walker_look_ahead(sl_walker *walker, sl_streets *streets, sl_error *error) {
+    walker->paces_done = 0;
+    return sl_streets_try_leg(streets, walker->foot, walker->leg.heading, &walker->leg, error);
+}
+
 /// Walks on within one pace, and returns the time that is left.
 static double take_pace(sl_walker *walker, double seconds) {
     const sl_leg *leg = &walker->leg;

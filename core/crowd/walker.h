@@ -8,7 +8,7 @@
 /// An ordinary walk.
 #define SL_WALKING_M_PER_S 1.4
 /// Walkers slow down on slopes and stairs, so as never to rise or fall faster than this.
-#define SL_WALKER_CLIMB_M_PER_S 1.0
+#define SL_WALKER_CLIMB_M_PER_S 0.5
 
 /// The first three are for the caller to read.
 typedef struct sl_walker {
@@ -25,6 +25,9 @@ sl_status sl_walker_place(sl_walker *walker, sl_streets *streets, uint64_t seed,
 
 /// Goes on from another place. If there is no way out of it, the walker stands there.
 void sl_walker_put(sl_walker *walker, sl_vec3 eye);
+
+/// Call this when the streets have changed: it has planned some metres ahead.
+sl_status sl_walker_look_ahead(sl_walker *walker, sl_streets *streets, sl_error *error);
 
 sl_status sl_walker_advance(sl_walker *walker, sl_streets *streets, double seconds,
                             sl_error *error);

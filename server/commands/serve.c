@@ -8,6 +8,7 @@
 #include "commands/scene_flags.h"
 #include "http/listener.h"
 #include "http/server.h"
+#include "presence/bots.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -32,6 +33,7 @@ typedef struct settings {
     bool no_cache;
     uint64_t cache_memory_mib;
     sl_presence_flags presence;
+    uint64_t bots;
 } settings;
 
 static void announce(const char *host, unsigned port) {
@@ -65,6 +67,8 @@ static sl_status serve(const settings *given, const sl_scene *scene, sl_error *e
     sl_listener listener = {.socket = -1};
     sl_cell_store *store = NULL;
     sl_server *server = NULL;
+    sl_bots *bots = NULL;
+    SL_TRY(given->bots > 0 ? sl_bots_create(scene, (uint32_t)given->bots, &bots, error) : SL_OK);
     sl_status status = sl_listen(given->host, (uint16_t)given->port, &listener, error);
     if (status == SL_OK && !given->no_cache) {
         tell_of_bake(given, scene);
@@ -84,7 +88,9 @@ static sl_status serve(const settings *given, const sl_scene *scene, sl_error *e
             .threads = given->threads,
             .cache_bytes = given->cache_memory_mib << 20,
             .listener = listener.socket,
-            .presence = given->presence.is_off ? NULL : &given->presence.options};
+            .presence = given->presence.is_off ? NULL : &given->presence.options,
+            .before_tick = bots ? sl_bots_tick : NULL,
+            .tick_context = bots};
         status = sl_server_create(&options, &server, error);
     }
     if (status == SL_OK) {
@@ -92,6 +98,7 @@ static sl_status serve(const settings *given, const sl_scene *scene, sl_error *e
         status = sl_server_run(server, error);
     }
     sl_server_destroy(server);
+    sl_bots_destroy(bots);
     sl_cell_store_destroy(store);
     if (listener.socket >= 0) {
         close(listener.socket);
@@ -118,6 +125,8 @@ static int run(sl_invocation *invocation) {
         sl_no_cache_flag(&given.no_cache),
         {"cache-memory", SL_FLAG_COUNT, &given.cache_memory_mib, "MIB",
          "Memory for solved cells (default 256)", 0, MOST_CACHE_MEMORY_MIB, 0},
+        {"bots", SL_FLAG_COUNT, &given.bots, "N",
+         "Fill the streets of the default room with walkers", 0, SL_MOST_PLACES, 0},
     };
     sl_flag flags[SL_LENGTH(own_flags) + SL_PRESENCE_FLAG_COUNT];
     memcpy(flags, own_flags, sizeof own_flags);
@@ -127,6 +136,11 @@ static int run(sl_invocation *invocation) {
     }
     if (given.no_cache && given.cache_path) {
         return sl_cli_usage_error(invocation, "give --cache or --no-cache, not both");
+    }
+    if (given.bots > 0 && (given.presence.is_off || given.bots >= given.presence.most_entities)) {
+        return sl_cli_usage_error(
+            invocation,
+            "--bots needs presence, and a --room-size that leaves a place for a visitor");
     }
     if (!sl_presence_flags_settle(&given.presence, invocation)) {
         sl_presence_flags_release(&given.presence);

@@ -194,7 +194,8 @@ static const sl_scene *before_tick(void *context, double now_ms) {
     sl_server *server = context;
     sl_stream *stream = &server->connections.stream;
     if (server->options.before_tick) {
-        server->options.before_tick(server->options.tick_context, stream->venue, now_ms);
+        server->options.before_tick(server->options.tick_context, stream->venue, stream->scene,
+                                    now_ms);
     }
     return stream->scene;
 }

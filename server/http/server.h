@@ -15,7 +15,7 @@ typedef struct sl_server_options {
     int listener; ///< A listening socket that does not block. The caller closes it.
     const sl_presence_options *presence; ///< NULL for no rooms. What it points to must last.
     /// Called on the event loop before each tick, to move the server's own entities. May be NULL.
-    void (*before_tick)(void *context, sl_venue *venue, double now_ms);
+    void (*before_tick)(void *context, sl_venue *venue, const sl_scene *scene, double now_ms);
     void *tick_context;
 } sl_server_options;
 

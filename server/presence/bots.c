@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "walker_wire.h"
 
+#include <sightline/edit.h>
+
 #include <stdio.h>
 
 /// People do not all walk in step: each is up to this share slower or faster.
@@ -16,12 +18,14 @@ typedef struct bot {
 } bot;
 
 struct sl_bots {
+    sl_scene *scene; ///< The revision that they walk in.
     sl_streets *streets;
     SL_ARRAY(bot) all;
     double walked_ms;
 };
 
 static sl_status place_bots(sl_bots *bots, const sl_scene *scene, uint32_t count, sl_error *error) {
+    bots->scene = sl_scene_retain(scene);
     SL_TRY(sl_streets_of_scene(scene, &bots->streets, error));
     sl_random random = {0};
     for (uint32_t i = 0; i < count; i++) {
@@ -52,6 +56,7 @@ sl_status sl_bots_create(const sl_scene *scene, uint32_t count, sl_bots **bots, 
 void sl_bots_destroy(sl_bots *bots) {
     if (bots) {
         sl_streets_destroy(bots->streets);
+        sl_scene_close(bots->scene);
         SL_RELEASE(&bots->all);
         free(bots);
     }
@@ -63,6 +68,28 @@ static sl_status enter(bot *newcomer, size_t number, sl_venue *venue, sl_error *
     const Sightline__Profile profile = sl_walker_profile(&newcomer->walker, name);
     SL_TRY(sl_venue_add(venue, "", &newcomer->entity, error));
     return sl_entity_set_profile(newcomer->entity, &profile, error);
+}
+
+/// Each plans its way afresh, and one that has been built over starts again elsewhere.
+static sl_status follow_edit(sl_bots *bots, const sl_scene *revision, sl_error *error) {
+    for (size_t i = 0; i < bots->all.count; i++) {
+        sl_walker *walker = &bots->all.items[i].walker;
+        bool was_clear = false;
+        bool is_clear = false;
+        sl_streets_revise(bots->streets, bots->scene);
+        SL_TRY(sl_streets_is_clear(bots->streets, walker->foot, &was_clear, error));
+        sl_streets_revise(bots->streets, revision);
+        SL_TRY(sl_streets_is_clear(bots->streets, walker->foot, &is_clear, error));
+        if (was_clear && !is_clear) {
+            SL_TRY(sl_walker_place(walker, bots->streets, sl_random_bits(&walker->random),
+                                   walker->speed_m_per_s, error));
+        } else {
+            SL_TRY(sl_walker_look_ahead(walker, bots->streets, error));
+        }
+    }
+    sl_scene_close(bots->scene);
+    bots->scene = sl_scene_retain(revision);
+    return SL_OK;
 }
 
 static sl_status move_bots(sl_bots *bots, sl_venue *venue, double now_ms, sl_error *error) {
@@ -80,10 +107,11 @@ static sl_status move_bots(sl_bots *bots, sl_venue *venue, double now_ms, sl_err
     return SL_OK;
 }
 
-void sl_bots_tick(void *context, sl_venue *venue, double now_ms) {
+void sl_bots_tick(void *context, sl_venue *venue, const sl_scene *scene, double now_ms) {
     sl_bots *bots = context;
     sl_error error;
-    if (move_bots(bots, venue, now_ms, &error) == SL_OK) {
+    sl_status status = scene == bots->scene ? SL_OK : follow_edit(bots, scene, &error);
+    if (status == SL_OK && move_bots(bots, venue, now_ms, &error) == SL_OK) {
         return;
     }
     fprintf(stderr, "sightline: warning: the bots have left: %s\n", error.message);

@@ -6,12 +6,12 @@
 
 typedef struct sl_bots sl_bots;
 
-/// The scene must outlast the bots. Fails if it has nowhere to walk.
+/// Fails if the scene has nowhere to walk.
 sl_status sl_bots_create(const sl_scene *scene, uint32_t count, sl_bots **bots, sl_error *error);
 /// Their entities are the venue's to free.
 void sl_bots_destroy(sl_bots *bots);
 
 /// A server's `before_tick`, whose context is the bots. After a failure it warns, and they leave.
-void sl_bots_tick(void *context, sl_venue *venue, double now_ms);
+void sl_bots_tick(void *context, sl_venue *venue, const sl_scene *scene, double now_ms);
 
 #endif

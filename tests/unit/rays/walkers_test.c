@@ -5,6 +5,7 @@
 #include "verify/tracer.h"
 
 #include <criterion/criterion.h>
+#include <sightline/edit.h>
 
 static const double SPEED_M_PER_S = 7;
 static const double FRAME_S = 0.1;
@@ -128,6 +129,24 @@ Test(walkers, take_the_same_route_at_any_frame_rate) {
         TEST_OK(sl_walker_advance(&by_frames, s.streets, 1.0 / 30, &error));
     }
     cr_assert_lt(sl_vec3_length(sl_vec3_sub(at_once.foot, by_frames.foot)), 1e-6);
+    close_stage(s);
+}
+
+Test(walkers, find_the_site_of_a_removed_block_clear) {
+    stage s = open_stage(write_town(false));
+    sl_box block = sl_scene_object_bounds(s.scene, 0);
+    sl_vec3 inside = sl_moved_along(sl_box_center(block), 2, 0);
+    bool is_clear = true;
+    TEST_OK(sl_streets_is_clear(s.streets, inside, &is_clear, &error));
+    cr_assert(!is_clear);
+
+    sl_scene *revision = NULL;
+    TEST_OK(
+        sl_scene_remove_feature(s.scene, sl_scene_object_feature(s.scene, 0), &revision, &error));
+    sl_streets_revise(s.streets, revision);
+    TEST_OK(sl_streets_is_clear(s.streets, inside, &is_clear, &error));
+    cr_assert(is_clear);
+    sl_scene_close(revision);
     close_stage(s);
 }
 
