@@ -43,7 +43,7 @@ static bool may_lack(const sl_pvs *pvs, const sl_scene *scene, uint32_t object) 
 
 /// Whether the cell may have eyes that were in a solid before the edit.
 static bool gains_eyes(const sl_pvs *pvs, const sl_change *change) {
-    bool gains = sl_boxes_touch(pvs->bounds, change->info.cleared);
+    bool gains = change->opens_solids || sl_boxes_touch(pvs->bounds, change->info.cleared);
     for (size_t i = 0; !gains && i < change->hollows.count; i++) {
         gains = sl_boxes_touch(pvs->bounds, change->hollows.items[i].eyes);
     }

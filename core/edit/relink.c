@@ -9,11 +9,15 @@
 static const double LEAST_MARGIN_M = 1e-3;
 static const double ROUNDING_SHARE = 1e-6;
 
+/// As at import, a solid may have holes in this share of its walls.
+static const double MOST_OPEN_SHARE = 0.002;
+
 typedef struct linker {
     const sl_scene *scene;
     sl_change *change;
     uint32_t rock;       ///< The number of that room.
     uint32_t first_room; ///< Of the change's.
+    double opened_m2;    ///< Of the walls of solids.
     sl_graph graph;
     sl_u32s near;
 } linker;
@@ -36,6 +40,14 @@ static void write_box(sl_box box, float *stored) {
     }
 }
 
+/// About the area of the wall that a link of a solid's room is for.
+static double wall_area(const sl_room_record *room, const sl_link_record *link) {
+    sl_vec3 size = sl_box_size(read_box(link->box));
+    return room->flags & (SL_ROOM_IN_SEALED_SOLID | SL_ROOM_IN_LEAKY_SOLID)
+               ? sl_max(size.x * size.y, size.z * sl_max(size.x, size.y))
+               : 0;
+}
+
 static bool add_link(linker *self, uint32_t room, bool is_portal, uint32_t target, sl_box box) {
     sl_new_link link = {room, is_portal, {.target = target}};
     write_box(box, link.record.box);
@@ -56,6 +68,7 @@ static bool open_into_room(linker *self, uint32_t breach, uint32_t object, uint3
         if (graph->links[i].target != object) {
             continue;
         }
+        self->opened_m2 += wall_area(room, &graph->links[i]);
         sl_box box = widen(self, read_box(graph->links[i].box));
         if (room->flags & SL_ROOM_IN_SEALED_SOLID) {
             *into_rock = sl_box_union(*into_rock, box); // The file has no portals in there.
@@ -72,6 +85,10 @@ static bool open_breach(linker *self, uint32_t breach, uint32_t object, sl_box b
     bool ok = true;
     for (size_t i = 0; ok && i < self->graph.starts.count; i++) {
         const sl_link_record *start = &self->graph.starts.items[i];
+        if (start->target == self->rock) {
+            into_rock = box;
+            continue;
+        }
         ok = start->target < self->rock
                  ? open_into_room(self, breach, object, start->target, &into_rock)
                  : add_portals(self, breach, start->target, read_box(start->box));
@@ -125,6 +142,23 @@ static sl_status add_object(linker *self, uint32_t number, sl_error *error) {
     return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
+static void judge_solids(linker *self) {
+    const sl_graph *graph = &self->graph;
+    double all_m2 = 0;
+    for (const sl_room_record *room = graph->rooms; room < graph->rooms + self->rock; room++) {
+        for (uint32_t i = room->first_object; i < room[1].first_portal && i < graph->link_count;
+             i++) {
+            all_m2 += wall_area(room, &graph->links[i]);
+        }
+    }
+    self->change->opened_share = self->opened_m2 / all_m2;
+    double share = 0;
+    for (const sl_change *change = self->change; change; change = change->below) {
+        share += change->opened_share;
+    }
+    self->change->opens_solids = share > MOST_OPEN_SHARE;
+}
+
 sl_status sl_relink_rooms(const sl_scene *scene, sl_change *change, sl_error *error) {
     uint32_t rock = (uint32_t)scene->file.sections[SL_SECTION_ROOMS].count - 1;
     linker self = {.scene = scene,
@@ -139,6 +173,9 @@ sl_status sl_relink_rooms(const sl_scene *scene, sl_change *change, sl_error *er
     }
     for (uint32_t i = 0; status == SL_OK && i < change->objects.count; i++) {
         status = add_object(&self, i, error);
+    }
+    if (status == SL_OK && self.opened_m2 > 0 && scene->info.has_solids) {
+        judge_solids(&self);
     }
     sl_graph_release(&self.graph);
     SL_RELEASE(&self.near);

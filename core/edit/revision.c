@@ -31,6 +31,7 @@ static bool number_additions(sl_overlay *overlay, const sl_change *change, sl_sc
 
 static bool apply(sl_overlay *overlay, const sl_change *change) {
     sl_mark_all(&overlay->is_removed, &change->removed);
+    overlay->solids_are_open |= change->opens_solids;
     bool ok = true;
     for (size_t i = 0; ok && i < change->proxies.count; i++) {
         const sl_new_proxy *proxy = &change->proxies.items[i];
@@ -187,5 +188,6 @@ sl_scene *sl_revision_create(const sl_scene *base, sl_change *change) {
         return NULL;
     }
     count_geometry(scene);
+    scene->info.has_solids &= !overlay->solids_are_open;
     return scene;
 }

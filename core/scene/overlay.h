@@ -69,6 +69,8 @@ typedef struct sl_change {
     sl_boxes ground_edges; ///< Round each, in the first change that adds a sunken object.
     sl_new_rooms rooms;
     sl_new_links links;
+    double opened_share; ///< Of the walls of the soup's solids, that which it removed.
+    bool opens_solids;   ///< With those below, it removed too much for them to count as solid.
 } sl_change;
 
 typedef struct sl_overlay {
@@ -96,6 +98,7 @@ typedef struct sl_overlay {
     sl_new_rooms rooms;
     sl_new_links links; ///< By room.
     sl_map first_link_of_room;
+    bool solids_are_open;
 } sl_overlay;
 
 /// Both take NULL.

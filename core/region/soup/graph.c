@@ -64,6 +64,15 @@ bool sl_extend_with_zeros(sl_u32s *numbers, size_t count) {
     return true;
 }
 
+/// The file keeps a sealed solid's rooms along its walls, and none deeper in.
+static bool meets_rock(const sl_graph *graph) {
+    bool meets = graph->starts.count == 0;
+    for (size_t i = 0; !meets && i < graph->starts.count; i++) {
+        meets = graph->rooms[graph->starts.items[i].target].flags & SL_ROOM_IN_SEALED_SOLID;
+    }
+    return meets;
+}
+
 sl_status sl_graph_start(sl_graph *graph, const sl_scene *scene, sl_box bounds, uint32_t shunned,
                          sl_error *error) {
     const sl_section *sections = scene->file.sections;
@@ -83,14 +92,17 @@ sl_status sl_graph_start(sl_graph *graph, const sl_scene *scene, sl_box bounds, 
     if (!sl_extend_with_zeros(&graph->node_of_room, graph->room_count)) {
         return SL_FAIL_MEMORY(error);
     }
-    const finder self = {graph, scene, bounds, shunned};
-    // The first added room is the rock, where no eye is.
-    for (uint32_t room = graph->file_room_count + 1; room < graph->room_count; room++) {
+    bool solids_are_open = scene->overlay && scene->overlay->solids_are_open;
+    const finder self = {graph, scene, bounds, solids_are_open ? 0 : shunned};
+    SL_TRY(find_starts(&self, 0, sections[SL_SECTION_TILES].count, 0, error));
+    uint32_t rock = graph->file_room_count;
+    for (uint32_t room = solids_are_open && meets_rock(graph) ? rock : rock + 1;
+         room < graph->room_count; room++) {
         if (!add_start(&self, room)) {
             return SL_FAIL_MEMORY(error);
         }
     }
-    return find_starts(&self, 0, sections[SL_SECTION_TILES].count, 0, error);
+    return SL_OK;
 }
 
 /// There must be room for one more node.
