@@ -69,6 +69,7 @@ static response metrics_response(const sl_connections *all, char text[MOST_METRI
         {"cells_loaded_total", "Cells read from the cache file.", (double)cells->loaded},
         {"cells_solved_total", "Cells computed.", (double)cells->solved},
         {"cells_cancelled_total", "Cells dropped before work began.", (double)cells->cancelled},
+        {"cells_outdated_total", "Cells that an edit affected.", (double)cells->outdated},
         {"cells_pending", "Cells waiting for a worker or being worked on.", (double)cells->pending},
         {"cell_work_seconds_total", "Time spent loading and solving cells.", cells->work_ms / 1e3},
         {"cell_cache_bytes", "Memory that cells take.", (double)cells->bytes},
