@@ -26,7 +26,7 @@ typedef struct sl_named_rules {
 typedef struct sl_presence_options {
     double tick_ms;
     size_t most_rooms;
-    size_t most_entities;   ///< In a room. At most `SL_MOST_PLACES`.
+    size_t most_entities;   ///< In a room. At most half of `SL_MOST_PLACES`.
     const char *driver_key; ///< NULL lets no client drive.
     sl_room_rules rules;    ///< Of every room that is not named below.
     const sl_named_rules *named;

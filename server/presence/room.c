@@ -30,7 +30,9 @@ static bool add_slot(sl_room *room) {
 }
 
 sl_status sl_room_add(sl_room *room, size_t most_entities, sl_entity **entity, sl_error *error) {
-    if (room->free_slots.count == 0 && room->entities.count >= most_entities) {
+    // Those that are gone keep their slots for up to two ticks, and may all be coming back at once.
+    bool has_slot = room->free_slots.count > 0 || room->entities.count < 2 * most_entities;
+    if (room->live_count >= most_entities || !has_slot) {
         return SL_FAIL(error, SL_ERROR_LIMIT, "the room is full");
     }
     uint32_t id = 0;

@@ -359,6 +359,9 @@ Test(presence, a_wrong_key_a_full_room_and_too_many_rooms_are_refused_with_a_rea
     test_guest_reconnect(&all, &all.guests[2]);
     run(100);
     cr_assert(all.guests[2].replica.membership.room.joined);
+    test_guest_reconnect(&all, &all.guests[2]);
+    run(100);
+    cr_assert(all.guests[2].replica.membership.room.joined, "its own ghost filled the room");
 }
 
 static void expect_refusal(test_guest *guest, Sightline__Publish publish, const char *reason) {
@@ -474,6 +477,37 @@ Test(presence, orders_and_frames_have_the_peers_that_are_shown_and_no_others) {
     run(200);
     TEST_OK(sl_culler_cull(&culler, NULL, &camera, &frame, &error));
     cr_assert_eq(frame->object_count, count_before - 1);
+    sl_culler_release(&culler);
+}
+
+Test(presence, peers_at_the_limits_of_size_speed_and_place_upset_no_tick_order_or_frame) {
+    begin((sl_room_rules){.solid_walls = true});
+    test_guest *guest = arrive(SOUTH);
+    sl_replica_set_eye(&guest->replica, (sl_eye){.position = SOUTH});
+    sl_order_request request = SL_ORDER_REQUEST_INIT;
+    request.mode = SL_ORDER_SUBSCRIBE;
+    sl_held_order_ask(&guest->replica.order, request, false);
+    test_guest *point = arrive(SOUTH);
+    set_profile(point, SL_SELF, (sl_profile){.size = sizeof(sl_profile)});
+    test_guest *giant =
+        arrive((sl_vec3){SL_FARTHEST_POSE_M, -SL_FARTHEST_POSE_M, SL_FARTHEST_POSE_M});
+    set_profile(giant, SL_SELF,
+                (sl_profile){sizeof(sl_profile), NULL, NULL, 0, 1e3, 1e3, 0, 1e6, 1e6});
+    run(200);
+    giant->position = sl_vec3_scale((sl_vec3){-1, -1, 1}, SL_FARTHEST_POSE_M);
+    giant->velocity = (sl_vec3){1e6, 1e6, -1e6};
+    run(200);
+    giant->velocity = AT_REST;
+    run(1000);
+    const sl_u64s *ordered = &guest->replica.order.stored.objects;
+    cr_assert(lists(ordered->items, ordered->count, point) &&
+              lists(ordered->items, ordered->count, giant));
+    cr_assert_lt(gap_m(sees(guest, giant)->position, giant->position), 0.01);
+    sl_culler culler = {.replica = &guest->replica};
+    sl_camera camera = SL_CAMERA_INIT;
+    camera.eye = SOUTH;
+    const sl_frame *frame = NULL;
+    TEST_OK(sl_culler_cull(&culler, NULL, &camera, &frame, &error));
     sl_culler_release(&culler);
 }
 
