@@ -13,6 +13,9 @@ import { PATIENCE_MS, type Server, until } from "./sightline";
 /** Small, because every pixel is shaded on the processor. */
 export const VIEWPORT = { width: 400, height: 300 };
 
+/** The first has the same engine but builds no window round each tab, which halves the time. */
+const PROGRAMS = ["chromium-headless-shell", "chromium", "chromium-browser"];
+
 const FLAGS = [
   "--disable-background-networking",
   "--disable-component-update",
@@ -30,10 +33,9 @@ export interface Color {
 }
 
 export function launchChromium(...flags: string[]): Promise<Browser> {
-  const executablePath = (process.env.PATH ?? "")
-    .split(delimiter)
-    .flatMap((folder) => [join(folder, "chromium"), join(folder, "chromium-browser")])
-    .find((path) => existsSync(path));
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  const paths = PROGRAMS.flatMap((name) => folders.map((folder) => join(folder, name)));
+  const executablePath = paths.find((path) => existsSync(path));
   assert(executablePath, "Chromium is not on the PATH; run deploy/install-deps --tests");
   return chromium.launch({ executablePath, args: [...FLAGS, ...flags], timeout: PATIENCE_MS });
 }
