@@ -32,7 +32,8 @@ endif()
 if(SIGHTLINE_SANITIZE)
   add_compile_options(-fsanitize=${SIGHTLINE_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
-  add_link_options(-fsanitize=${SIGHTLINE_SANITIZE})
+  # With a sanitizer, Debian's GCC otherwise makes every program load every library on its line.
+  add_link_options(-fsanitize=${SIGHTLINE_SANITIZE} LINKER:--as-needed)
 endif()
 
 find_package(PkgConfig REQUIRED)

@@ -17,6 +17,12 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 else()
   list(FILTER sources EXCLUDE REGEX "kernels_avx")
 endif()
+if(SIGHTLINE_SANITIZE)
+  # Inlining every instrumented lane operation takes up to ten times as long, and runs no faster.
+  set(kernels ${sources})
+  list(FILTER kernels INCLUDE REGEX "/kernels_[^/]*$")
+  set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -Og)
+endif()
 sightline_library(sightline SOURCES ${sources} LINK sightline_headers PkgConfig::XXHASH m)
 set_source_files_properties(base/base.c PROPERTIES
                             COMPILE_DEFINITIONS SL_VERSION="${PROJECT_VERSION}")

@@ -1,5 +1,17 @@
 # Bundles the viewer and builds it into the server. Packages, generated code and bundles all go in
 # the build folder, so the checkout is only read and any number of build folders can share it.
+set(SIGHTLINE_VIEWER_FILES "" CACHE FILEPATH "Another build's viewer_files.c, to skip the bundling")
+
+function(add_viewer_library file)
+  add_library(sightline_viewer STATIC ${file})
+  target_include_directories(sightline_viewer PRIVATE ${PROJECT_SOURCE_DIR}/server)
+endfunction()
+
+if(SIGHTLINE_VIEWER_FILES)
+  add_viewer_library(${SIGHTLINE_VIEWER_FILES})
+  return()
+endif()
+
 find_program(SIGHTLINE_NODE node REQUIRED)
 find_program(SIGHTLINE_NPM npm REQUIRED)
 find_program(SIGHTLINE_PROTOC protoc REQUIRED)
@@ -58,8 +70,7 @@ add_custom_command(
   DEPENDS ${served} embed.cmake
   VERBATIM)
 
-add_library(sightline_viewer STATIC viewer_files.c)
-target_include_directories(sightline_viewer PRIVATE ${PROJECT_SOURCE_DIR}/server)
+add_viewer_library(viewer_files.c)
 
 # For tests/browser, which bundles its tests with the same packages.
 set(SIGHTLINE_WEB_DIR ${work} PARENT_SCOPE)
