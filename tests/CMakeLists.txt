@@ -1,6 +1,9 @@
 pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 
+# It comes with binutils, and links these programs in less than half the time.
+add_link_options(-fuse-ld=gold)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC .)
@@ -8,14 +11,22 @@ target_link_libraries(test_support PUBLIC sightline_server)
 target_compile_definitions(test_support PUBLIC SL_BINARY_DIR="${PROJECT_BINARY_DIR}/bin"
                            SL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-add_library(test_quick_start OBJECT quick_start.c)
+add_library(test_runner OBJECT runner/assertions.c runner/quick_start.c)
+target_link_libraries(test_runner PUBLIC PkgConfig::CRITERION)
+target_compile_options(test_runner INTERFACE -include${CMAKE_CURRENT_SOURCE_DIR}/runner/assertions.h)
+# A suite's own code is long and runs once. What is hot belongs in `support`, which is optimised.
+if(SIGHTLINE_SANITIZE)
+  target_compile_options(test_runner INTERFACE -Og)
+else()
+  target_compile_options(test_runner INTERFACE -O1)
+endif()
 
 # Every C file in `folder` goes into one Criterion program. Further arguments are libraries.
 function(sightline_suite folder)
   string(REPLACE "/" "-" name "test-${folder}")
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
   add_executable(${name} ${sources})
-  target_link_libraries(${name} PRIVATE test_quick_start test_support PkgConfig::CRITERION ${ARGN})
+  target_link_libraries(${name} PRIVATE test_runner test_support ${ARGN})
   add_dependencies(${name} sightline)
   add_test(NAME ${name} COMMAND ${name} --jobs 2 --verbose)
 endfunction()
@@ -62,6 +73,11 @@ if(NOT SIGHTLINE_SANITIZE STREQUAL "thread")
   add_dependencies(test-end_to_end-commands example-cull)
   sightline_suite(end_to_end/render test_streaming PkgConfig::JANSSON)
   sightline_suite(end_to_end/stream test_streaming PkgConfig::JANSSON)
+
+  # The longest start first, so that no core idles at the end.
+  set_tests_properties(test-unit-import PROPERTIES COST 3)
+  set_tests_properties(test-property test-unit-generate test-unit-stream test-end_to_end-stream
+                       PROPERTIES COST 1)
 endif()
 
 # Other builds only compile the target, which keeps it in step and lets the linter see it.
