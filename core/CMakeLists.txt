@@ -18,7 +18,7 @@ else()
   list(FILTER sources EXCLUDE REGEX "kernels_avx")
 endif()
 if(SIGHTLINE_SANITIZE)
-  # Inlining every instrumented lane operation takes up to ten times as long, and runs no faster.
+  # Inlining every instrumented lane operation takes up to ten times as long, and gains little.
   set(kernels ${sources})
   list(FILTER kernels INCLUDE REGEX "/kernels_[^/]*$")
   set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -Og)
