@@ -59,6 +59,9 @@ static test_film shoot(const trial *t, double speed_m_per_s, double delay_ms) {
            "the load %.0f ms\n",
            speed_m_per_s, delay_ms, film.frames, film.ticks, film.late_ticks,
            film.longest_stall_ms);
+    if (film.ticks < 0.98 * (double)film.frames) {
+        puts("  WARNING: the server fell behind. That lowers the bytes, and makes peers late.");
+    }
     return film;
 }
 
@@ -110,7 +113,7 @@ static void time_ticks(const trial *t, bool presence_only) {
     sl_load *load = NULL;
     double start_ms = sl_clock_ms(CLOCK_MONOTONIC);
     double start_cpu_ms = sl_clock_ms(CLOCK_PROCESS_CPUTIME_ID);
-    double settled_s = test_settle_load(&options, &load);
+    double settled_s = test_settle_load(server, &options, &load);
     double ticks = -test_metric(server, "ticks_total");
     double late = -test_metric(server, "ticks_late_total");
     double ran = -test_metric(server, "tick_seconds_count");

@@ -5,8 +5,8 @@
 #include "support/files.h"
 
 /// From the last join: time for each walker's delay to be measured, and its first peers to come.
-static const double SETTLING_S = 1.5;
-static const double PATIENCE_S = 60;
+static const double SETTLING_TICKS = 30;
+static const double PATIENCE_S = 120;
 
 static void run_until(sl_load *load, double time_s) {
     TEST_OK(sl_load_run_until(load, time_s, &error));
@@ -14,7 +14,7 @@ static void run_until(sl_load *load, double time_s) {
     TEST_REQUIRE(tally->errors == 0, "a walker failed: %s", tally->first_error.message);
 }
 
-double test_settle_load(const sl_load_options *options, sl_load **load) {
+double test_settle_load(test_server server, const sl_load_options *options, sl_load **load) {
     TEST_OK(sl_load_create(options, load, &error));
     double time_s = 0;
     while (sl_load_tally(*load)->joined < options->clients) {
@@ -22,8 +22,13 @@ double test_settle_load(const sl_load_options *options, sl_load **load) {
         time_s += TEST_FRAME_S;
         run_until(*load, time_s);
     }
-    time_s += SETTLING_S + options->delay_ms / 1e3;
-    run_until(*load, time_s);
+    time_s += options->delay_ms / 1e3;
+    double ticks = test_metric(server, "tick_seconds_count") + SETTLING_TICKS;
+    do {
+        TEST_REQUIRE(time_s < options->ramp_s + PATIENCE_S, "the server's ticks have stalled");
+        time_s += SETTLING_TICKS * TEST_FRAME_S / 4;
+        run_until(*load, time_s);
+    } while (test_metric(server, "tick_seconds_count") < ticks);
     return time_s;
 }
 
@@ -73,7 +78,7 @@ test_film test_film_load(test_server server, sl_load_options options, double sec
 
     options.url = server.url;
     sl_load *load = NULL;
-    double start_s = test_settle_load(&options, &load);
+    double start_s = test_settle_load(server, &options, &load);
     uint64_t bytes_before = sl_load_tally(load)->presence_bytes;
     double ticks_before = test_metric(server, "tick_seconds_count");
     double late_before = test_metric(server, "ticks_late_total");

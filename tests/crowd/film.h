@@ -25,7 +25,7 @@ typedef struct test_film {
 
 /// Makes a load, and runs it until all have joined and the first rush of news is over. Returns the
 /// time that it has run for.
-double test_settle_load(const sl_load_options *options, sl_load **load);
+double test_settle_load(test_server server, const sl_load_options *options, sl_load **load);
 
 test_film test_film_load(test_server server, sl_load_options options, double seconds);
 void test_film_release(test_film *film);
