@@ -57,9 +57,9 @@ static test_film shoot(const trial *t, double speed_m_per_s, double delay_ms) {
     printf("%g m/s, %g ms added to round trips: %zu frames, %.0f ticks run, %.0f late, longest "
            "stall of "
            "the load %.0f ms\n",
-           speed_m_per_s, delay_ms, film.frames, film.ticks, film.late_ticks,
+           speed_m_per_s, delay_ms, film.frames, film.ticks.run, film.ticks.late,
            film.longest_stall_ms);
-    if (film.ticks < 0.98 * (double)film.frames) {
+    if (film.ticks.run < 0.98 * (double)film.frames) {
         puts("  WARNING: the server fell behind. That lowers the bytes, and makes peers late.");
     }
     return film;
@@ -114,25 +114,17 @@ static void time_ticks(const trial *t, bool presence_only) {
     double start_ms = sl_clock_ms(CLOCK_MONOTONIC);
     double start_cpu_ms = sl_clock_ms(CLOCK_PROCESS_CPUTIME_ID);
     double settled_s = test_settle_load(server, &options, &load);
-    double ticks = -test_metric(server, "ticks_total");
-    double late = -test_metric(server, "ticks_late_total");
-    double ran = -test_metric(server, "tick_seconds_count");
-    double work_s = -test_metric(server, "tick_work_seconds_total");
-    double tick_s = -test_metric(server, "tick_seconds_sum");
+    test_ticks ticks = test_ticks_since(server, (test_ticks){0});
     TEST_OK(sl_load_run_until(load, settled_s + t->seconds, &error));
-    ticks += test_metric(server, "ticks_total");
-    late += test_metric(server, "ticks_late_total");
-    ran += test_metric(server, "tick_seconds_count");
-    work_s += test_metric(server, "tick_work_seconds_total");
-    tick_s += test_metric(server, "tick_seconds_sum");
+    ticks = test_ticks_since(server, ticks);
     double wall_ms = sl_clock_ms(CLOCK_MONOTONIC) - start_ms;
     double load_cpu_ms = sl_clock_ms(CLOCK_PROCESS_CPUTIME_ID) - start_cpu_ms;
 
     const sl_tally *tally = sl_load_tally(load);
     printf("%s: %.1f%% of %.0f ticks within the tick; those run took %.1f ms, %.1f of it on who "
            "sees whom\n",
-           presence_only ? "presence only" : "with geometry", 100 * (1 - late / ticks), ticks,
-           1e3 * tick_s / ran, 1e3 * work_s / ran);
+           presence_only ? "presence only" : "with geometry", 100 * (1 - ticks.late / ticks.due),
+           ticks.due, 1e3 * ticks.total_s / ticks.run, 1e3 * ticks.work_s / ticks.run);
     printf("  from the first connection: %" PRIu64
            " errors, %.1f peers known, %.1f poses a client a "
            "second; 99%% of round trips within %.0f ms\n",

@@ -8,6 +8,15 @@
 static const double SETTLING_TICKS = 30;
 static const double PATIENCE_S = 120;
 
+test_ticks test_ticks_since(test_server server, test_ticks before) {
+    const char *page = test_http(server, "GET /metrics", "", NULL);
+    return (test_ticks){test_metric_in(page, "ticks_total") - before.due,
+                        test_metric_in(page, "tick_seconds_count") - before.run,
+                        test_metric_in(page, "ticks_late_total") - before.late,
+                        test_metric_in(page, "tick_seconds_sum") - before.total_s,
+                        test_metric_in(page, "tick_work_seconds_total") - before.work_s};
+}
+
 static void run_until(sl_load *load, double time_s) {
     TEST_OK(sl_load_run_until(load, time_s, &error));
     const sl_tally *tally = sl_load_tally(load);
@@ -80,12 +89,10 @@ test_film test_film_load(test_server server, sl_load_options options, double sec
     sl_load *load = NULL;
     double start_s = test_settle_load(server, &options, &load);
     uint64_t bytes_before = sl_load_tally(load)->presence_bytes;
-    double ticks_before = test_metric(server, "tick_seconds_count");
-    double late_before = test_metric(server, "ticks_late_total");
+    test_ticks before = test_ticks_since(server, (test_ticks){0});
     take_frames(&film, load, start_s);
     film.presence_bytes = sl_load_tally(load)->presence_bytes - bytes_before;
-    film.ticks = test_metric(server, "tick_seconds_count") - ticks_before;
-    film.late_ticks = test_metric(server, "ticks_late_total") - late_before;
+    film.ticks = test_ticks_since(server, before);
     sl_load_destroy(load);
     return film;
 }

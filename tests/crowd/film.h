@@ -9,6 +9,17 @@
 /// As long as a server's tick.
 #define TEST_FRAME_S 0.05
 
+typedef struct test_ticks {
+    double due;
+    double run;
+    double late; ///< With those that were passed over.
+    double total_s;
+    double work_s; ///< Processor time spent on who may see whom.
+} test_ticks;
+
+/// What the server's metrics have gained since `before`.
+test_ticks test_ticks_since(test_server server, test_ticks before);
+
 typedef struct test_film {
     size_t walkers;
     size_t frames;
@@ -18,8 +29,7 @@ typedef struct test_film {
 
     // Over the time filmed:
     uint64_t presence_bytes;
-    double ticks; ///< Those that ran. Late ones include those that were passed over.
-    double late_ticks;
+    test_ticks ticks;
     double longest_stall_ms; ///< Of the load itself.
 } test_film;
 

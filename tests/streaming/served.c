@@ -86,9 +86,12 @@ static double number_after(const char *text, const char *label) {
     return strtod(found + strlen(label), NULL);
 }
 
+double test_metric_in(const char *page, const char *name) {
+    return number_after(page, test_format("\nsightline_%s ", name));
+}
+
 double test_metric(test_server server, const char *name) {
-    return number_after(test_http(server, "GET /metrics", "", NULL),
-                        test_format("\nsightline_%s ", name));
+    return test_metric_in(test_http(server, "GET /metrics", "", NULL), name);
 }
 
 double test_json_number(const char *json, const char *key) {

@@ -30,6 +30,8 @@ int test_listen(uint16_t *port);
 const char *test_http(test_server server, const char *method_and_path, const char *headers,
                       size_t *size);
 double test_metric(test_server server, const char *name);
+/// The same from a response in hand, for figures that must be of one moment.
+double test_metric_in(const char *page, const char *name);
 
 /// A number in a line of JSON.
 double test_json_number(const char *json, const char *key);

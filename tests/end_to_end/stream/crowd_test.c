@@ -31,7 +31,7 @@ static outcome run_walkers(test_server server, const char *path, double delay_ms
     sl_tracer *tracer = NULL;
     TEST_OK(sl_tracer_create(scene, true, &tracer, &error));
     outcome result = {test_check_film(&film, tracer, WALKERS, 1),
-                      film.late_ticks > 0 || film.longest_stall_ms > TEST_FRAME_S * 1e3};
+                      film.ticks.late > 0 || film.longest_stall_ms > TEST_FRAME_S * 1e3};
     sl_tracer_destroy(tracer);
     test_film_release(&film);
     sl_streets_destroy(options.streets);
