@@ -125,9 +125,9 @@ await test("a wall stops a runner, who can then fly over it", async (t) => {
 await test("dragging and a captured mouse turn the eye, and the address follows", async (t) => {
   const { tab } = await open(t, yard, BEFORE_THE_HOUSE);
   const { mouse } = tab.page;
-  await mouse.move(100, 150);
+  await mouse.move(100, 210);
   await mouse.down();
-  await mouse.move(300, 100);
+  await mouse.move(300, 160);
   await mouse.up();
   await until("the eye turns right and up", () => headingDegrees(tab) > 10 && tab.eye.look.z > 0);
   const link = `#at=0.00,-10.00,1.70&heading=${headingDegrees(tab).toFixed(1)}&`;
