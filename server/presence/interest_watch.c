@@ -10,8 +10,8 @@
 
 enum {
     SHOWN_TEST_TICKS = 4,
-    /// So that one who passes behind a corner and back does not leave and enter.
-    MISSES_TO_LEAVE = 2
+    /// Ticks in a row, so that one who passes behind a corner and back does not leave and enter.
+    MISSES_TO_LEAVE = 4
 };
 
 /// A proof's slack grows while proofs are found and shrinks when one is not. Below the least it
@@ -46,9 +46,11 @@ static sl_status test(sl_interest *interest, sl_watched_pair *pair, const sl_cyl
         const double steepness = actor->climb_m_per_s < actor->speed_m_per_s
                                      ? actor->climb_m_per_s / actor->speed_m_per_s
                                      : 1;
-        pair->tested[i] = sl_cylinder_grow(reaches[i], slack_m, slack_m * steepness, interest->floor_m);
+        pair->tested[i] =
+            sl_cylinder_grow(reaches[i], slack_m, slack_m * steepness, interest->floor_m);
     }
-    return sl_interest_probe(interest, &pair->tested[0], &pair->tested[1], &pair->hint, may_see, error);
+    return sl_interest_probe(interest, &pair->tested[0], &pair->tested[1], &pair->hint, may_see,
+                             error);
 }
 
 static sl_status watch_hidden(sl_interest *interest, sl_watched_pair *pair, bool *is_shown,
@@ -62,7 +64,8 @@ static sl_status watch_hidden(sl_interest *interest, sl_watched_pair *pair, bool
     }
     if (pair->slack_m >= LEAST_SLACK_M) {
         SL_TRY(test(interest, pair, reaches, pair->slack_m, is_shown, error));
-        pair->slack_m = sl_min(pair->slack_m * (*is_shown ? SLACK_CUT : SLACK_GROWTH), MOST_SLACK_M);
+        pair->slack_m =
+            sl_min(pair->slack_m * (*is_shown ? SLACK_CUT : SLACK_GROWTH), MOST_SLACK_M);
         if (!*is_shown) {
             return SL_OK;
         }
@@ -101,6 +104,7 @@ static sl_status watch_shown(sl_interest *interest, sl_watched_pair *pair, bool 
         bool may_see = true;
         SL_TRY(test(interest, pair, reaches, 0, &may_see, error));
         pair->misses = may_see ? 0 : pair->misses + 1;
+        pair->due_tick = may_see ? pair->due_tick : interest->tick + 1;
         *is_shown = may_see || (pair->misses < MISSES_TO_LEAVE && !has_jumped);
     }
     return SL_OK;
@@ -112,8 +116,10 @@ static bool change(sl_interest *interest, sl_watched_pair *pair, bool is_shown) 
     pair->slack_m = LEAST_SLACK_M;
     pair->tested[0].radius_m = is_shown ? -1 : pair->tested[0].radius_m;
     // Pairs that enter together take turns to be tested.
-    pair->due_tick = interest->tick + 1 + sl_mix(sl_pair_key(pair->slots[0], pair->slots[1])) % SHOWN_TEST_TICKS;
-    return SL_PUSH(&interest->changes, (sl_pair_change){{pair->slots[0], pair->slots[1]}, is_shown});
+    pair->due_tick =
+        interest->tick + 1 + sl_mix(sl_pair_key(pair->slots[0], pair->slots[1])) % SHOWN_TEST_TICKS;
+    return SL_PUSH(&interest->changes,
+                   (sl_pair_change){{pair->slots[0], pair->slots[1]}, is_shown});
 }
 
 static void drop(sl_interest *interest, sl_watched_pair *pair) {
@@ -130,7 +136,8 @@ sl_status sl_interest_watch(sl_interest *interest, sl_error *error) {
         const sl_leash *a = &interest->leashes.items[pair->slots[0]];
         const sl_leash *b = &interest->leashes.items[pair->slots[1]];
         const bool is_void = !a->is_present || !b->is_present || !(a->is_viewer || b->is_viewer);
-        const bool is_out_of_sight = pair->found_tick < a->made_tick || pair->found_tick < b->made_tick;
+        const bool is_out_of_sight =
+            pair->found_tick < a->made_tick || pair->found_tick < b->made_tick;
         bool is_shown = false;
         if (!is_void && pair->is_shown) {
             SL_TRY(watch_shown(interest, pair, &is_shown, error));

@@ -14,8 +14,9 @@ SL_API sl_status sl_probe_create(const sl_region_options *options, sl_probe **pr
 SL_API void sl_probe_destroy(sl_probe *probe);
 
 /// `may_see` is false only if the scene blocks every straight line between the boxes, as the
-/// guarantee of `region.h` has it. Their order does not matter, and either may be a point. Fails on
-/// a box that is reversed, not finite or over 50,000 km away, and on a damaged scene.
+/// guarantee of `region.h` has it. Their order does not matter, and either may be a point. In a
+/// city, a box that reaches below the scene's lowest point counts only down to there. Fails on a
+/// box that is reversed, not finite or over 50,000 km away, and on a damaged scene.
 SL_API sl_status sl_probe_test(sl_probe *probe, const sl_scene *scene, sl_box from, sl_box to,
                                bool *may_see, sl_error *error);
 

@@ -56,16 +56,6 @@ static bool is_buried(const sl_scene *scene, sl_box box) {
     return ground.low <= ground.high && box.max.z < ground.low;
 }
 
-/// Whether it reaches below the whole scene at a place where that is not solid earth.
-static bool is_beneath(const sl_scene *scene, sl_box box) {
-    if (box.min.z >= scene->info.bounds.min.z) {
-        return false;
-    }
-    const sl_ground_range ground = sl_scene_ground_over(scene, box);
-    box.min.z = box.max.z = scene->info.bounds.min.z;
-    return ground.low > ground.high || !sl_box_holds(scene->info.bounds, box);
-}
-
 static bool joins(const sl_hollow_record *hollow, sl_box from, sl_box to) {
     return (sl_boxes_touch(hollow->eyes, from) && sl_boxes_touch(hollow->reach, to)) ||
            (sl_boxes_touch(hollow->eyes, to) && sl_boxes_touch(hollow->reach, from));
@@ -80,7 +70,7 @@ static bool may_pass(const sl_scene *scene, size_t number, sl_box from, sl_box t
 
 sl_status sl_probe_leaks(sl_probe *probe, const sl_scene *scene, sl_box from, sl_box to,
                          bool *may_leak, sl_error *error) {
-    *may_leak = is_beneath(scene, from) || is_beneath(scene, to) ||
+    *may_leak = sl_min(from.max.z, to.max.z) < scene->info.bounds.min.z ||
                 (is_buried(scene, from) && is_buried(scene, to));
     const size_t count = scene->file.sections[SL_SECTION_HOLLOWS].count +
                          scene->file.sections[SL_SECTION_OPENINGS].count;
