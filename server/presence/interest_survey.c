@@ -4,6 +4,8 @@
 #include "base/error.h"
 #include "base/random.h"
 
+#include <float.h>
+
 /// A leash is longer than need be by this much of the entity's way, within these limits.
 static const double SLACK_S = 0.8;
 static const double LEAST_SLACK_M = 0.5;
@@ -62,7 +64,9 @@ static void tend_leash(sl_interest *interest, uint32_t slot) {
                         .is_viewer = actor->is_viewer,
                         .has_jumped = leash->is_present && !sl_cylinder_holds(&leash->room, &foot),
                         .made_tick = interest->tick};
-    const sl_box bounds = sl_cylinder_bounds(&leash->room);
+    // Nothing hides what is wholly beneath the scene, so no branch that holds it may be culled.
+    const sl_box bounds = sl_box_grow(sl_cylinder_bounds(&leash->room),
+                                      leash->room.top_m < interest->floor_m ? SL_ENDLESS_M : 0);
     leash->entry = sl_tree_add(interest->tree, slot, &bounds);
 }
 
@@ -97,6 +101,45 @@ static sl_status consider(sl_interest *interest, uint32_t a, uint32_t b, uint32_
     return SL_OK;
 }
 
+enum {
+    BEARINGS = 64
+};
+
+/// Rises from 0 to `BEARINGS` round the compass, though not evenly.
+static int bearing_of(sl_vec2 way) {
+    const double across = way.y / (fabs(way.x) + fabs(way.y) + DBL_MIN);
+    return (int)((way.x < 0 ? 3 - across : 1 + across) * BEARINGS / 4) % BEARINGS;
+}
+
+typedef struct outlook {
+    uint32_t slot;
+    sl_box earshot;
+    sl_shade shade;
+    uint32_t hints[BEARINGS]; ///< What last hid someone in each direction.
+} outlook;
+
+/// Considers the entity in a lane of the tree, or puts the branch there among `nodes`.
+static sl_status look_at(sl_interest *interest, outlook *from, const sl_tree_node *node,
+                         uint32_t lane, sl_error *error) {
+    const sl_leash *leash = &interest->leashes.items[from->slot];
+    const uint32_t child = node->children[lane];
+    const sl_leash *other = node->item_lanes >> lane & 1 ? &interest->leashes.items[child] : NULL;
+    if (other &&
+        (other->surveyed_tick == interest->tick || !(other->is_viewer || leash->is_viewer))) {
+        return SL_OK;
+    }
+    const sl_box box = sl_lane_box(interest->tree, node, lane);
+    if (!sl_boxes_touch(from->earshot, box) && sl_shade_hides(&from->shade, box)) {
+        return SL_OK;
+    }
+    if (other) {
+        sl_watched_pair *old = NULL;
+        const int bearing = bearing_of(sl_vec2_sub(other->room.middle, leash->room.middle));
+        return consider(interest, from->slot, child, &from->hints[bearing], &old, error);
+    }
+    return SL_PUSH(&interest->nodes, child) ? SL_OK : SL_FAIL_MEMORY(error);
+}
+
 static sl_status survey(sl_interest *interest, uint32_t slot, sl_error *error) {
     sl_leash *leash = &interest->leashes.items[slot];
     leash->surveyed_tick = interest->tick;
@@ -107,36 +150,23 @@ static sl_status survey(sl_interest *interest, uint32_t slot, sl_error *error) {
                                   actor->foot.z,
                                   actor->foot.z + actor->height_m,
                                   interest->tick};
-    const sl_box earshot = sl_box_grow(query.eyes, interest->hearing_m);
-    sl_shade shade;
+    outlook from = {slot, .earshot = sl_box_grow(query.eyes, interest->hearing_m)};
+    for (int i = 0; i < BEARINGS; i++) {
+        from.hints[i] = SL_NO_HINT;
+    }
     interest->nodes.count = 0;
-    if (!sl_covers_find_shade(&interest->covers, &query, &shade) ||
+    if (!sl_covers_find_shade(&interest->covers, &query, &from.shade) ||
         !SL_PUSH(&interest->nodes, sl_tree_root(interest->tree))) {
         return SL_FAIL_MEMORY(error);
     }
-    uint32_t hint = SL_NO_HINT;
     while (interest->nodes.count > 0) {
         const sl_tree_node *node =
             sl_tree_open(interest->tree, interest->nodes.items[--interest->nodes.count]);
-        if (!node || !SL_RESERVE(&interest->nodes, interest->nodes.count + SL_TREE_WIDTH)) {
+        if (!node) {
             return SL_FAIL_MEMORY(error);
         }
         for (uint32_t lane = 0; lane < node->count; lane++) {
-            const uint32_t child = node->children[lane];
-            const sl_leash *other =
-                node->item_lanes >> lane & 1 ? &interest->leashes.items[child] : NULL;
-            const sl_box box = sl_lane_box(interest->tree, node, lane);
-            if ((other && (other->surveyed_tick == interest->tick ||
-                           !(other->is_viewer || leash->is_viewer))) ||
-                (!sl_boxes_touch(earshot, box) && sl_shade_hides(&shade, box))) {
-                continue;
-            }
-            if (other) {
-                sl_watched_pair *old = NULL;
-                SL_TRY(consider(interest, slot, child, &hint, &old, error));
-            } else {
-                interest->nodes.items[interest->nodes.count++] = child;
-            }
+            SL_TRY(look_at(interest, &from, node, lane, error));
         }
     }
     return SL_OK;
