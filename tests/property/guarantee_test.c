@@ -4,6 +4,7 @@
 #include "support/cities.h"
 #include "support/files.h"
 #include "support/random_town.h"
+#include "support/seeds.h"
 #include "verify/check.h"
 #include "verify/eyes.h"
 
@@ -86,8 +87,7 @@ static sl_claim solve_somewhere(rig *r, size_t turn) {
 }
 
 Test(guarantee, rays_find_nothing_that_is_hidden_in_random_towns) {
-    const char *asked = getenv("SIGHTLINE_SEEDS");
-    unsigned long seeds = asked ? strtoul(asked, NULL, 10) : USUAL_SEEDS;
+    unsigned long seeds = test_seed_count(USUAL_SEEDS);
     size_t found = 0;
     size_t culled = 0;
     for (unsigned long seed = 0; seed < seeds; seed++) {

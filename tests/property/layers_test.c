@@ -5,6 +5,7 @@
 #include "support/cities.h"
 #include "support/files.h"
 #include "support/order_check.h"
+#include "support/seeds.h"
 #include "verify/eyes.h"
 
 #include <criterion/criterion.h>
@@ -35,11 +36,6 @@ typedef struct trial {
     size_t merging_sorts;
     size_t overlaps;
 } trial;
-
-static uint64_t setting(const char *name, uint64_t usual) {
-    const char *text = getenv(name);
-    return text ? strtoull(text, NULL, 10) : usual;
-}
 
 static void check_against_fresh(const trial *t, const test_ranking *warm, const test_bodies *bodies,
                                 const char *place) {
@@ -82,8 +78,8 @@ static void check_stillness(sl_sorter *sorter, const test_bodies *bodies, sl_vec
 
 static trial try_stages(test_layout layout) {
     trial t = {0};
-    uint64_t first = setting("SIGHTLINE_FIRST_SEED", 0);
-    for (uint64_t seed = first; seed < first + setting("SIGHTLINE_SEEDS", USUAL_SEEDS); seed++) {
+    uint64_t first = test_first_seed();
+    for (uint64_t seed = first; seed < first + test_seed_count(USUAL_SEEDS); seed++) {
         test_layers_stage stage = test_set_layers_stage(layout, seed);
         t.random = (sl_random){seed};
         t.contact_m = CONTACTS_M[seed % SL_LENGTH(CONTACTS_M)];
@@ -131,12 +127,12 @@ static void try_streets(const char *path) {
     if (!path) {
         cr_skip_test("the city is not in SIGHTLINE_DATA");
     }
-    trial t = {.random = {setting("SIGHTLINE_FIRST_SEED", 0)}, .contact_m = SL_DEFAULT_CONTACT_M};
+    trial t = {.random = {test_first_seed()}, .contact_m = SL_DEFAULT_CONTACT_M};
     sl_scene *scene = test_open_scene(path);
     sl_tracer *tracer = NULL;
     TEST_OK(sl_tracer_create(scene, true, &tracer, &error));
     sl_points eyes = {0};
-    size_t count = (setting("SIGHTLINE_SEEDS", USUAL_SEEDS) + SEEDS_A_STREET - 1) / SEEDS_A_STREET;
+    size_t count = (test_seed_count(USUAL_SEEDS) + SEEDS_A_STREET - 1) / SEEDS_A_STREET;
     cr_assert(sl_draw_street_eyes(tracer, count, &t.random, &eyes));
     sl_sorter *sorter = test_create_sorter(t.contact_m);
     for (size_t i = 0; i < eyes.count; i++) {

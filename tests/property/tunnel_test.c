@@ -1,6 +1,7 @@
 // Cities with a way through a hill or a building. SIGHTLINE_SEEDS tries more of them.
 #include "support/cities.h"
 #include "support/files.h"
+#include "support/seeds.h"
 #include "support/shapes.h"
 #include "support/tunnel_town.h"
 #include "verify/check.h"
@@ -40,8 +41,7 @@ static void close_rig(rig *r) {
 }
 
 static uint64_t seed_count(void) {
-    const char *asked = getenv("SIGHTLINE_SEEDS");
-    return asked ? strtoul(asked, NULL, 10) : TEST_PASSAGE_KINDS;
+    return test_seed_count(TEST_PASSAGE_KINDS);
 }
 
 static sl_claim solve(rig *r, sl_box bounds) {

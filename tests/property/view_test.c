@@ -7,6 +7,7 @@
 #include "support/files.h"
 #include "support/instruction_sets.h"
 #include "support/random_soup.h"
+#include "support/seeds.h"
 #include "verify/check.h"
 
 #include <criterion/criterion.h>
@@ -21,11 +22,9 @@ TestSuite(view, .timeout = 3000);
 
 static void try_seeds(uint64_t usual_count, const sl_view_options *options,
                       void (*attempt)(test_stage *t)) {
-    const char *count = getenv("SIGHTLINE_SEEDS");
-    const char *first = getenv("SIGHTLINE_FIRST_SEED");
-    uint64_t seed = first ? strtoull(first, NULL, 10) : 0;
+    uint64_t seed = test_first_seed();
     size_t culled = 0;
-    for (uint64_t end = seed + (count ? strtoull(count, NULL, 10) : usual_count); seed < end;) {
+    for (uint64_t end = seed + test_seed_count(usual_count); seed < end;) {
         test_stage t = test_open_stage(seed++, options);
         attempt(&t);
         culled += t.present - t.reported;
@@ -467,14 +466,13 @@ static void look_round_a_scene(const char *path) {
     if (!path) {
         cr_skip_test("no data");
     }
-    const char *wanted = getenv("SIGHTLINE_SEEDS");
     test_stage t = test_open_stage(0, NULL);
     sl_scene *scene = test_open_scene(path);
     TEST_OK(sl_world_add_scene(t.world, scene, &error));
     sl_tracer *tracer = NULL;
     TEST_OK(sl_tracer_create(scene, true, &tracer, &error));
     sl_points eyes = {0};
-    cr_assert(sl_draw_usual_eyes(tracer, wanted ? strtoul(wanted, NULL, 10) : 6, &t.random, &eyes));
+    cr_assert(sl_draw_usual_eyes(tracer, test_seed_count(6), &t.random, &eyes));
     sl_u32s seen = {0};
     for (size_t i = 0; i < eyes.count; i++) {
         sl_camera camera = camera_at(eyes.items[i], test_random_direction(&t.random), 320, 180);

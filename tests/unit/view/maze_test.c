@@ -5,6 +5,7 @@
 #include "rooms.h"
 #include "support/box_cloud.h"
 #include "support/files.h"
+#include "support/seeds.h"
 
 #include <criterion/criterion.h>
 
@@ -273,8 +274,7 @@ static void check_frame(maze *m, const char *place, tally *sum) {
 }
 
 static tally walk_mazes(uint32_t first_seed, uint32_t count, uint32_t most_passes) {
-    const char *asked = getenv("SIGHTLINE_SEEDS");
-    count = asked ? (uint32_t)strtoul(asked, NULL, 10) : count;
+    count = (uint32_t)test_seed_count(count);
     sl_view_options options = SL_VIEW_OPTIONS_INIT;
     options.most_depth = MOST_DEPTH;
     options.most_passes = most_passes;
