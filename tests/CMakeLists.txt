@@ -53,6 +53,7 @@ add_dependencies(test_streaming sightline-client example-first-view)
 
 sightline_thread_test(bake)
 sightline_thread_test(cells test_streaming)
+sightline_thread_test(edits test_streaming)
 sightline_thread_test(orders test_streaming)
 sightline_thread_test(presence test_streaming)
 sightline_thread_test(serve test_streaming)

@@ -102,7 +102,8 @@ export class Cache implements Holdings {
       .with(IdSet.fromList(message.added));
     const { revision } = this;
     const bounds = known?.bounds ?? boundsOf(message);
-    this.cells.set(message.number, { bounds, objects, state: "loading", revision, outdated: false });
+    const cell: Cell = { bounds, objects, state: "loading", revision, outdated: false };
+    this.cells.set(message.number, cell);
   }
 
   setCellState(number: number, state: Cell["state"]): void {
