@@ -81,7 +81,10 @@ static sl_status look_from(survey *s, sl_vec3 eye, sl_error *error) {
 }
 
 static uint64_t count_unseen(const sl_client *client) {
-    return sl_client_get_scene(client)->object_count - sl_client_get_stats(client)->objects_held;
+    const sl_client_scene *scene = sl_client_get_scene(client);
+    const sl_client_stats *stats = sl_client_get_stats(client);
+    // The count of objects includes those that edits have removed, and the bytes do not.
+    return stats->bytes_held >= scene->geometry_bytes ? 0 : scene->object_count - stats->objects_held;
 }
 
 /// The sky shows a city. In a level, each object leads on to those that can be seen from beside it.
