@@ -7,6 +7,8 @@
 #include "scene/mesh.h"
 #include "scene/survey.h"
 
+#include <sightline/edit.h>
+
 enum {
     MOST_PICKS = 100000
 };
@@ -60,24 +62,28 @@ static sl_street_object object_of(const sl_streets *streets, uint32_t number) {
     return object;
 }
 
-static void take_stock(sl_streets *streets, size_t count, bool is_indoors, sl_vec3 start_eye) {
-    streets->built = streets->bounds = sl_box_empty();
-    streets->is_indoors = is_indoors;
-    streets->level_z = is_indoors ? NAN : start_eye.z - SL_EYE_HEIGHT_M;
-    for (uint32_t i = 0; i < count; i++) {
-        sl_street_object object = object_of(streets, i);
-        streets->bounds = sl_box_union(streets->bounds, object.bounds);
-        if (object.kind == SL_KIND_GROUND) {
-            streets->level_z = NAN;
-        } else {
-            streets->built = sl_box_union(streets->built, object.bounds);
-        }
+static sl_streets *create_empty(bool is_indoors, sl_vec3 start_eye) {
+    sl_streets *made = calloc(1, sizeof *made);
+    if (made) {
+        made->built = made->bounds = sl_box_empty();
+        made->is_indoors = is_indoors;
+        made->level_z = is_indoors ? NAN : start_eye.z - SL_EYE_HEIGHT_M;
+    }
+    return made;
+}
+
+static void take_stock(sl_streets *streets, sl_box bounds, sl_kind kind) {
+    streets->bounds = sl_box_union(streets->bounds, bounds);
+    if (kind == SL_KIND_GROUND) {
+        streets->level_z = NAN;
+    } else {
+        streets->built = sl_box_union(streets->built, bounds);
     }
 }
 
 sl_status sl_streets_create(const sl_street_object *objects, size_t count, bool is_indoors,
                             sl_vec3 start_eye, sl_streets **streets, sl_error *error) {
-    sl_streets *made = calloc(1, sizeof *made);
+    sl_streets *made = create_empty(is_indoors, start_eye);
     if (!made || !SL_RESIZE(&made->objects, count) ||
         !sl_box_index_build(&made->index, count, bounds_of, objects)) {
         sl_streets_destroy(made);
@@ -85,20 +91,24 @@ sl_status sl_streets_create(const sl_street_object *objects, size_t count, bool 
     }
     for (size_t i = 0; i < count; i++) {
         made->objects.items[i] = objects[i];
+        take_stock(made, objects[i].bounds, objects[i].kind);
     }
-    take_stock(made, count, is_indoors, start_eye);
     *streets = made;
     return SL_OK;
 }
 
 sl_status sl_streets_of_scene(const sl_scene *scene, sl_streets **streets, sl_error *error) {
-    sl_streets *made = calloc(1, sizeof *made);
+    const sl_scene_info *info = sl_scene_get_info(scene);
+    sl_streets *made = create_empty(info->is_indoors, info->start_eye);
     if (!made) {
         return SL_FAIL_MEMORY(error);
     }
-    const sl_scene_info *info = sl_scene_get_info(scene);
     made->scene = scene;
-    take_stock(made, info->object_count, info->is_indoors, info->start_eye);
+    for (uint32_t id = 0; id < info->object_count; id++) {
+        if (sl_scene_has_object(scene, id)) {
+            take_stock(made, sl_scene_object_bounds(scene, id), sl_scene_object_kind(scene, id));
+        }
+    }
     *streets = made;
     return SL_OK;
 }

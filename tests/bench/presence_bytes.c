@@ -122,30 +122,39 @@ static size_t price_message(pricing *p) {
     return body > 0 ? tag + sl_store_varint(header, body) + body : 0;
 }
 
-uint64_t test_price_film(const test_film *film, test_audience audience, bool thins_out) {
-    pricing p = {.film = film, .audience = audience, .thins_out = thins_out};
-    p.spots = calloc(film->frames * film->walkers, sizeof *p.spots);
-    p.places = calloc(film->walkers, sizeof *p.places);
-    p.has_place = calloc(film->walkers, sizeof *p.has_place);
-    p.moves = calloc(film->walkers, SL_MOST_MOVE_BYTES);
-    p.left = calloc(film->walkers, sizeof *p.left);
-    TEST_REQUIRE(p.left && p.spots && p.places && p.has_place && p.moves, "out of memory");
-    for (size_t i = 0; i < film->frames * film->walkers; i++) {
-        p.spots[i] = sl_spot_of(film->eyes[i], film->headings_rad[i]);
+static uint64_t price_viewer(pricing p) {
+    size_t walkers = p.film->walkers;
+    sighting *places = calloc(walkers, sizeof *places);
+    bool *has_place = calloc(walkers, sizeof *has_place);
+    uint32_t *left = calloc(walkers, sizeof *left);
+    uint8_t *moves = calloc(walkers, SL_MOST_MOVE_BYTES);
+    TEST_REQUIRE(places && has_place && left && moves, "out of memory");
+    p.places = places;
+    p.has_place = has_place;
+    p.left = left;
+    p.moves = moves;
+    uint64_t bytes = 0;
+    for (p.frame = 0; p.frame < p.film->frames; p.frame++) {
+        bytes += price_message(&p);
     }
+    free(places);
+    free(has_place);
+    free(left);
+    free(moves);
+    return bytes;
+}
+
+uint64_t test_price_film(const test_film *film, test_audience audience, bool thins_out) {
+    sl_spot *spots = calloc(film->frames * film->walkers, sizeof *spots);
+    TEST_REQUIRE(spots, "out of memory");
+    for (size_t i = 0; i < film->frames * film->walkers; i++) {
+        spots[i] = sl_spot_of(film->eyes[i], film->headings_rad[i]);
+    }
+    pricing p = {.film = film, .audience = audience, .thins_out = thins_out, .spots = spots};
     uint64_t bytes = 0;
     for (p.viewer = 0; p.viewer < film->walkers; p.viewer++) {
-        for (size_t i = 0; i < film->walkers; i++) {
-            p.places[i].is_taken = p.has_place[i] = false;
-        }
-        for (p.frame = 0; p.frame < film->frames; p.frame++) {
-            bytes += price_message(&p);
-        }
+        bytes += price_viewer(p);
     }
-    free(p.spots);
-    free(p.places);
-    free(p.has_place);
-    free(p.moves);
-    free(p.left);
+    free(spots);
     return bytes;
 }
