@@ -1,9 +1,11 @@
 add_library(sightline_client_headers INTERFACE)
 target_include_directories(sightline_client_headers INTERFACE include .)
 
+pkg_check_modules(REMOTE_LIBRARIES REQUIRED IMPORTED_TARGET jansson libcurl)
 file(GLOB sources CONFIGURE_DEPENDS library/*.c)
 sightline_library(sightline_client SOURCES ${sources}
-                  LINK sightline_client_headers sightline_proto PkgConfig::WEBSOCKETS)
+                  LINK sightline_client_headers sightline_proto PkgConfig::WEBSOCKETS
+                       PkgConfig::REMOTE_LIBRARIES)
 target_include_directories(sightline_client_shared INTERFACE include)
 
 # The software renderer writes files, so it is no part of the library.

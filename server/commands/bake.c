@@ -211,8 +211,9 @@ static int open_and_carry_out(settings *s, const sl_invocation *invocation) {
     sl_error error;
     sl_scene *scene = NULL;
     char *own_path = sl_bake_path(invocation->arguments[0]);
-    sl_status status = own_path ? sl_open_checked_scene(invocation->arguments[0], &scene, &error)
-                                : SL_FAIL_MEMORY(&error);
+    sl_status status = own_path
+                           ? sl_open_checked_scene(invocation->arguments[0], true, &scene, &error)
+                           : SL_FAIL_MEMORY(&error);
     s->bake.scene = scene;
     s->bake.path = s->bake.path ? s->bake.path : own_path;
     status = status == SL_OK ? carry_out(s, invocation, &error) : status;

@@ -39,6 +39,7 @@ void sl_cell_batch_flags(sl_cell_batch *batch, sl_flag *flags) {
         {"at", SL_FLAG_POINT, &batch->at, "X,Y,Z", "An eye position", 0, 0, 0},
         {"points", SL_FLAG_TEXT, &batch->points_path, "FILE",
          "Eye positions, one X,Y,Z a line; - is standard input", 0, 0, 0},
+        sl_original_flag(&batch->original),
         sl_json_flag(&batch->json),
         sl_threads_flag(&batch->threads),
         sl_solver_flag(&batch->region.solver),
@@ -60,7 +61,7 @@ int sl_cell_batch_source_count(const sl_cell_batch *batch) {
 sl_status sl_cell_batch_open(sl_cell_batch *batch, const char *scene_path, sl_error *error) {
     batch->scene_path = scene_path;
     batch->region.portable = batch->portable;
-    SL_TRY(sl_open_checked_scene(scene_path, &batch->scene, error));
+    SL_TRY(sl_open_checked_scene(scene_path, batch->original, &batch->scene, error));
     batch->approximate = sl_is_approximate(batch->scene, &batch->region);
     sl_warn_of_sampling(batch->scene, &batch->region);
     if (batch->points_path) {

@@ -26,6 +26,7 @@ typedef struct sl_cell_batch {
     sl_region_options region;
     uint64_t threads;
     bool no_cache;
+    bool original;
     bool portable;
     bool json;
 
@@ -46,7 +47,7 @@ typedef struct sl_cell_handlers {
 } sl_cell_handlers;
 
 enum {
-    SL_CELL_BATCH_FLAG_COUNT = 11
+    SL_CELL_BATCH_FLAG_COUNT = 12
 };
 
 /// Sets up `batch`, and fills the first `SL_CELL_BATCH_FLAG_COUNT` flags.

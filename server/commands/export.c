@@ -85,8 +85,10 @@ static sl_status export_scene(const sl_scene *scene, const char *path, sl_error 
 
 static int run(sl_invocation *invocation) {
     const char *output = NULL;
+    bool original = false;
     const sl_flag flags[] = {
         {"output", SL_FLAG_TEXT, &output, "OUT.obj", "The OBJ file to write", 0, 0, 'o'},
+        sl_original_flag(&original),
     };
     if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
         return invocation->exit_status;
@@ -98,7 +100,7 @@ static int run(sl_invocation *invocation) {
     sl_scene *scene = NULL;
     sl_status status = sl_check_distinct_output(invocation->arguments[0], output, &error);
     if (status == SL_OK) {
-        status = sl_open_checked_scene(invocation->arguments[0], &scene, &error);
+        status = sl_open_checked_scene(invocation->arguments[0], original, &scene, &error);
     }
     if (status == SL_OK) {
         status = export_scene(scene, output, &error);

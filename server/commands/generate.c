@@ -1,6 +1,7 @@
 #include "base/array.h"
 #include "commands/commands.h"
 #include "commands/scene_flags.h"
+#include "edits/log.h"
 
 #include <sightline/generate.h>
 
@@ -71,6 +72,11 @@ static int run(sl_invocation *invocation) {
     }
     if (!given.output) {
         return sl_cli_usage_error(invocation, "name the scene file with -o OUT.sight");
+    }
+    sl_error error;
+    sl_status status = sl_check_scene_unedited(given.output, &error);
+    if (status != SL_OK) {
+        return sl_cli_finish(invocation, status, &error);
     }
     return (is_city ? generate_city : generate_tunnels)(invocation, &given);
 }

@@ -4,6 +4,7 @@
 #include "cli/print.h"
 #include "commands/commands.h"
 #include "commands/scene_flags.h"
+#include "edits/log.h"
 
 #include <sightline/import.h>
 
@@ -190,8 +191,11 @@ static int run(sl_invocation *invocation) {
     options.on_warning = show_warning;
     options.on_summary = show_summary;
     sl_error error;
-    sl_status status = sl_import((const char *const *)invocation->arguments,
-                                 (size_t)invocation->argument_count, self.output, &options, &error);
+    sl_status status = sl_check_scene_unedited(self.output, &error);
+    if (status == SL_OK) {
+        status = sl_import((const char *const *)invocation->arguments,
+                           (size_t)invocation->argument_count, self.output, &options, &error);
+    }
     clear_progress(&self);
     return sl_cli_finish(invocation, status, &error);
 }

@@ -1,37 +1,19 @@
+#include "api/describe.h"
 #include "bake/file.h"
 #include "base/array.h"
 #include "cli/print.h"
 #include "commands/commands.h"
 #include "commands/scene_flags.h"
 
+#include <sightline/edit.h>
+
 #include <inttypes.h>
 
-static void print_json(const sl_scene_info *info, uint64_t baked_cells) {
-    printf("{\"objects\":%u,\"features\":%u,\"triangles\":%" PRIu64 ",\"bounds\":",
-           info->object_count, info->feature_count, info->triangle_count);
-    sl_print_json_box(stdout, info->bounds);
-    printf(",\"textures\":%u,\"texture_bytes\":%" PRIu64, info->texture_count, info->texture_bytes);
-    printf(",\"materials\":%u,\"geometry_bytes\":%" PRIu64 ",\"id\":\"%016" PRIx64 "\",\"name\":",
-           info->material_count, info->geometry_bytes, info->id);
-    sl_print_json_string(stdout, info->name);
-    printf(",\"crs\":");
-    sl_print_json_string(stdout, info->crs);
-    printf(",\"origin\":");
-    sl_print_json_point(stdout, info->origin);
-    printf(",\"credit\":");
-    sl_print_json_string(stdout, info->credit);
-    printf(",\"start\":{\"eye\":");
-    sl_print_json_point(stdout, info->start_eye);
-    printf(",\"look\":");
-    sl_print_json_point(stdout, info->start_look);
-    printf("},\"smallest_gap\":");
-    sl_print_json_number(stdout, info->smallest_gap_m);
-    printf(",\"indoors\":%s", info->is_indoors ? "true" : "false");
-    printf(",\"has_solids\":%s", info->has_solids ? "true" : "false");
-    printf(",\"solver\":\"%s\",\"cell_size\":", sl_solver_kind_name(info->solver));
-    sl_print_json_number(stdout, info->cell_size_m);
-    printf(",\"baked_cells\":%" PRIu64, baked_cells);
-    printf(",\"approximate\":%s}\n", info->solver == SL_SOLVER_SAMPLED ? "true" : "false");
+static void print_json(const sl_scene *scene, uint64_t baked_cells) {
+    putchar('{');
+    sl_describe_scene(stdout, sl_scene_get_info(scene));
+    printf(",\"revision\":%u,\"baked_cells\":%" PRIu64 "}\n", sl_scene_get_edit(scene)->revision,
+           baked_cells);
 }
 
 static void print_text_row(const char *label, const char *text) {
@@ -46,8 +28,13 @@ static void print_point_row(const char *label, sl_vec3 point) {
     printf("%-11s%.3f,%.3f,%.3f\n", label, point.x, point.y, point.z);
 }
 
-static void print_table(const sl_scene_info *info, uint64_t baked_cells) {
+static void print_table(const sl_scene *scene, uint64_t baked_cells) {
+    const sl_scene_info *info = sl_scene_get_info(scene);
+    uint32_t revision = sl_scene_get_edit(scene)->revision;
     print_text_row("name", info->name);
+    if (revision > 0) {
+        printf("revision   %u; the counts include what has been removed\n", revision);
+    }
     printf("features   %u\nobjects    %u\ntriangles  %" PRIu64 "\ngeometry   %" PRIu64 " bytes\n",
            info->feature_count, info->object_count, info->triangle_count, info->geometry_bytes);
     if (info->texture_count > 0) {
@@ -67,25 +54,19 @@ static void print_table(const sl_scene_info *info, uint64_t baked_cells) {
 }
 
 static void print_object(const sl_scene *scene, uint32_t object) {
-    static const char *const KINDS[] = {"other", "building", "ground"};
-    printf("{\"object\":%u,\"kind\":\"%s\",\"triangles\":%u,\"bounds\":", object,
-           KINDS[sl_scene_object_kind(scene, object)],
-           sl_scene_object_triangle_count(scene, object));
-    sl_print_json_box(stdout, sl_scene_object_bounds(scene, object));
-    uint32_t feature = sl_scene_object_feature(scene, object);
-    if (feature != SL_NO_FEATURE) {
-        printf(",\"feature\":%u,\"id\":", feature);
-        sl_print_json_string(stdout, sl_scene_feature_id(scene, feature));
-        printf(",\"attributes\":%s", sl_scene_feature_attributes(scene, feature));
+    if (sl_scene_has_object(scene, object)) {
+        putchar('{');
+        sl_describe_object(stdout, scene, object);
+        puts("}");
     }
-    printf("}\n");
 }
 
 static uint64_t count_baked_cells(const char *scene_path, const sl_scene *scene) {
     uint64_t cells = 0;
     bool has_file = false;
     sl_error error;
-    if (sl_count_baked_cells(scene_path, scene, NULL, &cells, &has_file, &error) != SL_OK) {
+    if (sl_count_baked_cells(scene_path, sl_scene_base(scene), NULL, &cells, &has_file, &error) !=
+        SL_OK) {
         fputs("sightline: warning: ", stderr);
         sl_print_plain_text(stderr, error.message);
         fputc('\n', stderr);
@@ -96,8 +77,10 @@ static uint64_t count_baked_cells(const char *scene_path, const sl_scene *scene)
 static int run(sl_invocation *invocation) {
     bool json = false;
     bool objects = false;
+    bool original = false;
     const sl_flag flags[] = {
         sl_json_flag(&json),
+        sl_original_flag(&original),
         {"objects", SL_FLAG_SWITCH, &objects, NULL,
          "List every object, with its feature's id and attributes, as JSON lines", 0, 0, 0},
     };
@@ -106,14 +89,14 @@ static int run(sl_invocation *invocation) {
     }
     sl_error error;
     sl_scene *scene = NULL;
-    sl_status status = sl_open_checked_scene(invocation->arguments[0], &scene, &error);
+    sl_status status = sl_open_checked_scene(invocation->arguments[0], original, &scene, &error);
     if (status == SL_OK) {
         const sl_scene_info *info = sl_scene_get_info(scene);
         for (uint32_t i = 0; objects && i < info->object_count; i++) {
             print_object(scene, i);
         }
         if (!objects) {
-            (json ? print_json : print_table)(info,
+            (json ? print_json : print_table)(scene,
                                               count_baked_cells(invocation->arguments[0], scene));
         }
     }

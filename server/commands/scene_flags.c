@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "cells/any_solver.h"
+#include "edits/history.h"
 #include "region/settings.h"
 
 #include <sched.h>
@@ -11,13 +12,18 @@ enum {
     MOST_THREADS = 1024
 };
 
-sl_status sl_open_checked_scene(const char *path, sl_scene **scene, sl_error *error) {
-    SL_TRY(sl_scene_open(path, scene, error));
-    sl_status status = sl_scene_check(*scene, error);
-    if (status != SL_OK) {
-        sl_scene_close(*scene);
-        *scene = NULL;
+sl_status sl_open_checked_scene(const char *path, bool original, sl_scene **scene,
+                                sl_error *error) {
+    sl_scene *file = NULL;
+    sl_history *history = NULL;
+    SL_TRY(sl_scene_open(path, &file, error));
+    sl_status status = sl_scene_check(file, error);
+    if (status == SL_OK && !original) {
+        status = sl_history_open(path, file, false, &history, error);
     }
+    *scene = status == SL_OK ? sl_scene_retain(history ? sl_history_scene(history) : file) : NULL;
+    sl_history_close(history);
+    sl_scene_close(file);
     return status;
 }
 
@@ -71,6 +77,17 @@ sl_flag sl_smallest_gap_flag(double *smallest_gap_m) {
                      "Narrower slits may count as closed (default 0.05; 0 closes none)",
                      0,
                      1,
+                     0};
+}
+
+sl_flag sl_original_flag(bool *original) {
+    return (sl_flag){"original",
+                     SL_FLAG_SWITCH,
+                     original,
+                     NULL,
+                     "Take the scene as it was imported, without its edits",
+                     0,
+                     0,
                      0};
 }
 

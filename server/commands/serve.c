@@ -6,11 +6,13 @@
 #include "commands/commands.h"
 #include "commands/presence_flags.h"
 #include "commands/scene_flags.h"
+#include "edits/history.h"
 #include "http/listener.h"
 #include "http/server.h"
 #include "presence/bots.h"
 
 #include <inttypes.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -34,6 +36,9 @@ typedef struct settings {
     uint64_t cache_memory_mib;
     sl_presence_flags presence;
     uint64_t bots;
+    bool edit;
+    const char *edit_hosts;
+    bool original;
 } settings;
 
 static void announce(const char *host, unsigned port) {
@@ -59,7 +64,8 @@ static void tell_of_bake(const settings *given, const sl_scene *scene) {
     }
 }
 
-static sl_status serve(const settings *given, const sl_scene *scene, sl_error *error) {
+static sl_status serve(const settings *given, const sl_scene *scene, sl_history *history,
+                       sl_error *error) {
     // Settings that do not fit the scene should fail now, and not for each visitor.
     sl_cell first;
     SL_TRY(sl_cell_at(scene, &given->region, sl_scene_get_info(scene)->start_eye, &first, error));
@@ -87,6 +93,9 @@ static sl_status serve(const settings *given, const sl_scene *scene, sl_error *e
             .store = store,
             .threads = given->threads,
             .cache_bytes = given->cache_memory_mib << 20,
+            .history = history,
+            .may_edit = given->edit,
+            .edit_hosts = given->edit_hosts,
             .listener = listener.socket,
             .presence = given->presence.is_off ? NULL : &given->presence.options,
             .before_tick = bots ? sl_bots_tick : NULL,
@@ -103,6 +112,20 @@ static sl_status serve(const settings *given, const sl_scene *scene, sl_error *e
     if (listener.socket >= 0) {
         close(listener.socket);
     }
+    return status;
+}
+
+static sl_status serve_with_edits(const settings *given, const sl_scene *file, sl_error *error) {
+    // A limit on the size of files should fail one edit, as a full disk does, and not the server.
+    signal(SIGXFSZ, SIG_IGN);
+    sl_history *history = NULL;
+    SL_TRY(given->original
+               ? SL_OK
+               : sl_history_open(given->scene_path, file, given->edit, &history, error));
+    sl_scene *scene = sl_scene_retain(history ? sl_history_scene(history) : file);
+    sl_status status = serve(given, scene, history, error);
+    sl_scene_close(scene);
+    sl_history_close(history);
     return status;
 }
 
@@ -123,6 +146,11 @@ static int run(sl_invocation *invocation) {
         sl_smallest_gap_flag(&given.region.smallest_gap_m),
         sl_cache_flag(&given.cache_path),
         sl_no_cache_flag(&given.no_cache),
+        {"edit", SL_FLAG_SWITCH, &given.edit, NULL, "Let whoever can reach the port edit the scene",
+         0, 0, 0},
+        {"edit-hosts", SL_FLAG_TEXT, &given.edit_hosts, "NAME,...",
+         "Host names that edits may use, besides IP addresses and localhost", 0, 0, 0},
+        sl_original_flag(&given.original),
         {"cache-memory", SL_FLAG_COUNT, &given.cache_memory_mib, "MIB",
          "Memory for solved cells (default 256)", 0, MOST_CACHE_MEMORY_MIB, 0},
         {"bots", SL_FLAG_COUNT, &given.bots, "N",
@@ -142,6 +170,12 @@ static int run(sl_invocation *invocation) {
             invocation,
             "--bots needs presence, and a --room-size that leaves a place for a visitor");
     }
+    if (given.edit && given.original) {
+        return sl_cli_usage_error(invocation, "give --edit or --original, not both");
+    }
+    if (given.edit_hosts && !given.edit) {
+        return sl_cli_usage_error(invocation, "--edit-hosts needs --edit");
+    }
     if (!sl_presence_flags_settle(&given.presence, invocation)) {
         sl_presence_flags_release(&given.presence);
         return invocation->exit_status;
@@ -151,7 +185,7 @@ static int run(sl_invocation *invocation) {
     sl_error error;
     sl_scene *scene = NULL;
     sl_status status = sl_scene_open(given.scene_path, &scene, &error);
-    status = status == SL_OK ? serve(&given, scene, &error) : status;
+    status = status == SL_OK ? serve_with_edits(&given, scene, &error) : status;
     sl_scene_close(scene);
     sl_presence_flags_release(&given.presence);
     return sl_cli_finish(invocation, status, &error);

@@ -28,6 +28,7 @@ typedef struct settings {
     double fov_degrees;
     uint64_t budget;
     bool portable;
+    bool original;
     bool json;
     sl_camera camera;
     sl_view_options options;
@@ -183,7 +184,8 @@ static sl_status view_scene(settings *s, const char *path, sl_error *error) {
     sl_scene *scene = NULL;
     sl_points points = {0};
     sl_world *world = sl_world_create();
-    sl_status status = world ? sl_open_checked_scene(path, &scene, error) : SL_FAIL_MEMORY(error);
+    sl_status status =
+        world ? sl_open_checked_scene(path, s->original, &scene, error) : SL_FAIL_MEMORY(error);
     if (status == SL_OK && s->points_path) {
         status = sl_read_points(s->points_path, &points, error);
     } else if (status == SL_OK && !SL_PUSH(&points, s->at)) {
@@ -231,6 +233,7 @@ static bool parse(sl_invocation *invocation, settings *s) {
          "Write the coverage buffer", 0, 0, 0},
         {"depth", SL_FLAG_TEXT, &s->pictures.depth_path, "OUT.png", "Write the depth buffer", 0, 0,
          0},
+        sl_original_flag(&s->original),
         {"portable", SL_FLAG_SWITCH, &s->portable, NULL,
          "Use no vector instructions; the answers are the same", 0, 0, 0},
     };

@@ -16,16 +16,8 @@ static const char CONTENT_SECURITY_POLICY[] =
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data: blob:; "
     "connect-src 'self'; worker-src 'self'; base-uri 'none'; form-action 'none'";
 
-typedef struct response {
-    const char *status;
-    const char *content_type;
-    const char *more_headers;
-    const void *body;
-    size_t size;
-} response;
-
-static response text_response(const char *status, const char *more_headers, const char *text) {
-    return (response){status, TEXT, more_headers, text, strlen(text)};
+static sl_response text_response(const char *status, const char *more_headers, const char *text) {
+    return (sl_response){status, TEXT, more_headers, text, strlen(text)};
 }
 
 static size_t print_tick_times(const sl_tick_counts *ticks, char *text, size_t room) {
@@ -46,7 +38,7 @@ static size_t print_tick_times(const sl_tick_counts *ticks, char *text, size_t r
                       ticks->timed, ticks->total_s, ticks->timed);
 }
 
-static response metrics_response(const sl_connections *all, char text[MOST_METRICS_BYTES]) {
+static sl_response metrics_response(const sl_connections *all, char text[MOST_METRICS_BYTES]) {
     const sl_traffic *traffic = &all->traffic;
     const sl_cell_cache_counts *cells = sl_cell_cache_get_counts(all->stream.cache);
     const sl_order_counts *orders = &all->stream.orders.counts;
@@ -100,7 +92,7 @@ static response metrics_response(const sl_connections *all, char text[MOST_METRI
             metrics[i].value);
     }
     size += print_tick_times(ticks, text + size, MOST_METRICS_BYTES - size);
-    return (response){"200 OK", "text/plain; version=0.0.4; charset=utf-8", "", text, size};
+    return (sl_response){"200 OK", "text/plain; version=0.0.4; charset=utf-8", "", text, size};
 }
 
 static bool accepts_gzip(struct lws *socket) {
@@ -117,25 +109,24 @@ static bool accepts_gzip(struct lws *socket) {
     return strncasecmp(weight, "q=", 2) != 0 || strtod(weight + 2, NULL) > 0;
 }
 
-static response file_response(struct lws *socket, const char *path) {
+static sl_response file_response(struct lws *socket, const char *path) {
     const char *wanted = strcmp(path, "/") == 0 ? "/index.html" : path;
     for (const sl_viewer_file *file = sl_viewer_files; file->path; file++) {
         if (strcmp(file->path, wanted) != 0) {
             continue;
         }
         if (file->gzip_bytes && accepts_gzip(socket)) {
-            return (response){"200 OK", file->content_type,
-                              "Vary: Accept-Encoding\r\nContent-Encoding: gzip\r\n",
-                              file->gzip_bytes, file->gzip_size};
+            return (sl_response){"200 OK", file->content_type,
+                                 "Vary: Accept-Encoding\r\nContent-Encoding: gzip\r\n",
+                                 file->gzip_bytes, file->gzip_size};
         }
-        return (response){"200 OK", file->content_type, "Vary: Accept-Encoding\r\n", file->bytes,
-                          file->size};
+        return (sl_response){"200 OK", file->content_type, "Vary: Accept-Encoding\r\n", file->bytes,
+                             file->size};
     }
     return text_response("404 Not Found", "", "Not found. The viewer is at /\n");
 }
 
-/// What the socket does not take at once, libwebsockets keeps and sends later.
-static bool send_response(struct lws *socket, response answer, bool with_body) {
+bool sl_send_response(struct lws *socket, sl_response answer, bool with_body) {
     char head[MOST_HEADER_BYTES];
     int head_size = lws_snprintf(head, sizeof head,
                                  "HTTP/1.1 %s\r\nContent-Type: %s\r\nContent-Length: %zu\r\n"
@@ -172,13 +163,13 @@ bool sl_route_respond(struct lws *socket, const sl_connections *all) {
     char metrics[MOST_METRICS_BYTES];
     bool is_get = copy_path(socket, WSI_TOKEN_GET_URI, path);
     if (!is_get && !copy_path(socket, WSI_TOKEN_HEAD_URI, path)) {
-        send_response(socket,
-                      text_response("405 Method Not Allowed",
-                                    "Allow: GET, HEAD\r\nConnection: close\r\n", "Use GET.\n"),
-                      true);
+        sl_send_response(socket,
+                         text_response("405 Method Not Allowed",
+                                       "Allow: GET, HEAD\r\nConnection: close\r\n", "Use GET.\n"),
+                         true);
         return false;
     }
-    response answer;
+    sl_response answer;
     if (strcmp(path, "/healthz") == 0) {
         answer = text_response("200 OK", "", "ok\n");
     } else if (strcmp(path, "/metrics") == 0) {
@@ -189,5 +180,5 @@ bool sl_route_respond(struct lws *socket, const sl_connections *all) {
     } else {
         answer = file_response(socket, path);
     }
-    return send_response(socket, answer, is_get);
+    return sl_send_response(socket, answer, is_get);
 }

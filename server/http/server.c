@@ -1,6 +1,7 @@
 #include "http/server.h"
 
 #include "base/error.h"
+#include "http/exchange.h"
 #include "http/listener.h"
 #include "http/routes.h"
 
@@ -31,6 +32,7 @@ struct sl_server {
     struct lws_context *context;
     struct lws_vhost *host;
     sl_connections connections;
+    sl_api *api;
 
     uv_work_t check;
     sl_status check_status; ///< With the next, the worker's until the check is done.
@@ -45,6 +47,10 @@ static int on_socket_event(struct lws *socket, enum lws_callback_reasons reason,
                            void *data, size_t size) {
     sl_server *server = lws_context_user(lws_get_context(socket));
     sl_connections *all = &server->connections;
+    int result = 0;
+    if (sl_exchange_take_event(server->api, socket, reason, data, size, &result)) {
+        return result;
+    }
     switch (reason) {
     case LWS_CALLBACK_HTTP:
         return sl_route_respond(socket, all) && !lws_http_transaction_completed(socket) ? 0 : -1;
@@ -123,6 +129,7 @@ static void on_jobs_ready(uv_async_t *handle) {
     sl_server *server = handle->data;
     sl_cell_cache_collect(server->connections.stream.cache, false);
     sl_order_pool_collect(&server->connections.stream.orders, false);
+    sl_api_collect(server->api);
 }
 
 /// Runs beside the solvers, not among them, so that a large scene does not hold up the first view.
@@ -217,6 +224,23 @@ static sl_status start_presence(sl_server *server, sl_error *error) {
     return sl_ticker_start(&all->ticker, &server->loop, error);
 }
 
+static void on_edited(void *context, const sl_scene *revision) {
+    sl_server *server = context;
+    sl_connections_publish(&server->connections, revision);
+}
+
+static sl_status start_api(sl_server *server, sl_error *error) {
+    const sl_api_options options = {.stream = &server->connections.stream,
+                                    .history = server->options.history,
+                                    .may_edit = server->options.may_edit,
+                                    .edit_hosts = server->options.edit_hosts,
+                                    .threads = server->options.threads,
+                                    .on_finished = on_job_finished,
+                                    .publish = on_edited,
+                                    .context = server};
+    return sl_api_create(&options, &server->api, error);
+}
+
 static sl_status start(sl_server *server, sl_error *error) {
     const sl_server_options *options = &server->options;
     int failure = start_handles(server);
@@ -242,6 +266,7 @@ static sl_status start(sl_server *server, sl_error *error) {
                                                  .on_finished = on_job_finished,
                                                  .context = server}};
     SL_TRY(options->presence ? start_presence(server, error) : SL_OK);
+    SL_TRY(start_api(server, error));
     return start_websockets(server, error);
 }
 
@@ -298,6 +323,7 @@ void sl_server_destroy(sl_server *server) {
         lws_context_destroy(server->context);
         uv_run(&server->loop, UV_RUN_DEFAULT);
     }
+    sl_api_destroy(server->api);
     sl_venue_destroy(server->connections.stream.venue);
     sl_order_pool_release(&server->connections.stream.orders);
     sl_cell_cache_destroy(server->connections.stream.cache);

@@ -46,6 +46,14 @@ static void lower_limit(int resource, rlim_t soft, rlim_t hard) {
     setrlimit(resource, &limit);
 }
 
+void sl_limit_this_process(unsigned cpu_limit_s, size_t memory_limit) {
+    size_t in_use = address_space_in_use();
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    lower_limit(RLIMIT_CORE, 0, 0);
+    lower_limit(RLIMIT_AS, in_use + memory_limit, in_use + memory_limit);
+    lower_limit(RLIMIT_CPU, cpu_limit_s, cpu_limit_s + 1);
+}
+
 /// Leaves the child its end of the pipe, and none of the caller's files or signal handlers.
 static void confine(const sl_isolated_work *work, int pipe_end) {
     sigset_t none;
@@ -54,8 +62,7 @@ static void confine(const sl_isolated_work *work, int pipe_end) {
         signal(number, SIG_DFL);
     }
     sigprocmask(SIG_SETMASK, &none, NULL);
-    size_t in_use = address_space_in_use();
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    sl_limit_this_process(work->cpu_limit_s, work->memory_limit);
     prctl(PR_SET_DUMPABLE, 0);
     dup2(pipe_end, PIPE_DESCRIPTOR);
     for (int standard = 0; standard < PIPE_DESCRIPTOR; standard++) {
@@ -63,8 +70,6 @@ static void confine(const sl_isolated_work *work, int pipe_end) {
     }
     closefrom(PIPE_DESCRIPTOR + 1);
     lower_limit(RLIMIT_NOFILE, 0, 0);
-    lower_limit(RLIMIT_AS, in_use + work->memory_limit, in_use + work->memory_limit);
-    lower_limit(RLIMIT_CPU, work->cpu_limit_s, work->cpu_limit_s + 1);
     alarm(work->cpu_limit_s * WALL_TO_CPU_RATIO);
 }
 

@@ -26,6 +26,10 @@ typedef struct sl_isolated_work {
     size_t memory_limit; ///< In bytes, beyond what the caller has.
 } sl_isolated_work;
 
+/// Limits the caller's own processor time, and its memory beyond what it has, and makes it end with
+/// the thread that started it.
+void sl_limit_this_process(unsigned cpu_limit_s, size_t memory_limit);
+
 /// Gives the work's own status, `SL_ERROR_LIMIT` if it ran out of time, or `SL_ERROR_FORMAT` if it
 /// crashed. Reports progress while it waits. What is in the parcels is not to be trusted.
 sl_status sl_run_isolated(const sl_isolated_work *work, sl_report *report, sl_error *error);
