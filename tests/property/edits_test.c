@@ -6,13 +6,13 @@
 #include "support/random_edits.h"
 #include "support/random_soup.h"
 #include "support/random_town.h"
+#include "support/seeds.h"
 #include "support/tunnel_town.h"
 #include "verify/check.h"
 
 #include <criterion/criterion.h>
 #include <sightline/generate.h>
 #include <sightline/probe.h>
-#include <stdio.h>
 
 enum {
     EDITS = 200,
@@ -42,11 +42,6 @@ typedef struct tally {
     size_t kept;
     size_t solved;
 } tally;
-
-static unsigned long seed_count(unsigned long usual) {
-    const char *asked = getenv("SIGHTLINE_SEEDS");
-    return asked ? strtoul(asked, NULL, 10) : usual;
-}
 
 /// A point just short of where a ray ends is in plain sight of the ray's eye.
 static void expect_sound_probes(trial *t, sl_box cell) {
@@ -160,7 +155,7 @@ static void expect_tight(tally sums, double loosest) {
 
 Test(edits, leave_nothing_missed_in_random_towns) {
     tally sums = {0};
-    for (uint64_t seed = 0; seed < seed_count(4); seed++) {
+    for (uint64_t seed = 0; seed < test_seed_count(4); seed++) {
         edit_and_check(test_random_town(seed), "town", seed, &sums);
     }
     cr_expect_gt(sums.found, 10 * (sums.kept + sums.solved));
@@ -168,7 +163,7 @@ Test(edits, leave_nothing_missed_in_random_towns) {
 
 Test(edits, leave_nothing_missed_round_tunnels) {
     tally sums = {0};
-    for (uint64_t seed = 0; seed < seed_count(2); seed++) {
+    for (uint64_t seed = 0; seed < test_seed_count(2); seed++) {
         edit_and_check(test_make_tunnel_town(seed, SL_SOLVER_CITY).path, "tunnel", seed, &sums);
     }
     cr_expect_gt(sums.found, 3 * (sums.kept + sums.solved));
@@ -176,7 +171,7 @@ Test(edits, leave_nothing_missed_round_tunnels) {
 
 Test(edits, leave_nothing_missed_in_random_soups) {
     tally sums = {0};
-    for (uint64_t seed = 0; seed < seed_count(1); seed++) {
+    for (uint64_t seed = 0; seed < test_seed_count(1); seed++) {
         edit_and_check(test_write_random_soup(seed, 60), "soup", seed, &sums);
     }
     cr_expect_gt(sums.found, 5 * (sums.kept + sums.solved));
@@ -188,7 +183,7 @@ Test(edits, leave_nothing_missed_in_caves_whose_rock_they_open) {
     options.size_m = SL_TUNNELS_LEAST_SIZE_M;
     TEST_OK(sl_generate_tunnels(path, &options, &error));
     tally sums = {0};
-    for (uint64_t seed = 0; seed < seed_count(1); seed++) {
+    for (uint64_t seed = 0; seed < test_seed_count(1); seed++) {
         edit_and_check(path, "caves", seed, &sums);
     }
     cr_expect_gt(sums.found, 3 * (sums.kept + sums.solved));
@@ -200,7 +195,7 @@ Test(edits, leave_sets_sound_and_tight_in_a_generated_city) {
     options.building_count = 1500;
     TEST_OK(sl_generate_city(path, &options, &error));
     tally sums = {0};
-    for (uint64_t seed = 0; seed < seed_count(1); seed++) {
+    for (uint64_t seed = 0; seed < test_seed_count(1); seed++) {
         edit_and_check(path, "city", seed, &sums);
     }
     expect_tight(sums, 2.5);
@@ -212,7 +207,7 @@ Test(edits, leave_sets_sound_and_tight_in_kanda) {
         cr_skip_test("Kanda is not in SIGHTLINE_DATA");
     }
     tally sums = {0};
-    for (uint64_t seed = 0; seed < seed_count(1); seed++) {
+    for (uint64_t seed = 0; seed < test_seed_count(1); seed++) {
         edit_and_check(path, "Kanda", seed, &sums);
     }
     expect_tight(sums, 2);
