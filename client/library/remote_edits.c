@@ -110,6 +110,16 @@ static void set_text(sl_remote_request *request, const char *name, const char *t
     }
 }
 
+/// A parameter may hold no line break, and in JSON one is only a blank.
+static void set_attributes(sl_remote_request *request, const char *attributes) {
+    char *line = attributes ? strdup(attributes) : NULL;
+    for (char *at = line; at && (at = strpbrk(at, "\r\n"));) {
+        *at = ' ';
+    }
+    set_text(request, "attributes", line ? line : attributes);
+    free(line);
+}
+
 sl_status sl_remote_add(sl_remote *remote, const sl_addition *addition, const sl_edit_terms *terms,
                         const sl_remote_edit **edit, sl_error *error) {
     sl_addition own = SL_ADDITION_INIT;
@@ -129,7 +139,7 @@ sl_status sl_remote_add(sl_remote *remote, const sl_addition *addition, const sl
     set_text(&request, "anchor", own.by_origin ? "origin" : NULL);
     set_text(&request, "up", own.up);
     set_text(&request, "id", own.id);
-    set_text(&request, "attributes", own.attributes);
+    set_attributes(&request, own.attributes);
     return send_edit(remote, &request, terms, edit, error);
 }
 

@@ -77,11 +77,7 @@ static sl_status read_names(const sl_api_call *call, sl_edit *edit, sl_error *er
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "\"attributes\" must be a JSON object%s%s",
                        is_json ? "" : ": ", is_json ? "" : fault.text);
     }
-    // The text is kept, so that numbers stay as written. In JSON a line break is only a blank.
-    edit->attributes = strdup(attributes);
-    for (char *at = edit->attributes; at && (at = strpbrk(at, "\r\n"));) {
-        *at = ' ';
-    }
+    edit->attributes = strdup(attributes); // As text, so that numbers stay as they were written.
     return edit->attributes ? SL_OK : SL_FAIL_MEMORY(error);
 }
 

@@ -136,6 +136,12 @@ static sl_status read_query(const exchange *self) {
 
 static sl_status admit(exchange *self, const char *method, const char *path, bool *has_body) {
     SL_TRY(read_length(self, method, has_body));
+    // libwebsockets ends the request line at an encoded line break, and takes the rest for a
+    // header.
+    if (lws_hdr_total_length(self->socket, WSI_TOKEN_HTTP) == 0) {
+        *has_body = true;
+        return SL_REFUSE(self->call, SL_FAULT_BAD_REQUEST, "a parameter may not hold a line break");
+    }
     char host[MOST_VALUE_BYTES];
     char origin[MOST_VALUE_BYTES];
     char type[MOST_VALUE_BYTES];
