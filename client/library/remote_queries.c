@@ -1,6 +1,7 @@
 #include "base/error.h"
 #include "library/remote.h"
 
+#include <float.h>
 #include <string.h>
 
 static sl_solver_kind solver_named(const char *name) {
@@ -83,14 +84,26 @@ sl_status sl_remote_test_sight(sl_remote *remote, const sl_box *from, const sl_b
     return SL_OK;
 }
 
+/// All 17 digits would turn a height of 29.2 into 29.199999999999999, so they are a last resort.
+static size_t plainest_format(const json_t *value) {
+    const size_t plain = JSON_COMPACT | JSON_REAL_PRECISION(DBL_DIG);
+    char *text = json_dumps(value, plain);
+    json_t *read_back = text ? json_loads(text, JSON_ALLOW_NUL, NULL) : NULL;
+    bool is_exact = json_equal(value, read_back);
+    json_decref(read_back);
+    free(text);
+    return is_exact ? plain : JSON_COMPACT;
+}
+
 /// Returns NULL on a value of another form.
 static const sl_remote_feature *read_feature(sl_remote *remote, const json_t *value) {
     const json_t *attributes = json_object_get(value, "attributes");
     json_t *bounds = json_object_get(value, "bounds");
-    size_t size = json_dumpb(attributes, NULL, 0, JSON_COMPACT);
+    size_t format = plainest_format(attributes);
+    size_t size = json_dumpb(attributes, NULL, 0, format);
     char *text = sl_remote_lend(remote, size, 1);
     sl_remote_feature *feature = sl_remote_lend(remote, 1, sizeof *feature);
-    if (!text || !feature || json_dumpb(attributes, text, size, JSON_COMPACT) == 0) {
+    if (!text || !feature || json_dumpb(attributes, text, size, format) == 0) {
         return NULL;
     }
     feature->attributes = text;

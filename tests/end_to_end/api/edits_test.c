@@ -78,7 +78,7 @@ Test(edits, a_model_goes_where_it_is_put_once_and_is_there_after_a_kill) {
         test_result added = TEST_RUN(
             TEST_SIGHTLINE_CLIENT, "add", server.url, test_write_text("tower.obj", TEST_TOWER),
             "--up", "z", "--scale", "2", "--at", "50,-50,0", "--anchor", "origin", "--heading",
-            "90", "--id", id, "--attributes", "{\"use\":\n\"flats\"}", "--key", "k", "--json");
+            "90", "--id", id, "--attributes", "{\"height\":\n29.2}", "--key", "k", "--json");
         cr_expect(strstr(added.out, i ? "\"repeated\":true" : "\"repeated\":false"), "%s",
                   added.err);
     }
@@ -95,7 +95,7 @@ Test(edits, a_model_goes_where_it_is_put_once_and_is_there_after_a_kill) {
     size_t count = 0;
     TEST_OK(sl_remote_find_id(remote, id, &found, &count, &error));
     cr_assert_eq(count, 1);
-    cr_expect_str_eq(found[0]->attributes, "{\"use\":\"flats\"}");
+    cr_expect_str_eq(found[0]->attributes, "{\"height\":29.2}");
     expect_box(found[0]->bounds, (sl_box){{50, -58, 0}, {54, -50, 20}});
     const sl_remote_feature *hut = NULL;
     TEST_OK(sl_remote_get_feature(remote, 1, &hut, &error));
