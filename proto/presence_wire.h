@@ -94,4 +94,12 @@ typedef struct sl_kept_profile {
 /// `profile` has been checked.
 void sl_keep_profile(sl_kept_profile *kept, const Sightline__Profile *profile);
 
+/// The pace that this server gives a peer, by the square of its distance: every tick within 32 m,
+/// and half as often beyond that, beyond 128 m and beyond 256 m. A client with nobody near it then
+/// needs a message only in every other tick.
+static inline uint32_t sl_pace_at(float squared_m2) {
+    return (uint32_t)(squared_m2 >= 32 * 32) + (squared_m2 >= 128 * 128) +
+           (squared_m2 >= 256 * 256);
+}
+
 #endif

@@ -253,6 +253,11 @@ bool sl_cell_cache_claim(sl_cell_cache *cache, sl_cell cell, sl_cell_claim *clai
     return true;
 }
 
+const sl_pvs *sl_cell_cache_peek(sl_cell_cache *cache, uint64_t cell_id) {
+    const sl_cached_cell *entry = find_cell(cache, cell_id);
+    return entry && !entry->pending && !entry->failed && !entry->is_outdated ? entry->pvs : NULL;
+}
+
 void sl_cell_cache_set_urgent(sl_cell_cache *cache, sl_cell_claim *claim, bool urgent) {
     sl_cached_cell *entry = claim->cell;
     if (entry && claim->urgent != urgent) {
@@ -331,10 +336,6 @@ const sl_cell_cache_counts *sl_cell_cache_get_counts(const sl_cell_cache *cache)
 const sl_ranked_set *sl_claimed_set(const sl_cell_claim *claim) {
     const sl_cached_cell *entry = claim->cell;
     return entry && !entry->pending && !entry->failed ? &entry->set : NULL;
-}
-
-const sl_pvs *sl_claimed_pvs(const sl_cell_claim *claim) {
-    return sl_claimed_set(claim) ? claim->cell->pvs : NULL;
 }
 
 const sl_error *sl_claimed_failure(const sl_cell_claim *claim) {

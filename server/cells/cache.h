@@ -57,6 +57,9 @@ void sl_cell_cache_share(const sl_cell_claim *other, sl_cell_claim *claim);
 void sl_cell_cache_set_urgent(sl_cell_cache *cache, sl_cell_claim *claim, bool urgent);
 void sl_cell_cache_release(sl_cell_cache *cache, sl_cell_claim *claim);
 
+/// A cell's set if it is ready in memory, or else NULL. It lasts until the cache's next call.
+const sl_pvs *sl_cell_cache_peek(sl_cell_cache *cache, uint64_t cell_id);
+
 /// Takes in finished jobs and tells their waiters. With `wait`, blocks until no job is left.
 void sl_cell_cache_collect(sl_cell_cache *cache, bool wait);
 
@@ -68,8 +71,6 @@ const sl_cell_cache_counts *sl_cell_cache_get_counts(const sl_cell_cache *cache)
 
 /// NULL until the cell is ready.
 const sl_ranked_set *sl_claimed_set(const sl_cell_claim *claim);
-/// Likewise.
-const sl_pvs *sl_claimed_pvs(const sl_cell_claim *claim);
 /// NULL unless the cell has failed. It is tried afresh once nobody claims it.
 const sl_error *sl_claimed_failure(const sl_cell_claim *claim);
 /// Whether an edit has affected the claim's set since it was ready. The set can still be read.

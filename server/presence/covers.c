@@ -3,7 +3,7 @@
 #include "scene/scene.h"
 
 enum {
-    ASK_AGAIN_TICKS = 40
+    ASK_AGAIN_TICKS = 20
 };
 
 /// Cells this near are asked for ahead of need.
@@ -14,7 +14,8 @@ static sl_cover *find_cover(sl_covers *covers, uint64_t cell_id) {
     if (!SL_RESERVE(&covers->all, covers->all.count + 1)) {
         return NULL;
     }
-    const uint64_t *number = sl_map_find_or_add(&covers->number_of_cell, cell_id, covers->all.count);
+    const uint64_t *number =
+        sl_map_find_or_add(&covers->number_of_cell, cell_id, covers->all.count);
     if (number && *number == covers->all.count) {
         covers->all.items[covers->all.count++] = (sl_cover){.cell_id = cell_id};
     }
@@ -23,7 +24,7 @@ static sl_cover *find_cover(sl_covers *covers, uint64_t cell_id) {
 
 static bool want(sl_covers *covers, sl_cover *cover, const sl_cell *cell, const sl_shade_query *q) {
     cover->used_tick = q->tick;
-    if (cover->is_known || cell->bounds.min.z > q->head_m || cell->bounds.max.z <= q->foot_m ||
+    if (cover->is_known ||
         (cover->asked_tick != 0 && q->tick < cover->asked_tick + ASK_AGAIN_TICKS)) {
         return true;
     }
@@ -35,7 +36,8 @@ static bool want(sl_covers *covers, sl_cover *cover, const sl_cell *cell, const 
 static bool is_earth(const sl_shade_query *q, sl_box cell) {
     const sl_scene *scene = q->scene;
     if (scene->summary->cubic_cells || scene->file.sections[SL_SECTION_HOLLOWS].count > 0 ||
-        !sl_box_holds(scene->info.bounds, (sl_box){{cell.min.x, cell.min.y, cell.max.z}, cell.max})) {
+        !sl_box_holds(scene->info.bounds,
+                      (sl_box){{cell.min.x, cell.min.y, cell.max.z}, cell.max})) {
         return false;
     }
     const sl_ground_range ground = sl_scene_ground_over(scene, cell);
@@ -55,8 +57,8 @@ bool sl_covers_find_shade(sl_covers *covers, const sl_shade_query *query, sl_sha
         return false; // With this room, no cover moves.
     }
     bool is_whole = true;
-    for (const sl_cell *cell = covers->cells.items; cell < covers->cells.items + covers->cells.count;
-         cell++) {
+    for (const sl_cell *cell = covers->cells.items;
+         cell < covers->cells.items + covers->cells.count; cell++) {
         if (is_earth(query, cell->bounds)) {
             continue;
         }
@@ -78,7 +80,8 @@ bool sl_shade_hides(sl_shade *shade, sl_box box) {
         const size_t count = shade->covers[i]->umbrae.count;
         size_t tried = 0;
         size_t umbra = shade->last_umbrae[i];
-        for (; tried < count && !sl_umbra_holds(&shade->covers[i]->umbrae.items[umbra], box); tried++) {
+        for (; tried < count && !sl_umbra_holds(&shade->covers[i]->umbrae.items[umbra], box);
+             tried++) {
             umbra = umbra + 1 < count ? umbra + 1 : 0;
         }
         if (tried == count) {

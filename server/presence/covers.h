@@ -37,10 +37,7 @@ typedef struct sl_shade_query {
     const sl_scene *scene;
     const sl_region_options *region;
     sl_box eyes;
-    /// Unknown cells are wanted if they hold some of these heights. Those above cost more to solve
-    /// than they would save.
-    double foot_m;
-    double head_m;
+    double head_m; ///< The height of the entity's top.
     uint64_t tick;
 } sl_shade_query;
 

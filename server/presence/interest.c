@@ -23,8 +23,8 @@ sl_status sl_interest_create(const sl_interest_options *options, sl_interest **i
     made->hearing_m = options->hearing_m;
     made->reopened = sl_box_empty();
     made->tree = sl_tree_create();
-    sl_status status = made->tree ? sl_probe_create(options->region, &made->probe, error)
-                                  : SL_FAIL_MEMORY(error);
+    sl_status status =
+        made->tree ? sl_probe_create(options->region, &made->probe, error) : SL_FAIL_MEMORY(error);
     if (status != SL_OK) {
         sl_interest_destroy(made);
         return status;
@@ -42,6 +42,7 @@ void sl_interest_destroy(sl_interest *interest) {
         sl_map_release(&interest->number_of_pair);
         SL_RELEASE(&interest->leashes);
         SL_RELEASE(&interest->pairs);
+        SL_RELEASE(&interest->enclosure.pending);
         SL_RELEASE(&interest->nodes);
         SL_RELEASE(&interest->changes);
         free(interest);

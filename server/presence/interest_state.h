@@ -9,7 +9,7 @@
 #include "presence/covers.h"
 #include "presence/cylinder.h"
 #include "presence/interest.h"
-#include "region/probe/probe.h"
+#include "region/probe/enclosure.h"
 #include "view/tree.h"
 
 /// A zeroed one is absent.
@@ -55,6 +55,7 @@ struct sl_interest {
     double floor_m;
     const sl_actor *actors;
     size_t actor_count;
+    sl_enclosure enclosure;
     sl_u32s nodes;
     SL_ARRAY(sl_pair_change) changes;
     sl_interest_news news;
@@ -79,13 +80,15 @@ static inline sl_status sl_interest_probe(sl_interest *interest, const sl_cylind
                                           sl_error *error) {
     interest->news.pairs_probed++;
     return sl_probe_ends(interest->probe, interest->scene,
-                         (sl_shaft_end[]){sl_cylinder_end(a), sl_cylinder_end(b)}, hint, may_see, error);
+                         (sl_shaft_end[]){sl_cylinder_end(a), sl_cylinder_end(b)}, hint, may_see,
+                         error);
 }
 
 /// Renews the leashes that need it, and starts to watch the pairs that their surveys find.
 sl_status sl_interest_survey(sl_interest *interest, sl_error *error);
 
-/// Tests the watched pairs that need it, lists the changes, and drops those that are far from sight.
+/// Tests the watched pairs that need it, lists the changes, and drops those that are far from
+/// sight.
 sl_status sl_interest_watch(sl_interest *interest, sl_error *error);
 
 #endif

@@ -7,7 +7,7 @@
 #include <float.h>
 
 /// A leash is longer than need be by this much of the entity's way, within these limits.
-static const double SLACK_S = 0.8;
+static const double SLACK_S = 1.5;
 static const double LEAST_SLACK_M = 0.5;
 static const double MOST_SLACK_M = 6;
 /// The share of the slack by which its middle leads the entity.
@@ -102,7 +102,9 @@ static sl_status consider(sl_interest *interest, uint32_t a, uint32_t b, uint32_
 }
 
 enum {
-    BEARINGS = 64
+    BEARINGS = 64,
+    /// An enclosure takes as long to find as this many boxes do to probe.
+    MOST_WITHOUT_ENCLOSURE = 64
 };
 
 /// Rises from 0 to `BEARINGS` round the compass, though not evenly.
@@ -115,8 +117,24 @@ typedef struct outlook {
     uint32_t slot;
     sl_box earshot;
     sl_shade shade;
+    size_t unculled;          ///< Boxes that the shade has let through.
     uint32_t hints[BEARINGS]; ///< What last hid someone in each direction.
 } outlook;
+
+static sl_status find_if_hidden(sl_interest *interest, outlook *from, sl_box box, bool *is_hidden,
+                                sl_error *error) {
+    *is_hidden = sl_shade_hides(&from->shade, box);
+    if (*is_hidden || from->unculled++ < MOST_WITHOUT_ENCLOSURE) {
+        return SL_OK;
+    }
+    if (from->unculled == MOST_WITHOUT_ENCLOSURE + 1) {
+        SL_TRY(sl_enclosure_find(&interest->enclosure, interest->probe, interest->scene,
+                                 sl_cylinder_end(&interest->leashes.items[from->slot].room),
+                                 error));
+    }
+    return sl_enclosure_hides(&interest->enclosure, interest->probe, interest->scene, box,
+                              is_hidden, error);
+}
 
 /// Considers the entity in a lane of the tree, or puts the branch there among `nodes`.
 static sl_status look_at(sl_interest *interest, outlook *from, const sl_tree_node *node,
@@ -129,7 +147,11 @@ static sl_status look_at(sl_interest *interest, outlook *from, const sl_tree_nod
         return SL_OK;
     }
     const sl_box box = sl_lane_box(interest->tree, node, lane);
-    if (!sl_boxes_touch(from->earshot, box) && sl_shade_hides(&from->shade, box)) {
+    bool is_hidden = false;
+    if (!sl_boxes_touch(from->earshot, box)) {
+        SL_TRY(find_if_hidden(interest, from, box, &is_hidden, error));
+    }
+    if (is_hidden) {
         return SL_OK;
     }
     if (other) {
@@ -144,11 +166,8 @@ static sl_status survey(sl_interest *interest, uint32_t slot, sl_error *error) {
     sl_leash *leash = &interest->leashes.items[slot];
     leash->surveyed_tick = interest->tick;
     const sl_actor *actor = &interest->actors[slot];
-    const sl_shade_query query = {interest->scene,
-                                  &interest->region,
-                                  sl_cylinder_bounds(&leash->room),
-                                  actor->foot.z,
-                                  actor->foot.z + actor->height_m,
+    const sl_shade_query query = {interest->scene, &interest->region,
+                                  sl_cylinder_bounds(&leash->room), actor->foot.z + actor->height_m,
                                   interest->tick};
     outlook from = {slot, .earshot = sl_box_grow(query.eyes, interest->hearing_m)};
     for (int i = 0; i < BEARINGS; i++) {
@@ -158,6 +177,9 @@ static sl_status survey(sl_interest *interest, uint32_t slot, sl_error *error) {
     if (!sl_covers_find_shade(&interest->covers, &query, &from.shade) ||
         !SL_PUSH(&interest->nodes, sl_tree_root(interest->tree))) {
         return SL_FAIL_MEMORY(error);
+    }
+    if (from.shade.count == 0 && interest->actor_count > MOST_WITHOUT_ENCLOSURE) {
+        from.unculled = MOST_WITHOUT_ENCLOSURE; // It is sure to be needed.
     }
     while (interest->nodes.count > 0) {
         const sl_tree_node *node =

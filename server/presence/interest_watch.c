@@ -9,7 +9,10 @@
 #include "base/random.h"
 
 enum {
-    SHOWN_TEST_TICKS = 4,
+    /// A probe's cost grows with its length, and what a far peer's lingering gives away shrinks.
+    FEWEST_TICKS_APART = 4,
+    MOST_TICKS_APART = 16,
+    METRES_A_TICK_APART = 10,
     /// Ticks in a row, so that one who passes behind a corner and back does not leave and enter.
     MISSES_TO_LEAVE = 4
 };
@@ -24,9 +27,19 @@ static const double SLACK_CUT = 0.25;
 /// A shown pair that has moved no more than this needs no test.
 static const double STILL_M = 0.01;
 
+static sl_vec3 way_between(const sl_interest *interest, const sl_watched_pair *pair) {
+    return sl_vec3_sub(interest->actors[pair->slots[0]].foot,
+                       interest->actors[pair->slots[1]].foot);
+}
+
+/// How often a shown pair is tested.
+static uint64_t ticks_apart(const sl_interest *interest, const sl_watched_pair *pair) {
+    return (uint64_t)sl_clamp(sl_vec3_length(way_between(interest, pair)) / METRES_A_TICK_APART,
+                              FEWEST_TICKS_APART, MOST_TICKS_APART);
+}
+
 static bool hears(const sl_interest *interest, const sl_watched_pair *pair) {
-    const sl_vec3 apart =
-        sl_vec3_sub(interest->actors[pair->slots[0]].foot, interest->actors[pair->slots[1]].foot);
+    const sl_vec3 apart = way_between(interest, pair);
     return sl_vec3_dot(apart, apart) < interest->hearing_m * interest->hearing_m;
 }
 
@@ -94,7 +107,7 @@ static sl_status watch_shown(sl_interest *interest, sl_watched_pair *pair, bool 
     if (interest->tick < pair->due_tick && !has_jumped) {
         return SL_OK;
     }
-    pair->due_tick = interest->tick + SHOWN_TEST_TICKS;
+    pair->due_tick = interest->tick + ticks_apart(interest, pair);
     sl_cylinder reaches[2];
     find_reaches(interest, pair, reaches);
     if (hears(interest, pair)) {
@@ -116,8 +129,8 @@ static bool change(sl_interest *interest, sl_watched_pair *pair, bool is_shown) 
     pair->slack_m = LEAST_SLACK_M;
     pair->tested[0].radius_m = is_shown ? -1 : pair->tested[0].radius_m;
     // Pairs that enter together take turns to be tested.
-    pair->due_tick =
-        interest->tick + 1 + sl_mix(sl_pair_key(pair->slots[0], pair->slots[1])) % SHOWN_TEST_TICKS;
+    const uint64_t turn = sl_mix(sl_pair_key(pair->slots[0], pair->slots[1]));
+    pair->due_tick = interest->tick + 1 + (is_shown ? turn % ticks_apart(interest, pair) : 0);
     return SL_PUSH(&interest->changes,
                    (sl_pair_change){{pair->slots[0], pair->slots[1]}, is_shown});
 }

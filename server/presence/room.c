@@ -179,6 +179,7 @@ static void tell(const sl_room *room, uint32_t viewer_slot, uint32_t slot, bool 
 static void start_afresh(sl_room *room) {
     sl_interest_destroy(room->snapshot.interest);
     room->snapshot.interest = NULL;
+    room->snapshot.news = NULL;
     room->pairs_shown = 0;
     for (size_t slot = 0; slot < room->entities.count; slot++) {
         sl_entity *entity = room->entities.items[slot];

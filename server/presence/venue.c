@@ -7,28 +7,15 @@
 
 #include <string.h>
 
-enum {
-    /// Few, so that clients' prefetch never waits behind many.
-    MOST_CLAIMS = 8
-};
-
 /// Like a delay, the overrun rises at once and falls slowly: by half in about 35 ticks.
 static const double OVERRUN_KEPT_SHARE = 0.98;
 static const double LONGEST_OVERRUN_S = 0.25;
-
-/// A cell whose virtual occluders a room would like.
-typedef struct wish {
-    sl_room *room; ///< NULL if unused.
-    uint64_t cell_id;
-    sl_cell_claim claim;
-} wish;
 
 struct sl_venue {
     sl_presence_options options;
     const sl_region_options *region;
     sl_cell_cache *cells;
     SL_ARRAY(sl_room *) rooms;
-    wish wishes[MOST_CLAIMS];
 
     double begun_ms;
     double last_begun_ms; ///< Of the tick before. Infinite if that had no rooms.
@@ -54,17 +41,7 @@ sl_status sl_venue_create(const sl_presence_options *options, const sl_region_op
     return SL_OK;
 }
 
-static void drop_wish(sl_venue *venue, wish *dropped) {
-    sl_cell_cache_release(venue->cells, &dropped->claim);
-    dropped->room = NULL;
-}
-
 static void close_room(sl_venue *venue, sl_room *room) {
-    for (size_t i = 0; i < MOST_CLAIMS; i++) {
-        if (venue->wishes[i].room == room) {
-            drop_wish(venue, &venue->wishes[i]);
-        }
-    }
     for (size_t i = 0; i < venue->rooms.count; i++) {
         if (venue->rooms.items[i] == room) {
             venue->rooms.items[i] = venue->rooms.items[--venue->rooms.count];
@@ -168,46 +145,18 @@ static void follow_edits(sl_venue *venue, const sl_scene *scene) {
             sl_interest_reopen(interest, cleared);
         }
     }
-    for (size_t i = 0; i < MOST_CLAIMS; i++) {
-        drop_wish(venue, &venue->wishes[i]);
-    }
     sl_walls_forget(&venue->walls);
     sl_scene_close(venue->scene);
     venue->scene = sl_scene_retain(scene);
 }
 
-static void grant_wishes(sl_venue *venue) {
-    for (wish *each = venue->wishes; each < venue->wishes + MOST_CLAIMS; each++) {
-        const sl_pvs *pvs = sl_claimed_pvs(&each->claim);
-        if (pvs && each->room->snapshot.interest) {
-            sl_interest_offer(each->room->snapshot.interest, each->cell_id, pvs);
-        }
-        if (pvs || sl_claimed_failure(&each->claim)) {
-            drop_wish(venue, each);
-        }
-    }
-}
-
-/// NULL if there is none, or if the room has this wish already.
-static wish *unused_wish(sl_venue *venue, const sl_room *room, uint64_t cell_id) {
-    wish *unused = NULL;
-    for (wish *each = venue->wishes; each < venue->wishes + MOST_CLAIMS; each++) {
-        if (each->room == room && each->cell_id == cell_id) {
-            return NULL;
-        }
-        unused = each->room ? unused : each;
-    }
-    return unused;
-}
-
-/// Those that find no room are named again later.
-static void make_wishes(sl_venue *venue, sl_room *room) {
+/// Only cells that are at hand are offered: solving one takes longer than it would save.
+static void offer_cells(const sl_venue *venue, const sl_room *room) {
     const sl_interest_news *news = room->snapshot.news;
-    for (size_t i = 0; venue->cells && i < news->wanted_count; i++) {
-        wish *unused = unused_wish(venue, room, news->wanted[i].id);
-        if (unused && sl_cell_cache_claim(venue->cells, news->wanted[i], &unused->claim)) {
-            unused->room = room;
-            unused->cell_id = news->wanted[i].id;
+    for (size_t i = 0; venue->cells && news && i < news->wanted_count; i++) {
+        const sl_pvs *pvs = sl_cell_cache_peek(venue->cells, news->wanted[i].id);
+        if (pvs) {
+            sl_interest_offer(room->snapshot.interest, news->wanted[i].id, pvs);
         }
     }
 }
@@ -216,7 +165,6 @@ bool sl_venue_begin_tick(sl_venue *venue, const sl_scene *scene, double now_ms) 
     if (scene != venue->scene) {
         follow_edits(venue, scene);
     }
-    grant_wishes(venue);
     venue->last_begun_ms = venue->begun_ms;
     venue->begun_ms = venue->rooms.count > 0 ? now_ms : INFINITY;
     if (venue->rooms.count == 0 || !SL_RESIZE(&venue->ticking, venue->rooms.count)) {
@@ -224,6 +172,7 @@ bool sl_venue_begin_tick(sl_venue *venue, const sl_scene *scene, double now_ms) 
     }
     for (size_t i = 0; i < venue->rooms.count; i++) {
         venue->ticking.items[i] = venue->rooms.items[i];
+        offer_cells(venue, venue->rooms.items[i]);
         sl_room_begin_tick(venue->rooms.items[i], venue->overrun_s, now_ms);
     }
     return true;
@@ -244,9 +193,6 @@ sl_status sl_venue_end_tick(sl_venue *venue, double now_ms, sl_error *error) {
     for (size_t i = 0; i < venue->ticking.count; i++) {
         sl_room *room = venue->ticking.items[i];
         sl_status status = sl_room_end_tick(room, first_failure == SL_OK ? error : NULL);
-        if (status == SL_OK) {
-            make_wishes(venue, room);
-        }
         first_failure = first_failure == SL_OK ? status : first_failure;
         close_if_empty(venue, room);
     }

@@ -9,10 +9,6 @@ enum {
     MOST_PEERS_IN_AN_ORDER = 512,
 };
 
-/// Nearer peers move in every tick. Each doubling of the distance halves the rate, so that a peer's
-/// steps look about the same size from anywhere.
-static const float FULL_RATE_STEPS = 64 * SL_STEPS_PER_M;
-
 /// The two lists have room for every place, so that hiding cannot fail.
 static bool add_place(sl_viewer *viewer) {
     size_t count = viewer->sightings.count + 1;
@@ -73,8 +69,7 @@ static float squared_steps_between(const sl_spot *a, const sl_spot *b) {
 }
 
 static uint32_t pace_between(const sl_spot *a, const sl_spot *b) {
-    float rings = squared_steps_between(a, b) * (1 / (FULL_RATE_STEPS * FULL_RATE_STEPS));
-    return (uint32_t)(rings >= 1) + (rings >= 4) + (rings >= 16);
+    return sl_pace_at(squared_steps_between(a, b) / (SL_STEPS_PER_M * SL_STEPS_PER_M));
 }
 
 /// A pace is due when a multiple of its period has passed. So far peers share messages, and the id

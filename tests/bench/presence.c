@@ -105,8 +105,7 @@ static void measure_pairs(const trial *t) {
     test_film_release(&film);
 }
 
-static void time_ticks(const trial *t, bool presence_only) {
-    test_server server = TEST_SERVE(t->path, "--no-cache");
+static void time_ticks(const trial *t, const char *name, bool presence_only, test_server server) {
     sl_load_options options = load_for(t);
     options.url = server.url;
     options.presence_only = presence_only;
@@ -123,8 +122,8 @@ static void time_ticks(const trial *t, bool presence_only) {
     const sl_tally *tally = sl_load_tally(load);
     printf("%s: %.1f%% of %.0f ticks within the tick; those run took %.1f ms, %.1f of it on who "
            "sees whom\n",
-           presence_only ? "presence only" : "with geometry", 100 * (1 - ticks.late / ticks.due),
-           ticks.due, 1e3 * ticks.total_s / ticks.run, 1e3 * ticks.work_s / ticks.run);
+           name, 100 * (1 - ticks.late / ticks.due), ticks.due, 1e3 * ticks.total_s / ticks.run,
+           1e3 * ticks.work_s / ticks.run);
     printf("  from the first connection: %" PRIu64
            " errors, %.1f peers known, %.1f poses a client a "
            "second; 99%% of round trips within %.0f ms\n",
@@ -137,8 +136,13 @@ static void time_ticks(const trial *t, bool presence_only) {
 }
 
 static void measure_ticks(const trial *t) {
-    time_ticks(t, true);
-    time_ticks(t, false);
+    time_ticks(t, "presence only", true, TEST_SERVE(t->path, "--no-cache"));
+    time_ticks(t, "with geometry, solved on demand", false, TEST_SERVE(t->path, "--no-cache"));
+    size_t size = 0;
+    const char *bytes = test_read_file(t->path, &size);
+    const char *baked = test_write_file("baked.sight", bytes, size);
+    TEST_REQUIRE(TEST_RUN(TEST_SIGHTLINE, "bake", baked).status == 0, "cannot bake");
+    time_ticks(t, "with geometry, baked", false, TEST_SERVE(baked));
 }
 
 static void run(trial t) {

@@ -6,9 +6,6 @@
 
 #include <stdio.h>
 
-/// The server's: each doubling of this distance halves the rate.
-static const double FULL_RATE_M = 64;
-
 typedef struct sighting {
     uint32_t peer;
     bool is_taken;
@@ -97,8 +94,8 @@ static size_t move_and_drop(pricing *p, const sl_spot *spots) {
             p->left[p->left_count++] = place;
             continue;
         }
-        double rings = p->thins_out ? distance_m(p, seen->peer) / FULL_RATE_M : 0;
-        uint32_t pace = (uint32_t)(rings >= 1) + (rings >= 2) + (rings >= 4);
+        double far_m = p->thins_out ? distance_m(p, seen->peer) : 0;
+        uint32_t pace = sl_pace_at((float)(far_m * far_m));
         bool is_due = (p->frame + p->viewer) % (1U << pace) == 0;
         if (is_due && !sl_spots_equal(&seen->spot, &spots[seen->peer])) {
             size += sl_store_move(p->moves + size, place - next_place, pace, &seen->spot,
