@@ -7,9 +7,9 @@
 #include <float.h>
 
 /// A leash is longer than need be by this much of the entity's way, within these limits.
-static const double SLACK_S = 1.5;
+static const double SLACK_S = 3;
 static const double LEAST_SLACK_M = 0.5;
-static const double MOST_SLACK_M = 6;
+static const double MOST_SLACK_M = 4;
 /// The share of the slack by which its middle leads the entity.
 static const double LEAD = 0.7;
 /// Up and down there is little, so that a walker's leash stays inside the street cell.

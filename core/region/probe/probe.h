@@ -7,9 +7,13 @@
 
 #include <sightline/probe.h>
 
+enum {
+    SL_MOST_SCREENS = 256 ///< Any more are left out, which errs toward visible.
+};
+
 struct sl_probe {
     sl_region_options options;
-    sl_screens screens;
+    sl_screen screens[SL_MOST_SCREENS];
     struct sl_tree *leaks; ///< The hollows and then the openings of the scene `leaks_id`.
     uint64_t leaks_id;
     sl_graph graph;

@@ -17,6 +17,7 @@ typedef struct sl_map_shaft {
     sl_vec2 origin;
     sl_vec2 ahead; ///< The unit direction of u.
     double length_m;
+    double inverse_length;
     sl_stretch between; ///< The u that neither end reaches. Only what stands here counts.
     sl_line_bundle lines;
     /// There, no line is above `top_m` + `rise` u.
@@ -27,39 +28,30 @@ typedef struct sl_map_shaft {
 /// Returns false if there is no room between the ends.
 bool sl_map_shaft_begin(sl_map_shaft *shaft, const sl_shaft_end ends[2]);
 
-/// Inside is where along u + across v <= limit.
-typedef struct sl_screen_side {
-    double along;
-    double across;
-    double limit;
-} sl_screen_side;
-
 typedef struct sl_screen {
+    const sl_prism_record *prism;
+    sl_vec2 start;   ///< Its anchor, from the shaft's origin.
     sl_stretch tall; ///< Where it is between the ends and above every line.
-    uint32_t first_side;
-    uint16_t side_count;
-    uint16_t shape;
+    sl_vec2 middle;  ///< With the next, a rectangle round it in u and v.
+    sl_vec2 half_size;
 } sl_screen;
 
-enum {
-    /// Any more are left out, which errs toward visible.
-    SL_MOST_SCREENS = 256,
-    SL_MOST_SCREEN_SIDES = 2048
-};
+/// Returns false if no line within `half_width_m` of the shaft's axis can be stopped by the prism.
+bool sl_screen_place(sl_screen *screen, const sl_map_shaft *shaft, double half_width_m,
+                     sl_vec2 anchor, const sl_prism_record *prism);
 
-/// Set the counts to zero to begin.
-typedef struct sl_screens {
-    uint32_t count;
-    uint32_t side_count;
-    sl_screen list[SL_MOST_SCREENS];
-    sl_screen_side sides[SL_MOST_SCREEN_SIDES];
-} sl_screens;
+/// What screens do to a bundle of lines.
+typedef enum sl_stoppage {
+    SL_MIDDLE_PASSES,
+    SL_MIDDLE_STOPPED,
+    SL_ALL_STOPPED,
+} sl_stoppage;
 
-/// Returns true if the prism stops the whole shaft alone. Otherwise keeps it, if it may stop some.
-bool sl_screens_add(sl_screens *screens, const sl_map_shaft *shaft, sl_vec2 anchor,
-                    const sl_prism_record *prism);
+sl_stoppage sl_screen_test(const sl_screen *screen, const sl_map_shaft *shaft,
+                           const sl_line_bundle *lines);
 
-/// Whether those that were kept stop every line. What bounded work does not prove counts as false.
-bool sl_screens_stop(const sl_screens *screens, const sl_map_shaft *shaft);
+/// Whether screens together stop every line. What bounded work does not prove counts as false. It
+/// reorders them.
+bool sl_screens_stop(sl_screen *screens, size_t count, const sl_map_shaft *shaft);
 
 #endif

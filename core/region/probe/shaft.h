@@ -21,12 +21,13 @@ typedef struct sl_stretch {
     double to;
 } sl_stretch;
 
-/// Keeps the places t where rate * t <= room.
+/// Keeps the places t where rate * t <= room. It has no branch, and 0 / 0 changes nothing.
 static inline void sl_stretch_limit(sl_stretch *stretch, double rate, double room) {
+    rate += 0.0; // Minus zero becomes zero.
     const double end = room / rate;
-    stretch->to = rate > 0 && end < stretch->to ? end : stretch->to;
-    stretch->from = rate < 0 && end > stretch->from ? end : stretch->from;
-    stretch->from = rate == 0 && room < 0 ? INFINITY : stretch->from;
+    const double open = copysign(INFINITY, -rate);
+    stretch->to = sl_min(sl_max(open, end), stretch->to);
+    stretch->from = sl_max(sl_min(open, end), stretch->from);
 }
 
 /// Whether any line from one box to another touches a third.
