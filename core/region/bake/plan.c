@@ -67,7 +67,9 @@ static sl_status list_column(const listing *self, sl_box area, sl_error *error) 
 static sl_box inhabited_bounds(const sl_scene *scene) {
     sl_box own = sl_box_empty();
     for (uint32_t i = 0; scene->summary->cubic_cells && i < scene->info.object_count; i++) {
-        if (sl_scene_object_feature(scene, i) != SL_NO_FEATURE) {
+        // Objects of merged groups have no feature either.
+        if (sl_scene_object_feature(scene, i) != SL_NO_FEATURE ||
+            sl_scene_object_kind(scene, i) != SL_KIND_GROUND) {
             own = sl_box_union(own, sl_scene_object_bounds(scene, i));
         }
     }

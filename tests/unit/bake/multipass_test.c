@@ -81,6 +81,23 @@ Test(usual_cells, are_a_citys_streets_and_not_its_sky_or_cellars) {
     sl_scene_close(scene);
 }
 
+Test(usual_cells, cover_the_part_of_a_level_that_has_no_feature) {
+    test_draft draft = {.solver = SL_SOLVER_SOUP};
+    test_add_shape(&draft, (test_shape){.id = "chair", .box = {{1, 1, 0}, {2, 2, 1}}});
+    const sl_vec3 corners[] = {{20, 0, 0}, {30, 0, 0}, {20, 10, 0}};
+    uint32_t material = 0;
+    TEST_OK(sl_builder_reserve_material(draft.builder, true, &material, &error));
+    const sl_source_mesh floor = {corners, 3, (uint32_t[]){0, 1, 2}, &material, 1, 3, NULL};
+    TEST_OK(sl_builder_add_mesh(draft.builder, SL_NO_FEATURE, SL_KIND_OTHER, &floor, &error));
+    sl_scene *scene = test_open_scene(test_write_scene(&draft, 0));
+    sl_cells cells = {0};
+    TEST_OK(sl_list_usual_cells(scene, NULL, (sl_box){{21, 1, 0}, {22, 2, 0}}, MOST_CELLS, &cells,
+                                &error));
+    cr_expect_gt(cells.count, 0);
+    SL_RELEASE(&cells);
+    sl_scene_close(scene);
+}
+
 typedef struct rig {
     const sl_tracer *tracer;
     sl_solver *solver;
