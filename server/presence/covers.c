@@ -35,7 +35,9 @@ static bool want(sl_covers *covers, sl_cover *cover, const sl_cell *cell, const 
 /// Whether a cell is earth that an entity above it cannot get into.
 static bool is_earth(const sl_shade_query *q, sl_box cell) {
     const sl_scene *scene = q->scene;
-    if (scene->summary->cubic_cells || scene->file.sections[SL_SECTION_HOLLOWS].count > 0 ||
+    const bool has_hollows = scene->file.sections[SL_SECTION_HOLLOWS].count > 0 ||
+                             (scene->overlay && scene->overlay->hollows.count > 0);
+    if (scene->summary->cubic_cells || has_hollows ||
         !sl_box_holds(scene->info.bounds,
                       (sl_box){{cell.min.x, cell.min.y, cell.max.z}, cell.max})) {
         return false;

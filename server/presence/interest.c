@@ -21,7 +21,6 @@ sl_status sl_interest_create(const sl_interest_options *options, sl_interest **i
     }
     made->lead_s = options->lead_s;
     made->hearing_m = options->hearing_m;
-    made->reopened = sl_box_empty();
     made->tree = sl_tree_create();
     sl_status status =
         made->tree ? sl_probe_create(options->region, &made->probe, error) : SL_FAIL_MEMORY(error);
@@ -91,7 +90,26 @@ void sl_interest_offer(sl_interest *interest, uint64_t cell_id, const sl_pvs *pv
     sl_covers_learn(&interest->covers, cell_id, pvs);
 }
 
+/// The share of sightlines that meet a box goes with its girth on the map.
+static double girth_m(sl_box box) {
+    const sl_vec3 size = sl_box_size(box);
+    return size.x + size.y;
+}
+
+/// Joins `box` to the one that this widens least, or keeps it apart if that is less and it can.
+static void add_reopened(sl_reopened *all, sl_box box) {
+    size_t best = all->count < SL_MOST_REOPENED_BOXES ? all->count : 0;
+    double least_m = best == all->count ? girth_m(box) : INFINITY;
+    for (size_t i = 0; i < all->count; i++) {
+        const double growth_m = girth_m(sl_box_union(all->boxes[i], box)) - girth_m(all->boxes[i]);
+        best = growth_m < least_m ? i : best;
+        least_m = sl_min(growth_m, least_m);
+    }
+    all->boxes[best] = best < all->count ? sl_box_union(all->boxes[best], box) : box;
+    all->count += best == all->count;
+}
+
 void sl_interest_reopen(sl_interest *interest, sl_box box) {
-    interest->reopened = sl_box_union(interest->reopened, box);
+    add_reopened(&interest->reopened, box);
     sl_covers_forget(&interest->covers, UINT64_MAX);
 }

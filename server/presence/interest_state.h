@@ -35,6 +35,17 @@ typedef struct sl_watched_pair {
     sl_cylinder tested[2];
 } sl_watched_pair;
 
+enum {
+    /// Each costs a test for every pair of entities. More are merged.
+    SL_MOST_REOPENED_BOXES = 8
+};
+
+/// Where something has stopped occluding since the last tick.
+typedef struct sl_reopened {
+    size_t count;
+    sl_box boxes[SL_MOST_REOPENED_BOXES];
+} sl_reopened;
+
 struct sl_interest {
     sl_region_options region;
     double lead_s;
@@ -42,7 +53,7 @@ struct sl_interest {
     sl_probe *probe;
     uint64_t tick; ///< From 1.
     double longest_delay_s;
-    sl_box reopened;
+    sl_reopened reopened;
 
     SL_ARRAY(sl_leash) leashes;
     sl_tree *tree;

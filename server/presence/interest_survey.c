@@ -194,8 +194,19 @@ static sl_status survey(sl_interest *interest, uint32_t slot, sl_error *error) {
     return SL_OK;
 }
 
+static bool crosses(const sl_reopened *reopened, sl_box from, sl_box to) {
+    const sl_box way = sl_box_union(from, to);
+    for (size_t i = 0; i < reopened->count; i++) {
+        if (sl_boxes_touch(way, reopened->boxes[i]) &&
+            sl_shaft_meets(from, to, reopened->boxes[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /// Looks again at every pair that what has stopped occluding may have hidden.
-static sl_status reconsider(sl_interest *interest, sl_box reopened, sl_error *error) {
+static sl_status reconsider(sl_interest *interest, const sl_reopened *reopened, sl_error *error) {
     const sl_leash *leashes = interest->leashes.items;
     for (uint32_t a = 0; a < interest->leashes.count; a++) {
         const sl_box from = sl_cylinder_bounds(&leashes[a].room);
@@ -203,8 +214,7 @@ static sl_status reconsider(sl_interest *interest, sl_box reopened, sl_error *er
         for (uint32_t b = 0; b < a && leashes[a].is_present; b++) {
             const sl_box to = sl_cylinder_bounds(&leashes[b].room);
             if (!leashes[b].is_present || !(leashes[a].is_viewer || leashes[b].is_viewer) ||
-                !sl_boxes_touch(sl_box_union(from, to), reopened) ||
-                !sl_shaft_meets(from, to, reopened)) {
+                !crosses(reopened, from, to)) {
                 continue;
             }
             sl_watched_pair *old = NULL;
@@ -235,7 +245,7 @@ sl_status sl_interest_survey(sl_interest *interest, sl_error *error) {
             SL_TRY(survey(interest, slot, error));
         }
     }
-    const sl_box reopened = interest->reopened;
-    interest->reopened = sl_box_empty();
-    return reopened.min.x <= reopened.max.x ? reconsider(interest, reopened, error) : SL_OK;
+    const sl_reopened reopened = interest->reopened;
+    interest->reopened.count = 0;
+    return reopened.count > 0 ? reconsider(interest, &reopened, error) : SL_OK;
 }

@@ -1,9 +1,8 @@
 #include "presence/venue.h"
 
 #include "base/error.h"
+#include "edit/cleared.h"
 #include "presence/room.h"
-
-#include <sightline/edit.h>
 
 #include <string.h>
 
@@ -130,20 +129,19 @@ void sl_entity_remove(sl_entity *entity) {
     close_if_empty(room->venue, room);
 }
 
-/// Where something may have stopped occluding between two scenes. It may be empty.
-static sl_box cleared_between(const sl_scene *last, const sl_scene *next) {
-    const sl_edit_info *edit = sl_scene_get_edit(next);
-    bool is_one_edit = edit->revision == sl_scene_get_edit(last)->revision + 1;
-    return is_one_edit ? edit->cleared : sl_box_grow((sl_box){0}, SL_FARTHEST_EYE_M);
+static void reopen(void *context, sl_box box) {
+    const sl_venue *venue = context;
+    for (size_t i = 0; i < venue->rooms.count; i++) {
+        sl_interest *interest = venue->rooms.items[i]->snapshot.interest;
+        if (interest) {
+            sl_interest_reopen(interest, box);
+        }
+    }
 }
 
 static void follow_edits(sl_venue *venue, const sl_scene *scene) {
-    sl_box cleared = venue->scene ? cleared_between(venue->scene, scene) : sl_box_empty();
-    for (size_t i = 0; cleared.min.x <= cleared.max.x && i < venue->rooms.count; i++) {
-        sl_interest *interest = venue->rooms.items[i]->snapshot.interest;
-        if (interest) {
-            sl_interest_reopen(interest, cleared);
-        }
+    if (venue->scene) {
+        sl_visit_cleared(scene, sl_scene_get_edit(venue->scene)->revision, reopen, venue);
     }
     sl_walls_forget(&venue->walls);
     sl_scene_close(venue->scene);

@@ -1,4 +1,5 @@
 #include "cells/store.h"
+#include "edit/cleared.h"
 #include "geometry/affine.h"
 #include "support/cities.h"
 #include "support/files.h"
@@ -155,6 +156,27 @@ Test(edit, what_is_put_inside_a_building_is_seen_from_within_it) {
     build(SL_SOLVER_CITY, &(test_shape){"hall", .box = {{-4, -30, 0}, {40, 30, 20}}}, 1);
     uint32_t crate = add((sl_box){{30, 20, 0}, {31, 21, 1}});
     cr_expect(sees((sl_box){{-8, 0, 1}, {0, 8, 2}}, crate));
+}
+
+static void gather(void *all, sl_box box) {
+    *(sl_box *)all = sl_box_union(*(sl_box *)all, box);
+}
+
+static sl_box cleared_since(uint32_t revision) {
+    sl_box all = sl_box_empty();
+    sl_visit_cleared(scene, revision, gather, &all);
+    return all;
+}
+
+Test(edit, new_sightlines_are_sought_where_things_went_and_in_solids_that_became_rooms) {
+    build(SL_SOLVER_CITY, &(test_shape){"wall", .box = WALL}, 1);
+    add((sl_box){{0, 31, 0}, {1, 32, 1}});
+    cr_expect(sl_box_holds(cleared_since(0), WALL) && !sl_boxes_touch(cleared_since(0), HUT));
+    take_away("hut");
+    add((sl_box){{50, 0, 0}, {52, 2, 2}});
+    cr_expect(sl_box_holds(cleared_since(1), HUT));
+    cr_expect(sl_box_holds(sl_box_grow(HUT, 0.1), cleared_since(1)));
+    cr_expect_gt(cleared_since(2).min.x, cleared_since(2).max.x);
 }
 
 Test(edit, what_lies_below_or_beyond_the_scene_is_seen_and_moves_no_cell) {

@@ -160,8 +160,24 @@ Test(interest, a_wall_that_goes_shows_those_behind_it_in_the_next_tick) {
     cr_assert(!tick(&d, 10));
     sl_scene_close(d.scene);
     d.scene = make_yard(NULL, 0);
-    sl_interest_reopen(d.interest, WALL.box);
+    for (int i = 0; i < 20; i++) { // More than are kept apart.
+        const sl_vec3 at = {20.0 * i - 200, 100, 0};
+        sl_interest_reopen(d.interest, i == 15 ? WALL.box : sl_box_grow((sl_box){at, at}, 1));
+    }
     cr_assert(tick(&d, 1));
+    end(&d);
+}
+
+Test(interest, what_goes_to_either_side_of_a_pair_costs_it_no_probe) {
+    duel d = begin(WALL, 0);
+    cr_assert(!tick(&d, 10));
+    const uint64_t probes = d.probes;
+    for (int i = 0; i < 40; i++) {
+        const sl_vec3 at = {4.0 * i - 80, i % 2 ? 100 : -100, 0};
+        sl_interest_reopen(d.interest, sl_box_grow((sl_box){at, at}, 1));
+    }
+    cr_assert(!tick(&d, 1));
+    cr_assert_eq(d.probes, probes);
     end(&d);
 }
 

@@ -511,6 +511,22 @@ Test(presence, peers_at_the_limits_of_size_speed_and_place_upset_no_tick_order_o
     sl_culler_release(&culler);
 }
 
+/// Takes over the caller's reference.
+static void publish(sl_scene *revision) {
+    sl_stream_publish(&all.stream, revision);
+    sl_scene_close(revision);
+    for (size_t i = 0; i < all.guest_count; i++) {
+        sl_session_revise(&all.guests[i].session);
+    }
+}
+
+static sl_scene *without(const sl_scene *scene, const char *id) {
+    sl_scene *revision = NULL;
+    uint32_t feature = sl_scene_object_feature(scene, test_object_of(scene, id));
+    TEST_OK(sl_scene_remove_feature(scene, feature, &revision, &error));
+    return revision;
+}
+
 Test(presence, a_removed_wall_hides_and_stops_nobody_from_the_next_tick) {
     begin((sl_room_rules){.solid_walls = true});
     test_guest *south = arrive(SOUTH);
@@ -519,16 +535,23 @@ Test(presence, a_removed_wall_hides_and_stops_nobody_from_the_next_tick) {
     south->position.y = 10;
     run(2000);
     cr_assert(south->position.y == SOUTH.y && !sees(south, north));
-    sl_scene *revision = NULL;
-    uint32_t wall = sl_scene_object_feature(all.scene, test_object_of(all.scene, "wall"));
-    TEST_OK(sl_scene_remove_feature(all.scene, wall, &revision, &error));
-    sl_stream_publish(&all.stream, revision);
-    sl_scene_close(revision);
-    sl_session_revise(&south->session);
-    sl_session_revise(&north->session);
+    publish(without(all.scene, "wall"));
     run(55);
     cr_assert(sees(south, north));
     south->position.y = 10;
     run(200);
     cr_assert_eq(south->position.y, 10);
+}
+
+Test(presence, a_wall_that_goes_with_other_features_hides_nobody_from_the_next_tick) {
+    begin((sl_room_rules){0});
+    test_guest *south = arrive(SOUTH);
+    test_guest *north = arrive(NORTH);
+    run(500);
+    cr_assert(!sees(south, north));
+    sl_scene *first = without(all.scene, "wall");
+    publish(without(first, "pane"));
+    sl_scene_close(first);
+    run(55);
+    cr_assert(sees(south, north) && sees(north, south));
 }
