@@ -63,7 +63,7 @@ static sl_status want_numbers(search *self, sl_error *error) {
         }
         if (!can_be_found(self, feature)) {
             return SL_FAIL(error, SL_ERROR_ARGUMENT,
-                           "feature %u has been removed, or has no objects of its own", feature);
+                           "feature %u has been removed, or was merged at import", feature);
         }
         self->facts[feature] |= IS_WANTED;
     }
@@ -74,27 +74,40 @@ static uint64_t hash_of(const char *id) {
     return XXH3_64bits(id, strlen(id));
 }
 
-/// `sought` goes from the hash of an id to twice its index, plus one once it has been found.
+/// What has been learnt of an id.
+enum {
+    IS_KNOWN = 1,
+    IS_FOUND = 2,
+    ID_BITS = 2,
+};
+
+/// `sought` goes from the hash of an id to its index, above those bits.
 static sl_status match_ids(search *self, sl_map *sought, sl_error *error) {
     const char **ids = self->selector->ids.items;
     size_t count = self->selector->ids.count;
     for (size_t i = 0; i < count; i++) {
-        if (!sl_map_put(sought, hash_of(ids[i]), 2 * i)) {
+        if (!sl_map_put(sought, hash_of(ids[i]), i << ID_BITS)) {
             return SL_FAIL_MEMORY(error);
         }
     }
     for (uint32_t feature = 0; count > 0 && feature < self->feature_count; feature++) {
         const char *id = sl_scene_feature_id(self->scene, feature);
         uint64_t *entry = id[0] ? sl_map_find(sought, hash_of(id)) : NULL;
-        if (entry && strcmp(id, ids[*entry / 2]) == 0 && can_be_found(self, feature)) {
-            self->facts[feature] |= IS_WANTED;
-            *entry |= 1;
+        if (entry && strcmp(id, ids[*entry >> ID_BITS]) == 0) {
+            bool is_found = can_be_found(self, feature);
+            self->facts[feature] |= is_found ? IS_WANTED : 0;
+            *entry |= is_found ? IS_KNOWN | IS_FOUND : IS_KNOWN;
         }
     }
     for (size_t i = 0; i < count; i++) {
-        if (!(*sl_map_find(sought, hash_of(ids[i])) & 1)) {
+        uint64_t entry = *sl_map_find(sought, hash_of(ids[i]));
+        if (!(entry & IS_KNOWN)) {
             return SL_FAIL(error, SL_ERROR_ARGUMENT, "no feature in the scene has the id \"%s\"",
                            ids[i]);
+        }
+        if (!(entry & IS_FOUND)) {
+            return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                           "the feature \"%s\" has been removed, or was merged at import", ids[i]);
         }
     }
     return SL_OK;

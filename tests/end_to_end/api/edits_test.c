@@ -1,5 +1,6 @@
 #include "base/array.h"
 #include "end_to_end/api/yard.h"
+#include "end_to_end/commands/json_lines.h"
 #include "geometry/vector.h"
 #include "support/cities.h"
 #include "support/shapes.h"
@@ -67,6 +68,55 @@ Test(edits, what_a_removed_wall_hid_is_seen_until_the_undo) {
                      "revision 4: undid revision 2, of 2 features (0,2)"));
     sl_remote_destroy(remote);
     sl_scene_close(scene);
+    cr_expect_eq(test_stop_server(server, SIGTERM).status, 0);
+}
+
+/// Whether `command` names an object in `member`: an array of numbers, or of arrays of them.
+static bool names(const char *command, const char *path, const char *member, uint32_t object) {
+    json_t *lines =
+        lines_of(TEST_RUN(TEST_SIGHTLINE, command, path, "--at", "4,-24,1.7", "--json"));
+    const json_t *list = field(lines, 0, member);
+    bool is_named = false;
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *item = json_array_get(list, i);
+        is_named |= json_is_integer(item) && json_integer_value(item) == object;
+        for (size_t k = 0; k < json_array_size(item); k++) {
+            is_named |= json_integer_value(json_array_get(item, k)) == object;
+        }
+    }
+    json_decref(lines);
+    return is_named;
+}
+
+static void expect_listed(const char *path, uint32_t object, bool expected) {
+    cr_expect_eq(names("pvs", path, "objects", object), expected, "pvs, of %u", object);
+    cr_expect_eq(names("view", path, "objects", object), expected, "view, of %u", object);
+    cr_expect_eq(names("layers", path, "layers", object), expected, "layers, of %u", object);
+}
+
+Test(edits, commands_follow_them_past_baked_and_stored_cells) {
+    const char *path = test_yard_path();
+    sl_scene *scene = test_open_scene(path);
+    const uint32_t wall = test_object_of(scene, "wall");
+    const uint32_t hut = test_object_of(scene, "hut");
+    const uint32_t tower = sl_scene_get_info(scene)->object_count;
+    sl_scene_close(scene);
+    cr_assert_eq(TEST_RUN(TEST_SIGHTLINE, "bake", path, "--region", "0,-30,10,-20").status, 0);
+    cr_assert(strstr(TEST_RUN(TEST_SIGHTLINE, "pvs", path, "--at", "4,-24,1.7").out, "loaded"));
+    test_server server = TEST_SERVE(path, "--edit");
+    const char *model = test_write_text("tower.obj", TEST_TOWER);
+    cr_assert_eq(
+        TEST_RUN(TEST_SIGHTLINE_CLIENT, "add", server.url, model, "--at", "-20,-15,0").status, 0);
+    expect_listed(path, tower, true);
+    expect_listed(path, hut, false);
+    cr_assert_eq(TEST_RUN(TEST_SIGHTLINE_CLIENT, "remove", server.url, "wall").status, 0);
+    expect_failure(TEST_RUN(TEST_SIGHTLINE_CLIENT, "remove", server.url, "wall"), "been removed");
+    expect_listed(path, hut, true);
+    expect_listed(path, wall, false);
+    cr_assert_eq(TEST_RUN(TEST_SIGHTLINE, "export", path, "-o", test_path("yard.obj")).status, 0);
+    const char *text = test_read_file(test_path("yard.obj"), NULL);
+    cr_expect(strstr(text, test_format("\no %u\n", tower)));
+    cr_expect_not(strstr(text, test_format("\no %u\n", wall)));
     cr_expect_eq(test_stop_server(server, SIGTERM).status, 0);
 }
 
