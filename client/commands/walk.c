@@ -14,6 +14,8 @@
 enum {
     FRAMES_PER_S = 30,
     LONGEST_TIME_S = 1000000,
+    /// Three of the longest ticks. A room that is slower does not hold up the walk.
+    LONGEST_ROOM_WAIT_MS = 3000,
 };
 
 typedef struct settings {
@@ -110,6 +112,19 @@ static sl_status await_first_view(walk *w, sl_error *error) {
             const char *why = sl_client_get_stats(w->client)->last_disconnect;
             return SL_FAIL(error, SL_ERROR_IO, "%s: no complete view came in %g s: %s",
                            w->given->url, w->given->timeout_s, why[0] ? why : "raise --timeout");
+        }
+        SL_TRY(sl_client_poll(w->client, (uint32_t)ceil(left_ms), error));
+    }
+}
+
+/// A view can come sooner than a tick, and the first frames would lack those in plain sight.
+static sl_status await_first_peers(walk *w, sl_error *error) {
+    double end_ms = now_ms() + LONGEST_ROOM_WAIT_MS;
+    for (;;) {
+        const sl_client_room *room = sl_client_get_room(w->client);
+        double left_ms = end_ms - now_ms();
+        if (room->informed || room->refusal[0] != '\0' || left_ms <= 0) {
+            return SL_OK;
         }
         SL_TRY(sl_client_poll(w->client, (uint32_t)ceil(left_ms), error));
     }
@@ -327,6 +342,7 @@ static sl_status take_walk(walk *w, sl_error *error) {
     SL_TRY(check_points(w, error));
     SL_TRY(given->alone ? SL_OK : join_room(w, error));
     SL_TRY(await_first_view(w, error));
+    SL_TRY(given->alone ? SL_OK : await_first_peers(w, error));
     if (given->trace) {
         w->trace = fopen(given->trace, "we");
         SL_TRY(w->trace ? SL_OK : fail_trace(w, error));

@@ -150,6 +150,7 @@ sl_status sl_membership_take_peers(sl_membership *membership, const Sightline__P
     }
     SL_TRY(sl_held_peers_take(&membership->peers, message, &membership->options,
                               membership->room.tick_ms, membership->now_ms, error));
+    membership->room.informed = true;
     return message->correction ? take_correction(membership, message->correction, error) : SL_OK;
 }
 

@@ -19,6 +19,7 @@ struct sl_entity {
 
     bool has_pose;
     bool has_appeared; ///< In a snapshot, so that others may know of it.
+    bool has_looked;   ///< A tick with it has ended, so its peers are known.
     bool is_gone;      ///< It is kept until they have all been made to forget it.
     uint32_t revision; ///< Of its profile. Zero until it has one.
     sl_vec3 position;

@@ -157,6 +157,7 @@ static void stop_at_wall(sl_entity *entity) {
 
 static void make_known(sl_room *room, sl_entity *entity) {
     const sl_stride *stride = &room->snapshot.strides.items[entity->slot];
+    entity->has_looked = true;
     entity->cleared = stride->position;
     if (stride->is_blocked) {
         stop_at_wall(entity);

@@ -51,7 +51,7 @@ void sl_viewer_hide_all(sl_viewer *viewer) {
 }
 
 bool sl_viewer_is_behind(const sl_viewer *viewer) {
-    return viewer->told_tick != viewer->self->room->tick;
+    return viewer->self->has_looked && viewer->told_tick != viewer->self->room->tick;
 }
 
 bool sl_viewer_has_event(const sl_viewer *viewer) {
@@ -164,8 +164,9 @@ bool sl_viewer_write(sl_viewer *viewer, sl_peers_draft *draft, sl_bytes *out) {
         return false;
     }
     viewer->told_tick = viewer->self->room->tick;
-    bool has_news =
-        draft->moves.count > 0 || draft->entered.count > 0 || sl_viewer_has_event(viewer);
+    bool has_news = draft->moves.count > 0 || draft->entered.count > 0 ||
+                    sl_viewer_has_event(viewer) || !viewer->is_informed;
+    viewer->is_informed = true;
     return !has_news || write_draft(viewer, draft, out);
 }
 

@@ -25,6 +25,7 @@ typedef struct sl_viewer {
     size_t untold_count;
     uint32_t told_tick;
     uint32_t told_corrections;
+    bool is_informed;      ///< It has had its first message, which goes even if it is empty.
     bool is_out_of_memory; ///< It has missed a peer, and must not go on.
 } sl_viewer;
 
@@ -39,7 +40,7 @@ void sl_viewer_show(sl_viewer *viewer, uint32_t slot);
 void sl_viewer_hide(sl_viewer *viewer, uint32_t slot);
 void sl_viewer_hide_all(sl_viewer *viewer);
 
-/// Whether a tick has ended since the last write.
+/// Whether a tick has looked from it since the last write.
 bool sl_viewer_is_behind(const sl_viewer *viewer);
 /// Whether a peer has entered or left, or a move was refused.
 bool sl_viewer_has_event(const sl_viewer *viewer);

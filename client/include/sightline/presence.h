@@ -60,6 +60,9 @@ SL_API void sl_client_leave(sl_client *client);
 
 typedef struct sl_client_room {
     bool joined;
+    /// The first news has come, a tick after the first pose. Until then, having no peers means
+    /// nothing.
+    bool informed;
     /// Why the server will not have the client in the room, or "". It is asked again only by a new
     /// join, or after a reconnect.
     const char *refusal;

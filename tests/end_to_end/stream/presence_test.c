@@ -108,6 +108,21 @@ Test(rooms, a_walker_on_a_slow_link_meets_one_round_the_corner_and_never_one_beh
     sl_client_destroy(hidden);
 }
 
+Test(rooms, a_walks_first_frame_has_the_peer_in_plain_sight_though_ticks_are_slow) {
+    server = TEST_SERVE(test_wall_path(), "--tick-rate", "2");
+    sl_client *host = join(NULL, NULL, "host", SOUTH);
+    for (int pauses = 0; !sl_client_get_room(host)->informed; test_pause(&pauses, "a tick")) {
+        TEST_OK(sl_client_poll(host, 0, &error));
+    }
+    cr_assert_eq(count_peers(host), 0);
+    test_result result =
+        TEST_RUN(TEST_SIGHTLINE_CLIENT, "walk", server.url, "--path",
+                 test_write_text("path", "10,-20,1.7\n"), "--trace", test_path("trace"), "--json");
+    cr_assert(result.status == 0 && test_json_number(result.out, "frames") == 1, "%s", result.err);
+    cr_assert(strstr(test_read_file(test_path("trace"), NULL), "\"host\""));
+    sl_client_destroy(host);
+}
+
 Test(rooms, a_named_room_has_its_own_rules_on_top_of_the_servers) {
     server = TEST_SERVE(test_wall_path(), "--hearing", "3", "--tick-rate", "50", "--rooms",
                         "lobby --hearing 9; arena --solid-walls --top-speed=100");
