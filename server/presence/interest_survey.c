@@ -141,8 +141,9 @@ static sl_status look_at(sl_interest *interest, outlook *from, const sl_tree_nod
                          uint32_t lane, sl_error *error) {
     const sl_leash *leash = &interest->leashes.items[from->slot];
     const uint32_t child = node->children[lane];
-    const sl_leash *other = node->item_lanes >> lane & 1 ? &interest->leashes.items[child] : NULL;
-    if (other &&
+    const bool is_entity = node->item_lanes >> lane & 1;
+    const sl_leash *other = is_entity ? &interest->leashes.items[child] : NULL;
+    if (is_entity &&
         (other->surveyed_tick == interest->tick || !(other->is_viewer || leash->is_viewer))) {
         return SL_OK;
     }
@@ -154,7 +155,7 @@ static sl_status look_at(sl_interest *interest, outlook *from, const sl_tree_nod
     if (is_hidden) {
         return SL_OK;
     }
-    if (other) {
+    if (is_entity) {
         sl_watched_pair *old = NULL;
         const int bearing = bearing_of(sl_vec2_sub(other->room.middle, leash->room.middle));
         return consider(interest, from->slot, child, &from->hints[bearing], &old, error);
