@@ -13,6 +13,8 @@ enum {
     FIRST_PAUSE_MS = 100,
     /// The set of a whole scene of ten million objects fits.
     MOST_ANSWER_BYTES = 256 << 20,
+    /// With the headers, a server takes 32 KiB. It hangs up on more, and cannot say why.
+    MOST_URL_KIB = 31,
     HTTP_OK = 200,
     HTTP_TOO_LARGE = 413,
     HTTP_UNPROCESSABLE = 422,
@@ -248,6 +250,9 @@ sl_status sl_remote_send(sl_remote *remote, sl_remote_request *request, sl_error
         status = SL_FAIL(error, SL_ERROR_ARGUMENT, "a number is not finite, or a text not UTF-8");
     } else if (!headers || (request->document && !document) || !make_url(remote, request, &url)) {
         status = SL_FAIL_MEMORY(error);
+    } else if (url.count > (size_t)MOST_URL_KIB << 10) {
+        status = SL_FAIL(error, SL_ERROR_LIMIT,
+                         "the id, attributes and key come to over %d KiB in a URL", MOST_URL_KIB);
     } else {
         set_up(remote, (const char *)url.items, document ? document : request->file,
                document ? strlen(document) : request->file_size, headers);

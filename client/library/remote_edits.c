@@ -110,11 +110,11 @@ static void set_text(sl_remote_request *request, const char *name, const char *t
     }
 }
 
-/// A parameter may hold no line break, and in JSON one is only a blank.
+/// A parameter may hold no line break, and in JSON a tab is allowed in just the same places.
 static void set_attributes(sl_remote_request *request, const char *attributes) {
     char *line = attributes ? strdup(attributes) : NULL;
     for (char *at = line; at && (at = strpbrk(at, "\r\n"));) {
-        *at = ' ';
+        *at = '\t';
     }
     set_text(request, "attributes", line ? line : attributes);
     free(line);

@@ -8,9 +8,11 @@
 
 #include <string.h>
 
-/// Each takes a revision, whose cost grows with the number before it.
 enum {
-    MOST_FEATURES = 1024
+    /// Each takes a revision, whose cost grows with the number before it.
+    MOST_FEATURES = 1024,
+    /// Attributes are put into answers as they are, and JSON readers have limits of their own.
+    DEEPEST_ATTRIBUTES = 32,
 };
 
 static const double LEAST_SCALE = 1e-9;
@@ -58,6 +60,22 @@ static sl_status read_placing(const sl_api_call *call, placing *wanted, sl_error
                                 error);
 }
 
+/// Counts the objects and arrays that are open at once, in text that is known to be JSON.
+static int depth_of(const char *json) {
+    int deepest = 0;
+    int depth = 0;
+    for (bool is_quoted = false; *json; json++) {
+        is_quoted ^= *json == '"';
+        if (is_quoted) {
+            json += *json == '\\';
+        } else {
+            depth += (*json == '{' || *json == '[') - (*json == '}' || *json == ']');
+            deepest = depth > deepest ? depth : deepest;
+        }
+    }
+    return deepest;
+}
+
 static sl_status read_names(const sl_api_call *call, sl_edit *edit, sl_error *error) {
     const char *id = sl_parameter(call, "id");
     const char *attributes = sl_parameter(call, "attributes");
@@ -76,6 +94,10 @@ static sl_status read_names(const sl_api_call *call, sl_edit *edit, sl_error *er
     if (!is_object) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "\"attributes\" must be a JSON object%s%s",
                        is_json ? "" : ": ", is_json ? "" : fault.text);
+    }
+    if (depth_of(attributes) > DEEPEST_ATTRIBUTES) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT, "\"attributes\" may nest %d deep at most",
+                       DEEPEST_ATTRIBUTES);
     }
     edit->attributes = strdup(attributes); // As text, so that numbers stay as they were written.
     return edit->attributes ? SL_OK : SL_FAIL_MEMORY(error);

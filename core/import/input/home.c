@@ -185,7 +185,9 @@ static sl_status open_on_disk(sl_home *home, const char *path, sl_source *source
     }
     if (!allowed || !is_allowed(home, real)) {
         return SL_FAIL(error, SL_ERROR_IO,
-                       "it is not inside the input's folder; --allow-folder allows another");
+                       home->folder
+                           ? "it is not inside the input's folder; --allow-folder allows another"
+                           : "the input came alone; zip it with the files that it names");
     }
     if (!S_ISREG(facts.st_mode)) {
         return SL_FAIL(error, SL_ERROR_IO, "it is not an ordinary file");

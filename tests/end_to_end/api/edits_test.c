@@ -154,6 +154,23 @@ Test(edits, a_model_goes_where_it_is_put_once_and_is_there_after_a_kill) {
     cr_expect_eq(test_stop_server(server, SIGTERM).status, 0);
 }
 
+static test_result add_with(test_server server, const char *attributes) {
+    const char *model = test_write_text("bare.obj", test_format("mtllib a.mtl\n%s", TEST_TOWER));
+    return TEST_RUN(TEST_SIGHTLINE_CLIENT, "add", server.url, model, "--attributes", attributes);
+}
+
+Test(edits, what_an_upload_lacks_or_its_attributes_exceed_is_named) {
+    test_server server = TEST_SERVE(test_yard_path(), "--edit");
+    const char *in = "[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[";
+    const char *out = "]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]";
+    expect_failure(add_with(server, test_format("{\"a\":%s%s}", in, out)), "32 deep");
+    expect_failure(add_with(server, test_format("{\"a\":\"%040000d\"}", 0)), "31 KiB");
+    expect_failure(add_with(server, "{\"a\":\"two\nlines\"}"), "must be a JSON object");
+    test_result added = add_with(server, test_format("{\"a\":\"\\\"%s\"}", in));
+    cr_expect(added.status == 0 && strstr(added.err, "zip it"), "%s", added.err);
+    cr_expect_eq(test_stop_server(server, SIGTERM).status, 0);
+}
+
 Test(edits, kills_during_edits_lose_none_and_double_none) {
     enum {
         KILLS = 4,
