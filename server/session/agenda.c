@@ -78,6 +78,14 @@ bool sl_agenda_claim(sl_agenda *agenda) {
     return true;
 }
 
+bool sl_agenda_is_claimed(const sl_agenda *agenda) {
+    size_t claimed = 0;
+    while (claimed < agenda->wanted_count && agenda->cells.items[claimed].claim.cell) {
+        claimed++;
+    }
+    return claimed == agenda->wanted_count;
+}
+
 bool sl_agenda_renew(sl_agenda *agenda, sl_u32s *outdated) {
     for (size_t i = 0; i < agenda->cells.count; i++) {
         sl_planned_cell old = agenda->cells.items[i];

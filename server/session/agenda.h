@@ -42,6 +42,9 @@ bool sl_agenda_want(sl_agenda *agenda, const sl_reached_cell *reached, size_t co
 /// Asks the cache for the next few wanted cells. Returns false when out of memory.
 bool sl_agenda_claim(sl_agenda *agenda);
 
+/// Whether every wanted cell has a claim. Then their order decides only which is sent first.
+bool sl_agenda_is_claimed(const sl_agenda *agenda);
+
 /// Leaves behind the cells that edits have affected, and starts the wanted ones afresh. Lists the
 /// numbers of those that the client knows. Returns false when out of memory.
 bool sl_agenda_renew(sl_agenda *agenda, sl_u32s *outdated);

@@ -8,6 +8,7 @@
 #include "session/schedule.h"
 
 #include "base/error.h"
+#include "base/random.h"
 #include "codec.h"
 #include "geometry/vector.h"
 
@@ -251,6 +252,15 @@ static bool agenda_still_serves(const sl_schedule *schedule, sl_cell own, double
            fabs(horizon_s - schedule->planned_horizon_s) < REPLAN_HORIZON_S;
 }
 
+/// The eye's own cell counts apart. The order of the rest does not matter.
+static uint64_t key_of(const sl_reached_cell *reached, size_t count) {
+    uint64_t key = count > 0 ? reached[0].cell.id : 0;
+    for (size_t i = 0; i < count; i++) {
+        key += sl_mix(reached[i].cell.id);
+    }
+    return key;
+}
+
 sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, double horizon_s,
                            sl_error *error) {
     const sl_stream *stream = schedule->stream;
@@ -262,6 +272,10 @@ sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, doubl
         size_t count = sl_reach(stream->scene, &stream->region, motion, horizon_s, reached);
         schedule->planned_motion = *motion;
         schedule->planned_horizon_s = horizon_s;
+        const bool was_held_back = !schedule->has_shown_a_view ||
+                                   schedule->holding.budget_bytes != 0 ||
+                                   !sl_agenda_is_claimed(&schedule->agenda);
+        schedule->plan_key = was_held_back ? schedule->plan_key + 1 : key_of(reached, count);
         schedule->starved_index = SIZE_MAX;
         if (!sl_agenda_want(&schedule->agenda, reached, count)) {
             return SL_FAIL_MEMORY(error);

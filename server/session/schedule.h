@@ -32,6 +32,8 @@ typedef struct sl_schedule {
     sl_motion motion;
     sl_motion planned_motion; ///< With the next, what the agenda was made for.
     double planned_horizon_s;
+    /// Changes with the cells that are wanted, and whenever else a new plan may give more to send.
+    uint64_t plan_key;
     size_t starved_index; ///< The budget has no room for this cell of the agenda, or later ones.
     uint32_t last_number;
     bool has_shown_a_view;

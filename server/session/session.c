@@ -207,14 +207,17 @@ static Sightline__Error__Code code_of(sl_status status) {
 }
 
 /// Asking a socket when it can be written costs system calls, and most messages of a crowd are
-/// poses.
-static bool may_give_work(const sl_session *session, const Sightline__ClientMessage *message) {
+/// poses and eyes that change nothing.
+static bool may_give_work(const sl_session *session, const Sightline__ClientMessage *message,
+                          bool has_replanned, bool lacked_credit) {
     switch (message->body_case) {
     case SIGHTLINE__CLIENT_MESSAGE__BODY_PUBLISH:
         return false; // The next tick sends whatever it has made due.
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_EYE:
     case SIGHTLINE__CLIENT_MESSAGE__BODY_PONG:
     case SIGHTLINE__CLIENT_MESSAGE__BODY_CREDIT:
-        return session->has_eye;
+        return session->has_eye &&
+               (has_replanned || lacked_credit || sl_session_due_ms(session) < INFINITY);
     default:
         return true;
     }
@@ -237,12 +240,16 @@ bool sl_session_receive(sl_session *session, const uint8_t *bytes, size_t size, 
     sl_error error;
     sl_message_memory memory = {0};
     const Sightline__ClientMessage *message = NULL;
+    const uint64_t plan_key = session->schedule.plan_key;
+    const bool lacked_credit = !sl_link_has_spare(&session->link);
     sl_status status = sl_decode_client(bytes, size, &memory, &message, &error);
     status = status == SL_OK ? take_message(session, message, now_ms, &error) : status;
     if (status != SL_OK) {
         sl_session_refuse(session, code_of(status), error.message);
     }
-    bool may_have_work = status != SL_OK || may_give_work(session, message);
+    bool may_have_work =
+        status != SL_OK ||
+        may_give_work(session, message, session->schedule.plan_key != plan_key, lacked_credit);
     sl_message_memory_release(&memory);
     return may_have_work;
 }

@@ -12,15 +12,15 @@ enum {
 
 static const double FRAME_MS = 1000.0 / 30;
 
-static void ignore_wake(void *context) {
-    (void)context;
+static void wake(void *context) {
+    ((test_simulation *)context)->is_awake = true;
 }
 
 void test_simulation_reconnect(test_simulation *sim) {
     sl_session_release(&sim->session);
     test_line_release(&sim->up);
     test_line_release(&sim->down);
-    sl_session_begin(&sim->session, &sim->stream, ignore_wake, NULL, sim->now_ms);
+    sl_session_begin(&sim->session, &sim->stream, wake, sim, sim->now_ms);
     TEST_REQUIRE(sl_replica_connect(&sim->replica), "out of memory");
 }
 
@@ -78,8 +78,9 @@ static void run_client(test_simulation *sim) {
 static void run_server(test_simulation *sim) {
     sl_bytes bytes;
     for (; test_line_take(&sim->up, sim->now_ms, &bytes); SL_RELEASE(&bytes)) {
-        sl_session_receive(&sim->session, bytes.items, bytes.count, sim->now_ms);
+        sim->is_awake |= sl_session_receive(&sim->session, bytes.items, bytes.count, sim->now_ms);
     }
+    sim->is_awake |= sl_session_tick(&sim->session, sim->now_ms);
     const sl_cell_cache_counts *counts = sl_cell_cache_get_counts(sim->stream.cache);
     bytes = (sl_bytes){0};
     for (sl_step step = SL_STEP_AGAIN;
@@ -90,12 +91,14 @@ static void run_server(test_simulation *sim) {
         step = sl_session_step(&sim->session, sim->now_ms, &bytes, &error);
         TEST_REQUIRE(step != SL_STEP_FAILED, "%s", error.message);
         if (step == SL_STEP_MESSAGE) {
+            TEST_REQUIRE(sim->is_awake, "a session had something to send, and did not say so");
             test_line_put(&sim->down, bytes.items, bytes.count, sim->now_ms);
             sim->largest_message =
                 bytes.count > sim->largest_message ? bytes.count : sim->largest_message;
         }
         SL_RELEASE(&bytes);
     }
+    sim->is_awake = false;
 }
 
 static double next_arrival_ms(const test_simulation *sim) {

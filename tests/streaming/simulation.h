@@ -17,6 +17,7 @@ typedef struct test_simulation {
     test_delay_line down;
     double now_ms;
     size_t largest_message;
+    bool is_awake; ///< Whether a real server would have asked the session for more.
     /// If set, is shown each message just before the client takes it.
     void (*observe)(const Sightline__ServerMessage *message);
 } test_simulation;
