@@ -171,6 +171,7 @@ sl_actor sl_entity_actor(const sl_entity *entity, double overrun_s, double now_m
         .foot = sl_vec3_sub(entity->position, (sl_vec3){0, 0, profile->eye_height_m}),
         .radius_m = profile->radius_m,
         .height_m = profile->height_m,
+        .eye_height_m = profile->eye_height_m,
         .velocity = velocity,
         .speed_m_per_s = actor_speed(profile->top_speed_m_per_s, sl_vec2_length(velocity)),
         .climb_m_per_s = actor_speed(profile->climb_m_per_s, fabs(entity->velocity.z)),

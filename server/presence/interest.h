@@ -1,5 +1,5 @@
-/// Who may see whom, tick by tick: a function of data, with no clock, socket or thread. One thread at
-/// a time may use it.
+/// Who may see whom, tick by tick: a function of data, with no clock, socket or thread. One thread
+/// at a time may use it.
 #ifndef SL_SERVER_INTEREST_H
 #define SL_SERVER_INTEREST_H
 
@@ -16,7 +16,8 @@ typedef struct sl_actor {
     sl_vec3 foot;
     float radius_m;
     float height_m;
-    sl_vec2 velocity; ///< Only a hint of where it is going.
+    float eye_height_m; ///< It looks from no lower than this above its foot.
+    sl_vec2 velocity;   ///< Only a hint of where it is going.
     /// The most that it may move at, over the map and up or down.
     float speed_m_per_s;
     float climb_m_per_s;
@@ -59,8 +60,8 @@ void sl_interest_destroy(sl_interest *interest);
 sl_status sl_interest_tick(sl_interest *interest, const sl_scene *scene, const sl_actor *actors,
                            size_t count, const sl_interest_news **news, sl_error *error);
 
-/// Takes a copy of a cell's virtual occluders, or none if memory is short. They must be good for the
-/// scene of the next tick.
+/// Takes a copy of a cell's virtual occluders, or none if memory is short. They must be good for
+/// the scene of the next tick.
 void sl_interest_offer(sl_interest *interest, uint64_t cell_id, const sl_pvs *pvs);
 
 /// Call before the first tick on an edited scene, for each box where something has stopped

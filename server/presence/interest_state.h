@@ -81,17 +81,16 @@ static inline sl_cylinder sl_reach_of(const sl_interest *interest, const sl_acto
                                       double delay_s) {
     const double time_s = actor->age_s + interest->lead_s + delay_s;
     const sl_cylinder body = {sl_vec3_xy(actor->foot), actor->radius_m, actor->foot.z,
-                              actor->foot.z + actor->height_m};
+                              actor->foot.z + actor->height_m,
+                              actor->is_viewer ? actor->foot.z + actor->eye_height_m : INFINITY};
     return sl_cylinder_grow(body, actor->speed_m_per_s * time_s, actor->climb_m_per_s * time_s,
                             interest->floor_m);
 }
 
-static inline sl_status sl_interest_probe(sl_interest *interest, const sl_cylinder *a,
-                                          const sl_cylinder *b, uint32_t *hint, bool *may_see,
-                                          sl_error *error) {
+static inline sl_status sl_interest_probe(sl_interest *interest, sl_shaft_end a, sl_shaft_end b,
+                                          uint32_t *hint, bool *may_see, sl_error *error) {
     interest->news.pairs_probed++;
-    return sl_probe_ends(interest->probe, interest->scene,
-                         (sl_shaft_end[]){sl_cylinder_end(a), sl_cylinder_end(b)}, hint, may_see,
+    return sl_probe_ends(interest->probe, interest->scene, (sl_shaft_end[]){a, b}, hint, may_see,
                          error);
 }
 

@@ -58,7 +58,7 @@ static void tend_leash(sl_interest *interest, uint32_t slot) {
         *leash = (sl_leash){0};
         return;
     }
-    const sl_cylinder foot = {sl_vec3_xy(actor->foot), 0, actor->foot.z, actor->foot.z};
+    const sl_cylinder foot = {sl_vec3_xy(actor->foot), 0, actor->foot.z, actor->foot.z, INFINITY};
     *leash = (sl_leash){.room = make_leash(interest, slot, reach),
                         .is_present = true,
                         .is_viewer = actor->is_viewer,
@@ -83,7 +83,8 @@ static sl_status consider(sl_interest *interest, uint32_t a, uint32_t b, uint32_
         sl_boxes_touch(sl_box_grow(sl_cylinder_bounds(rooms[0]), interest->hearing_m),
                        sl_cylinder_bounds(rooms[1]));
     if (!is_worth_it) {
-        SL_TRY(sl_interest_probe(interest, rooms[0], rooms[1], hint, &is_worth_it, error));
+        SL_TRY(sl_interest_probe(interest, sl_cylinder_end(rooms[0]), sl_cylinder_end(rooms[1]),
+                                 hint, &is_worth_it, error));
     }
     if (is_worth_it && *old) {
         (*old)->found_tick = interest->tick;

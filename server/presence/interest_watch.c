@@ -7,6 +7,7 @@
 
 #include "base/error.h"
 #include "base/random.h"
+#include "region/settings.h"
 
 enum {
     /// A probe's cost grows with its length, and what a far peer's lingering gives away shrinks.
@@ -52,6 +53,21 @@ static void find_reaches(const sl_interest *interest, const sl_watched_pair *pai
     reaches[1] = sl_reach_of(interest, b, delay_s);
 }
 
+/// Feet touch the rooms under a floor, which run on beneath its walls. So among rooms only eyes
+/// look, at the cost of a probe each way.
+static sl_status probe_from_eyes(sl_interest *interest, sl_watched_pair *pair, bool *may_see,
+                                 sl_error *error) {
+    *may_see = false;
+    for (int i = 0; i < 2 && !*may_see; i++) {
+        if (isfinite(pair->tested[i].eye_m)) {
+            SL_TRY(sl_interest_probe(interest, sl_cylinder_eyes(&pair->tested[i]),
+                                     sl_cylinder_end(&pair->tested[1 - i]), &pair->hint, may_see,
+                                     error));
+        }
+    }
+    return SL_OK;
+}
+
 static sl_status test(sl_interest *interest, sl_watched_pair *pair, const sl_cylinder reaches[2],
                       double slack_m, bool *may_see, sl_error *error) {
     for (int i = 0; i < 2; i++) {
@@ -62,8 +78,11 @@ static sl_status test(sl_interest *interest, sl_watched_pair *pair, const sl_cyl
         pair->tested[i] =
             sl_cylinder_grow(reaches[i], slack_m, slack_m * steepness, interest->floor_m);
     }
-    return sl_interest_probe(interest, &pair->tested[0], &pair->tested[1], &pair->hint, may_see,
-                             error);
+    if (sl_uses_soup(interest->scene, interest->region)) {
+        return probe_from_eyes(interest, pair, may_see, error);
+    }
+    return sl_interest_probe(interest, sl_cylinder_end(&pair->tested[0]),
+                             sl_cylinder_end(&pair->tested[1]), &pair->hint, may_see, error);
 }
 
 static sl_status watch_hidden(sl_interest *interest, sl_watched_pair *pair, bool *is_shown,

@@ -79,7 +79,6 @@ static bool take_stride(sl_snapshot *snapshot, sl_entity *entity, double now_ms)
         (sl_stride){.position = entity->path.count > 0 ? entity->cleared : entity->position,
                     .drift = sl_entity_drift(entity, now_ms),
                     .heading_rad = entity->heading_rad,
-                    .eye_height_m = entity->profile.eye_height_m,
                     .path_start = waypoints->count,
                     .path_count = entity->path.count};
     for (size_t i = 0; i < entity->path.count; i++) {
@@ -120,7 +119,7 @@ static sl_status follow_path(sl_snapshot *snapshot, size_t slot, const sl_scene 
     }
     stride->drift = stride->is_blocked ? (sl_vec3){0, 0, 0} : stride->drift;
     snapshot->actors.items[slot].foot =
-        sl_vec3_sub(stride->position, (sl_vec3){0, 0, stride->eye_height_m});
+        sl_vec3_sub(stride->position, (sl_vec3){0, 0, snapshot->actors.items[slot].eye_height_m});
     return SL_OK;
 }
 

@@ -17,7 +17,6 @@ typedef struct sl_stride {
     sl_vec3 position; ///< With a path, where that starts. The work moves it on as far as is clear.
     sl_vec3 drift;
     double heading_rad;
-    double eye_height_m;
     size_t path_start; ///< In the snapshot's waypoints.
     size_t path_count;
     bool is_blocked;

@@ -167,6 +167,7 @@ static void stir(trial *t, sl_actor *actor) {
                             .foot = {place.x, place.y, place.z - 1.6},
                             .radius_m = 0.3F,
                             .height_m = chance % 8 == 3 ? 9 : 1.8F,
+                            .eye_height_m = chance % 3 ? 1.6F : 0,
                             .velocity = sl_vec2_scale(way, speed),
                             .speed_m_per_s = speed,
                             .climb_m_per_s = chance % 2 ? speed : 0};
@@ -198,7 +199,8 @@ static void check_crowd(trial *t, const crowd *c) {
         if (viewer != other && viewer->is_present && viewer->is_viewer && other->is_present) {
             t->pairs++;
             t->hidden += !is_shown;
-            const sl_vec3 from = point_of(t, viewer, viewer->delay_s);
+            sl_vec3 from = point_of(t, viewer, viewer->delay_s);
+            from.z = sl_max(from.z, viewer->foot.z + viewer->eye_height_m);
             const sl_vec3 to = point_of(t, other, viewer->delay_s);
             cr_assert(is_shown || !is_eye(t, to) || !sees(t, from, to),
                       "%s: %g,%g,%g sees %g,%g,%g", t->name, from.x, from.y, from.z, to.x, to.y,
@@ -273,6 +275,10 @@ Test(probe, no_ray_reaches_what_an_enclosure_hides_in_a_town) {
 
 Test(probe, nobody_is_shown_late_in_a_town) {
     try_seeds(test_random_town, check_interest, 3, 0.1);
+}
+
+Test(probe, nobody_is_shown_late_in_a_soup) {
+    try_seeds(make_soup, check_interest, 2, 0.01);
 }
 
 Test(probe, both_ends_of_a_passage_see_each_other_and_what_is_in_it) {

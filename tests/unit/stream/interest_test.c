@@ -77,6 +77,22 @@ Test(interest, a_wall_hides_a_person_but_not_a_giant) {
     end(&d);
 }
 
+Test(interest, among_rooms_nobody_sees_beneath_a_wall_but_either_eye_may_see_feet) {
+    for (int has_gap = 0; has_gap < 2; has_gap++) {
+        duel d = begin(WALL, 0);
+        test_draft draft = {.solver = SL_SOLVER_SOUP};
+        test_add_level_ground(&draft, (sl_box){{-12, -4, 0}, {12, 4, 0}});
+        // The line from the far eye to the near one's feet is 0.17 m up there.
+        test_add_shape(&draft,
+                       (test_shape){.id = "wall", .box = {{7.8, -4, has_gap * 0.4}, {8, 4, 4}}});
+        sl_scene_close(d.scene);
+        d.scene = test_open_scene(test_write_scene(&draft, 0.05));
+        d.actors[0].eye_height_m = d.actors[1].eye_height_m = 1.7F;
+        cr_assert_eq(tick(&d, 1), has_gap);
+        end(&d);
+    }
+}
+
 Test(interest, glass_hides_nobody) {
     test_shape glass = WALL;
     glass.faults = TEST_GLASS;
