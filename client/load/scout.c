@@ -84,7 +84,8 @@ static uint64_t count_unseen(const sl_client *client) {
     const sl_client_scene *scene = sl_client_get_scene(client);
     const sl_client_stats *stats = sl_client_get_stats(client);
     // The count of objects includes those that edits have removed, and the bytes do not.
-    return stats->bytes_held >= scene->geometry_bytes ? 0 : scene->object_count - stats->objects_held;
+    return stats->bytes_held >= scene->geometry_bytes ? 0
+                                                      : scene->object_count - stats->objects_held;
 }
 
 /// The sky shows a city. In a level, each object leads on to those that can be seen from beside it.

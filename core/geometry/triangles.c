@@ -8,8 +8,8 @@ enum {
     MOST_TRIANGLES = 1 << 26
 };
 
-sl_status sl_triangles_check(const sl_vec3 *vertices, size_t vertex_count,
-                                 const uint32_t *indices, size_t triangle_count, sl_error *error) {
+sl_status sl_triangles_check(const sl_vec3 *vertices, size_t vertex_count, const uint32_t *indices,
+                             size_t triangle_count, sl_error *error) {
     if (triangle_count > MOST_TRIANGLES || vertex_count > UINT32_MAX) {
         return SL_FAIL(error, SL_ERROR_LIMIT, "one object has at most %d triangles; split it",
                        MOST_TRIANGLES);

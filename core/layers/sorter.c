@@ -29,13 +29,13 @@ void sl_sorter_destroy(sl_sorter *sorter) {
         return;
     }
     void *const arrays[] = {
-        sorter->objects.items,      sorter->sequence.items,  sorter->pairs.items,
-        sorter->extents.items,      sorter->visits.items,    sorter->last_pairs.items,
-        sorter->occluders.items,    sorter->members.items,   sorter->layers.items,
-        sorter->layer_extents.items, sorter->last_objects.items, sorter->candidates.items,
-        sorter->path.items,         sorter->stack.items,     sorter->places.items,
-        sorter->parents.items,      sorter->keys.items,      sorter->named.items,
-        sorter->ids.items,          sorter->sprite_starts.items, sorter->layer_starts.items,
+        sorter->objects.items,       sorter->sequence.items,      sorter->pairs.items,
+        sorter->extents.items,       sorter->visits.items,        sorter->last_pairs.items,
+        sorter->occluders.items,     sorter->members.items,       sorter->layers.items,
+        sorter->layer_extents.items, sorter->last_objects.items,  sorter->candidates.items,
+        sorter->path.items,          sorter->stack.items,         sorter->places.items,
+        sorter->parents.items,       sorter->keys.items,          sorter->named.items,
+        sorter->ids.items,           sorter->sprite_starts.items, sorter->layer_starts.items,
         sorter->overlaps.items};
     for (size_t i = 0; i < SL_LENGTH(arrays); i++) {
         free(arrays[i]);
@@ -80,8 +80,8 @@ sl_status sl_sorter_sort(sl_sorter *sorter, sl_vec3 eye, const sl_placed_shape *
     }
     sorter->counters = (sl_sorter_counters){0};
     sl_status status = sl_sorter_take_objects(sorter, eye, objects, count, error);
-    if (status == SL_OK &&
-        !(sl_sorter_find_layers(sorter) && sl_sorter_condition(sorter) && write_order(sorter, eye))) {
+    if (status == SL_OK && !(sl_sorter_find_layers(sorter) && sl_sorter_condition(sorter) &&
+                             write_order(sorter, eye))) {
         status = SL_FAIL_MEMORY(error);
     }
     if (status != SL_OK) { // The next sort starts afresh.

@@ -19,7 +19,8 @@ sl_region_options sl_region_options_for(const sl_scene *scene, sl_region_options
 /// This library has no sampled solver, and gives the conservative sets in its place.
 bool sl_uses_soup(const sl_scene *scene, sl_region_options options);
 
-/// `sl_region_options_read`, and then `sl_region_options_for`. Also fails if the scene lacks what the solver needs.
+/// `sl_region_options_read`, and then `sl_region_options_for`. Also fails if the scene lacks what
+/// the solver needs.
 sl_status sl_region_options_settle(const sl_scene *scene, const sl_region_options *given,
                                    sl_region_options *options, sl_error *error);
 

@@ -216,7 +216,8 @@ static bool shades_body(const sl_vec3 *triangle, const test_outline *back, const
     size_t count = shades_ball(&p, back) ? back->corners.count : 0;
     for (size_t i = 0; i < count; i += 3) {
         const sl_vec3 *other = back->corners.items + i;
-        if (!is_beside(&p, other, 2 * EDGE_SHARE * back->radius_m) && shades_triangle(&p, other, lean)) {
+        if (!is_beside(&p, other, 2 * EDGE_SHARE * back->radius_m) &&
+            shades_triangle(&p, other, lean)) {
             return true;
         }
     }
