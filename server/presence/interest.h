@@ -10,19 +10,19 @@ typedef struct sl_interest sl_interest;
 /// One entity in one tick. Its slot is its place in the array. A slot must be absent for a tick
 /// before another entity takes it.
 typedef struct sl_actor {
-    bool is_present;
-    bool is_viewer; ///< Two that are not are never paired.
+    sl_vec2 velocity; ///< Only a hint of where it is going.
     /// An upright cylinder that holds its body and its eye, as last reported.
     sl_vec3 foot;
     float radius_m;
     float height_m;
     float eye_height_m; ///< It looks from no lower than this above its foot.
-    sl_vec2 velocity;   ///< Only a hint of where it is going.
     /// The most that it may move at, over the map and up or down.
     float speed_m_per_s;
     float climb_m_per_s;
     float age_s;   ///< How long ago it may have been at `foot`, at most.
     float delay_s; ///< How long a message takes to reach it. Zero unless it is a viewer.
+    bool is_present;
+    bool is_viewer; ///< Two that are not are never paired.
 } sl_actor;
 
 typedef struct sl_interest_options {
