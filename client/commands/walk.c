@@ -4,6 +4,7 @@
 #include "cli/print.h"
 #include "commands/commands.h"
 #include "geometry/vector.h"
+#include "presence_wire.h"
 
 #include <sightline/presence.h>
 
@@ -68,11 +69,32 @@ static sl_vec3 leg_of(const walk *w, size_t leg) {
     return sl_vec3_sub(w->points.items[leg + 1], w->points.items[leg]);
 }
 
+/// Those that the rest of its path needs, and no more: they show it to those who are nearly in
+/// sight.
+static sl_status declare_speeds(walk *w, sl_error *error) {
+    sl_profile profile = SL_PROFILE_INIT;
+    profile.name = w->given->name;
+    profile.top_speed_m_per_s = 0;
+    profile.climb_m_per_s = 0;
+    for (size_t i = w->leg; i + 1 < w->points.count; i++) {
+        sl_vec3 way = sl_vec3_unit(leg_of(w, i));
+        if (sl_vec3_is_finite(way)) {
+            double speed = w->given->speed_m_per_s;
+            profile.top_speed_m_per_s =
+                sl_clamp(speed * sl_vec2_length(sl_vec3_xy(way)), profile.top_speed_m_per_s, speed);
+            profile.climb_m_per_s = sl_clamp(speed * fabs(way.z), profile.climb_m_per_s, speed);
+        }
+    }
+    return sl_client_set_profile(w->client, SL_SELF, &profile, error);
+}
+
 /// Puts the eye where it is `time_s` into the walk, which is no earlier than last time.
 static sl_status move_eye(walk *w, double time_s, sl_error *error) {
     double along_m = time_s * w->given->speed_m_per_s;
     sl_vec3 velocity = {0, 0, 0};
-    w->eye = w->points.items[w->points.count - 1];
+    const size_t last = w->points.count - 1;
+    const bool had_arrived = w->leg == last;
+    w->eye = w->points.items[last];
     for (; w->leg + 1 < w->points.count; w->leg++) {
         sl_vec3 leg = leg_of(w, w->leg);
         double length_m = sl_vec3_length(leg);
@@ -88,9 +110,12 @@ static sl_status move_eye(walk *w, double time_s, sl_error *error) {
     SL_TRY(sl_client_set_eye(w->client, w->eye, velocity, w->heading, error));
     // Until the walk sets off, peers are not to think that it has.
     velocity = w->has_set_off ? velocity : (sl_vec3){0, 0, 0};
-    return w->given->alone ? SL_OK
-                           : sl_client_set_pose(w->client, SL_SELF, w->eye, velocity,
-                                                atan2(w->heading.y, w->heading.x), error);
+    if (w->given->alone) {
+        return SL_OK;
+    }
+    SL_TRY(w->leg == last && !had_arrived ? declare_speeds(w, error) : SL_OK);
+    return sl_client_set_pose(w->client, SL_SELF, w->eye, velocity,
+                              atan2(w->heading.y, w->heading.x), error);
 }
 
 static sl_status await_first_view(walk *w, sl_error *error) {
@@ -293,24 +318,10 @@ static void print_warnings(const walk *w) {
     }
 }
 
-/// It declares the speeds that its path needs, and no more.
 static sl_status join_room(walk *w, sl_error *error) {
-    sl_profile profile = SL_PROFILE_INIT;
-    profile.name = w->given->name;
-    profile.top_speed_m_per_s = 0;
-    profile.climb_m_per_s = 0;
-    for (size_t i = 0; i + 1 < w->points.count; i++) {
-        sl_vec3 way = sl_vec3_unit(leg_of(w, i));
-        if (sl_vec3_is_finite(way)) {
-            double speed = w->given->speed_m_per_s;
-            profile.top_speed_m_per_s =
-                sl_clamp(speed * sl_vec2_length(sl_vec3_xy(way)), profile.top_speed_m_per_s, speed);
-            profile.climb_m_per_s = sl_clamp(speed * fabs(way.z), profile.climb_m_per_s, speed);
-        }
-    }
     sl_join_options options = SL_JOIN_OPTIONS_INIT;
     options.room = w->given->room;
-    SL_TRY(sl_client_set_profile(w->client, SL_SELF, &profile, error));
+    SL_TRY(declare_speeds(w, error));
     return sl_client_join(w->client, &options, error);
 }
 
@@ -384,8 +395,12 @@ static int run(sl_invocation *invocation) {
     if (given.alone && (given.room || given.name)) {
         return sl_cli_usage_error(invocation, "--alone takes no --room or --name");
     }
-    given.url = invocation->arguments[0];
     sl_error error;
+    if (sl_check_name(given.room ? given.room : "", "--room", &error) != SL_OK ||
+        sl_check_name(given.name ? given.name : "", "--name", &error) != SL_OK) {
+        return sl_cli_usage_error(invocation, "%s", error.message);
+    }
+    given.url = invocation->arguments[0];
     walk w = {.given = &given};
     sl_status status = take_walk(&w, &error);
     if (w.trace && fclose(w.trace) != 0 && status == SL_OK) {

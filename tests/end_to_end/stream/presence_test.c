@@ -123,6 +123,22 @@ Test(rooms, a_walks_first_frame_has_the_peer_in_plain_sight_though_ticks_are_slo
     sl_client_destroy(host);
 }
 
+Test(rooms, a_fast_walk_that_has_arrived_is_hidden_as_one_that_stands) {
+    server = TEST_SERVE(test_wall_path());
+    sl_client *host = join(NULL, NULL, "host", (sl_vec3){0, 20, 1.7});
+    test_process walker = TEST_START(TEST_SIGHTLINE_CLIENT, "walk", server.url, "--path",
+                                     test_write_text("path", "0,2000,1.7\n0,-20,1.7\n"), "--speed",
+                                     "2000", "--linger", "600");
+    const uint64_t least_entry_bytes = 15; // Its three sizes.
+    for (int pauses = 0;
+         count_peers(host) > 0 || sl_client_get_room(host)->bytes_received < least_entry_bytes;) {
+        test_pause(&pauses, "the walker to come and go");
+    }
+    kill(walker.id, SIGTERM);
+    cr_assert_eq(test_wait(walker).status, 128 + SIGTERM);
+    sl_client_destroy(host);
+}
+
 Test(rooms, a_named_room_has_its_own_rules_on_top_of_the_servers) {
     server = TEST_SERVE(test_wall_path(), "--hearing", "3", "--tick-rate", "50", "--rooms",
                         "lobby --hearing 9; arena --solid-walls --top-speed=100");
@@ -178,7 +194,7 @@ Test(rooms, a_server_with_no_presence_still_streams_and_bad_names_and_flags_are_
     test_result result = test_wait(start_walk(server.url, "", "trace", "0,-20,1.7\n"));
     cr_assert(result.status == 0 && strstr(result.err, "no rooms"), "%s", result.err);
     result = test_wait(start_walk(server.url, "\xff", "trace", "0,-20,1.7\n"));
-    cr_assert(result.status != 0 && strstr(result.err, "not UTF-8"), "%s", result.err);
+    cr_assert(result.status == 2 && strstr(result.err, "not UTF-8"), "%s", result.err);
     const char *const faults[][3] = {
         {"--rooms", "a --port 1", "no flag --port"},
         {"--rooms", "a; a", "twice"},
