@@ -28,14 +28,11 @@ sl_status sl_model_pair_create(const sl_mesh *mesh, sl_opacity_test *is_opaque, 
                                sl_model_pair *models, sl_error *error) {
     size_t count = sl_mesh_triangle_count(mesh);
     sl_u32s opaque = {0};
-    if (!SL_RESERVE(&opaque, 3 * count + 1)) {
-        return SL_FAIL_MEMORY(error);
-    }
-    for (size_t i = 0; i < count; i++) {
-        if (is_opaque(context, mesh->materials.items[i])) {
-            for (size_t corner = 3 * i; corner < 3 * i + 3; corner++) {
-                opaque.items[opaque.count++] = mesh->indices.items[corner];
-            }
+    for (size_t corner = 0; corner < 3 * count; corner++) {
+        if (is_opaque(context, mesh->materials.items[corner / 3]) &&
+            !SL_PUSH(&opaque, mesh->indices.items[corner])) {
+            SL_RELEASE(&opaque);
+            return SL_FAIL_MEMORY(error);
         }
     }
     sl_model_pair made = {0};

@@ -390,7 +390,7 @@ Test(presence, the_server_refuses_a_publish_that_makes_no_sense) {
         profile.name = i < SL_LENGTH(names) ? (char *)names[i] : "";
         profile.state = (ProtobufCBinaryData){i == 3 ? sizeof state : 0, state};
         profile.radius = i == 4 ? NAN : 0;
-        profile.eye_height = i == 5;
+        profile.eye_height = i == 5 ? 1 : 0;
         profile.climb_speed = i == 6 ? -1 : 0;
         profile.entity = i == 7;
         expect_refusal(guest,
