@@ -11,7 +11,7 @@ target_link_libraries(test_support PUBLIC sightline_server)
 target_compile_definitions(test_support PUBLIC SL_BINARY_DIR="${PROJECT_BINARY_DIR}/bin"
                            SL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-add_library(test_runner OBJECT runner/assertions.c runner/quick_start.c)
+add_library(test_runner OBJECT runner/assertions.c runner/leak_check.c runner/quick_start.c)
 target_link_libraries(test_runner PUBLIC PkgConfig::CRITERION)
 target_compile_options(test_runner INTERFACE -include${CMAKE_CURRENT_SOURCE_DIR}/runner/assertions.h)
 # A suite's own code is long and runs once. What is hot belongs in `support`, which is optimised.

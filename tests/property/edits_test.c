@@ -115,7 +115,8 @@ static trial begin_trial(const char *path, const char *name, uint64_t seed) {
     TEST_OK(sl_any_solver_create(NULL, NULL, &t.solver, &error));
     TEST_OK(sl_probe_create(NULL, &t.probe, &error));
     TEST_OK(sl_tracer_create(t.scene, true, &t.tracer, &error));
-    cr_assert(sl_draw_usual_eyes(t.tracer, PLACES, &t.random, &t.eyes) && t.eyes.count > 0);
+    cr_assert(sl_draw_usual_eyes(t.tracer, test_repeats(PLACES), &t.random, &t.eyes) &&
+              t.eyes.count > 0);
     for (size_t i = 0; i < t.eyes.count; i++) {
         sl_cell cell;
         TEST_OK(sl_cell_at(t.scene, NULL, t.eyes.items[i], &cell, &error));

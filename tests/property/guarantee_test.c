@@ -87,7 +87,7 @@ static sl_claim solve_somewhere(rig *r, size_t turn) {
 }
 
 Test(guarantee, rays_find_nothing_that_is_hidden_in_random_towns) {
-    unsigned long seeds = test_seed_count(USUAL_SEEDS);
+    unsigned long seeds = test_seed_count(test_repeats(USUAL_SEEDS));
     size_t found = 0;
     size_t culled = 0;
     for (unsigned long seed = 0; seed < seeds; seed++) {
@@ -229,7 +229,7 @@ Test(instruction_sets, give_the_same_bytes) {
     if (count == 1) {
         cr_skip_test("this processor runs only the portable kernels");
     }
-    for (uint64_t seed = 0; seed < 8; seed++) {
+    for (uint64_t seed = 0; seed < test_repeats(8); seed++) {
         rig r = open_rig(test_random_town(seed), seed, CELLS_A_TOWN);
         for (size_t turn = seed % 2; turn < CELLS_A_TOWN; turn += 2) {
             r.solver->refiner.kernels = kernels[0];

@@ -28,7 +28,7 @@ static sl_box draw_cell(const sl_scene *scene, int number, sl_random *random) {
 }
 
 Test(soup, no_ray_finds_what_a_set_lacks_in_random_soups, .timeout = 3000) {
-    uint64_t seeds = test_seed_count(USUAL_SEEDS);
+    uint64_t seeds = test_seed_count(test_repeats(USUAL_SEEDS));
     sl_solver *solver = NULL;
     sl_pvs *pvs = sl_pvs_create();
     TEST_OK(sl_solver_create(NULL, &solver, &error));

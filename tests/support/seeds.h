@@ -14,6 +14,16 @@ static inline uint64_t test_seed_count(uint64_t usual) {
     return test_setting("SIGHTLINE_SEEDS", usual);
 }
 
+/// For long runs. Under AddressSanitizer they are there to find bad memory, and a third of the
+/// repeats reach the same code. The optimised build does them all.
+static inline uint64_t test_repeats(uint64_t count) {
+#ifdef __SANITIZE_ADDRESS__
+    return (count + 2) / 3;
+#else
+    return count;
+#endif
+}
+
 static inline uint64_t test_first_seed(void) {
     return test_setting("SIGHTLINE_FIRST_SEED", 0);
 }

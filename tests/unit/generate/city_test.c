@@ -1,3 +1,4 @@
+#include "support/seeds.h"
 #include "world.h"
 
 #include "geometry/polygon.h"
@@ -35,7 +36,7 @@ static bool are_identical(const char *path, const char *other_path) {
 }
 
 static void check_each_building(void (*check)(const world *, const world_object *)) {
-    for (uint64_t seed = 0; seed < SEEDS; seed++) {
+    for (uint64_t seed = 0; seed < test_repeats(SEEDS); seed++) {
         world w = world_from_file(generate("town.sight", TOWN_BUILDINGS, seed));
         cr_assert_eq(world_object_count(&w, SL_KIND_BUILDING), TOWN_BUILDINGS);
         for (size_t i = 0; i < w.objects.count; i++) {
@@ -79,7 +80,7 @@ Test(city, has_exactly_the_buildings_asked_for, .timeout = 120) {
 }
 
 Test(city, the_ground_is_seamless_and_hilly, .timeout = 120) {
-    for (uint64_t seed = 0; seed < SEEDS; seed++) {
+    for (uint64_t seed = 0; seed < test_repeats(SEEDS); seed++) {
         world w = world_from_file(generate("town.sight", TOWN_BUILDINGS, seed));
         world_expect_seamless_ground(&w);
         cr_expect_gt(sl_box_size(world_bounds(&w, SL_KIND_GROUND)).z, 15);
