@@ -1,6 +1,6 @@
 // Walkers against a real server on loopback: whether anyone appears untold, how many pairs and
 // bytes are sent, and whether ticks keep time.
-//   bench-presence [late|pairs|ticks [CITY [WALKERS [SECONDS]]]]
+//   bench-presence [late|pairs|ticks [CITY [WALKERS [SECONDS [POSES]]]]]
 #include "base/clock.h"
 #include "bench/presence_bytes.h"
 #include "crowd/sightings.h"
@@ -27,6 +27,7 @@ typedef struct trial {
     const char *city;
     uint32_t walkers;
     double seconds;
+    double poses_per_s; ///< For `ticks`. Zero is one a tick.
     const char *path;
     sl_scene *scene;
     sl_streets *streets;
@@ -109,6 +110,7 @@ static void time_ticks(const trial *t, const char *name, bool presence_only, tes
     sl_load_options options = load_for(t);
     options.url = server.url;
     options.presence_only = presence_only;
+    options.frames_per_s = t->poses_per_s > 0 ? t->poses_per_s : options.frames_per_s;
     sl_load *load = NULL;
     double start_ms = sl_clock_ms(CLOCK_MONOTONIC);
     double start_cpu_ms = sl_clock_ms(CLOCK_PROCESS_CPUTIME_ID);
@@ -184,11 +186,13 @@ int main(int argc, char **argv) {
         t.city = argc > 2 ? argv[2] : t.city;
         t.walkers = argc > 3 ? (uint32_t)strtoul(argv[3], NULL, 10) : t.walkers;
         t.seconds = argc > 4 ? strtod(argv[4], NULL) : t.seconds;
+        t.poses_per_s = argc > 5 ? strtod(argv[5], NULL) : 0;
         if ((argc < 2 || strcmp(argv[1], t.name) == 0) && t.walkers > 1 && t.seconds > 0) {
             run(t);
             has_run = true;
         }
     }
-    TEST_REQUIRE(has_run, "usage: bench-presence [late|pairs|ticks [CITY [WALKERS [SECONDS]]]]");
+    TEST_REQUIRE(has_run,
+                 "usage: bench-presence [late|pairs|ticks [CITY [WALKERS [SECONDS [POSES]]]]]");
     return 0;
 }
