@@ -23,7 +23,8 @@ if(SIGHTLINE_SANITIZE)
   list(FILTER kernels INCLUDE REGEX "/kernels_[^/]*$")
   set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -Og)
 endif()
-sightline_library(sightline SOURCES ${sources} LINK sightline_headers PkgConfig::XXHASH m)
+sightline_library(sightline SOURCES ${sources} LINK sightline_headers PkgConfig::XXHASH
+                  Threads::Threads m)
 set_source_files_properties(base/base.c PROPERTIES
                             COMPILE_DEFINITIONS SL_VERSION="${PROJECT_VERSION}")
 

@@ -59,6 +59,7 @@ typedef struct sl_scene_settings {
     bool is_indoors;       ///< Whether it is seen from inside, even if its walls face out.
     /// A height at which cubes meet. NULL picks one that suits the floors.
     const double *cell_floor_m;
+    uint32_t threads; ///< Zero takes one a processor. The file is the same for any number.
 } sl_scene_settings;
 
 /// A float still resolves 6 cm here, and the solver's safety margins grow to match.

@@ -1,0 +1,43 @@
+/// Runs numbered tasks on several threads, which last only as long as the call.
+#ifndef SL_BASE_PARALLEL_H
+#define SL_BASE_PARALLEL_H
+
+#include <sightline/base.h>
+
+enum {
+    SL_MOST_THREADS = 1024
+};
+
+/// No two calls run at once with the same `worker`, so it may pick scratch memory.
+typedef sl_status sl_task(void *context, size_t index, uint32_t worker, sl_error *error);
+
+/// `wanted`, or for zero the processors that this process may use. From 1 to `SL_MOST_THREADS`.
+uint32_t sl_thread_count(uint32_t wanted);
+
+/// Calls `task` for each index below `count`, with a `worker` below `threads`, which is 1 or more.
+/// The caller is worker 0, and does the share of any thread that cannot be started. After a failure
+/// no more tasks begin, and the error is that of the lowest index, as it would be on one thread.
+sl_status sl_run_tasks(size_t count, uint32_t threads, sl_task *task, void *context,
+                       sl_error *error);
+
+/// The same, and each worker follows its task with `collect`. Those calls come one at a time and in
+/// the order of their indices, so what they append is the same for any number of threads.
+sl_status sl_run_tasks_in_order(size_t count, uint32_t threads, sl_task *task, sl_task *collect,
+                                void *context, sl_error *error);
+
+/// Items from `first` up to `end`: one task's share of many that are each too small for a task.
+typedef struct sl_batch {
+    size_t first;
+    size_t end;
+} sl_batch;
+
+static inline size_t sl_batch_count(size_t item_count, size_t batch_size) {
+    return (item_count + batch_size - 1) / batch_size;
+}
+
+static inline sl_batch sl_batch_at(size_t index, size_t item_count, size_t batch_size) {
+    size_t end = (index + 1) * batch_size;
+    return (sl_batch){index * batch_size, end < item_count ? end : item_count};
+}
+
+#endif
