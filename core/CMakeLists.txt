@@ -4,7 +4,7 @@ add_library(sightline_headers INTERFACE)
 target_include_directories(sightline_headers INTERFACE include .)
 
 file(GLOB sources CONFIGURE_DEPENDS base/*.c geometry/*.c scene/*.c edit/*.c region/*.c region/*/*.c
-     view/*.c view/*/*.c layers/*.c)
+     view/*.c view/*/*.c layers/*.c detail/*.c)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(region/city/kernels_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
   set_source_files_properties(region/city/kernels_avx512.c PROPERTIES COMPILE_OPTIONS -mavx512f)

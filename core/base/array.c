@@ -48,3 +48,17 @@ int sl_compare_u64(const void *a, const void *b) {
     uint64_t right = *(const uint64_t *)b;
     return (left > right) - (left < right);
 }
+
+size_t sl_search_u32(const uint32_t *items, size_t count, uint32_t value) {
+    size_t low = 0;
+    size_t high = count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (items[middle] < value) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}

@@ -52,4 +52,7 @@ bool sl_bytes_append(sl_bytes *bytes, const void *data, size_t size);
 int sl_compare_u32(const void *a, const void *b);
 int sl_compare_u64(const void *a, const void *b);
 
+/// The index of the first of the ascending `items` that is not below `value`, or `count`.
+size_t sl_search_u32(const uint32_t *items, size_t count, uint32_t value);
+
 #endif

@@ -37,7 +37,9 @@ typedef enum sl_section_type {
     SL_SECTION_TILES,               ///< These three are empty in a city; see region/soup/records.h.
     SL_SECTION_ROOMS,
     SL_SECTION_LINKS,
-    SL_SECTION_HOLLOWS, ///< `sl_hollow_record`; see region/proxy/records.h.
+    SL_SECTION_HOLLOWS,           ///< `sl_hollow_record`; see region/proxy/records.h.
+    SL_SECTION_STAND_INS,         ///< `sl_stand_in_record`
+    SL_SECTION_STAND_IN_GEOMETRY, ///< Bytes, encoded for the wire.
     SL_SECTION_KNOWN_COUNT
 } sl_section_type;
 
@@ -105,6 +107,16 @@ typedef struct sl_object_record {
     float max[3];
 } sl_object_record;
 
+/// The records are a forest in depth-first order. A stand-in's children share out its members.
+typedef struct sl_stand_in_record {
+    /// Its bounds also hold its members and its descendants. With no geometry, it only groups them.
+    sl_object_record object;
+    uint32_t first; ///< Its members are the objects from here up to `end`.
+    uint32_t end;
+    uint32_t next; ///< The first record that is not among its descendants.
+    float error_m; ///< How far it strays from its members. No descendant strays farther.
+} sl_stand_in_record;
+
 /// An `sl_texturing`.
 typedef struct sl_texturing_record {
     uint32_t texture;
@@ -142,7 +154,7 @@ typedef struct sl_node {
 _Static_assert(sizeof(sl_file_header) == 32 && sizeof(sl_section_record) == 32 &&
                    sizeof(sl_summary_record) == 208 && sizeof(sl_object_record) == 48 &&
                    sizeof(sl_texturing_record) == 16 && sizeof(sl_texture_record) == 24 &&
-                   sizeof(sl_node) == 512,
+                   sizeof(sl_node) == 512 && sizeof(sl_stand_in_record) == 64,
                "a record's size is part of the format");
 
 #endif

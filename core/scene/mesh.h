@@ -8,12 +8,14 @@
 
 typedef enum sl_encoding {
     SL_ENCODING_TRIANGLES = 1,
-    SL_ENCODING_EXTRUSION = 2
+    SL_ENCODING_EXTRUSION = 2,
+    SL_ENCODING_BLOCKS = 3
 } sl_encoding;
 
 enum {
     SL_EXTRUSION_HAS_FLOOR = 1,
-    SL_MESH_MOST_DECIMALS = 6
+    SL_MESH_MOST_DECIMALS = 6,
+    SL_BLOCK_TURNS = 128 ///< The ways that a block may face in a quarter of a turn.
 };
 
 /// The types of what may follow the triangles.
@@ -55,6 +57,7 @@ struct sl_mesh {
     // Scratch for the decoder.
     SL_ARRAY(sl_grid_point) points;
     sl_grid_uvs vertex_uvs;
+    sl_u32s palette;
 };
 
 static inline void sl_mesh_corners(const sl_mesh *mesh, size_t triangle, sl_vec3 corners[3]) {

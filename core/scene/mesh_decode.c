@@ -107,6 +107,66 @@ static void read_extrusion(decoder *d) {
     raise_outline(d, height);
 }
 
+/// Corners go counter-clockwise. Their offsets are rounded to the grid, and wrap like any others.
+static void add_block_corners(decoder *d, double length, double width, uint32_t turn,
+                              int64_t height) {
+    double angle = turn * (M_PI / 2 / SL_BLOCK_TURNS);
+    for (int i = 0; i < 4; i++) {
+        double along = i == 1 || i == 2 ? length / 2 : -length / 2;
+        double across = i >= 2 ? width / 2 : -width / 2;
+        sl_grid_point point = d->last;
+        point.axis[0] = add_steps(point.axis[0], llrint(along * cos(angle) - across * sin(angle)));
+        point.axis[1] = add_steps(point.axis[1], llrint(along * sin(angle) + across * cos(angle)));
+        d->out_of_memory |= !SL_PUSH(&d->mesh->points, point);
+        point.axis[2] = add_steps(point.axis[2], height);
+        d->out_of_memory |= !SL_PUSH(&d->mesh->points, point);
+    }
+}
+
+static void read_block(decoder *d, uint32_t step) {
+    uint32_t code = read_u32(d);
+    uint32_t turn = read_u32(d);
+    for (int axis = 0; axis < 3; axis++) {
+        uint64_t offset = (uint64_t)sl_read_signed(&d->reader) * step;
+        d->last.axis[axis] = add_steps(d->last.axis[axis], (int64_t)offset);
+    }
+    double length = (double)read_u32(d) * step;
+    double width = (double)read_u32(d) * step;
+    int64_t height = (int64_t)((uint64_t)read_u32(d) * step);
+    size_t look = code / 2;
+    d->reader.failed |= 2 * look >= d->mesh->palette.count || length + width > UINT32_MAX;
+    if (!is_sound(d)) {
+        return;
+    }
+    uint32_t base = (uint32_t)d->mesh->points.count;
+    add_block_corners(d, length, width, turn, height);
+    uint32_t wall = d->mesh->palette.items[2 * look];
+    uint32_t roof = d->mesh->palette.items[2 * look + 1];
+    add_triangle(d, base + 1, base + 3, base + 5, roof);
+    add_triangle(d, base + 1, base + 5, base + 7, roof);
+    if (code & 1) {
+        add_triangle(d, base + 4, base + 2, base, wall);
+        add_triangle(d, base + 6, base + 4, base, wall);
+    }
+    for (uint32_t i = 0; i < 4; i++) {
+        uint32_t next = base + (2 * i + 2) % 8;
+        add_triangle(d, base + 2 * i, next, next + 1, wall);
+        add_triangle(d, base + 2 * i, next + 1, base + 2 * i + 1, wall);
+    }
+}
+
+static void read_blocks(decoder *d) {
+    uint32_t step = read_u32(d);
+    d->mesh->palette.count = 0;
+    for (uint64_t left = 2 * (uint64_t)read_u32(d); left > 0 && is_sound(d); left--) {
+        uint32_t material = read_u32(d);
+        d->out_of_memory |= !SL_PUSH(&d->mesh->palette, material);
+    }
+    for (uint32_t left = read_u32(d); left > 0 && is_sound(d); left--) {
+        read_block(d, step);
+    }
+}
+
 /// A code of 0 repeats what the vertex last had. Any other starts an offset from the corner before.
 static sl_grid_uv read_uv(sl_reader *reader, sl_grid_uv of_vertex, sl_grid_uv last) {
     uint64_t code = sl_read_varint(reader);
@@ -168,6 +228,8 @@ static sl_status decode(decoder *d, sl_error *error) {
         read_triangles(d);
     } else if (encoding == SL_ENCODING_EXTRUSION) {
         read_extrusion(d);
+    } else if (encoding == SL_ENCODING_BLOCKS) {
+        read_blocks(d);
     } else if (!d->reader.failed) {
         return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "geometry encoding %u needs a newer Sightline",
                        encoding);
@@ -219,6 +281,7 @@ void sl_mesh_release(sl_mesh *mesh) {
     SL_RELEASE(&mesh->uvs);
     SL_RELEASE(&mesh->points);
     SL_RELEASE(&mesh->vertex_uvs);
+    SL_RELEASE(&mesh->palette);
 }
 
 void sl_mesh_destroy(sl_mesh *mesh) {

@@ -29,6 +29,8 @@ static const size_t RECORD_SIZES[SL_SECTION_KNOWN_COUNT] = {
     [SL_SECTION_TILES] = sizeof(sl_tile_record),
     [SL_SECTION_ROOMS] = sizeof(sl_room_record),
     [SL_SECTION_LINKS] = sizeof(sl_link_record),
+    [SL_SECTION_STAND_INS] = sizeof(sl_stand_in_record),
+    [SL_SECTION_STAND_IN_GEOMETRY] = 1,
 };
 
 static const char *text_at(const sl_scene *scene, uint64_t offset) {
@@ -48,6 +50,8 @@ static bool sections_fit_together(const sl_section *sections) {
     return sections[SL_SECTION_SUMMARY].count == 1 && text->count > 0 &&
            ((const char *)text->records)[text->count - 1] == '\0' &&
            sections[SL_SECTION_HIERARCHY].count > 0 &&
+           sections[SL_SECTION_OBJECTS].count < SL_FIRST_STAND_IN &&
+           sections[SL_SECTION_STAND_INS].count < SL_FIRST_STAND_IN &&
            sections[SL_SECTION_PROXY_OFFSETS].count == sections[SL_SECTION_OBJECTS].count + 1 &&
            sl_vec3_is_finite(summary->bounds.min) && sl_vec3_is_finite(summary->bounds.max) &&
            summary->solver >= SL_SOLVER_CITY && summary->solver <= SL_SOLVER_SAMPLED &&
@@ -91,6 +95,8 @@ static sl_status load(sl_scene *scene, sl_error *error) {
         .solver = (sl_solver_kind)summary->solver,
         .cell_size_m = summary->cell_size_m,
         .is_indoors = summary->is_indoors,
+        .stand_in_count = (uint32_t)sections[SL_SECTION_STAND_INS].count,
+        .stand_in_bytes = sections[SL_SECTION_STAND_IN_GEOMETRY].count,
     };
     return SL_OK;
 }
@@ -192,7 +198,8 @@ static const sl_added_object *added_object(const sl_scene *scene, uint32_t objec
 
 static const sl_object_record *object_record(const sl_scene *scene, uint32_t object) {
     static const sl_object_record UNKNOWN = {.feature = SL_NO_FEATURE};
-    return sl_scene_has_object(scene, object) ? sl_scene_record(scene, object) : &UNKNOWN;
+    bool is_known = sl_scene_has_object(scene, object) || sl_scene_stand_in(scene, object);
+    return is_known ? sl_scene_record(scene, object) : &UNKNOWN;
 }
 
 sl_box sl_scene_object_bounds(const sl_scene *scene, uint32_t object) {
@@ -222,7 +229,9 @@ const uint8_t *sl_scene_object_geometry(const sl_scene *scene, uint32_t object, 
         return added->geometry.items;
     }
     const sl_object_record *record = object_record(scene, object);
-    const sl_section *geometry = &scene->file.sections[SL_SECTION_GEOMETRY];
+    const sl_section *geometry =
+        &scene->file.sections[object < SL_FIRST_STAND_IN ? SL_SECTION_GEOMETRY
+                                                         : SL_SECTION_STAND_IN_GEOMETRY];
     bool inside = record->geometry_offset <= geometry->count &&
                   record->geometry_size <= geometry->count - record->geometry_offset;
     *size = inside ? record->geometry_size : 0;

@@ -31,8 +31,18 @@ static inline const sl_added_object *sl_scene_added_object(const sl_scene *scene
                : NULL;
 }
 
-/// The record of any object below the count, even a removed one.
+/// NULL unless `id` is that of a stand-in. Its fields are unchecked.
+static inline const sl_stand_in_record *sl_scene_stand_in(const sl_scene *scene, uint32_t id) {
+    const sl_stand_in_record *records = scene->file.sections[SL_SECTION_STAND_INS].records;
+    uint32_t index = id - SL_FIRST_STAND_IN;
+    return index < scene->info.stand_in_count ? &records[index] : NULL;
+}
+
+/// The record of any stand-in, or of any object below the count, even a removed one.
 static inline const sl_object_record *sl_scene_record(const sl_scene *scene, uint32_t object) {
+    if (object >= SL_FIRST_STAND_IN) {
+        return &sl_scene_stand_in(scene, object)->object;
+    }
     const sl_added_object *added = sl_scene_added_object(scene, object);
     return added ? &added->record : &scene->objects[object];
 }

@@ -232,6 +232,8 @@ static sl_status write_sections(const writer *w, const char *path, sl_error *err
         [SL_SECTION_PROXY_OFFSETS] = SECTION_OF(w->proxies.offsets),
         [SL_SECTION_PROXIES] = SECTION_OF(w->proxies.words),
         [SL_SECTION_OPENINGS] = SECTION_OF(w->proxies.openings),
+        [SL_SECTION_STAND_INS] = {NULL, sizeof(sl_stand_in_record), 0},
+        [SL_SECTION_STAND_IN_GEOMETRY] = {NULL, 1, 0},
         [SL_SECTION_TILES] = SECTION_OF(w->rooms.tiles),
         [SL_SECTION_ROOMS] = SECTION_OF(w->rooms.rooms),
         [SL_SECTION_LINKS] = SECTION_OF(w->rooms.links),

@@ -77,15 +77,5 @@ void sl_ranked_set_release(sl_ranked_set *set) {
 }
 
 size_t sl_ranked_set_search(const sl_ranked_set *set, uint32_t id) {
-    size_t low = 0;
-    size_t high = set->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (set->ids[middle] < id) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
+    return sl_search_u32(set->ids, set->count, id);
 }

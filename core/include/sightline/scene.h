@@ -10,6 +10,9 @@ typedef struct sl_scene sl_scene;
 /// several: a piece of a level that was grouped by material.
 #define SL_NO_FEATURE UINT32_MAX
 
+/// Ids from here up name stand-ins: coarse shapes that are drawn in place of many far objects.
+#define SL_FIRST_STAND_IN 0x40000000U
+
 /// Later versions may add values. Treat an unknown one as `SL_KIND_OTHER`.
 typedef enum sl_kind {
     SL_KIND_OTHER = 0,
@@ -51,6 +54,8 @@ typedef struct sl_scene_info {
     /// Whether the soup solver leaves out the eyes in spaces that see only the backs of faces.
     bool has_solids;
     bool is_indoors; ///< Whether most of it is under ceilings, where the sky gives little light.
+    uint32_t stand_in_count; ///< Of ids. Some have no geometry.
+    uint64_t stand_in_bytes;
 } sl_scene_info;
 
 /// Maps a scene file in a time that does not depend on its size: only the header's checksum is
@@ -65,6 +70,7 @@ SL_API const sl_scene_info *sl_scene_get_info(const sl_scene *scene);
 
 /// Objects are numbered from 0, and neighbours tend to have close numbers.
 /// An unknown object has zero bounds, no feature, no triangles and no geometry.
+/// These calls and the next take the id of a stand-in too.
 SL_API sl_box sl_scene_object_bounds(const sl_scene *scene, uint32_t object);
 SL_API uint32_t sl_scene_object_feature(const sl_scene *scene, uint32_t object);
 SL_API sl_kind sl_scene_object_kind(const sl_scene *scene, uint32_t object);
