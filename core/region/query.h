@@ -2,9 +2,10 @@
 #ifndef SL_REGION_QUERY_H
 #define SL_REGION_QUERY_H
 
+#include "base/error.h"
 #include "region/marks.h"
 
-#include <sightline/base.h>
+#include <stdatomic.h>
 
 enum {
     SL_OCTANTS = 8,
@@ -20,6 +21,13 @@ typedef struct sl_query {
     /// The caller knows that nothing else is visible, so only these are looked for. The answer may
     /// still hold others. NULL means every object.
     const sl_marks *candidates;
+    const atomic_bool *interrupt; ///< Another thread may set it to end the search. May be NULL.
 } sl_query;
+
+static inline bool sl_is_interrupted(const sl_query *query) {
+    return query->interrupt && atomic_load_explicit(query->interrupt, memory_order_relaxed);
+}
+
+#define SL_FAIL_INTERRUPTED(error) SL_FAIL((error), SL_ERROR_CANCELLED, "the solve was interrupted")
 
 #endif

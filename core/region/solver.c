@@ -29,6 +29,7 @@ void sl_solver_destroy(sl_solver *solver) {
         sl_occluder_chooser_release(&solver->chooser);
         sl_rectangle_chooser_release(&solver->rectangle_chooser);
         SL_RELEASE(&solver->reached);
+        SL_RELEASE(&solver->listed);
         free(solver);
     }
 }
@@ -75,7 +76,8 @@ static sl_status look_round(sl_solver *solver, const sl_scene *scene, unsigned p
         return SL_FAIL_MEMORY(error);
     }
     sl_mark_all(&solver->visible, &pvs->objects);
-    const sl_query query = {.bounds = pvs->bounds, .octants = SL_ALL_OCTANTS};
+    const sl_query query = {
+        .bounds = pvs->bounds, .octants = SL_ALL_OCTANTS, .interrupt = solver->interrupt};
     SL_TRY(look(solver, scene, &query, purposes, &solver->visible, error));
     if (sl_uses_soup(scene, solver->options)) {
         return sl_choose_rectangles(&solver->rectangle_chooser, scene, pvs->bounds,
@@ -96,13 +98,31 @@ static sl_status solve(sl_solver *solver, const sl_scene *scene, sl_pvs *draft, 
     return sl_marks_list(&solver->visible, &draft->objects) ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
-sl_status sl_solver_find_pvs(sl_solver *solver, const sl_scene *scene, sl_box bounds, sl_pvs *out,
-                             sl_error *error) {
+static sl_status check_bounds(sl_box bounds, sl_error *error) {
     sl_box space = sl_box_grow((sl_box){0}, FARTHEST_BOUND_M);
     if (!sl_box_holds(space, bounds) || !sl_box_holds(bounds, (sl_box){bounds.min, bounds.min})) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT,
                        "the cell's bounds are reversed, not numbers, or over a million km away");
     }
+    return SL_OK;
+}
+
+sl_status sl_solver_find_pvs(sl_solver *solver, const sl_scene *scene, sl_box bounds, sl_pvs *out,
+                             sl_error *error) {
+    SL_TRY(check_bounds(bounds, error));
     sl_pvs draft = {.bounds = bounds};
     return sl_pvs_finish(out, &draft, solve(solver, scene, &draft, error));
+}
+
+sl_status sl_solver_find_cut(sl_solver *solver, const sl_scene *scene, sl_box bounds,
+                             double error_angle, sl_u32s *ids, sl_error *error) {
+    SL_TRY(check_bounds(bounds, error));
+    if (!sl_marks_reset(&solver->visible, scene->info.object_count)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    const sl_query query = {
+        .bounds = bounds, .octants = SL_ALL_OCTANTS, .interrupt = solver->interrupt};
+    SL_TRY(look(solver, scene, &query, FOR_OBJECTS, &solver->visible, error));
+    (void)error_angle;
+    return sl_marks_list(&solver->visible, ids) ? SL_OK : SL_FAIL_MEMORY(error);
 }

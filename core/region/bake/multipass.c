@@ -216,7 +216,8 @@ static sl_status add_face(const sl_multipass *self, uint32_t task, unsigned axis
 /// Starts a query with no candidates.
 static sl_status begin_query(const sl_multipass *self, sl_box bounds, uint32_t octants,
                              sl_directed *directed, sl_error *error) {
-    directed->query = (sl_query){bounds, octants, &directed->candidates};
+    directed->query =
+        (sl_query){.bounds = bounds, .octants = octants, .candidates = &directed->candidates};
     return sl_marks_reset(&directed->candidates, self->scene->info.object_count)
                ? SL_OK
                : SL_FAIL_MEMORY(error);

@@ -138,6 +138,10 @@ static bool solve_wedges(sl_refiner *refiner, const sl_query *query, sl_horizon 
         if (wedge % SL_WEDGES_A_SIDE == 0) {
             sweep->frame = frame_of(query->bounds, wedge / SL_WEDGES_A_SIDE);
         }
+        if (sl_is_interrupted(query)) {
+            sweep->status = SL_ERROR_CANCELLED;
+            break;
+        }
         has_open_eye |= is_wanted(query, wedge) && solve_wedge(refiner, wedge, horizon);
     }
     return has_open_eye;
@@ -166,6 +170,9 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, const sl_que
     SL_TRY(sl_walk_scene(scene, gather_inner_prisms, &near, error));
 
     bool has_open_eye = solve_wedges(refiner, query, horizon);
+    if (sweep->status == SL_ERROR_CANCELLED) {
+        return SL_FAIL_INTERRUPTED(error);
+    }
     if (sweep->status != SL_OK) {
         return sweep->status == SL_ERROR_MEMORY ? SL_FAIL_MEMORY(error)
                                                 : sl_scene_fail_damaged(scene, error);

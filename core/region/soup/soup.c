@@ -29,7 +29,7 @@ typedef struct span {
 typedef struct search {
     sl_soup_solver *soup;
     sl_flood_kernel *kernel;
-    sl_box bounds;
+    const sl_query *query;
     sl_marks *visible;
     bool wants_reach;
     int levels;
@@ -95,7 +95,11 @@ static void trace(search *self, int level, const span spans[2], sl_beams beams) 
         set_view(&soup->flood.views[view], spans[view], soup->flood.graph.back[soup->flood.axis]);
     }
     soup->flood.beams = beams;
-    self->ok = self->ok && self->kernel(&soup->flood, nodes, doubts);
+    self->ok =
+        self->ok && !sl_is_interrupted(self->query) && self->kernel(&soup->flood, nodes, doubts);
+    if (!self->ok) {
+        return;
+    }
     sl_beams doubtful = doubtful_beams(self, doubts);
     sl_beams split = {0};
     for (int i = 0; self->ok && i < SL_STRIPS && doubts->count > 0 && !is_finest(self, level);
@@ -124,7 +128,8 @@ static void trace(search *self, int level, const span spans[2], sl_beams beams) 
 /// The lines of the octant in hand that run most along `axis`: their slopes are from 0 to 1.
 static void trace_pyramid(search *self, uint32_t axis) {
     sl_flood *flood = &self->soup->flood;
-    sl_vec3 size = sl_box_size(sl_box_grow(self->bounds, SLACK * sl_vec3_length(self->bounds.min)));
+    sl_box bounds = self->query->bounds;
+    sl_vec3 size = sl_box_size(sl_box_grow(bounds, SLACK * sl_vec3_length(bounds.min)));
     flood->axis = axis;
     for (int fan = 0; fan < FANS * FANS; fan++) {
         span spans[2];
@@ -213,7 +218,7 @@ sl_status sl_solve_soup(sl_soup_solver *soup, const sl_scene *scene, const sl_so
     SL_TRY(prepare(soup, scene, &query->asked, visible, error));
     search self = {.soup = soup,
                    .kernel = query->kernel,
-                   .bounds = query->asked.bounds,
+                   .query = &query->asked,
                    .visible = visible,
                    .wants_reach = reached != NULL,
                    .levels = query->hurried ? HURRIED_LEVELS : SL_SOUP_LEVELS,
@@ -229,6 +234,9 @@ sl_status sl_solve_soup(sl_soup_solver *soup, const sl_scene *scene, const sl_so
         for (uint32_t axis = 0; self.ok && is_asked && axis < 3; axis++) {
             trace_pyramid(&self, axis);
         }
+    }
+    if (!self.ok && sl_is_interrupted(&query->asked)) {
+        return SL_FAIL_INTERRUPTED(error);
     }
     return self.ok && (!reached || list_reached(soup, reached)) ? SL_OK : SL_FAIL_MEMORY(error);
 }

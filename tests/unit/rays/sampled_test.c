@@ -77,7 +77,7 @@ Test(sampled, looks_only_in_the_octants_asked_for_and_keeps_what_is_no_candidate
     sl_marks candidates = {0};
     cr_assert(sl_marks_reset(&candidates, sl_scene_get_info(stage.scene)->object_count));
     sl_mark(&candidates, test_object_of(stage.scene, "target"));
-    sl_query query = {CELL, northward, &candidates};
+    sl_query query = {.bounds = CELL, .octants = northward, .candidates = &candidates};
     cr_expect(finds(stage.scene, query, "target") && !finds(stage.scene, query, "behind"));
     query.octants = SL_ALL_OCTANTS & ~northward;
     cr_expect(!finds(stage.scene, query, "target") && finds(stage.scene, query, "behind"));

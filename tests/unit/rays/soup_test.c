@@ -37,7 +37,7 @@ static bool sees_in(test_stage *stage, sl_query query, const char *id) {
 }
 
 static bool sees(test_stage *stage, sl_box cell, const char *id) {
-    return sees_in(stage, (sl_query){cell, SL_ALL_OCTANTS, NULL}, id);
+    return sees_in(stage, (sl_query){.bounds = cell, .octants = SL_ALL_OCTANTS}, id);
 }
 
 static test_stage with_target(void) {
@@ -126,8 +126,9 @@ Test(soup, edges_that_nearly_line_up_but_are_far_apart_are_no_slit) {
     test_stage_box(&stage, "target", box(-0.5, 9, 1, 0.5, 9.4, 1.4), false);
     test_stage_box(&stage, "near", box(-30, -3, -6, 0, -1, 9), false);
     test_stage_box(&stage, "far", box(0.01, 2, -6, 30, 3, 9), false);
-    cr_assert(
-        sees_in(&stage, (sl_query){box(0.001, -7, 1.1, 0.003, -6.99, 1.2), 1, NULL}, "target"));
+    cr_assert(sees_in(&stage,
+                      (sl_query){.bounds = box(0.001, -7, 1.1, 0.003, -6.99, 1.2), .octants = 1},
+                      "target"));
 }
 
 /// Two caves in a block of rock, with a wall of 1 m between them.
@@ -210,7 +211,7 @@ Test(soup, a_hall_that_is_inside_out_is_not_taken_for_rock_for_having_a_small_do
 Test(soup, one_octant_looks_only_its_own_way) {
     for (uint32_t octant = 0; octant < SL_OCTANTS; octant++) {
         test_stage stage = with_target();
-        const sl_query query = {box(3, -7, 4, 4, -6, 5), 1U << octant, NULL};
+        const sl_query query = {.bounds = box(3, -7, 4, 4, -6, 5), .octants = 1U << octant};
         cr_assert_eq(sees_in(&stage, query, "target"), octant == 5, "octant %u", octant);
     }
 }
