@@ -1,6 +1,7 @@
 #include "region/solver.h"
 
 #include "base/error.h"
+#include "detail/cut.h"
 #include "region/city/city.h"
 #include "region/pvs.h"
 #include "region/settings.h"
@@ -123,6 +124,9 @@ sl_status sl_solver_find_cut(sl_solver *solver, const sl_scene *scene, sl_box bo
     const sl_query query = {
         .bounds = bounds, .octants = SL_ALL_OCTANTS, .interrupt = solver->interrupt};
     SL_TRY(look(solver, scene, &query, FOR_OBJECTS, &solver->visible, error));
-    (void)error_angle;
-    return sl_marks_list(&solver->visible, ids) ? SL_OK : SL_FAIL_MEMORY(error);
+    if (!sl_marks_list(&solver->visible, &solver->listed)) {
+        return SL_FAIL_MEMORY(error);
+    }
+    return sl_coarsen(scene, bounds, error_angle, solver->listed.items, solver->listed.count, ids,
+                      error);
 }
