@@ -29,10 +29,6 @@ static sl_box widen(const linker *self, sl_box box) {
                                 LEAST_MARGIN_M);
 }
 
-static sl_box read_box(const float *box) {
-    return (sl_box){{box[0], box[1], box[2]}, {box[3], box[4], box[5]}};
-}
-
 static void write_box(sl_box box, float *stored) {
     for (int axis = 0; axis < 3; axis++) {
         stored[axis] = sl_float_down(sl_along(box.min, axis));
@@ -42,7 +38,7 @@ static void write_box(sl_box box, float *stored) {
 
 /// About the area of the wall that a link of a solid's room is for.
 static double wall_area(const sl_room_record *room, const sl_link_record *link) {
-    sl_vec3 size = sl_box_size(read_box(link->box));
+    sl_vec3 size = sl_box_size(sl_box_of_floats(link->box));
     return room->flags & (SL_ROOM_IN_SEALED_SOLID | SL_ROOM_IN_LEAKY_SOLID)
                ? sl_max(size.x * size.y, size.z * sl_max(size.x, size.y))
                : 0;
@@ -69,7 +65,7 @@ static bool open_into_room(linker *self, uint32_t breach, uint32_t object, uint3
             continue;
         }
         self->opened_m2 += wall_area(room, &graph->links[i]);
-        sl_box box = widen(self, read_box(graph->links[i].box));
+        sl_box box = widen(self, sl_box_of_floats(graph->links[i].box));
         if (room->flags & SL_ROOM_IN_SEALED_SOLID) {
             *into_rock = sl_box_union(*into_rock, box); // The file has no portals in there.
         } else {
@@ -91,10 +87,11 @@ static bool open_breach(linker *self, uint32_t breach, uint32_t object, sl_box b
         }
         ok = start->target < self->rock
                  ? open_into_room(self, breach, object, start->target, &into_rock)
-                 : add_portals(self, breach, start->target, read_box(start->box));
+                 : add_portals(self, breach, start->target, sl_box_of_floats(start->box));
     }
     for (uint32_t other = self->first_room; ok && other < breach; other++) {
-        sl_box other_box = read_box(self->change->rooms.items[other - self->first_room].box);
+        sl_box other_box =
+            sl_box_of_floats(self->change->rooms.items[other - self->first_room].box);
         ok = !sl_boxes_touch(box, other_box) ||
              add_portals(self, breach, other, sl_box_common(box, other_box));
     }
@@ -133,11 +130,11 @@ static sl_status add_object(linker *self, uint32_t number, sl_error *error) {
     bool ok = true;
     for (size_t i = 0; ok && i < self->graph.starts.count; i++) {
         const sl_link_record *start = &self->graph.starts.items[i];
-        ok = add_link(self, start->target, false, object, read_box(start->box));
+        ok = add_link(self, start->target, false, object, sl_box_of_floats(start->box));
     }
     for (uint32_t i = 0; ok && i < change->rooms.count; i++) {
-        ok = link_if_met(self, self->first_room + i, read_box(change->rooms.items[i].box), object,
-                         bounds);
+        ok = link_if_met(self, self->first_room + i, sl_box_of_floats(change->rooms.items[i].box),
+                         object, bounds);
     }
     return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }

@@ -131,6 +131,11 @@ static inline sl_box sl_box_empty(void) {
     return (sl_box){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
 }
 
+/// From the least x, y and z and then the greatest, as files hold them.
+static inline sl_box sl_box_of_floats(const float box[6]) {
+    return (sl_box){{box[0], box[1], box[2]}, {box[3], box[4], box[5]}};
+}
+
 static inline sl_box sl_box_union(sl_box a, sl_box b) {
     return (sl_box){{sl_min(a.min.x, b.min.x), sl_min(a.min.y, b.min.y), sl_min(a.min.z, b.min.z)},
                     {sl_max(a.max.x, b.max.x), sl_max(a.max.y, b.max.y), sl_max(a.max.z, b.max.z)}};

@@ -10,11 +10,11 @@ static sl_vec3 corner_of(const sl_occluder *occluder, int number) {
     return (sl_vec3){at[0], at[1], at[2]};
 }
 
-static double excess(sl_half_space space, sl_vec3 point) {
+static double excess(sl_umbra_face space, sl_vec3 point) {
     return sl_vec3_dot(space.normal, point) - space.limit;
 }
 
-static double most_excess(sl_half_space space, sl_box box) {
+static double most_excess(sl_umbra_face space, sl_box box) {
     return excess(space, (sl_vec3){space.normal.x > 0 ? box.max.x : box.min.x,
                                    space.normal.y > 0 ? box.max.y : box.min.y,
                                    space.normal.z > 0 ? box.max.z : box.min.z});
@@ -30,7 +30,7 @@ static sl_umbra straight_umbra_of(const sl_occluder *occluder) {
     for (int i = 0; i < SL_OCCLUDER_CORNERS; i++) {
         sl_vec3 from = corner_of(occluder, i);
         sl_vec3 outward = sl_vec3_cross(sl_vec3_sub(corner_of(occluder, i + 1), from), front);
-        straight.sides[i] = (sl_half_space){outward, sl_vec3_dot(outward, from)};
+        straight.sides[i] = (sl_umbra_face){outward, sl_vec3_dot(outward, from)};
     }
     return straight;
 }
@@ -52,7 +52,7 @@ static sl_umbra tilt_to_cell(const sl_umbra *straight, sl_box cell) {
     }
     sl_umbra umbra = *straight;
     for (int i = 0; i < SL_OCCLUDER_CORNERS; i++) {
-        sl_half_space *side = &umbra.sides[i];
+        sl_umbra_face *side = &umbra.sides[i];
         side->normal = sl_vec3_sub(side->normal, sl_vec3_scale(umbra.behind.normal, tilts[i]));
         side->limit -= umbra.behind.limit * tilts[i];
     }
@@ -77,7 +77,7 @@ static bool blocks(const sl_umbra *straight, sl_vec3 eye, sl_vec3 target) {
     double depth = -excess(straight->behind, target);
     bool inside = ahead > 0 && depth > 0;
     for (int i = 0; inside && i < SL_OCCLUDER_CORNERS; i++) {
-        sl_half_space side = straight->sides[i];
+        sl_umbra_face side = straight->sides[i];
         inside = excess(side, eye) * depth + excess(side, target) * ahead < 0;
     }
     return inside;

@@ -12,15 +12,15 @@ enum {
 };
 
 /// The points where normal . point < limit. The normal has any length.
-typedef struct sl_half_space {
+typedef struct sl_umbra_face {
     sl_vec3 normal;
     double limit;
-} sl_half_space;
+} sl_umbra_face;
 
 /// Convex: behind the occluder, and inside the four planes that touch both an edge and the cell.
 typedef struct sl_umbra {
-    sl_half_space behind;
-    sl_half_space sides[SL_OCCLUDER_CORNERS];
+    sl_umbra_face behind;
+    sl_umbra_face sides[SL_OCCLUDER_CORNERS];
 } sl_umbra;
 
 /// It is empty unless the whole cell is in front of the occluder.

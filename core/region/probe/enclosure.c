@@ -85,16 +85,12 @@ static bool is_closed_off(const sl_enclosure *enclosure, int rings,
     return open == 0;
 }
 
-static double length_of(sl_vec2 way) {
-    return sqrt(sl_vec2_dot(way, way));
-}
-
 static sl_pending_branch circle_round(const sl_enclosure *enclosure, sl_box box) {
     const sl_vec2 middle = {(box.min.x + box.max.x) / 2 - enclosure->eyes.core.min.x,
                             (box.min.y + box.max.y) / 2 - enclosure->eyes.core.min.y};
     return (sl_pending_branch){.middle = middle,
-                               .radius_m = length_of(sl_vec3_xy(sl_box_size(box))) / 2,
-                               .distance_m = length_of(middle)};
+                               .radius_m = sl_vec2_length(sl_vec3_xy(sl_box_size(box))) / 2,
+                               .distance_m = sl_vec2_length(middle)};
 }
 
 /// Finds the column's rightmost and leftmost corners, from the eyes. `start` is its anchor.
@@ -129,15 +125,15 @@ static bool find_chord(const sl_prism_record *prism, sl_vec2 start, sl_vec2 chor
 
 static void add_chord(sl_enclosure *enclosure, const sl_vec2 chord[2], double top_m) {
     const double radius_m = enclosure->eyes.radius_m;
-    const double distances_m[] = {length_of(chord[0]), length_of(chord[1])};
+    const double distances_m[] = {sl_vec2_length(chord[0]), sl_vec2_length(chord[1])};
     const double farthest_m = sl_max(distances_m[0], distances_m[1]);
     int ring = 0;
     while (ring < SL_ENCLOSURE_RINGS &&
            !(sl_max(farthest_m, radius_m) < FIRST_RING_M * (1 << ring))) {
         ring++;
     }
-    const bool is_clear_of_eyes =
-        sl_vec2_cross(chord[0], chord[1]) > radius_m * length_of(sl_vec2_sub(chord[1], chord[0]));
+    const bool is_clear_of_eyes = sl_vec2_cross(chord[0], chord[1]) >
+                                  radius_m * sl_vec2_length(sl_vec2_sub(chord[1], chord[0]));
     if (ring == SL_ENCLOSURE_RINGS || !is_clear_of_eyes ||
         !(top_m > enclosure->eyes.core.max.z + STEEPEST * (farthest_m + radius_m))) {
         return;

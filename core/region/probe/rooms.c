@@ -13,10 +13,6 @@ enum {
 static const double MARGIN_M = 1e-6;
 static const double LEAST_WAY_M = 1e-9;
 
-static sl_box box_of(const float *box) {
-    return (sl_box){{box[0], box[1], box[2]}, {box[3], box[4], box[5]}};
-}
-
 /// `sl_shaft_meets` with the divisions done beforehand. Each side of a stored box bounds the share
 /// of the way at which the shaft can touch it, from above or from below.
 typedef struct prepared_shaft {
@@ -63,7 +59,7 @@ static void raise_nearest(sl_probe *probe, size_t first, sl_vec3 target) {
     size_t nearest = top;
     double least_m2 = INFINITY;
     for (size_t i = first; i <= top; i++) {
-        const sl_box box = box_of(sl_graph_room(&probe->graph, waiting[i])->box);
+        const sl_box box = sl_box_of_floats(sl_graph_room(&probe->graph, waiting[i])->box);
         const double distance_m2 = sl_box_distance_squared(box, target);
         nearest = distance_m2 < least_m2 ? i : nearest;
         least_m2 = sl_min(least_m2, distance_m2);
@@ -128,8 +124,8 @@ sl_status sl_probe_rooms(sl_probe *probe, const sl_scene *scene, sl_box from, sl
         }
         first_new = --probe->found.count;
         const uint32_t room = probe->found.items[first_new];
-        *may_see =
-            visited == MOST_ROOMS || sl_boxes_touch(box_of(sl_graph_room(graph, room)->box), to);
+        *may_see = visited == MOST_ROOMS ||
+                   sl_boxes_touch(sl_box_of_floats(sl_graph_room(graph, room)->box), to);
         if (!*may_see && !(flood_from(probe, room, &shaft) &&
                            (!scene->overlay || flood_through_breaches(probe, room, &shaft)))) {
             return SL_FAIL_MEMORY(error);

@@ -195,7 +195,7 @@ static bool list_reached(sl_soup_solver *soup, sl_boxes *reached) {
     }
     for (size_t i = 0; i < reached->count; i++) {
         const float *box = sl_graph_room(&soup->flood.graph, soup->listed.items[i])->box;
-        reached->items[i] = (sl_box){{box[0], box[1], box[2]}, {box[3], box[4], box[5]}};
+        reached->items[i] = sl_box_of_floats(box);
     }
     return true;
 }
