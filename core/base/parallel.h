@@ -26,18 +26,22 @@ sl_status sl_run_tasks_in_order(size_t count, uint32_t threads, sl_task *task, s
                                 void *context, sl_error *error);
 
 /// Items from `first` up to `end`: one task's share of many that are each too small for a task.
-typedef struct sl_batch {
+typedef struct sl_slice {
     size_t first;
     size_t end;
-} sl_batch;
+} sl_slice;
 
-static inline size_t sl_batch_count(size_t item_count, size_t batch_size) {
-    return (item_count + batch_size - 1) / batch_size;
+static inline size_t sl_slice_count(size_t item_count, size_t slice_size) {
+    return (item_count + slice_size - 1) / slice_size;
 }
 
-static inline sl_batch sl_batch_at(size_t index, size_t item_count, size_t batch_size) {
-    size_t end = (index + 1) * batch_size;
-    return (sl_batch){index * batch_size, end < item_count ? end : item_count};
+static inline sl_slice sl_slice_at(size_t index, size_t item_count, size_t slice_size) {
+    size_t end = (index + 1) * slice_size;
+    return (sl_slice){index * slice_size, end < item_count ? end : item_count};
+}
+
+static inline bool sl_slice_has(sl_slice slice, size_t item) {
+    return item >= slice.first && item < slice.end;
 }
 
 #endif

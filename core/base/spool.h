@@ -1,4 +1,5 @@
 /// Bytes kept in a nameless file in $TMPDIR, because there may be more of them than of memory.
+/// The first few megabytes need no file. Threads may read together while none appends.
 #ifndef SL_BASE_SPOOL_H
 #define SL_BASE_SPOOL_H
 
@@ -11,6 +12,7 @@
 typedef struct sl_spool {
     FILE *file;
     uint64_t size;
+    sl_bytes tail; ///< The last bytes, which are not in the file yet.
 } sl_spool;
 
 /// Makes a file with no name in $TMPDIR, open for reading and writing.

@@ -215,9 +215,13 @@ static sl_status analyse(draft *self, sl_error *error) {
         return SL_FAIL_MEMORY(error);
     }
     SL_TRY(check_ground(self, error));
-    const sl_proxy_source source = {self->builder, self->order.items, self->builder->colors.items,
-                                    scene->info.bounds.min.z, scene->info.smallest_gap_m};
-    SL_TRY(sl_proxies_build(&source, &self->proxies, error));
+    const sl_proxy_source source = {self->builder,
+                                    self->order.items,
+                                    self->builder->colors.items,
+                                    scene->info.bounds.min.z,
+                                    scene->info.smallest_gap_m,
+                                    1};
+    SL_TRY(sl_proxies_build(&source, NULL, &self->proxies, error));
     return (!is_sunken || survey_sunken(self, &source)) && keep_proxies(self) &&
                    add_furnished_hollows(self)
                ? SL_OK

@@ -119,7 +119,8 @@ static sl_status write_scene(sl_import_job *job, const char *path, sl_error *err
                                   .crs = sl_projection_scene_crs(job->projection),
                                   .credit = (char *)job->credit.items,
                                   .smallest_gap_m = job->options.smallest_gap_m,
-                                  .solid_outside = job->options.solid_outside};
+                                  .solid_outside = job->options.solid_outside,
+                                  .threads = job->options.threads};
     SL_TRY(fit_to_nature(job, &settings, error));
     summary->object_count = sl_builder_object_count(job->builder);
     for (uint32_t i = 0; i < summary->object_count; i++) {

@@ -1,7 +1,6 @@
 #include "scene/file.h"
 
 #include "base/error.h"
-#include "base/output_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,86 +10,8 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-static const size_t BLOCK_BYTES = 1 << 20;
-
-static uint64_t align_up(uint64_t offset) {
-    return (offset + SL_SECTION_ALIGNMENT - 1) / SL_SECTION_ALIGNMENT * SL_SECTION_ALIGNMENT;
-}
-
-static uint64_t table_checksum(const sl_file_header *header, const sl_section_record *table) {
+uint64_t sl_file_table_checksum(const sl_file_header *header, const sl_section_record *table) {
     return XXH3_64bits_withSeed(table, header->section_count * sizeof *table, header->file_size);
-}
-
-/// Reads a spool through, for its checksum. Copies it to `out` too, unless that is NULL.
-static sl_status pour(const sl_spool *spool, FILE *out, uint64_t *checksum, sl_error *error) {
-    XXH3_state_t *state = XXH3_createState();
-    sl_status status = state && XXH3_64bits_reset(state) == XXH_OK ? SL_OK : SL_FAIL_MEMORY(error);
-    sl_bytes block = {0};
-    for (uint64_t at = 0; status == SL_OK && at < spool->size; at += block.count) {
-        size_t size = spool->size - at < BLOCK_BYTES ? spool->size - at : BLOCK_BYTES;
-        status = sl_spool_read(spool, at, size, &block, error);
-        if (status == SL_OK) {
-            XXH3_64bits_update(state, block.items, size);
-        }
-        if (status == SL_OK && out) {
-            fwrite(block.items, 1, size, out);
-        }
-    }
-    *checksum = status == SL_OK ? XXH3_64bits_digest(state) : 0;
-    XXH3_freeState(state);
-    SL_RELEASE(&block);
-    return status;
-}
-
-static sl_status write_bodies(FILE *out, const sl_section_record *table, const sl_section *sections,
-                              const sl_spool *images, sl_error *error) {
-    uint64_t written = sizeof(sl_file_header) + SL_SECTION_KNOWN_COUNT * sizeof *table;
-    for (int i = 0; i < SL_SECTION_KNOWN_COUNT; i++) {
-        static const uint8_t PADDING[SL_SECTION_ALIGNMENT];
-        fwrite(PADDING, 1, table[i].offset - written, out);
-        if (i == SL_SECTION_IMAGES) {
-            SL_TRY(pour(images, out, &(uint64_t){0}, error));
-        } else if (sections[i].count > 0) {
-            fwrite(sections[i].records, sections[i].record_size, sections[i].count, out);
-        }
-        written = table[i].offset + sections[i].record_size * sections[i].count;
-    }
-    return SL_OK;
-}
-
-sl_status sl_file_write(const char *path, const sl_section *sections, const sl_spool *images,
-                        sl_error *error) {
-    sl_section_record table[SL_SECTION_KNOWN_COUNT];
-    sl_file_header header = {.version = SL_FILE_VERSION,
-                             .section_count = SL_SECTION_KNOWN_COUNT,
-                             .file_size = sizeof header + sizeof table};
-    memcpy(header.magic, SL_FILE_MAGIC, sizeof header.magic);
-    for (int i = 0; i < SL_SECTION_KNOWN_COUNT; i++) {
-        size_t size = sections[i].record_size * sections[i].count;
-        table[i] = (sl_section_record){.type = (uint16_t)i,
-                                       .flags = SL_SECTION_ESSENTIAL,
-                                       .record_size = (uint32_t)sections[i].record_size,
-                                       .offset = align_up(header.file_size),
-                                       .record_count = sections[i].count};
-        if (i == SL_SECTION_IMAGES) {
-            SL_TRY(pour(images, NULL, &table[i].checksum, error));
-        } else {
-            table[i].checksum = XXH3_64bits(sections[i].records, size);
-        }
-        header.file_size = table[i].offset + size;
-    }
-    header.checksum = table_checksum(&header, table);
-
-    sl_output_file file;
-    SL_TRY(sl_output_file_open(&file, path, error));
-    fwrite(&header, sizeof header, 1, file.stream);
-    fwrite(table, sizeof table, 1, file.stream);
-    sl_status status = write_bodies(file.stream, table, sections, images, error);
-    if (status == SL_OK) {
-        status = sl_output_file_commit(&file, error);
-    }
-    sl_output_file_discard(&file);
-    return status;
 }
 
 static sl_status fail_not_a_scene(sl_error *error) {
@@ -129,7 +50,8 @@ static sl_status check_header(const sl_mapped_file *file, sl_error *error) {
                        file->size, (unsigned long long)header->file_size);
     }
     if (header->section_count > (file->size - sizeof *header) / sizeof(sl_section_record) ||
-        header->checksum != table_checksum(header, (const sl_section_record *)(header + 1))) {
+        header->checksum !=
+            sl_file_table_checksum(header, (const sl_section_record *)(header + 1))) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "the header is damaged; copy or import it again");
     }
     return SL_OK;

@@ -2,7 +2,6 @@
 #ifndef SL_SCENE_FILE_H
 #define SL_SCENE_FILE_H
 
-#include "base/spool.h"
 #include "scene/format.h"
 
 typedef struct sl_section {
@@ -11,16 +10,17 @@ typedef struct sl_section {
     size_t count;
 } sl_section;
 
+/// The items of an `SL_ARRAY`.
+#define SL_SECTION_OF(array) ((sl_section){(array).items, sizeof *(array).items, (array).count})
+
 typedef struct sl_mapped_file {
     const uint8_t *bytes;
     size_t size;
     sl_section sections[SL_SECTION_KNOWN_COUNT]; ///< Zeroed where the file has none.
 } sl_mapped_file;
 
-/// Writes one section of each known type, whole or not at all. The bytes of `SL_SECTION_IMAGES`,
-/// which may not fit in memory, come from `images`.
-sl_status sl_file_write(const char *path, const sl_section *sections, const sl_spool *images,
-                        sl_error *error);
+/// What a header holds as its `checksum`.
+uint64_t sl_file_table_checksum(const sl_file_header *header, const sl_section_record *table);
 
 /// Checks the header and that every section lies inside the file. Errors do not name the path.
 sl_status sl_file_map(const char *path, sl_mapped_file *file, sl_error *error);

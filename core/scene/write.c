@@ -2,12 +2,14 @@
 #include "scene/draft.h"
 
 #include "base/error.h"
+#include "base/parallel.h"
 #include "region/proxy/proxies.h"
 #include "region/soup/rooms.h"
 #include "scene/cell_floor.h"
-#include "scene/file.h"
+#include "scene/file_writer.h"
 #include "scene/ground_grid.h"
 #include "scene/hierarchy.h"
+#include "scene/recentre.h"
 #include "scene/start.h"
 #include "scene/start_inside.h"
 
@@ -27,14 +29,14 @@ enum {
 
 typedef struct writer {
     sl_builder *builder;
+    uint32_t threads;
+    sl_file_writer file;
     sl_summary_record summary;
     sl_u32s order;
     sl_nodes nodes;
     sl_proxies proxies;
     sl_rooms rooms;
     sl_ground_grid ground;
-    SL_ARRAY(sl_object_record) objects;
-    sl_bytes geometry;
     sl_texture_tables textures;
     sl_survey survey;
     sl_footholds footholds;
@@ -67,33 +69,6 @@ static sl_status measure(writer *w, sl_error *error) {
         (sl_vec3){choose_origin(bounds.min.x, bounds.max.x, far),
                   choose_origin(bounds.min.y, bounds.max.y, far),
                   choose_origin(bounds.min.z, bounds.min.z, fabs(center.z) > NEAR_ORIGIN_M)};
-    return SL_OK;
-}
-
-/// Moves every object to the new origin, and measures it again as a client would.
-static sl_status recentre(writer *w, sl_error *error) {
-    sl_builder *builder = w->builder;
-    sl_mesh *mesh = &builder->decoded;
-    w->summary.bounds = sl_box_empty();
-    for (size_t i = 0; i < builder->entries.count; i++) {
-        sl_draft_entry *entry = &builder->entries.items[i];
-        size_t offset = w->geometry.count;
-        if (!sl_encode_recentred(builder->geometry.items + entry->geometry_offset,
-                                 entry->geometry_size, w->summary.origin, &w->geometry)) {
-            return SL_FAIL_MEMORY(error);
-        }
-        entry->geometry_offset = offset;
-        entry->geometry_size = (uint32_t)(w->geometry.count - offset);
-        SL_TRY(sl_mesh_decode(mesh, w->geometry.items + offset, entry->geometry_size, error));
-        entry->object.bounds = sl_box_empty();
-        for (size_t v = 0; v < mesh->vertices.count; v++) {
-            entry->object.bounds = sl_box_add_point(entry->object.bounds, mesh->vertices.items[v]);
-        }
-        w->summary.bounds = sl_box_union(w->summary.bounds, entry->object.bounds);
-    }
-    SL_RELEASE(&builder->geometry);
-    builder->geometry = w->geometry;
-    w->geometry = (sl_bytes){0};
     return SL_OK;
 }
 
@@ -191,12 +166,13 @@ static sl_status build_ground_grid(writer *w, sl_error *error) {
     return SL_OK;
 }
 
-static sl_status lay_out_objects(writer *w, sl_error *error) {
+static sl_status write_objects(writer *w, sl_error *error) {
+    uint64_t offset = 0;
     for (size_t i = 0; i < w->order.count; i++) {
         const sl_draft_entry *entry = &w->builder->entries.items[w->order.items[i]];
         sl_box box = entry->object.bounds;
         sl_object_record record = {
-            .geometry_offset = w->geometry.count,
+            .geometry_offset = offset,
             .geometry_size = entry->geometry_size,
             .triangle_count = entry->object.triangle_count,
             .feature = entry->object.feature,
@@ -204,12 +180,27 @@ static sl_status lay_out_objects(writer *w, sl_error *error) {
             .min = {sl_float_down(box.min.x), sl_float_down(box.min.y), sl_float_down(box.min.z)},
             .max = {sl_float_up(box.max.x), sl_float_up(box.max.y), sl_float_up(box.max.z)},
         };
-        if (!SL_PUSH(&w->objects, record) ||
-            !sl_bytes_append(&w->geometry, w->builder->geometry.items + entry->geometry_offset,
-                             entry->geometry_size)) {
-            return SL_FAIL_MEMORY(error);
-        }
+        offset += entry->geometry_size;
+        SL_TRY(sl_file_writer_append(&w->file, SL_SECTION_OBJECTS,
+                                     (sl_section){&record, sizeof record, 1}, error));
     }
+    for (size_t i = 0; i < w->order.count; i++) {
+        const sl_draft_entry *entry = &w->builder->entries.items[w->order.items[i]];
+        const uint8_t *bytes = w->builder->geometry.items + entry->geometry_offset;
+        SL_TRY(sl_file_writer_append(&w->file, SL_SECTION_GEOMETRY,
+                                     (sl_section){bytes, 1, entry->geometry_size}, error));
+    }
+    return SL_OK;
+}
+
+/// Nothing later needs them, and they are a large part of a city's memory.
+static sl_status write_features(writer *w, sl_error *error) {
+    sl_builder *builder = w->builder;
+    SL_TRY(sl_file_writer_append(&w->file, SL_SECTION_TEXT, SL_SECTION_OF(builder->text), error));
+    SL_TRY(sl_file_writer_append(&w->file, SL_SECTION_FEATURES, SL_SECTION_OF(builder->features),
+                                 error));
+    SL_RELEASE(&builder->text);
+    SL_RELEASE(&builder->features);
     return SL_OK;
 }
 
@@ -217,35 +208,29 @@ static sl_box reach_of(const void *proxies, uint32_t object) {
     return ((const sl_proxies *)proxies)->reach.items[object];
 }
 
-#define SECTION_OF(array)                                                                          \
-    { (array).items, sizeof *(array).items, (array).count }
-
-static sl_status write_sections(const writer *w, const char *path, sl_error *error) {
+/// Writes the sections that have not gone to the file yet.
+static sl_status write_sections(writer *w, sl_error *error) {
+    SL_TRY(write_objects(w, error));
+    SL_TRY(sl_file_writer_pour(&w->file, SL_SECTION_IMAGES, &w->builder->images, error));
     const sl_section sections[SL_SECTION_KNOWN_COUNT] = {
         [SL_SECTION_SUMMARY] = {&w->summary, sizeof w->summary, 1},
-        [SL_SECTION_TEXT] = SECTION_OF(w->builder->text),
-        [SL_SECTION_FEATURES] = SECTION_OF(w->builder->features),
-        [SL_SECTION_MATERIALS] = SECTION_OF(w->builder->colors),
-        [SL_SECTION_OBJECTS] = SECTION_OF(w->objects),
-        [SL_SECTION_GEOMETRY] = SECTION_OF(w->geometry),
-        [SL_SECTION_HIERARCHY] = SECTION_OF(w->nodes),
-        [SL_SECTION_PROXY_OFFSETS] = SECTION_OF(w->proxies.offsets),
-        [SL_SECTION_PROXIES] = SECTION_OF(w->proxies.words),
-        [SL_SECTION_OPENINGS] = SECTION_OF(w->proxies.openings),
+        [SL_SECTION_MATERIALS] = SL_SECTION_OF(w->builder->colors),
+        [SL_SECTION_HIERARCHY] = SL_SECTION_OF(w->nodes),
+        [SL_SECTION_PROXY_OFFSETS] = SL_SECTION_OF(w->proxies.offsets),
+        [SL_SECTION_OPENINGS] = SL_SECTION_OF(w->proxies.openings),
+        [SL_SECTION_TILES] = SL_SECTION_OF(w->rooms.tiles),
+        [SL_SECTION_ROOMS] = SL_SECTION_OF(w->rooms.rooms),
+        [SL_SECTION_LINKS] = SL_SECTION_OF(w->rooms.links),
+        [SL_SECTION_HOLLOWS] = SL_SECTION_OF(w->proxies.hollows),
+        [SL_SECTION_GROUND] = SL_SECTION_OF(w->ground.ranges),
+        [SL_SECTION_TEXTURINGS] = SL_SECTION_OF(w->textures.texturings),
+        [SL_SECTION_TEXTURES] = SL_SECTION_OF(w->builder->textures),
+        [SL_SECTION_TEXTURE_USE_OFFSETS] = SL_SECTION_OF(w->textures.use_offsets),
+        [SL_SECTION_TEXTURE_USES] = SL_SECTION_OF(w->textures.uses),
         [SL_SECTION_STAND_INS] = {NULL, sizeof(sl_stand_in_record), 0},
         [SL_SECTION_STAND_IN_GEOMETRY] = {NULL, 1, 0},
-        [SL_SECTION_TILES] = SECTION_OF(w->rooms.tiles),
-        [SL_SECTION_ROOMS] = SECTION_OF(w->rooms.rooms),
-        [SL_SECTION_LINKS] = SECTION_OF(w->rooms.links),
-        [SL_SECTION_HOLLOWS] = SECTION_OF(w->proxies.hollows),
-        [SL_SECTION_GROUND] = SECTION_OF(w->ground.ranges),
-        [SL_SECTION_TEXTURINGS] = SECTION_OF(w->textures.texturings),
-        [SL_SECTION_TEXTURES] = SECTION_OF(w->builder->textures),
-        [SL_SECTION_IMAGES] = {NULL, 1, w->builder->images.size},
-        [SL_SECTION_TEXTURE_USE_OFFSETS] = SECTION_OF(w->textures.use_offsets),
-        [SL_SECTION_TEXTURE_USES] = SECTION_OF(w->textures.uses),
     };
-    return sl_file_write(path, sections, &w->builder->images, error);
+    return sl_file_writer_commit(&w->file, sections, error);
 }
 
 /// Sets the start, if there is a floor with walls round it, and the height at which cubes meet.
@@ -277,7 +262,8 @@ static sl_status place_visitors(writer *w, const sl_scene_settings *settings, sl
                                      &summary->start_look, error);
 }
 
-static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *error) {
+static sl_status build(writer *w, const sl_scene_settings *settings, const char *path,
+                       sl_error *error) {
     sl_builder *builder = w->builder;
     sl_summary_record *summary = &w->summary;
     if (!(settings->smallest_gap_m >= 0 && settings->smallest_gap_m <= WIDEST_SMALLEST_GAP_M)) {
@@ -296,13 +282,21 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
         return SL_FAIL_MEMORY(error);
     }
     SL_TRY(measure(w, error));
-    SL_TRY(recentre(w, error));
+    SL_TRY(sl_recentre(builder, summary->origin, w->threads, &summary->bounds, error));
     SL_TRY(drop_empty_features(builder, error));
+    SL_TRY(sl_file_writer_open(&w->file, path, error));
+    SL_TRY(write_features(w, error));
     SL_TRY(order_objects(w, error));
     SL_TRY(place_visitors(w, settings, error));
-    const sl_proxy_source source = {builder, w->order.items, builder->colors.items,
-                                    summary->bounds.min.z, summary->smallest_gap_m};
-    SL_TRY(sl_proxies_build(&source, &w->proxies, error));
+    const sl_proxy_source source = {builder,
+                                    w->order.items,
+                                    builder->colors.items,
+                                    summary->bounds.min.z,
+                                    summary->smallest_gap_m,
+                                    w->threads};
+    SL_TRY(sl_proxies_build(&source, &w->file, &w->proxies, error));
+    sl_hierarchy_fit(&w->nodes, reach_of, &w->proxies);
+    SL_RELEASE(&w->proxies.reach);
     if (summary->cubic_cells) {
         SL_TRY(sl_rooms_build(&source, summary->cell_size_m, settings->solid_outside, &w->rooms,
                               error));
@@ -311,19 +305,16 @@ static sl_status build(writer *w, const sl_scene_settings *settings, sl_error *e
     if (settings->has_solids) {
         *settings->has_solids = w->rooms.has_solids;
     }
-    sl_hierarchy_fit(&w->nodes, reach_of, &w->proxies);
     SL_TRY(build_ground_grid(w, error));
     SL_TRY(sl_lay_out_textures(builder, w->order.items, &w->textures, error));
-    return lay_out_objects(w, error);
+    return write_sections(w, error);
 }
 
 sl_status sl_builder_write(sl_builder *builder, const sl_scene_settings *settings, const char *path,
                            sl_error *error) {
-    writer w = {.builder = builder};
-    sl_status status = build(&w, settings, error);
-    if (status == SL_OK) {
-        status = write_sections(&w, path, error);
-    }
+    writer w = {.builder = builder, .threads = sl_thread_count(settings->threads)};
+    sl_status status = build(&w, settings, path, error);
+    sl_file_writer_discard(&w.file);
     SL_RELEASE(&w.order);
     SL_RELEASE(&w.nodes);
     sl_proxies_release(&w.proxies);
@@ -331,8 +322,6 @@ sl_status sl_builder_write(sl_builder *builder, const sl_scene_settings *setting
     SL_RELEASE(&w.ground.ranges);
     sl_survey_release(&w.survey);
     SL_RELEASE(&w.footholds);
-    SL_RELEASE(&w.objects);
-    SL_RELEASE(&w.geometry);
     SL_RELEASE(&w.textures.texturings);
     SL_RELEASE(&w.textures.use_offsets);
     SL_RELEASE(&w.textures.uses);

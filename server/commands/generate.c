@@ -11,6 +11,7 @@
 typedef struct settings {
     const char *output;
     uint64_t seed;
+    uint64_t threads;
     sl_solver_kind solver;
     double cell_size_m;
     uint64_t buildings;
@@ -27,6 +28,7 @@ static int generate_city(const sl_invocation *invocation, const settings *given)
     options.seed = given->seed;
     options.cell_size_m = given->cell_size_m;
     options.solver = given->solver;
+    options.threads = (uint32_t)given->threads;
     sl_error error;
     return sl_cli_finish(invocation, sl_generate_city(given->output, &options, &error), &error);
 }
@@ -41,6 +43,7 @@ static int generate_tunnels(const sl_invocation *invocation, const settings *giv
     options.seed = given->seed;
     options.cell_size_m = given->cell_size_m;
     options.solver = given->solver;
+    options.threads = (uint32_t)given->threads;
     sl_error error;
     return sl_cli_finish(invocation, sl_generate_tunnels(given->output, &options, &error), &error);
 }
@@ -60,6 +63,7 @@ static int run(sl_invocation *invocation) {
          0, (double)UINT64_MAX, 0},
         sl_solver_flag(&given.solver),
         sl_cell_size_flag(&given.cell_size_m),
+        sl_threads_flag(&given.threads),
     };
     if (!sl_cli_parse(invocation, flags, SL_LENGTH(flags))) {
         return invocation->exit_status;

@@ -98,6 +98,7 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
     bool no_ground = false;
     uint64_t texture_size = options->texture_size;
     double scale = 0;
+    uint64_t threads = 0;
     uint64_t retries = options->retries;
     const sl_flag flags[] = {
         {"output", SL_FLAG_TEXT, output, "OUT.sight", "The scene file to write", 0, 0, 'o'},
@@ -122,6 +123,7 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
         {"solid-outside", SL_FLAG_SWITCH, &options->solid_outside, NULL,
          "No eye is behind a level's faces: smaller sets, if they are wound rightly", 0, 0, 0},
         sl_smallest_gap_flag(&options->smallest_gap_m),
+        sl_threads_flag(&threads),
         {"texture-size", SL_FLAG_COUNT, &texture_size, "PIXELS",
          "Reduce textures to this side; 0 keeps none (default 2048)", 0, 16384, 0},
         {"name", SL_FLAG_TEXT, &options->name, "TEXT", "The scene's name (default: the input's)", 0,
@@ -143,6 +145,7 @@ static bool parse_flags(sl_invocation *invocation, sl_import_options *options, c
     options->scale = scale > 0 ? scale : options->scale;
     options->texture_size = (uint32_t)texture_size;
     options->retries = (uint32_t)retries;
+    options->threads = (uint32_t)threads;
     return parsed;
 }
 

@@ -1,16 +1,12 @@
 #include "commands/scene_flags.h"
 
 #include "base/error.h"
+#include "base/parallel.h"
 #include "cells/any_solver.h"
 #include "edits/history.h"
 #include "region/settings.h"
 
-#include <sched.h>
 #include <stdio.h>
-
-enum {
-    MOST_THREADS = 1024
-};
 
 sl_status sl_open_checked_scene(const char *path, bool original, sl_scene **scene,
                                 sl_error *error) {
@@ -118,10 +114,8 @@ sl_flag sl_no_cache_flag(bool *no_cache) {
 }
 
 sl_flag sl_threads_flag(uint64_t *threads) {
-    cpu_set_t allowed;
-    *threads =
-        sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (uint64_t)CPU_COUNT(&allowed) : 1;
+    *threads = sl_thread_count(0);
     return (sl_flag){
-        "threads", SL_FLAG_COUNT, threads, "N", "Solver threads (default: one a processor)",
-        1,         MOST_THREADS,  0};
+        "threads", SL_FLAG_COUNT,   threads, "N", "Threads to work on (default: one a processor)",
+        1,         SL_MOST_THREADS, 0};
 }

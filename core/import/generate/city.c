@@ -137,7 +137,8 @@ static sl_status try_city(const char *path, const sl_city_options *options, sl_l
         sl_scene_settings settings = {.name = name,
                                       .smallest_gap_m = SL_DEFAULT_SMALLEST_GAP_M,
                                       .solver = options->solver,
-                                      .cell_size_m = options->cell_size_m};
+                                      .cell_size_m = options->cell_size_m,
+                                      .threads = options->threads};
         status = sl_builder_write(site.builder, &settings, path, error);
     }
     sl_builder_destroy(site.builder);

@@ -124,7 +124,7 @@ sl_status sl_find_ground_loops(const sl_builder *builder, sl_rings *loops, sl_er
     for (uint32_t i = 0; ok && i < sl_builder_object_count(builder); i++) {
         ok = SL_PUSH(&order, i);
     }
-    const sl_proxy_source source = {builder, order.items, builder->colors.items, -INFINITY, 0};
+    const sl_proxy_source source = {builder, order.items, builder->colors.items, -INFINITY, 0, 1};
     ok = ok && sl_terrain_build(terrain, &source) && trace_loops(&terrain->borders, loops);
     if (terrain) {
         sl_terrain_release(terrain);

@@ -83,13 +83,16 @@ typedef struct sl_import_options {
     /// Whether all space that sees only the backs of faces is solid, as outside a closed game
     /// level. The soup solver's sets are smaller, but right only if the faces are wound rightly.
     bool solid_outside;
+    /// Zero takes one a processor. The file is the same for any number, and callbacks come on the
+    /// caller's thread.
+    uint32_t threads;
 } sl_import_options;
 
 #define SL_IMPORT_OPTIONS_INIT                                                                     \
     {                                                                                              \
         sizeof(sl_import_options), true, SL_UP_AUTOMATIC, 1, 9, 0.05, 30, NULL, NULL, NULL, NULL,  \
             NULL, NULL, NULL, NULL, NULL, 2048, NULL, NULL, NULL, NULL, 4, false, 0,               \
-            SL_SOLVER_AUTOMATIC, false                                                             \
+            SL_SOLVER_AUTOMATIC, false, 0                                                          \
     }
 
 /// Reads `inputs`, which are files, folders, zips or http(s) URLs, into one scene file. The format

@@ -232,12 +232,15 @@ static bool splice_to_higher(sl_prisms *prisms, uint32_t number, const sl_u32s *
     return ok;
 }
 
-bool sl_splice_prisms(sl_prisms *prisms, double smallest_gap_m) {
+bool sl_splice_prisms(sl_prisms *prisms, sl_slice objects, double smallest_gap_m) {
     size_t count = prisms->list.count;
     sl_box_index index = {0};
     sl_u32s near = {0};
     bool ok = sl_box_index_build(&index, count, sl_prism_box, prisms);
     for (uint32_t i = 0; ok && i < count; i++) {
+        if (!sl_slice_has(objects, prisms->list.items[i].object)) {
+            continue;
+        }
         sl_box area = sl_box_grow(sl_prism_box(prisms, i), smallest_gap_m + SL_NOISE_M);
         ok = sl_box_index_find(&index, area, &near);
         SL_SORT(&near, sl_compare_u32);

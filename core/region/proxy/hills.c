@@ -120,11 +120,12 @@ static bool fill_object(sl_terrain *terrain, uint32_t object, sl_obstacles *obst
     return ok;
 }
 
-bool sl_fill_hills(sl_terrain *terrain, sl_prisms *prisms) {
+bool sl_fill_hills(sl_terrain *terrain, sl_slice objects, sl_prisms *prisms) {
     sl_obstacles obstacles = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < terrain->objects.count; i++) {
-        ok = fill_object(terrain, terrain->objects.items[i], &obstacles, prisms);
+    for (uint32_t i = (uint32_t)objects.first; ok && i < objects.end; i++) {
+        ok = sl_source_object(terrain->source, i).kind != SL_KIND_GROUND ||
+             fill_object(terrain, i, &obstacles, prisms);
     }
     SL_RELEASE(&obstacles);
     return ok;

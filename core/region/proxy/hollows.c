@@ -41,7 +41,7 @@ static bool is_sealed(const sl_terrain *terrain, const sl_face_role *role) {
 
 static bool note_face(sl_hollow_finder *finder, uint32_t number, sl_buried_face face) {
     sl_face_role role = sl_role_of_face(&finder->floors, number);
-    face.surface = finder->surface_count;
+    face.surface = finder->surface;
     face.is_floor = role.is_floor;
     face.reach = role.is_floor && is_sealed(finder->terrain, &role) ? role.part.bounds : EVERYWHERE;
     face.wall_top_z = -INFINITY;
@@ -80,7 +80,6 @@ bool sl_note_buried_faces(sl_hollow_finder *finder, const sl_surface *surface, s
         }
     }
     finder->faces.count = has_floor ? finder->faces.count : first;
-    finder->surface_count++;
     return true;
 }
 
@@ -155,6 +154,20 @@ bool sl_add_buried_hollows(sl_hollow_finder *finder) {
 
 bool sl_add_sealed_hollow(sl_hollow_finder *finder, sl_box bounds) {
     return add_hollow(finder->hollows, bounds, bounds);
+}
+
+bool sl_take_hollows(sl_hollow_finder *finder, sl_hollow_finder *other) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < other->faces.count; i++) {
+        ok = SL_PUSH(&finder->faces, other->faces.items[i]);
+    }
+    for (size_t i = 0; ok && i < other->hollows->count; i++) {
+        const sl_hollow_record *hollow = &other->hollows->items[i];
+        ok = add_hollow(finder->hollows, hollow->eyes, hollow->reach);
+    }
+    other->faces.count = 0;
+    other->hollows->count = 0;
+    return ok;
 }
 
 void sl_hollow_finder_release(sl_hollow_finder *finder) {

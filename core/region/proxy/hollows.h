@@ -26,11 +26,14 @@ typedef struct sl_hollow_finder {
     SL_ARRAY(sl_buried_face) faces;
     SL_ARRAY(double) wall_tops;
     sl_u32s near;
-    uint32_t surface_count;
+    uint32_t surface; ///< Give each surface a number of its own here before it is noted.
 } sl_hollow_finder;
 
 /// Notes the faces that lie under the ground. `surface` must have its edge counts.
 bool sl_note_buried_faces(sl_hollow_finder *finder, const sl_surface *surface, sl_box bounds);
+
+/// Moves the noted faces and the sealed hollows of `other` to `finder`.
+bool sl_take_hollows(sl_hollow_finder *finder, sl_hollow_finder *other);
 
 /// Adds the hollows over all the faces noted.
 bool sl_add_buried_hollows(sl_hollow_finder *finder);

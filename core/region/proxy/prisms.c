@@ -26,6 +26,16 @@ bool sl_prisms_add(sl_prisms *prisms, sl_prism prism, sl_convex *region) {
            sl_prisms_add_corners(prisms, prism, region->corners, region->count);
 }
 
+bool sl_prisms_add_all(sl_prisms *prisms, const sl_prisms *more) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < more->list.count; i++) {
+        sl_prism prism = more->list.items[i];
+        ok = sl_prisms_add_corners(prisms, prism, &more->corners.items[prism.first_corner],
+                                   prism.corner_count);
+    }
+    return ok;
+}
+
 void sl_prisms_region(const sl_prisms *prisms, size_t number, sl_convex *region) {
     const sl_prism *prism = &prisms->list.items[number];
     region->count = (int)prism->corner_count;
@@ -56,6 +66,11 @@ bool sl_prisms_cover(const sl_prisms *prisms, size_t first, sl_vec2 point, doubl
         }
     }
     return false;
+}
+
+void sl_prisms_clear(sl_prisms *prisms) {
+    prisms->list.count = 0;
+    prisms->corners.count = 0;
 }
 
 void sl_prisms_release(sl_prisms *prisms) {

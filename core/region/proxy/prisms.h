@@ -32,6 +32,8 @@ bool sl_prisms_add(sl_prisms *prisms, sl_prism prism, sl_convex *region);
 /// Adds a prism with exactly these corners.
 bool sl_prisms_add_corners(sl_prisms *prisms, sl_prism prism, const sl_vec2 *corners, int count);
 
+bool sl_prisms_add_all(sl_prisms *prisms, const sl_prisms *more);
+
 void sl_prisms_region(const sl_prisms *prisms, size_t number, sl_convex *region);
 sl_box sl_prism_box(const void *prisms, uint32_t number);
 
@@ -39,6 +41,7 @@ sl_box sl_prism_box(const void *prisms, uint32_t number);
 bool sl_prisms_cover(const sl_prisms *prisms, size_t first, sl_vec2 point, double bottom,
                      double top);
 
+void sl_prisms_clear(sl_prisms *prisms);
 void sl_prisms_release(sl_prisms *prisms);
 
 #endif

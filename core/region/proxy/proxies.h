@@ -5,6 +5,7 @@
 #include "geometry/vector.h"
 #include "region/proxy/hollows.h"
 #include "region/proxy/source.h"
+#include "scene/file_writer.h"
 
 typedef SL_ARRAY(sl_opening_record) sl_openings;
 
@@ -17,7 +18,9 @@ typedef struct sl_proxies {
     sl_boxes reach; ///< For each object, a box round it and its prisms.
 } sl_proxies;
 
-sl_status sl_proxies_build(const sl_proxy_source *source, sl_proxies *proxies, sl_error *error);
+/// The words go straight to `file` as its `SL_SECTION_PROXIES`, or to `proxies` if that is NULL.
+sl_status sl_proxies_build(const sl_proxy_source *source, sl_file_writer *file, sl_proxies *proxies,
+                           sl_error *error);
 
 void sl_proxies_release(sl_proxies *proxies);
 

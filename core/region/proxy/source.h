@@ -13,6 +13,7 @@ typedef struct sl_proxy_source {
     const uint32_t *colors; ///< For each material.
     double floor_z;         ///< The lowest of all points. No sightline passes below it.
     double smallest_gap_m;
+    uint32_t threads; ///< 1 or more.
 } sl_proxy_source;
 
 static inline sl_draft_object sl_source_object(const sl_proxy_source *source, uint32_t object) {

@@ -1,6 +1,7 @@
 #include "region/proxy/terrain.h"
 
 #include "geometry/polygon.h"
+#include "region/proxy/borders.h"
 #include "region/proxy/surface.h"
 
 /// An edge is tested as a strip twice this wide, so that it has an area to clip.
@@ -24,105 +25,6 @@ static const sl_mesh *object_mesh(sl_terrain *terrain, uint32_t place) {
     return &terrain->meshes[slot];
 }
 
-/// A rim of one object, with the point that shows which side the ground is on.
-typedef struct lip {
-    sl_rim rim;
-    sl_vec3 inward;
-    bool odd;
-} lip;
-
-typedef struct lip_set {
-    SL_ARRAY(lip) lips;
-    sl_welder ends;
-    sl_map numbers;
-} lip_set;
-
-/// An edge that two objects share cancels out.
-static bool toggle_lip(lip_set *set, lip added) {
-    uint32_t a = 0;
-    uint32_t b = 0;
-    if (!sl_weld(&set->ends, sl_quantise(added.rim.from, SL_MESH_MOST_DECIMALS), &a) ||
-        !sl_weld(&set->ends, sl_quantise(added.rim.to, SL_MESH_MOST_DECIMALS), &b)) {
-        return false;
-    }
-    const uint64_t *number = sl_map_find_or_add(&set->numbers, sl_edge_key(a, b), set->lips.count);
-    if (!number || (*number == set->lips.count && !SL_PUSH(&set->lips, added))) {
-        return false;
-    }
-    set->lips.items[*number].odd ^= true;
-    return true;
-}
-
-static double side_of(sl_vec3 from, sl_vec3 to, sl_vec3 point) {
-    return sl_vec2_cross(sl_vec3_xy(sl_vec3_sub(to, from)), sl_vec3_xy(sl_vec3_sub(point, from)));
-}
-
-static bool collect_lips(const sl_surface *surface, lip_set *set) {
-    bool ok = true;
-    for (size_t e = 0; ok && e < surface->edges.count; e++) {
-        const sl_edge *edge = &surface->edges.items[e];
-        if (edge->face_count % 2 == 0) {
-            continue;
-        }
-        sl_vec3 from = surface->vertices.items[edge->ends[0]];
-        lip added = {.rim = {from, surface->vertices.items[edge->ends[1]], 0, 0}, .inward = from};
-        added.rim.tag = surface->faces.items[0].object;
-        if (edge->face_count == 1) {
-            const uint32_t *corners = surface->faces.items[edge->face_sum].corners;
-            uint32_t third = corners[0] ^ corners[1] ^ corners[2] ^ edge->ends[0] ^ edge->ends[1];
-            added.inward = surface->vertices.items[third];
-        }
-        ok = toggle_lip(set, added);
-    }
-    return ok;
-}
-
-/// Keeps the lips that border holes. One with no clear side is kept in both directions.
-static bool keep_borders(sl_terrain *terrain, const lip_set *set) {
-    if (set->lips.count == 0) {
-        return true;
-    }
-    sl_rims rims = {0};
-    bool ok = true;
-    for (uint32_t i = 0; ok && i < set->lips.count; i++) {
-        const lip *next = &set->lips.items[i];
-        ok = !next->odd || SL_PUSH(&rims, (sl_rim){next->rim.from, next->rim.to, i, 0});
-    }
-    ok = ok && sl_find_cracks(&rims, terrain->source->smallest_gap_m);
-    for (size_t i = 0; ok && i < rims.count; i++) {
-        if (isfinite(rims.items[i].crack_m)) {
-            terrain->widest_crack_m = sl_max(terrain->widest_crack_m, rims.items[i].crack_m);
-            continue;
-        }
-        const lip *border = &set->lips.items[rims.items[i].tag];
-        sl_rim reversed = {border->rim.to, border->rim.from, border->rim.tag, 0};
-        double side = side_of(border->rim.from, border->rim.to, border->inward);
-        ok = (side < -SL_NOISE_M || SL_PUSH(&terrain->borders, border->rim)) &&
-             (side > SL_NOISE_M || SL_PUSH(&terrain->borders, reversed));
-    }
-    SL_RELEASE(&rims);
-    return ok;
-}
-
-static bool find_borders(sl_terrain *terrain) {
-    sl_surface surface = {0};
-    lip_set set = {0};
-    bool ok = true;
-    for (uint32_t i = 0; ok && i < terrain->objects.count; i++) {
-        const sl_mesh *mesh = object_mesh(terrain, i);
-        sl_surface_clear(&surface);
-        ok = mesh &&
-             sl_surface_add(&surface, mesh, terrain->source->colors, terrain->objects.items[i]) &&
-             collect_lips(&surface, &set);
-    }
-    ok = ok && keep_borders(terrain, &set);
-    sl_surface_release(&surface);
-    SL_RELEASE(&set.lips);
-    sl_welder_release(&set.ends);
-    sl_map_release(&set.numbers);
-    return ok;
-}
-
 bool sl_terrain_build(sl_terrain *terrain, const sl_proxy_source *source) {
     terrain->source = source;
     for (uint32_t i = 0; i < sl_builder_object_count(source->builder); i++) {
@@ -132,16 +34,28 @@ bool sl_terrain_build(sl_terrain *terrain, const sl_proxy_source *source) {
     }
     return sl_box_index_build(&terrain->object_index, terrain->objects.count, object_box,
                               terrain) &&
-           find_borders(terrain) &&
+           sl_find_borders(terrain) &&
            sl_box_index_build(&terrain->border_index, terrain->borders.count, sl_rim_box,
                               &terrain->borders);
 }
 
+void sl_terrain_share(sl_terrain *terrain, const sl_terrain *built) {
+    terrain->source = built->source;
+    terrain->objects = built->objects;
+    terrain->object_index = built->object_index;
+    terrain->borders = built->borders;
+    terrain->border_index = built->border_index;
+    terrain->widest_crack_m = built->widest_crack_m;
+    terrain->is_shared = true;
+}
+
 void sl_terrain_release(sl_terrain *terrain) {
-    SL_RELEASE(&terrain->objects);
-    sl_box_index_release(&terrain->object_index);
-    SL_RELEASE(&terrain->borders);
-    sl_box_index_release(&terrain->border_index);
+    if (!terrain->is_shared) {
+        SL_RELEASE(&terrain->objects);
+        sl_box_index_release(&terrain->object_index);
+        SL_RELEASE(&terrain->borders);
+        sl_box_index_release(&terrain->border_index);
+    }
     SL_RELEASE(&terrain->triangles);
     SL_RELEASE(&terrain->spans);
     SL_RELEASE(&terrain->near_borders);

@@ -34,6 +34,7 @@ typedef struct sl_terrain {
     sl_rims borders;
     sl_box_index border_index;
     double widest_crack_m;
+    bool is_shared; ///< All the above belongs to another.
 
     /// Set by `sl_terrain_gather`.
     SL_ARRAY(sl_ground_triangle) triangles;
@@ -48,6 +49,9 @@ typedef struct sl_terrain {
 /// `terrain` must be zeroed. Every call here that returns false has run out of memory.
 bool sl_terrain_build(sl_terrain *terrain, const sl_proxy_source *source);
 void sl_terrain_release(sl_terrain *terrain);
+
+/// Makes a zeroed `terrain` another thread's view of `built`, which must outlast it.
+void sl_terrain_share(sl_terrain *terrain, const sl_terrain *built);
 
 /// Quickly finds a height that no ground over `area` exceeds.
 bool sl_terrain_bound_height(sl_terrain *terrain, sl_box area, double *height);

@@ -112,6 +112,7 @@ static sl_status write_tunnels(mine *self, const char *path, const sl_tunnels_op
              (int)round(options->open_percent));
     // Floors lie at every height, so cells may as well divide the cube evenly.
     sl_scene_settings settings = {.name = name,
+                                  .threads = options->threads,
                                   .smallest_gap_m = SL_DEFAULT_SMALLEST_GAP_M,
                                   .cell_size_m = options->cell_size_m,
                                   .solver = options->solver ? options->solver : SL_SOLVER_SOUP,
