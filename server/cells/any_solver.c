@@ -79,6 +79,15 @@ void sl_any_solver_destroy(sl_any_solver *solver) {
     free(solver);
 }
 
+void sl_any_solver_watch(sl_any_solver *solver, const atomic_bool *interrupt) {
+    solver->conservative->interrupt = interrupt;
+}
+
+sl_status sl_any_solver_go_on(const sl_any_solver *solver, sl_error *error) {
+    const atomic_bool *interrupt = solver->conservative->interrupt;
+    return interrupt && *interrupt ? SL_FAIL_INTERRUPTED(error) : SL_OK;
+}
+
 bool sl_is_approximate(const sl_scene *scene, const sl_region_options *options) {
     sl_solver_kind asked = options ? options->solver : SL_SOLVER_AUTOMATIC;
     return (asked ? asked : sl_scene_get_info(scene)->solver) == SL_SOLVER_SAMPLED;
@@ -132,7 +141,9 @@ static sl_status sample(sl_any_solver *solver, const sl_scene *scene, sl_pvs *dr
     if (!sl_marks_reset(&solver->visible, sl_scene_get_info(scene)->object_count)) {
         return SL_FAIL_MEMORY(error);
     }
-    const sl_query query = {.bounds = draft->bounds, .octants = SL_ALL_OCTANTS};
+    const sl_query query = {.bounds = draft->bounds,
+                            .octants = SL_ALL_OCTANTS,
+                            .interrupt = solver->conservative->interrupt};
     SL_TRY(sl_any_solver_look(solver, scene, &query, &solver->visible, error));
     return sl_marks_list(&solver->visible, &draft->objects) ? SL_OK : SL_FAIL_MEMORY(error);
 }

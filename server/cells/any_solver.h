@@ -16,6 +16,12 @@ sl_status sl_any_solver_create(const sl_region_options *options, sl_any_solver *
                                sl_any_solver **solver, sl_error *error);
 void sl_any_solver_destroy(sl_any_solver *solver);
 
+/// While another thread keeps `interrupt` set, solves soon fail with `SL_ERROR_CANCELLED`.
+void sl_any_solver_watch(sl_any_solver *solver, const atomic_bool *interrupt);
+
+/// Fails in that way, for the steps of a job that are not solves.
+sl_status sl_any_solver_go_on(const sl_any_solver *solver, sl_error *error);
+
 /// Whether sets found with these options, which may be NULL, can lack visible objects.
 bool sl_is_approximate(const sl_scene *scene, const sl_region_options *options);
 

@@ -32,6 +32,7 @@ struct sl_cached_cell {
     sl_pvs *pvs;
     sl_ranked_set set;
     bool failed;
+    bool was_interrupted;
     sl_error *failure; ///< NULL if there was no memory even for this.
     bool loaded;
     double work_ms;
@@ -88,6 +89,7 @@ static sl_status find_set(sl_cached_cell *entry, sl_any_solver *solver, sl_error
     }
     SL_TRY(sl_cell_store_find(entry->store, solver, scene, entry->cell, entry->pvs, &entry->loaded,
                               error));
+    SL_TRY(sl_any_solver_go_on(solver, error));
     size_t count = 0;
     const uint32_t *ids = sl_pvs_objects(entry->pvs, &count);
     sl_lookout *lookout = take_lookout(entry->lookouts, scene);
@@ -105,6 +107,7 @@ static void run_job(sl_job *job, sl_any_solver *solver) {
     double start_ms = sl_clock_ms(CLOCK_MONOTONIC);
     sl_error error;
     entry->failed = find_set(entry, solver, &error) != SL_OK;
+    entry->was_interrupted = entry->failed && error.status == SL_ERROR_CANCELLED;
     entry->failure = entry->failed ? malloc(sizeof error) : NULL;
     if (entry->failure) {
         *entry->failure = error;
@@ -179,6 +182,25 @@ static void drop_claim(sl_cell_cache *cache, sl_cached_cell *entry) {
     }
 }
 
+static sl_account *account_of(sl_cell_waiter *waiter) {
+    return waiter ? &waiter->account : NULL;
+}
+
+static void offer_to_pay(sl_cell_cache *cache, sl_cached_cell *entry, sl_cell_waiter *waiter) {
+    if (waiter && entry->pending) {
+        sl_pool_offer(cache->pool, &entry->job, &waiter->account);
+    }
+}
+
+/// Leaves the rest of a job to be paid for by those who still wait.
+static void stop_paying(sl_cell_cache *cache, sl_cached_cell *entry, sl_cell_waiter *waiter) {
+    if (waiter && entry->pending && sl_pool_withdraw(cache->pool, &entry->job, &waiter->account)) {
+        for (size_t i = 0; i < entry->waiters.count; i++) {
+            offer_to_pay(cache, entry, entry->waiters.items[i]);
+        }
+    }
+}
+
 static sl_cached_cell *add_cell(sl_cell_cache *cache, sl_cell cell, const sl_cell_claim *claim) {
     sl_cached_cell *entry = calloc(1, sizeof *entry);
     if (!entry) {
@@ -188,7 +210,8 @@ static sl_cached_cell *add_cell(sl_cell_cache *cache, sl_cell cell, const sl_cel
         free_cell(entry);
         return NULL;
     }
-    entry->job = (sl_job){.run = run_job, .slow = claim->slow};
+    entry->job = (sl_job){.run = run_job,
+                          .turn = {.account = account_of(claim->waiter), .slow = claim->slow}};
     entry->lookouts = &cache->lookouts;
     entry->store = cache->options.store;
     entry->cell = cell;
@@ -246,6 +269,7 @@ bool sl_cell_cache_claim(sl_cell_cache *cache, sl_cell cell, sl_cell_claim *clai
     if (entry->claims++ == 0 && !entry->pending) {
         TAILQ_REMOVE(&cache->idle, entry, link);
     }
+    offer_to_pay(cache, entry, claim->waiter);
     bool urgent = claim->urgent;
     claim->cell = entry;
     claim->urgent = false;
@@ -281,14 +305,23 @@ void sl_cell_cache_release(sl_cell_cache *cache, sl_cell_claim *claim) {
             break;
         }
     }
+    stop_paying(cache, entry, claim->waiter);
     claim->cell = NULL;
     drop_claim(cache, entry);
     trim(cache);
 }
 
 static void finish(sl_cell_cache *cache, sl_cached_cell *entry) {
-    if (!still_holds(cache, entry)) { // An edit overtook the job.
-        cache->counts.outdated++;
+    if (entry->was_interrupted && entry->claims == 0) {
+        cache->counts.interrupted++;
+        cache->counts.pending--;
+        drop(cache, entry);
+        return;
+    }
+    // It made way for another job or has been claimed anew, or else an edit overtook it.
+    if (entry->was_interrupted || !still_holds(cache, entry)) {
+        cache->counts.interrupted += entry->was_interrupted;
+        cache->counts.outdated += !entry->was_interrupted;
         submit(cache, entry, entry->urgent_claims > 0);
         entry->claims++;
         drop_claim(cache, entry); // Cancels it if nobody waits.
@@ -297,6 +330,7 @@ static void finish(sl_cell_cache *cache, sl_cached_cell *entry) {
     sl_scene_close(entry->scene);
     entry->scene = NULL;
     entry->pending = false;
+    entry->job.turn.account = NULL;
     cache->counts.pending--;
     if (!entry->failed) {
         size_t occluder_count = 0;

@@ -1,7 +1,7 @@
 /// Cells in memory, over the store and the pool. One thread makes every call, and none blocks.
 ///
 /// A cell is claimed by those who use it or wait for it. Claims on one cell share one job, which is
-/// urgent while any claim is, and is cancelled if all are released before it starts. A cell that
+/// urgent while any claim is, and is cancelled or interrupted once all are released. A cell that
 /// nobody claims stays until its memory is needed, the least recently used going first.
 #ifndef SL_SERVER_CACHE_H
 #define SL_SERVER_CACHE_H
@@ -16,6 +16,7 @@ typedef struct sl_cached_cell sl_cached_cell;
 /// Told, from `sl_cell_cache_collect`, when a cell that it claimed is ready or has failed.
 typedef struct sl_cell_waiter {
     void (*notify)(struct sl_cell_waiter *waiter, double waited_ms);
+    sl_account account; ///< Pays for the jobs that it waits for. Zero it first.
 } sl_cell_waiter;
 
 /// A zeroed one claims nothing. It may be moved, but not copied.
@@ -37,8 +38,9 @@ typedef struct sl_cell_cache_counts {
     uint64_t hits; ///< Claims on a cell that was ready or under way.
     uint64_t loaded;
     uint64_t solved;
-    uint64_t cancelled;
-    uint64_t outdated; ///< Cells in memory or under way that an edit was found to affect.
+    uint64_t cancelled;   ///< Jobs dropped before they began.
+    uint64_t interrupted; ///< Jobs that were stopped early.
+    uint64_t outdated;    ///< Cells in memory or under way that an edit was found to affect.
     uint64_t pending;
     uint64_t bytes;
     double work_ms; ///< The workers' time on loaded and solved cells.

@@ -1,105 +1,162 @@
 #include "cells/pool.h"
 
+#include "base/array.h"
+#include "base/clock.h"
 #include "base/error.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-TAILQ_HEAD(sl_jobs, sl_job);
-
-typedef enum duty {
-    ANY_JOB,
-    URGENT_JOBS,
-    QUICK_JOBS,
-} duty;
-
 enum {
-    SPARE_THREADS = 2,
+    SPARE_THREADS = SL_DUTY_COUNT - 1,
     /// Leaves a background worker a tenth of a processor that another thread wants.
     BACKGROUND_NICENESS = 10,
     /// Leaves it a sixth.
     GIVING_WAY_NICENESS = 7,
 };
 
-typedef struct worker {
+/// The idle worker that a job wakes. Slow jobs leave the spare threads free while they can.
+static const sl_duty WAKING_ORDER[] = {SL_DUTY_QUICK_AND_URGENT, SL_DUTY_QUICK, SL_DUTY_ANY,
+                                       SL_DUTY_URGENT};
+
+typedef struct sl_worker {
     sl_pool *pool;
     sl_any_solver *solver;
-    duty duty;
+    sl_duty duty;
     pthread_t thread;
+    sl_job *job;
+    double charged_until_ms;
+    atomic_bool is_interrupted;
 } worker;
 
 struct sl_pool {
     sl_pool_options options;
     pthread_mutex_t lock;
-    pthread_cond_t work_arrived;
+    pthread_cond_t work_arrived[SL_DUTY_COUNT];
+    size_t idle_counts[SL_DUTY_COUNT];
     pthread_cond_t work_ended;
-    struct sl_jobs urgent;
-    struct sl_jobs ordinary;
-    struct sl_jobs finished;
+    sl_turns turns;
+    TAILQ_HEAD(, sl_job) finished;
     size_t unfinished; ///< Jobs waiting or running.
     bool stopping;
     size_t worker_count;
     worker workers[];
 };
 
-static void enqueue(sl_pool *pool, sl_job *job, bool urgent) {
-    job->queue = urgent ? &pool->urgent : &pool->ordinary;
-    TAILQ_INSERT_TAIL(job->queue, job, link);
-    pthread_cond_broadcast(&pool->work_arrived); // One alone might be a spare thread.
-}
-
-static void dequeue(sl_job *job) {
-    TAILQ_REMOVE(job->queue, job, link);
-    job->queue = NULL;
-}
-
-static sl_job *first_job(struct sl_jobs *queue, duty of_worker) {
-    sl_job *job = TAILQ_FIRST(queue);
-    while (job && job->slow && of_worker == QUICK_JOBS) {
-        job = TAILQ_NEXT(job, link);
+/// Wakes one at most, as each costs a system call. It wakes the next if there is more to do.
+static void wake_worker(sl_pool *pool) {
+    for (size_t i = 0; i < SL_LENGTH(WAKING_ORDER); i++) {
+        sl_duty duty = WAKING_ORDER[i];
+        if (pool->idle_counts[duty] > 0 && sl_turns_peek(&pool->turns, duty)) {
+            pthread_cond_signal(&pool->work_arrived[duty]);
+            return;
+        }
     }
-    return job;
 }
 
-/// Blocks until there is a job. Returns NULL when the pool stops.
-static sl_job *start_job(sl_pool *pool, duty of_worker) {
+static size_t count_workers_of(const sl_pool *pool, const sl_account *account) {
+    size_t count = 0;
+    for (size_t i = 0; i < pool->worker_count; i++) {
+        const worker *each = &pool->workers[i];
+        count += each->job && each->job->turn.account == account && !each->is_interrupted;
+    }
+    return count;
+}
+
+/// Frees a worker for an account that has none, where the least work is lost. The loser keeps
+/// another, so it cannot be held up for ever.
+static void make_way_for(sl_pool *pool, const sl_account *account) {
+    if (pool->idle_counts[SL_DUTY_ANY] + pool->idle_counts[SL_DUTY_URGENT] > 0 ||
+        count_workers_of(pool, account) > 0) {
+        return;
+    }
+    worker *latest = NULL;
+    for (size_t i = 0; i < pool->worker_count; i++) {
+        worker *each = &pool->workers[i];
+        const sl_turn *turn = each->job ? &each->job->turn : NULL;
+        if (!(each->duty & SL_DUTY_QUICK) && (!turn || !turn->slow || each->is_interrupted)) {
+            return; // It will be free in a moment.
+        }
+        if (turn && turn->slow && !turn->urgent && turn->account &&
+            count_workers_of(pool, turn->account) > 1 &&
+            (!latest || each->charged_until_ms > latest->charged_until_ms)) {
+            latest = each;
+        }
+    }
+    if (latest) {
+        latest->is_interrupted = true;
+    }
+}
+
+static void enqueue(sl_pool *pool, sl_job *job) {
+    sl_turns_add(&pool->turns, &job->turn);
+    wake_worker(pool);
+    if (job->turn.urgent && job->turn.slow && job->turn.account) {
+        make_way_for(pool, job->turn.account);
+    }
+}
+
+static void charge(worker *self) {
+    double now_ms = sl_clock_ms(CLOCK_MONOTONIC);
+    if (self->job->turn.account) {
+        self->job->turn.account->charged_ms += now_ms - self->charged_until_ms;
+    }
+    self->charged_until_ms = now_ms;
+}
+
+/// Blocks until the worker has a job. Returns NULL when the pool stops.
+static sl_job *start_job(worker *self) {
+    sl_pool *pool = self->pool;
     sl_job *job = NULL;
     pthread_mutex_lock(&pool->lock);
     while (!job && !pool->stopping) {
-        job = first_job(&pool->urgent, of_worker);
-        if (!job && of_worker != URGENT_JOBS) {
-            job = first_job(&pool->ordinary, of_worker);
-        }
+        job = (sl_job *)sl_turns_take(&pool->turns, self->duty);
+        wake_worker(pool);
         if (job) {
-            dequeue(job);
+            job->worker = self;
+            self->job = job;
+            self->is_interrupted = false;
+            self->charged_until_ms = sl_clock_ms(CLOCK_MONOTONIC);
         } else {
-            pthread_cond_wait(&pool->work_arrived, &pool->lock);
+            pool->idle_counts[self->duty]++;
+            pthread_cond_wait(&pool->work_arrived[self->duty], &pool->lock);
+            pool->idle_counts[self->duty]--;
         }
     }
     pthread_mutex_unlock(&pool->lock);
     return job;
 }
 
+static void end_job(worker *self) {
+    sl_pool *pool = self->pool;
+    pthread_mutex_lock(&pool->lock);
+    charge(self);
+    TAILQ_INSERT_TAIL(&pool->finished, self->job, link);
+    self->job->worker = NULL;
+    self->job = NULL;
+    pool->unfinished--;
+    wake_worker(pool); // The charge may have put another kind of job first.
+    pthread_cond_broadcast(&pool->work_ended);
+    pthread_mutex_unlock(&pool->lock);
+}
+
 static void *work(void *argument) {
     worker *self = argument;
-    sl_pool *pool = self->pool;
-    if (pool->options.in_background || (pool->options.gives_way && self->duty != URGENT_JOBS)) {
-        int niceness = pool->options.in_background ? BACKGROUND_NICENESS : GIVING_WAY_NICENESS;
+    const sl_pool_options *options = &self->pool->options;
+    if (options->in_background || (options->gives_way && self->duty != SL_DUTY_QUICK_AND_URGENT)) {
+        int niceness = options->in_background ? BACKGROUND_NICENESS : GIVING_WAY_NICENESS;
         id_t thread = (id_t)gettid(); // On Linux, each thread has its own priority.
         setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + niceness);
     }
-    for (sl_job *job = start_job(pool, self->duty); job; job = start_job(pool, self->duty)) {
+    for (sl_job *job = start_job(self); job; job = start_job(self)) {
         job->run(job, self->solver);
-        pthread_mutex_lock(&pool->lock);
-        TAILQ_INSERT_TAIL(&pool->finished, job, link);
-        pool->unfinished--;
-        pthread_cond_broadcast(&pool->work_ended);
-        pthread_mutex_unlock(&pool->lock);
-        if (pool->options.on_finished) {
-            pool->options.on_finished(pool->options.context);
+        end_job(self);
+        if (options->on_finished) {
+            options->on_finished(options->context);
         }
     }
     return NULL;
@@ -109,10 +166,11 @@ static sl_status add_worker(sl_pool *pool, sl_error *error) {
     worker *added = &pool->workers[pool->worker_count];
     added->pool = pool;
     if (pool->worker_count >= pool->options.threads) {
-        added->duty = pool->worker_count == pool->options.threads ? URGENT_JOBS : QUICK_JOBS;
+        added->duty = (sl_duty)(pool->worker_count - pool->options.threads + 1);
     }
     SL_TRY(
         sl_any_solver_create(pool->options.region, pool->workers[0].solver, &added->solver, error));
+    sl_any_solver_watch(added->solver, &added->is_interrupted);
     int failure = pthread_create(&added->thread, NULL, work, added);
     if (failure) {
         sl_any_solver_destroy(added->solver);
@@ -131,10 +189,10 @@ sl_status sl_pool_create(const sl_pool_options *options, sl_pool **pool, sl_erro
     }
     made->options = *options;
     pthread_mutex_init(&made->lock, NULL);
-    pthread_cond_init(&made->work_arrived, NULL);
+    for (int duty = 0; duty < SL_DUTY_COUNT; duty++) {
+        pthread_cond_init(&made->work_arrived[duty], NULL);
+    }
     pthread_cond_init(&made->work_ended, NULL);
-    TAILQ_INIT(&made->urgent);
-    TAILQ_INIT(&made->ordinary);
     TAILQ_INIT(&made->finished);
     while (made->worker_count < count) {
         sl_status status = add_worker(made, error);
@@ -149,27 +207,58 @@ sl_status sl_pool_create(const sl_pool_options *options, sl_pool **pool, sl_erro
 
 void sl_pool_submit(sl_pool *pool, sl_job *job, bool urgent) {
     pthread_mutex_lock(&pool->lock);
-    enqueue(pool, job, urgent);
+    job->turn.urgent = urgent;
+    enqueue(pool, job);
     pool->unfinished++;
     pthread_mutex_unlock(&pool->lock);
 }
 
 void sl_pool_set_urgent(sl_pool *pool, sl_job *job, bool urgent) {
     pthread_mutex_lock(&pool->lock);
-    if (job->queue == (urgent ? &pool->ordinary : &pool->urgent)) {
-        dequeue(job);
-        enqueue(pool, job, urgent);
+    bool moves = job->turn.is_waiting && job->turn.urgent != urgent;
+    if (moves) {
+        sl_turns_remove(&pool->turns, &job->turn);
+    }
+    job->turn.urgent = urgent;
+    if (moves) {
+        enqueue(pool, job);
     }
     pthread_mutex_unlock(&pool->lock);
 }
 
+void sl_pool_offer(sl_pool *pool, sl_job *job, sl_account *account) {
+    pthread_mutex_lock(&pool->lock);
+    if (job->turn.is_waiting && sl_turns_would_advance(&pool->turns, &job->turn, account)) {
+        sl_turns_remove(&pool->turns, &job->turn);
+        job->turn.account = account;
+        enqueue(pool, job);
+    } else if (!job->turn.account) {
+        job->turn.account = account;
+    }
+    pthread_mutex_unlock(&pool->lock);
+}
+
+bool sl_pool_withdraw(sl_pool *pool, sl_job *job, const sl_account *account) {
+    pthread_mutex_lock(&pool->lock);
+    bool pays = job->turn.account == account;
+    if (pays && job->worker) {
+        charge(job->worker);
+    }
+    job->turn.account = pays ? NULL : job->turn.account;
+    pthread_mutex_unlock(&pool->lock);
+    return pays;
+}
+
 bool sl_pool_cancel(sl_pool *pool, sl_job *job) {
     pthread_mutex_lock(&pool->lock);
-    bool waiting = job->queue != NULL;
+    bool waiting = job->turn.is_waiting;
     if (waiting) {
-        dequeue(job);
+        sl_turns_remove(&pool->turns, &job->turn);
         pool->unfinished--;
+        wake_worker(pool);
         pthread_cond_broadcast(&pool->work_ended);
+    } else if (job->worker) {
+        job->worker->is_interrupted = true;
     }
     pthread_mutex_unlock(&pool->lock);
     return waiting;
@@ -194,14 +283,21 @@ void sl_pool_destroy(sl_pool *pool) {
     }
     pthread_mutex_lock(&pool->lock);
     pool->stopping = true;
-    pthread_cond_broadcast(&pool->work_arrived);
+    for (int duty = 0; duty < SL_DUTY_COUNT; duty++) {
+        pthread_cond_broadcast(&pool->work_arrived[duty]);
+    }
+    for (size_t i = 0; i < pool->worker_count; i++) {
+        pool->workers[i].is_interrupted = true;
+    }
     pthread_mutex_unlock(&pool->lock);
     for (size_t i = 0; i < pool->worker_count; i++) {
         pthread_join(pool->workers[i].thread, NULL);
         sl_any_solver_destroy(pool->workers[i].solver);
     }
     pthread_cond_destroy(&pool->work_ended);
-    pthread_cond_destroy(&pool->work_arrived);
+    for (int duty = 0; duty < SL_DUTY_COUNT; duty++) {
+        pthread_cond_destroy(&pool->work_arrived[duty]);
+    }
     pthread_mutex_destroy(&pool->lock);
     free(pool);
 }

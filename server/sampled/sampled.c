@@ -64,13 +64,16 @@ sl_status sl_solve_sampled(sl_search *search, const sl_tracer *tracer, const sl_
     // The run of rays starts again whenever it has found enough, so the objects bound the work.
     uint64_t rays = 0;
     uint64_t finds = 0;
-    while (has_eyes && search->ok && !has_every_candidate(search) &&
+    while (has_eyes && search->ok && !sl_is_interrupted(query) && !has_every_candidate(search) &&
            (double)(search->rays - rays) < patience) {
         run_round(search, records);
         if ((double)(search->finds - finds) > NEGLIGIBLE_SHARE * (double)search->leads.count) {
             rays = search->rays;
             finds = search->finds;
         }
+    }
+    if (sl_is_interrupted(query)) {
+        return SL_FAIL_INTERRUPTED(error);
     }
     return search->ok ? SL_OK : SL_FAIL_MEMORY(error);
 }

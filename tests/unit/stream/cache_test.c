@@ -45,7 +45,7 @@ static void count_notice(sl_cell_waiter *waiter, double waited_ms) {
 }
 
 static sl_cell_claim claim(int nth, bool urgent) {
-    static sl_cell_waiter waiter = {count_notice};
+    static sl_cell_waiter waiter = {.notify = count_notice};
     sl_cell cell;
     sl_cell_claim made = {.waiter = &waiter, .urgent = urgent};
     cr_assert_eq(sl_cell_at(scene, NULL, (sl_vec3){nth * 100.0, 0, -1}, &cell, NULL), SL_OK);
