@@ -92,7 +92,7 @@ static sl_cell cell_at(const sl_scene *scene, double size_m, sl_vec3 eye) {
     }
 }
 
-static sl_status check_position(sl_vec3 eye, sl_error *error) {
+sl_status sl_check_eye(sl_vec3 eye, sl_error *error) {
     if (!(fabs(eye.x) <= SL_FARTHEST_EYE_M && fabs(eye.y) <= SL_FARTHEST_EYE_M &&
           fabs(eye.z) <= SL_FARTHEST_EYE_M)) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT,
@@ -106,7 +106,7 @@ sl_status sl_cell_at(const sl_scene *scene, const sl_region_options *options, sl
                      sl_cell *cell, sl_error *error) {
     sl_region_options own;
     SL_TRY(sl_region_options_settle(scene, options, &own, error));
-    SL_TRY(check_position(eye, error));
+    SL_TRY(sl_check_eye(eye, error));
     *cell = cell_at(scene, own.cell_size_m, eye);
     return SL_OK;
 }
@@ -144,8 +144,8 @@ sl_status sl_list_cells(const sl_scene *scene, const sl_region_options *options,
                         size_t most, sl_cells *cells, sl_error *error) {
     sl_region_options own;
     SL_TRY(sl_region_options_settle(scene, options, &own, error));
-    SL_TRY(check_position(box.min, error));
-    SL_TRY(check_position(box.max, error));
+    SL_TRY(sl_check_eye(box.min, error));
+    SL_TRY(sl_check_eye(box.max, error));
     const listing self = {scene, own.cell_size_m, box, most, cells};
     cells->count = 0;
     sl_vec3 foot = box.min;

@@ -13,4 +13,7 @@ typedef SL_ARRAY(sl_cell) sl_cells;
 sl_status sl_list_cells(const sl_scene *scene, const sl_region_options *options, sl_box box,
                         size_t most, sl_cells *cells, sl_error *error);
 
+/// Fails for a position that no cell holds.
+sl_status sl_check_eye(sl_vec3 eye, sl_error *error);
+
 #endif

@@ -22,9 +22,20 @@ static const double MESSAGES_PER_MS = 0.5;
 static const double MOST_ALLOWANCE = 4000;
 static const double BYTES_COUNTED_AS_A_MESSAGE = 4096;
 
+/// No display is faster than this, and a plan takes a small share of it.
+static const double EYE_INTERVAL_MS = 4;
+/// Such a jump wastes the work that the last began.
+static const double ABANDONING_INTERVAL_MS = 100;
+/// So a hand that jumps two or three times in haste never waits.
+static const double EYE_BURST_MS = 250;
+/// The slowest usable link delivers a message in less.
+static const double STALL_MS = 3000;
+
 sl_link sl_link_begin(double now_ms) {
     return (sl_link){.pipe_bytes = LEAST_PIPE_BYTES,
                      .sample_start_ms = now_ms,
+                     .credited_ms = now_ms,
+                     .eyes_paid_ms = now_ms,
                      .allowance = MOST_ALLOWANCE,
                      .allowance_ms = now_ms};
 }
@@ -35,6 +46,20 @@ bool sl_link_admit(sl_link *link, size_t size, double now_ms) {
                       (double)size / BYTES_COUNTED_AS_A_MESSAGE;
     link->allowance_ms = now_ms;
     return link->allowance >= 0;
+}
+
+double sl_link_eye_due_ms(const sl_link *link) {
+    return link->is_stalled ? INFINITY : link->eyes_paid_ms - EYE_BURST_MS;
+}
+
+void sl_link_follow_eye(sl_link *link, bool abandons_view, double now_ms) {
+    link->eyes_paid_ms = sl_max(link->eyes_paid_ms, now_ms) +
+                         (abandons_view ? ABANDONING_INTERVAL_MS : EYE_INTERVAL_MS);
+}
+
+void sl_link_tick(sl_link *link, double now_ms) {
+    link->is_stalled |= link->awaits_pong && !sl_link_may_send(link) &&
+                        now_ms - sl_max(link->ping_sent_ms, link->credited_ms) > STALL_MS;
 }
 
 bool sl_link_may_send(const sl_link *link) {
@@ -57,6 +82,8 @@ bool sl_link_credit(sl_link *link, uint32_t bytes, double now_ms) {
     }
     link->in_flight_bytes -= bytes;
     link->sample_bytes += bytes;
+    link->credited_ms = now_ms;
+    link->is_stalled = false;
     double trip_ms = sl_max(link->least_delay_ms, SHORTEST_TRIP_MS);
     double elapsed_ms = now_ms - link->sample_start_ms;
     if (elapsed_ms >= trip_ms) {

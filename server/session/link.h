@@ -20,6 +20,10 @@ typedef struct sl_link {
     bool awaits_pong;
     bool has_pong;
 
+    double credited_ms;
+    bool is_stalled;     ///< It has stopped reading.
+    double eyes_paid_ms; ///< When the eyes followed so far would have come, at the pace allowed.
+
     double allowance; ///< Messages that the client may still send.
     double allowance_ms;
 } sl_link;
@@ -28,6 +32,15 @@ sl_link sl_link_begin(double now_ms);
 
 /// Counts a message from the client. Returns false if it is flooding.
 bool sl_link_admit(sl_link *link, size_t size, double now_ms);
+
+/// When the next eye may be followed. Until then, each replaces the last. Never for a client that
+/// has stopped reading, as nothing could be sent.
+double sl_link_eye_due_ms(const sl_link *link);
+/// `abandons_view` is for a jump away from a view that was still on its way.
+void sl_link_follow_eye(sl_link *link, bool abandons_view, double now_ms);
+
+/// Call this a few times a second.
+void sl_link_tick(sl_link *link, double now_ms);
 
 bool sl_link_may_send(const sl_link *link);
 /// Whether there is credit for something that can wait, with some left for what cannot.

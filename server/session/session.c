@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "geometry/vector.h"
+#include "region/cell.h"
 #include "session/revisions.h"
 
 #include <inttypes.h>
@@ -120,7 +121,36 @@ static sl_status take_holding(sl_session *session, const Sightline__Holding *hol
                     info->material_count, hold_material, error);
 }
 
-static sl_status take_eye(sl_session *session, const Sightline__Eye *eye, sl_error *error) {
+/// Whether the cell that the eye was in is still within its reach.
+static bool still_wants(const sl_agenda *agenda, uint64_t cell_id) {
+    for (size_t i = 0; i < agenda->wanted_count; i++) {
+        if (agenda->cells.items[i].cell.id == cell_id) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static double eye_due_ms(const sl_session *session) {
+    return session->has_next_eye ? sl_link_eye_due_ms(&session->link) : INFINITY;
+}
+
+static sl_status follow_next_eye(sl_session *session, double now_ms, sl_error *error) {
+    if (eye_due_ms(session) > now_ms) {
+        return SL_OK;
+    }
+    const sl_agenda *agenda = &session->schedule.agenda;
+    bool was_unserved = agenda->wanted_count > 0 && !agenda->cells.items[0].progress.complete;
+    uint64_t own_id = was_unserved ? agenda->cells.items[0].cell.id : 0;
+    session->has_next_eye = false;
+    session->has_eye = true;
+    SL_TRY(follow(session, session->next_eye, error));
+    sl_link_follow_eye(&session->link, was_unserved && !still_wants(agenda, own_id), now_ms);
+    return SL_OK;
+}
+
+static sl_status take_eye(sl_session *session, const Sightline__Eye *eye, double now_ms,
+                          sl_error *error) {
     sl_motion motion = {sl_vec3_from_wire(eye->position), sl_vec3_from_wire(eye->velocity),
                         sl_vec3_from_wire(eye->look),
                         eye->top_speed == 0 ? SL_DEFAULT_TOP_SPEED_M_PER_S : eye->top_speed};
@@ -134,8 +164,10 @@ static sl_status take_eye(sl_session *session, const Sightline__Eye *eye, sl_err
     }
     double length = sl_vec3_length(motion.look);
     motion.look = sl_vec3_scale(motion.look, length > 0 ? 1 / length : 0);
-    session->has_eye = true;
-    return follow(session, motion, error);
+    SL_TRY(sl_check_eye(motion.position, error));
+    session->next_eye = motion;
+    session->has_next_eye = true;
+    return follow_next_eye(session, now_ms, error);
 }
 
 static sl_status take_presence(sl_session *session, const Sightline__ClientMessage *message,
@@ -169,7 +201,7 @@ static sl_status take_message(sl_session *session, const Sightline__ClientMessag
     case SIGHTLINE__CLIENT_MESSAGE__BODY_HOLDING:
         return take_holding(session, message->holding, error);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_EYE:
-        return take_eye(session, message->eye, error);
+        return take_eye(session, message->eye, now_ms, error);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_CREDIT:
         return sl_link_credit(&session->link, message->credit->bytes, now_ms)
                    ? SL_OK
@@ -264,12 +296,17 @@ void sl_session_refuse(sl_session *session, Sightline__Error__Code code, const c
 }
 
 double sl_session_due_ms(const sl_session *session) {
-    return session->phase == SL_PHASE_STREAMING && sl_link_may_send(&session->link)
-               ? sl_order_feed_due_ms(&session->orders, &session->schedule)
-               : INFINITY;
+    if (session->phase != SL_PHASE_STREAMING) {
+        return INFINITY;
+    }
+    return sl_min(eye_due_ms(session),
+                  sl_link_may_send(&session->link)
+                      ? sl_order_feed_due_ms(&session->orders, &session->schedule)
+                      : INFINITY);
 }
 
 bool sl_session_tick(sl_session *session, double now_ms) {
+    sl_link_tick(&session->link, now_ms);
     if (session->phase == SL_PHASE_AWAITING_HELLO &&
         now_ms - session->begun_ms > HELLO_TIMEOUT_MS) {
         sl_session_refuse(session, SIGHTLINE__ERROR__CODE__TIMEOUT, "no Hello came in time");
@@ -376,6 +413,9 @@ static sl_step write_next(sl_session *session, double now_ms, sl_bytes *out, sl_
         session->phase = SL_PHASE_STREAMING;
         return sl_step_written(write_welcome(session, out), error);
     case SL_PHASE_STREAMING:
+        if (follow_next_eye(session, now_ms, error) != SL_OK) {
+            return SL_STEP_FAILED;
+        }
         if (sl_link_ping_is_due(&session->link, is_moving(session), now_ms)) {
             return sl_step_written(write_ping(session, now_ms, out), error);
         }
@@ -432,7 +472,7 @@ static void on_cell_ready(sl_cell_waiter *waiter, double waited_ms) {
 void sl_session_begin(sl_session *session, sl_stream *stream, void (*wake)(void *context),
                       void *context, double now_ms) {
     *session = (sl_session){
-        .waiter = {on_cell_ready},
+        .waiter = {.notify = on_cell_ready},
         .wake = wake,
         .context = context,
         .begun_ms = now_ms,

@@ -31,6 +31,8 @@ typedef struct sl_session {
     double begun_ms;
     bool resumed;
     bool has_eye;
+    bool has_next_eye;
+    sl_motion next_eye; ///< The latest, while it waits for the link's pace.
     bool takes_orders;
     bool takes_presence;
     bool is_orders_turn; ///< The last message of data was of geometry.
