@@ -6,16 +6,22 @@
 #include "session/session.h"
 
 #include <libwebsockets.h>
+#include <uv.h>
 
 /// libwebsockets allocates and zeroes it.
 typedef struct sl_connection {
     sl_session session;
+    struct sl_connections *all;
     struct lws *socket; ///< NULL until the handshake is done.
     sl_bytes partial;   ///< The pieces of a message so far.
     bool in_message;    ///< More pieces of a message are to come.
     bool has_deadline;
-    bool is_closing; ///< Its timer is set to close it, and not to wake it.
+    bool is_closing; ///< No more is written to it.
+    bool is_ready;
+    double due_ms; ///< While it sleeps, and infinite otherwise.
     LIST_ENTRY(sl_connection) link;
+    TAILQ_ENTRY(sl_connection) in_ready;
+    LIST_ENTRY(sl_connection) in_sleeping;
 } sl_connection;
 
 typedef struct sl_traffic {
@@ -23,25 +29,35 @@ typedef struct sl_traffic {
     uint64_t sessions_opened;
     uint64_t sessions_refused;
     uint64_t messages_sent;
+    uint64_t writes;
     uint64_t bytes_sent;
     uint64_t bytes_received;
 } sl_traffic;
 
-/// All open websockets. Set up `stream` and zero the rest.
+/// All open websockets. Zero it, start it, and set up `stream`.
 typedef struct sl_connections {
     sl_stream stream;
     LIST_HEAD(, sl_connection) open;
+    TAILQ_HEAD(, sl_connection) ready; ///< Those that may have something to send.
+    size_t ready_count;
+    uv_idle_t round; ///< Gives each of them a turn, between polls.
+    LIST_HEAD(, sl_connection) sleeping;
+    uv_timer_t alarm;
+    double alarm_ms;
     sl_bytes out;
     sl_traffic traffic;
     sl_ticker ticker;
 } sl_connections;
 
-/// These answer libwebsockets' events. A false result closes the connection.
+/// Returns 0 or a libuv error. The caller closes `round` and `alarm`.
+int sl_connections_start(sl_connections *all, uv_loop_t *loop);
+
+/// These answer libwebsockets' events.
 void sl_connection_open(sl_connections *all, sl_connection *connection, struct lws *socket);
 void sl_connection_receive(sl_connections *all, sl_connection *connection, const uint8_t *piece,
                            size_t size);
-bool sl_connection_write(sl_connections *all, sl_connection *connection);
-bool sl_connection_time_up(sl_connection *connection);
+void sl_connection_writable(sl_connection *connection);
+void sl_connection_time_up(sl_connection *connection); ///< Then close it.
 void sl_connection_close(sl_connections *all, sl_connection *connection);
 
 /// Sends the pings and enforces the time-outs that are due.

@@ -14,7 +14,7 @@ enum {
     FAREWELL_TICK_MS = 10,
     FAREWELL_TICKS = 100,
     ACCEPTS_A_TURN = 64,
-    /// A message goes to the kernel in one call.
+    /// A turn goes to the kernel in one call.
     WRITE_BYTES = 1 << 20,
     /// Browsers send the cookies of every other program on the same host, whatever its port.
     MOST_REQUEST_HEADER_BYTES = 32 << 10,
@@ -67,9 +67,14 @@ static int on_socket_event(struct lws *socket, enum lws_callback_reasons reason,
         sl_connection_receive(all, user, data, size);
         return 0;
     case LWS_CALLBACK_SERVER_WRITEABLE:
-        return sl_connection_write(all, user) ? 0 : -1;
+        sl_connection_writable(user);
+        return 0;
     case LWS_CALLBACK_TIMER:
-        return sl_connection_time_up(user) ? 0 : -1;
+        sl_connection_time_up(user);
+        return -1;
+    case LWS_CALLBACK_WS_PEER_INITIATED_CLOSE:
+        ((sl_connection *)user)->is_closing = true;
+        return 0;
     case LWS_CALLBACK_CLOSED:
         sl_connection_close(all, user);
         return 0;
@@ -156,6 +161,7 @@ static int start_handles(sl_server *server) {
     server->accepting.data = server->tick.data = server->jobs_ready.data = server;
     int failure = uv_poll_init_socket(loop, &server->accepting, server->options.listener);
     failure = failure ? failure : uv_async_init(loop, &server->jobs_ready, on_jobs_ready);
+    failure = failure ? failure : sl_connections_start(&server->connections, loop);
     failure = failure ? failure : uv_timer_init(loop, &server->tick);
     failure = failure ? failure : uv_timer_start(&server->tick, on_tick, 0, TICK_MS);
     for (size_t i = 0; !failure && i < SL_LENGTH(STOP_SIGNALS); i++) {
@@ -174,6 +180,9 @@ static sl_status start_websockets(sl_server *server, sl_error *error) {
          .per_session_data_size = sizeof(sl_connection),
          .tx_packet_size = WRITE_BYTES},
         {0}};
+    // The protocol has its own pings. The library's would keep a timer for each connection, in a
+    // list that takes linear time to add to.
+    static const lws_retry_bo_t NO_PINGS = {0};
     void *loops[] = {&server->loop};
     const struct lws_context_creation_info info = {
         .port = CONTEXT_PORT_NO_LISTEN_SERVER,
@@ -182,6 +191,7 @@ static sl_status start_websockets(sl_server *server, sl_error *error) {
                    LWS_SERVER_OPTION_SKIP_SERVER_CANONICAL_NAME |
                    LWS_SERVER_OPTION_UV_NO_SIGSEGV_SIGFPE_SPIN,
         .max_http_header_data2 = MOST_REQUEST_HEADER_BYTES,
+        .retry_and_idle_policy = &NO_PINGS,
         .foreign_loops = loops,
         .pcontext = &server->context,
         .user = server,
@@ -318,6 +328,7 @@ void sl_server_destroy(sl_server *server) {
     }
     // The workers use this handle to the last, so it stays open without keeping the loop running.
     uv_unref((uv_handle_t *)&server->jobs_ready);
+    uv_unref((uv_handle_t *)&server->connections.alarm);
     // On a foreign loop, libwebsockets closes its handles on one call and frees itself on the next.
     for (int pass = 0; pass < 2 && server->context; pass++) {
         lws_context_destroy(server->context);
@@ -328,6 +339,8 @@ void sl_server_destroy(sl_server *server) {
     sl_order_pool_release(&server->connections.stream.orders);
     sl_cell_cache_destroy(server->connections.stream.cache);
     close_handle(&server->jobs_ready);
+    close_handle(&server->connections.round);
+    close_handle(&server->connections.alarm);
     uv_run(&server->loop, UV_RUN_DEFAULT);
     uv_loop_close(&server->loop);
     sl_connections_release(&server->connections);
