@@ -60,7 +60,7 @@ void sl_presence_flags_begin(sl_presence_flags *given, sl_flag flags[SL_PRESENCE
         {"most-rooms", SL_FLAG_COUNT, &given->most_rooms, "N",
          "How many rooms clients may make up (default 64)", 0, MOST_ROOMS, 0},
         {"room-size", SL_FLAG_COUNT, &given->most_entities, "N",
-         "The most entities in a room (default 4096)", 1, MOST_ENTITIES, 0},
+         "The most entities in a room (default 8192)", 1, MOST_ENTITIES, 0},
         {"driver-key-file", SL_FLAG_TEXT, &given->key_path, "FILE",
          "Let programs that know the key in this file drive entities", 0, 0, 0},
         {"rooms", SL_FLAG_TEXT, &given->rooms_text, "'NAME RULE...; ...'",

@@ -35,7 +35,7 @@ typedef struct sl_presence_options {
 
 #define SL_PRESENCE_OPTIONS_INIT                                                                   \
     {                                                                                              \
-        .tick_ms = 50, .most_rooms = 64, .most_entities = 4096, .rules = {.longest_delay_s = 1 }   \
+        .tick_ms = 50, .most_rooms = 64, .most_entities = 8192, .rules = {.longest_delay_s = 1 }   \
     }
 
 #endif
