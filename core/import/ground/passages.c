@@ -30,7 +30,7 @@ static bool list_floors(sl_passage_finder *finder, double below_z) {
     bool ok = true;
     for (uint32_t i = 0; ok && i < finder->surface.faces.count; i++) {
         sl_vec3 corners[3];
-        sl_surface_face_corners(&finder->surface, i, corners);
+        sl_face_set_corners(&finder->surface, i, corners);
         if (sl_triangle_bounds(corners).min.z < below_z && sl_is_level(corners)) {
             ok = (has_begun || sl_floor_finder_begin(&finder->roles, &finder->surface,
                                                      SL_DEFAULT_SMALLEST_GAP_M)) &&
@@ -45,21 +45,21 @@ static bool list_floors(sl_passage_finder *finder, double below_z) {
 sl_status sl_load_floors(sl_passage_finder *finder, const sl_builder *builder, double below_z,
                          sl_error *error) {
     sl_mesh *mesh = &finder->floors;
-    sl_surface_clear(&finder->surface);
+    sl_face_set_clear(&finder->surface);
     for (uint32_t i = finder->first; i < finder->end && finder->bounds.min.z < below_z; i++) {
         SL_TRY(sl_builder_object_mesh(builder, i, mesh, error));
-        if (!sl_surface_add(&finder->surface, mesh, builder->colors.items, i)) {
+        if (!sl_face_set_add(&finder->surface, mesh, builder->colors.items, i)) {
             return SL_FAIL_MEMORY(error);
         }
     }
     mesh->vertices.count = mesh->indices.count = mesh->materials.count = 0;
-    return sl_surface_drop_twins(&finder->surface) && list_floors(finder, below_z)
+    return sl_face_set_drop_twins(&finder->surface) && list_floors(finder, below_z)
                ? SL_OK
                : SL_FAIL_MEMORY(error);
 }
 
 void sl_passage_finder_release(sl_passage_finder *finder) {
     sl_mesh_release(&finder->floors);
-    sl_surface_release(&finder->surface);
+    sl_face_set_release(&finder->surface);
     sl_floor_finder_release(&finder->roles);
 }

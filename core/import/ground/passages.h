@@ -12,7 +12,7 @@ typedef struct sl_passage_finder {
     uint32_t end;
     sl_box bounds;
     sl_mesh floors; ///< Set by `sl_load_floors`.
-    sl_surface surface;
+    sl_face_set surface;
     sl_floor_finder roles;
 } sl_passage_finder;
 

@@ -41,7 +41,7 @@ static double side_of(sl_vec3 from, sl_vec3 to, sl_vec3 point) {
     return sl_vec2_cross(sl_vec3_xy(sl_vec3_sub(to, from)), sl_vec3_xy(sl_vec3_sub(point, from)));
 }
 
-static bool collect_lips(const sl_surface *surface, lip_set *set) {
+static bool collect_lips(const sl_face_set *surface, lip_set *set) {
     bool ok = true;
     for (size_t e = 0; ok && e < surface->edges.count; e++) {
         const sl_edge *edge = &surface->edges.items[e];
@@ -106,16 +106,16 @@ static sl_status find_lips(void *context, size_t index, uint32_t worker, sl_erro
     const sl_terrain *terrain = search->terrain;
     sl_slice batch = sl_slice_at(index, terrain->objects.count, BATCH_OBJECTS);
     sl_mesh mesh = {0};
-    sl_surface surface = {0};
+    sl_face_set surface = {0};
     bool ok = true;
     for (size_t i = batch.first; ok && i < batch.end; i++) {
         uint32_t object = terrain->objects.items[i];
-        sl_surface_clear(&surface);
+        sl_face_set_clear(&surface);
         ok = sl_source_decode(terrain->source, object, &mesh) &&
-             sl_surface_add(&surface, &mesh, terrain->source->colors, object) &&
+             sl_face_set_add(&surface, &mesh, terrain->source->colors, object) &&
              collect_lips(&surface, &search->batches[worker]);
     }
-    sl_surface_release(&surface);
+    sl_face_set_release(&surface);
     sl_mesh_release(&mesh);
     return ok ? SL_OK : SL_ERROR_MEMORY;
 }

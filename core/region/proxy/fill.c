@@ -56,7 +56,7 @@ static bool list_faces(filling *f) {
     for (size_t i = 0; i < filler->faces.count; i++) {
         sl_shell_face *face = &filler->faces.items[i];
         face->number = f->shell->faces[i];
-        sl_surface_face_corners(f->shell->surface, face->number, face->corners);
+        sl_face_set_corners(f->shell->surface, face->number, face->corners);
         sl_polygon outline;
         sl_polygon_set_corners(&outline, face->corners);
         sl_box bounds = sl_polygon_bounds(&outline);

@@ -22,7 +22,7 @@ static sl_floor_part *part_at(sl_floor_finder *finder, uint32_t vertex) {
 }
 
 static bool find_holes(sl_floor_finder *finder, double smallest_gap_m) {
-    const sl_surface *surface = finder->surface;
+    const sl_face_set *surface = finder->surface;
     const sl_vec3 *vertices = surface->vertices.items;
     finder->rims.count = 0;
     bool ok = true;
@@ -43,7 +43,7 @@ static bool find_holes(sl_floor_finder *finder, double smallest_gap_m) {
     return ok;
 }
 
-bool sl_floor_finder_begin(sl_floor_finder *finder, const sl_surface *surface,
+bool sl_floor_finder_begin(sl_floor_finder *finder, const sl_face_set *surface,
                            double smallest_gap_m) {
     size_t count = surface->vertices.count;
     finder->surface = surface;
@@ -68,9 +68,9 @@ bool sl_floor_finder_begin(sl_floor_finder *finder, const sl_surface *surface,
 
 /// By the parity of a ray straight down, which holds for a part that is closed below.
 static bool is_inside_above(sl_floor_finder *finder, uint32_t face, const sl_floor_part *part) {
-    const sl_surface *surface = finder->surface;
+    const sl_face_set *surface = finder->surface;
     sl_vec3 corners[3];
-    sl_surface_face_corners(surface, face, corners);
+    sl_face_set_corners(surface, face, corners);
     // Irrational weights keep the ray off the edges of regular meshes.
     sl_vec3 point =
         sl_vec3_lerp(sl_vec3_lerp(corners[0], corners[1], M_SQRT1_2), corners[2], M_1_PI);
@@ -79,7 +79,7 @@ static bool is_inside_above(sl_floor_finder *finder, uint32_t face, const sl_flo
     for (uint32_t i = 0; i < surface->faces.count; i++) {
         double z = 0;
         if (part_at(finder, surface->faces.items[i].corners[0]) == part) {
-            sl_surface_face_corners(surface, i, corners);
+            sl_face_set_corners(surface, i, corners);
             inside ^=
                 sl_triangle_height_at(corners, sl_vec3_xy(point), &z) && z < point.z - SL_NOISE_M;
         }

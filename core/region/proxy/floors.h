@@ -16,7 +16,7 @@ typedef struct sl_floor_part {
 
 /// A zeroed one is ready.
 typedef struct sl_floor_finder {
-    const sl_surface *surface;
+    const sl_face_set *surface;
     sl_u32s groups;
     SL_ARRAY(sl_floor_part) parts; ///< By the vertex that stands for each.
     sl_rims rims;
@@ -33,7 +33,7 @@ typedef struct sl_face_role {
 bool sl_is_level(const sl_vec3 *corners);
 
 /// `surface` must have its edge counts, and outlive the questions. False when out of memory.
-bool sl_floor_finder_begin(sl_floor_finder *finder, const sl_surface *surface,
+bool sl_floor_finder_begin(sl_floor_finder *finder, const sl_face_set *surface,
                            double smallest_gap_m);
 
 /// `face` must be level. In doubt it is a floor.

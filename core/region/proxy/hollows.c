@@ -17,7 +17,7 @@ static sl_box face_box(const void *finder, uint32_t number) {
     return sl_triangle_bounds(corners);
 }
 
-static bool begin_surface(sl_hollow_finder *finder, const sl_surface *surface) {
+static bool begin_surface(sl_hollow_finder *finder, const sl_face_set *surface) {
     if (!SL_RESIZE(&finder->wall_tops, surface->vertices.count)) {
         return false;
     }
@@ -52,7 +52,7 @@ static bool note_face(sl_hollow_finder *finder, uint32_t number, sl_buried_face 
     return SL_PUSH(&finder->faces, face);
 }
 
-bool sl_note_buried_faces(sl_hollow_finder *finder, const sl_surface *surface, sl_box bounds) {
+bool sl_note_buried_faces(sl_hollow_finder *finder, const sl_face_set *surface, sl_box bounds) {
     double highest_z = 0;
     if (!sl_terrain_bound_height(finder->terrain, bounds, &highest_z)) {
         return false;
@@ -62,7 +62,7 @@ bool sl_note_buried_faces(sl_hollow_finder *finder, const sl_surface *surface, s
     bool has_floor = false;
     for (uint32_t i = 0; i < surface->faces.count; i++) {
         sl_buried_face face = {0};
-        sl_surface_face_corners(surface, i, face.corners);
+        sl_face_set_corners(surface, i, face.corners);
         if (sl_triangle_bounds(face.corners).min.z > highest_z - SL_HEADROOM_M ||
             !sl_is_level(face.corners)) {
             continue;

@@ -30,7 +30,7 @@ typedef struct sl_hollow_finder {
 } sl_hollow_finder;
 
 /// Notes the faces that lie under the ground. `surface` must have its edge counts.
-bool sl_note_buried_faces(sl_hollow_finder *finder, const sl_surface *surface, sl_box bounds);
+bool sl_note_buried_faces(sl_hollow_finder *finder, const sl_face_set *surface, sl_box bounds);
 
 /// Moves the noted faces and the sealed hollows of `other` to `finder`.
 bool sl_take_hollows(sl_hollow_finder *finder, sl_hollow_finder *other);

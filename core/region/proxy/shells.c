@@ -16,13 +16,13 @@ enum {
 
 typedef struct search {
     sl_shell_finder *finder;
-    sl_surface *surface;
+    sl_face_set *surface;
     sl_terrain *terrain;
     sl_shell_handler *handler;
     void *context;
 } search;
 
-static sl_box bounds_of(const sl_surface *surface, const uint32_t *faces, size_t count) {
+static sl_box bounds_of(const sl_face_set *surface, const uint32_t *faces, size_t count) {
     sl_box bounds = sl_box_empty();
     for (size_t i = 0; i < count * 3; i++) {
         uint32_t vertex = surface->faces.items[faces[i / 3]].corners[i % 3];
@@ -38,7 +38,7 @@ static bool gather_terrain(const search *s, sl_box bounds) {
 /// Lists the odd edges that are above ground, and notes the buried ones in `shell`.
 static bool collect_rims(const search *s, sl_shell *shell) {
     sl_shell_finder *finder = s->finder;
-    const sl_surface *surface = s->surface;
+    const sl_face_set *surface = s->surface;
     finder->rims.count = 0;
     for (size_t i = 0; i < shell->face_count * 3; i++) {
         finder->edge_marks.items[surface->faces.items[shell->faces[i / 3]].edges[i % 3]] = false;
@@ -203,7 +203,7 @@ static bool hand_on(const search *s) {
     return ok;
 }
 
-bool sl_find_shells(sl_shell_finder *finder, sl_surface *surface, sl_terrain *terrain,
+bool sl_find_shells(sl_shell_finder *finder, sl_face_set *surface, sl_terrain *terrain,
                     sl_shell_handler *handler, void *context) {
     size_t count = surface->faces.count;
     if (count == 0) {

@@ -8,7 +8,7 @@
 /// Faces that no sightline can get between, whichever way they are wound. Each of its edges is
 /// shared by an even number of faces, or borders a crack, or is buried in the ground.
 typedef struct sl_shell {
-    const sl_surface *surface;
+    const sl_face_set *surface;
     const uint32_t *faces;
     size_t face_count;
     sl_box bounds;
@@ -41,7 +41,7 @@ typedef struct sl_shell_finder {
 } sl_shell_finder;
 
 /// Returns false when out of memory. The surface's edge counts are used up.
-bool sl_find_shells(sl_shell_finder *finder, sl_surface *surface, sl_terrain *terrain,
+bool sl_find_shells(sl_shell_finder *finder, sl_face_set *surface, sl_terrain *terrain,
                     sl_shell_handler *handler, void *context);
 
 void sl_shell_finder_release(sl_shell_finder *finder);

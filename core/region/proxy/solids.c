@@ -18,7 +18,7 @@ typedef struct analysis {
     sl_bytes taken; ///< For each face of the surface: it is part of a shell that has prisms.
     sl_wall_finder wall_finder;
     sl_mesh mesh;
-    sl_surface surface;
+    sl_face_set surface;
     sl_shell_finder finder;
     sl_filler filler;
     sl_u32s near;
@@ -46,7 +46,7 @@ static bool faces_inward(const sl_shell *shell) {
     double volume = 0;
     for (size_t i = 0; i < shell->face_count; i++) {
         sl_vec3 at[3];
-        sl_surface_face_corners(shell->surface, shell->faces[i], at);
+        sl_face_set_corners(shell->surface, shell->faces[i], at);
         volume += sl_vec3_cross(sl_vec3_sub(at[1], at[0]), sl_vec3_sub(at[2], at[0])).z *
                   (at[0].z + at[1].z + at[2].z - 3 * shell->bounds.min.z);
     }
@@ -127,7 +127,7 @@ static bool take_shell(void *context, const sl_shell *shell) {
 static bool fill_group(analysis *a, uint32_t first) {
     const sl_builder *builder = a->source->builder;
     uint32_t group = sl_builder_object(builder, first).group;
-    sl_surface_clear(&a->surface);
+    sl_face_set_clear(&a->surface);
     sl_box bounds = sl_box_empty();
     for (uint32_t i = first;
          i < sl_builder_object_count(builder) && sl_builder_object(builder, i).group == group;
@@ -136,15 +136,15 @@ static bool fill_group(analysis *a, uint32_t first) {
         bounds = sl_box_union(bounds, sl_builder_object(builder, i).bounds);
         if (sl_builder_object(builder, i).kind != SL_KIND_GROUND &&
             (sl_builder_object_mesh(builder, i, &a->mesh, NULL) != SL_OK ||
-             !sl_surface_add(&a->surface, &a->mesh, a->source->colors,
-                             a->search->final_numbers.items[i]))) {
+             !sl_face_set_add(&a->surface, &a->mesh, a->source->colors,
+                              a->search->final_numbers.items[i]))) {
             return false;
         }
     }
     if (a->surface.faces.count == 0) {
         return true;
     }
-    if (!sl_surface_drop_twins(&a->surface) || !SL_RESIZE(&a->taken, a->surface.faces.count)) {
+    if (!sl_face_set_drop_twins(&a->surface) || !SL_RESIZE(&a->taken, a->surface.faces.count)) {
         return false;
     }
     memset(a->taken.items, false, a->taken.count);
@@ -239,7 +239,7 @@ static void release_analysis(analysis *a) {
     SL_RELEASE(&a->taken);
     sl_wall_finder_release(&a->wall_finder);
     sl_mesh_release(&a->mesh);
-    sl_surface_release(&a->surface);
+    sl_face_set_release(&a->surface);
     sl_shell_finder_release(&a->finder);
     sl_filler_release(&a->filler);
     SL_RELEASE(&a->near);

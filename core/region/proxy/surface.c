@@ -1,11 +1,11 @@
 #include "region/proxy/surface.h"
 
-static bool add_vertex(sl_surface *surface, sl_vec3 position, uint32_t *number) {
+static bool add_vertex(sl_face_set *surface, sl_vec3 position, uint32_t *number) {
     return sl_weld(&surface->welder, sl_quantise(position, SL_MESH_MOST_DECIMALS), number) &&
            (*number < surface->vertices.count || SL_PUSH(&surface->vertices, position));
 }
 
-static bool add_edge(sl_surface *surface, uint32_t a, uint32_t b, uint32_t *number) {
+static bool add_edge(sl_face_set *surface, uint32_t a, uint32_t b, uint32_t *number) {
     const uint64_t *found =
         sl_map_find_or_add(&surface->edge_numbers, sl_edge_key(a, b), surface->edges.count);
     if (!found ||
@@ -18,8 +18,8 @@ static bool add_edge(sl_surface *surface, uint32_t a, uint32_t b, uint32_t *numb
     return true;
 }
 
-bool sl_surface_add(sl_surface *surface, const sl_mesh *mesh, const uint32_t *colors,
-                    uint32_t object) {
+bool sl_face_set_add(sl_face_set *surface, const sl_mesh *mesh, const uint32_t *colors,
+                     uint32_t object) {
     bool ok = true;
     for (size_t t = 0; ok && t < mesh->materials.count; t++) {
         if (!sl_is_opaque(colors[mesh->materials.items[t]])) {
@@ -56,7 +56,7 @@ static uint64_t winding_of(const sl_face *face) {
     return (at[0] < at[1]) + (at[1] < at[2]) + (at[2] < at[0]) == 1 ? 1 : 2;
 }
 
-static void drop_repeats(sl_surface *surface, bool is_two_sided) {
+static void drop_repeats(sl_face_set *surface, bool is_two_sided) {
     for (size_t i = 0; i < surface->edges.count; i++) {
         surface->edges.items[i].face_count = surface->edges.items[i].face_sum = 0;
     }
@@ -77,7 +77,7 @@ static void drop_repeats(sl_surface *surface, bool is_two_sided) {
     surface->faces.count = kept;
 }
 
-bool sl_surface_drop_twins(sl_surface *surface) {
+bool sl_face_set_drop_twins(sl_face_set *surface) {
     bool is_crowded = false;
     for (size_t i = 0; i < surface->edges.count; i++) {
         is_crowded |= surface->edges.items[i].face_count > 2;
@@ -99,13 +99,13 @@ bool sl_surface_drop_twins(sl_surface *surface) {
     return true;
 }
 
-void sl_surface_face_corners(const sl_surface *surface, uint32_t face, sl_vec3 *corners) {
+void sl_face_set_corners(const sl_face_set *surface, uint32_t face, sl_vec3 *corners) {
     for (int i = 0; i < 3; i++) {
         corners[i] = surface->vertices.items[surface->faces.items[face].corners[i]];
     }
 }
 
-void sl_surface_clear(sl_surface *surface) {
+void sl_face_set_clear(sl_face_set *surface) {
     surface->vertices.count = 0;
     surface->faces.count = 0;
     surface->edges.count = 0;
@@ -113,7 +113,7 @@ void sl_surface_clear(sl_surface *surface) {
     sl_map_clear(&surface->edge_numbers);
 }
 
-void sl_surface_release(sl_surface *surface) {
+void sl_face_set_release(sl_face_set *surface) {
     SL_RELEASE(&surface->vertices);
     SL_RELEASE(&surface->faces);
     SL_RELEASE(&surface->edges);

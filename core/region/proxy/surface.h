@@ -18,14 +18,14 @@ typedef struct sl_edge {
 } sl_edge;
 
 /// A zeroed one is empty.
-typedef struct sl_surface {
+typedef struct sl_face_set {
     SL_ARRAY(sl_vec3) vertices;
     SL_ARRAY(sl_face) faces;
     SL_ARRAY(sl_edge) edges;
     sl_welder welder;
     sl_map edge_numbers;
     sl_map windings;
-} sl_surface;
+} sl_face_set;
 
 /// Names the edge between two vertices, whichever comes first.
 static inline uint64_t sl_edge_key(uint32_t a, uint32_t b) {
@@ -38,16 +38,16 @@ static inline bool sl_is_opaque(uint32_t color) {
 
 /// Adds the triangles of `mesh` whose material is opaque: the others hide nothing.
 /// `colors` is the scene's materials. Returns false when out of memory.
-bool sl_surface_add(sl_surface *surface, const sl_mesh *mesh, const uint32_t *colors,
-                    uint32_t object);
+bool sl_face_set_add(sl_face_set *surface, const sl_mesh *mesh, const uint32_t *colors,
+                     uint32_t object);
 
 /// Drops faces that repeat another. A reversed twin is dropped only if every face has one, as in a
 /// two-sided mesh: otherwise the pair is the wall that two parts share. False when out of memory.
-bool sl_surface_drop_twins(sl_surface *surface);
+bool sl_face_set_drop_twins(sl_face_set *surface);
 
-void sl_surface_face_corners(const sl_surface *surface, uint32_t face, sl_vec3 *corners);
+void sl_face_set_corners(const sl_face_set *surface, uint32_t face, sl_vec3 *corners);
 
-void sl_surface_clear(sl_surface *surface);
-void sl_surface_release(sl_surface *surface);
+void sl_face_set_clear(sl_face_set *surface);
+void sl_face_set_release(sl_face_set *surface);
 
 #endif

@@ -19,7 +19,7 @@ enum {
 static const uint32_t NO_FACE = UINT32_MAX;
 
 typedef struct sheet {
-    const sl_surface *surface;
+    const sl_face_set *surface;
     const uint64_t *faces; ///< In the low 32 bits.
     size_t count;
     sl_vec2 along;
@@ -55,12 +55,12 @@ static bool find_plane(sheet *s) {
     return is_flat;
 }
 
-static bool lie_in_one_plane(const sl_surface *surface, uint32_t a, uint32_t b) {
+static bool lie_in_one_plane(const sl_face_set *surface, uint32_t a, uint32_t b) {
     return find_plane(&(sheet){surface, (const uint64_t[]){a, b}, 2, {0, 0}});
 }
 
 /// Fills `sorted` with the upright faces, sheet by sheet.
-static bool sort_into_sheets(sl_wall_finder *finder, const sl_surface *surface,
+static bool sort_into_sheets(sl_wall_finder *finder, const sl_face_set *surface,
                              const uint8_t *taken) {
     finder->sorted.count = 0;
     for (uint32_t i = 0; i < surface->faces.count; i++) {
@@ -216,7 +216,7 @@ static bool add_sheet(sl_wall_finder *finder, const sheet *s, sl_terrain *terrai
     return ok;
 }
 
-bool sl_find_walls(sl_wall_finder *finder, const sl_surface *surface, const uint8_t *taken,
+bool sl_find_walls(sl_wall_finder *finder, const sl_face_set *surface, const uint8_t *taken,
                    sl_terrain *terrain, sl_prisms *walls) {
     bool ok = sort_into_sheets(finder, surface, taken);
     for (size_t first = 0, end = 0; ok && first < finder->sorted.count; first = end) {

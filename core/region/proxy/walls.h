@@ -24,7 +24,7 @@ typedef struct sl_wall_finder {
 } sl_wall_finder;
 
 /// Adds walls for the faces that are not `taken`. Both calls return false when out of memory.
-bool sl_find_walls(sl_wall_finder *finder, const sl_surface *surface, const uint8_t *taken,
+bool sl_find_walls(sl_wall_finder *finder, const sl_face_set *surface, const uint8_t *taken,
                    sl_terrain *terrain, sl_prisms *walls);
 
 /// Adds a corner wherever two walls end at one place, so that no beam slips between them.
