@@ -31,7 +31,10 @@ typedef struct settings {
     double opacity;
     sl_focus focus; ///< Zero unless given.
     double timeout_s;
+    double error_pixels;
+    uint64_t budget_bytes;
     sl_expression_form form;
+    bool full_detail;
     bool layers;
     bool ground_matte;
     bool hidden_line;
@@ -98,6 +101,23 @@ static sl_status draw(rendering *r, sl_error *error) {
     return SL_OK;
 }
 
+static size_t count_stand_ins(const sl_stage *stage) {
+    size_t count = 0;
+    for (size_t i = 0; i < stage->figures.count; i++) {
+        count += stage->figures.items[i].id >= SL_FIRST_STAND_IN;
+    }
+    return count;
+}
+
+/// The most that a stand-in may stray in this picture.
+static double error_pixels_of(const rendering *r) {
+    return sl_client_get_view(r->feed.client)->error_angle * r->stage.film.focal_px;
+}
+
+static bool is_coarsened(const rendering *r) {
+    return sl_client_get_view(r->feed.client)->wanted_bytes > 0;
+}
+
 static void print_json(const rendering *r) {
     fputs("{\"eye\":", stdout);
     sl_print_json_point(stdout, r->camera.eye);
@@ -108,6 +128,9 @@ static void print_json(const rendering *r) {
            r->camera.width, r->camera.height, r->stage.figures.count, r->stage.faces.count,
            r->feed.skins.count, sl_client_get_stats(r->feed.client)->bytes_received,
            r->feed.waited_ms, r->draw_ms);
+    printf(",\"stand_ins\":%zu,\"error_pixels\":", count_stand_ins(&r->stage));
+    sl_print_json_number(stdout, round(error_pixels_of(r) * 100) / 100);
+    printf(",\"coarsened\":%s", is_coarsened(r) ? "true" : "false");
     if (r->order) {
         printf(",\"sorted_by\":\"%s\",\"layers\":%zu,\"sprites\":%zu,\"pieces\":%zu",
                r->sorter ? "client" : "server", r->order->layer_count, r->order->sprite_count,
@@ -119,6 +142,11 @@ static void print_json(const rendering *r) {
 static void print_summary(const rendering *r) {
     printf("view     %zu objects, %zu triangles and %zu textures, in %.0f ms\n",
            r->stage.figures.count, r->stage.faces.count, r->feed.skins.count, r->feed.waited_ms);
+    if (count_stand_ins(&r->stage) > 0) {
+        printf("detail   %zu of them are stand-ins, within %.2g pixels%s\n",
+               count_stand_ins(&r->stage), error_pixels_of(r),
+               is_coarsened(r) ? ", to fit the budget" : "");
+    }
     if (r->order) {
         printf("order    %zu layers of %zu sprites, sorted by the %s\n", r->order->layer_count,
                r->order->sprite_count, r->sorter ? "client" : "server");
@@ -162,6 +190,11 @@ static bool parse(sl_invocation *invocation, settings *s) {
          179, 0},
         {"samples", SL_FLAG_COUNT, &s->samples, "N", "Samples a pixel (default 8)", 1, MOST_SAMPLES,
          0},
+        {"full-detail", SL_FLAG_SWITCH, &s->full_detail, NULL, "Ask for no stand-ins", 0, 0, 0},
+        {"error-pixels", SL_FLAG_NUMBER, &s->error_pixels, "N",
+         "How far a stand-in may stray (default 2)", 0.01, 1000, 0},
+        {"budget", SL_FLAG_COUNT, &s->budget_bytes, "BYTES",
+         "Hold at most this much encoded geometry (default: no limit)", 0, UINT32_MAX, 0},
         {"layers", SL_FLAG_SWITCH, &s->layers, NULL,
          "Composite the server's layer order, with no depth buffer", 0, 0, 0},
         {"ground-matte", SL_FLAG_SWITCH, &s->ground_matte, NULL,
@@ -213,10 +246,19 @@ static int run(sl_invocation *invocation) {
     }
     s.layers |= s.opacity < 1 || s.focus.distance_m > 0 || s.sprites || s.ground_matte ||
                 s.form != SL_FORM_SHORTER;
+    s.full_detail |= s.layers; // Orders never list stand-ins.
+    if (s.full_detail && s.error_pixels > 0) {
+        return sl_cli_usage_error(
+            invocation,
+            "--error-pixels does not go with --full-detail, or with layers, which imply it");
+    }
     rendering r = {.given = &s,
                    .feed = {.url = invocation->arguments[0],
                             .timeout_s = s.timeout_s,
-                            .textures = !s.no_textures && !s.hidden_line}};
+                            .textures = !s.no_textures && !s.hidden_line,
+                            .full_detail = s.full_detail,
+                            .error_pixels = s.error_pixels,
+                            .budget_bytes = (uint32_t)s.budget_bytes}};
     sl_error error;
     sl_status status = render(&r, &error);
     free(r.picture.pixels);

@@ -1,16 +1,12 @@
+#include "commands/walk.h"
+
 #include "base/clock.h"
 #include "base/error.h"
-#include "cli/points.h"
-#include "cli/print.h"
 #include "commands/commands.h"
 #include "geometry/vector.h"
 #include "presence_wire.h"
 
-#include <sightline/presence.h>
-
-#include <errno.h>
 #include <inttypes.h>
-#include <string.h>
 
 enum {
     FRAMES_PER_S = 30,
@@ -19,59 +15,17 @@ enum {
     LONGEST_ROOM_WAIT_MS = 3000,
 };
 
-typedef struct settings {
-    const char *url;
-    const char *path;
-    const char *trace;
-    const char *room;
-    const char *name;
-    bool alone;
-    double speed_m_per_s;
-    double linger_s;
-    double timeout_s;
-    uint64_t budget_bytes;
-    bool full_detail;
-    bool textures;
-    bool json;
-} settings;
-
-/// Sums over the frames.
-typedef struct culling {
-    uint64_t tested;
-    uint64_t drawn;
-    uint64_t culled; ///< Of the view's objects, one by one or a node at a time.
-    uint64_t occluders;
-    double ms;
-} culling;
-
-typedef struct walk {
-    const settings *given;
-    sl_points points;
-    size_t leg;         ///< The eye is between this point and the next.
-    double leg_start_m; ///< How far along the path that point is.
-    sl_vec3 eye;
-    sl_vec3 heading;
-    bool has_set_off;
-    sl_client *client;
-    FILE *trace;
-    double first_view_ms;
-    uint64_t frames;
-    uint64_t incomplete_frames;
-    size_t most_peers;
-    culling culling;
-} walk;
-
 static double now_ms(void) {
     return sl_clock_ms(CLOCK_MONOTONIC);
 }
 
-static sl_vec3 leg_of(const walk *w, size_t leg) {
+static sl_vec3 leg_of(const sl_walk *w, size_t leg) {
     return sl_vec3_sub(w->points.items[leg + 1], w->points.items[leg]);
 }
 
 /// Those that the rest of its path needs, and no more: they show it to those who are nearly in
 /// sight.
-static sl_status declare_speeds(walk *w, sl_error *error) {
+static sl_status declare_speeds(sl_walk *w, sl_error *error) {
     sl_profile profile = SL_PROFILE_INIT;
     profile.name = w->given->name;
     profile.top_speed_m_per_s = 0;
@@ -89,7 +43,7 @@ static sl_status declare_speeds(walk *w, sl_error *error) {
 }
 
 /// Puts the eye where it is `time_s` into the walk, which is no earlier than last time.
-static sl_status move_eye(walk *w, double time_s, sl_error *error) {
+static sl_status move_eye(sl_walk *w, double time_s, sl_error *error) {
     double along_m = time_s * w->given->speed_m_per_s;
     sl_vec3 velocity = {0, 0, 0};
     const size_t last = w->points.count - 1;
@@ -118,12 +72,15 @@ static sl_status move_eye(walk *w, double time_s, sl_error *error) {
                               atan2(w->heading.y, w->heading.x), error);
 }
 
-static sl_status await_first_view(walk *w, sl_error *error) {
+static sl_status await_first_view(sl_walk *w, sl_error *error) {
     double start_ms = now_ms();
     SL_TRY(move_eye(w, 0, error));
     for (;;) {
         const sl_client_view *view = sl_client_get_view(w->client);
         w->first_view_ms = now_ms() - start_ms;
+        if (w->first_picture_ms == 0 && sl_client_get_stats(w->client)->first_picture_bytes > 0) {
+            w->first_picture_ms = w->first_view_ms;
+        }
         double left_ms = w->given->timeout_s * 1e3 - w->first_view_ms;
         if (view->complete) {
             return SL_OK;
@@ -143,7 +100,7 @@ static sl_status await_first_view(walk *w, sl_error *error) {
 }
 
 /// A view can come sooner than a tick, and the first frames would lack those in plain sight.
-static sl_status await_first_peers(walk *w, sl_error *error) {
+static sl_status await_first_peers(sl_walk *w, sl_error *error) {
     double end_ms = now_ms() + LONGEST_ROOM_WAIT_MS;
     for (;;) {
         const sl_client_room *room = sl_client_get_room(w->client);
@@ -155,11 +112,6 @@ static sl_status await_first_peers(walk *w, sl_error *error) {
     }
 }
 
-static sl_status fail_trace(const walk *w, sl_error *error) {
-    return SL_FAIL(error, SL_ERROR_IO, "%s: cannot write the trace: %s", w->given->trace,
-                   strerror(errno));
-}
-
 static size_t count_objects(const sl_frame *frame) {
     size_t count = 0;
     for (size_t i = 0; i < frame->object_count; i++) {
@@ -169,7 +121,7 @@ static size_t count_objects(const sl_frame *frame) {
 }
 
 /// The camera faces the way that the walk goes, or all round if it has gone nowhere.
-static sl_status cull_frame(walk *w, const sl_frame **frame, sl_error *error) {
+static sl_status cull_frame(sl_walk *w, const sl_frame **frame, sl_error *error) {
     sl_camera camera = SL_CAMERA_INIT;
     camera.eye = w->eye;
     camera.look = w->heading;
@@ -183,33 +135,7 @@ static sl_status cull_frame(walk *w, const sl_frame **frame, sl_error *error) {
     return SL_OK;
 }
 
-/// Prints the ids in the frame of the scene's objects, or else of the peers.
-static void trace_drawn(FILE *trace, const sl_frame *frame, bool of_peers) {
-    const char *separator = "";
-    fputc('[', trace);
-    for (size_t i = 0; i < frame->object_count; i++) {
-        if ((frame->objects[i] >= SL_CLIENT_FIRST_PEER) == of_peers) {
-            fprintf(trace, "%s%" PRIu64, separator, frame->objects[i] % SL_CLIENT_FIRST_PEER);
-            separator = ",";
-        }
-    }
-    fputc(']', trace);
-}
-
-static void trace_peers(FILE *trace, const sl_peer *const *peers, size_t count) {
-    fputc('[', trace);
-    for (size_t i = 0; i < count; i++) {
-        fprintf(trace, "%s{\"id\":%" PRIu32 ",\"position\":", i > 0 ? "," : "", peers[i]->id);
-        sl_print_json_point(trace, peers[i]->position);
-        fputs(",\"name\":", trace);
-        sl_print_json_string(trace, peers[i]->name);
-        fputc('}', trace);
-    }
-    fputc(']', trace);
-}
-
-/// Each line is flushed, so that a trace can be followed, and survives the walk being stopped.
-static sl_status record_frame(walk *w, sl_error *error) {
+static sl_status record_frame(sl_walk *w, sl_error *error) {
     size_t peer_count = 0;
     const sl_peer *const *peers = sl_client_get_peers(w->client, sl_client_time_s(), &peer_count);
     w->most_peers = peer_count > w->most_peers ? peer_count : w->most_peers;
@@ -218,24 +144,11 @@ static sl_status record_frame(walk *w, sl_error *error) {
     const sl_client_view *view = sl_client_get_view(w->client);
     w->frames++;
     w->incomplete_frames += !view->complete;
-    if (!w->trace) {
-        return SL_OK;
-    }
-    fprintf(w->trace, "{\"t\":%.4f,\"eye\":", sl_clock_ms(CLOCK_REALTIME) / 1e3);
-    sl_print_json_point(w->trace, w->eye);
-    fprintf(w->trace, ",\"complete\":%s,\"objects\":", view->complete ? "true" : "false");
-    sl_print_json_ids(w->trace, view->objects, view->object_count);
-    fputs(",\"drawn\":", w->trace);
-    trace_drawn(w->trace, frame, false);
-    fprintf(w->trace, ",\"id\":%" PRIu32 ",\"peers_drawn\":", sl_client_get_room(w->client)->id);
-    trace_drawn(w->trace, frame, true);
-    fputs(",\"peers\":", w->trace);
-    trace_peers(w->trace, peers, peer_count);
-    fputs("}\n", w->trace);
-    return fflush(w->trace) == 0 ? SL_OK : fail_trace(w, error);
+    w->coarsened_frames += view->wanted_bytes > 0;
+    return w->trace ? sl_walk_trace_frame(w, frame, peers, peer_count, error) : SL_OK;
 }
 
-static sl_status follow_path(walk *w, sl_error *error) {
+static sl_status follow_path(sl_walk *w, sl_error *error) {
     double length_m = 0;
     for (size_t leg = 0; leg + 1 < w->points.count; leg++) {
         length_m += sl_vec3_length(leg_of(w, leg));
@@ -257,68 +170,7 @@ static sl_status follow_path(walk *w, sl_error *error) {
     }
 }
 
-static void print_summary(const walk *w) {
-    const sl_client_stats *stats = sl_client_get_stats(w->client);
-    const sl_client_room *room = sl_client_get_room(w->client);
-    const culling *sum = &w->culling;
-    double frames = (double)w->frames;
-    if (w->given->json) {
-        printf("{\"bytes\":%" PRIu64 ",\"first_view_bytes\":%" PRIu64 ",\"first_view_ms\":%.1f,"
-               "\"frames\":%" PRIu64 ",\"incomplete_frames\":%" PRIu64
-               ",\"objects_received\":%" PRIu64 ",\"reconnects\":%u,\"delay_ms\":",
-               stats->bytes_received, stats->first_view_bytes, w->first_view_ms, w->frames,
-               w->incomplete_frames, stats->objects_received, stats->reconnects);
-        sl_print_json_number(stdout, round(stats->delay_ms * 10) / 10);
-        printf(",\"id\":%" PRIu32 ",\"most_peers\":%zu,\"peer_bytes\":%" PRIu64
-               ",\"corrections\":%" PRIu64,
-               room->id, w->most_peers, room->bytes_received, room->corrections);
-        printf(",\"textures_received\":%" PRIu64 ",\"objects_tested\":%" PRIu64
-               ",\"objects_drawn\":%" PRIu64 ",\"objects_culled\":%" PRIu64
-               ",\"occluders_drawn\":%" PRIu64 ",\"cull_ms\":%.3f}\n",
-               stats->textures_received, sum->tested, sum->drawn, sum->culled, sum->occluders,
-               sum->ms);
-    } else {
-        printf("first view  %" PRIu64 " bytes in %.0f ms\nreceived    %" PRIu64 " bytes, %" PRIu64
-               " of %u objects\nframes      %" PRIu64 ", of which %" PRIu64 " incomplete\n",
-               stats->first_view_bytes, w->first_view_ms, stats->bytes_received,
-               stats->objects_received, sl_client_get_scene(w->client)->object_count, w->frames,
-               w->incomplete_frames);
-        printf("mean frame  %.0f objects tested, %.0f drawn, %.0f culled, in %.2f ms\n",
-               (double)sum->tested / frames, (double)sum->drawn / frames,
-               (double)sum->culled / frames, sum->ms / frames);
-        if (room->joined) {
-            printf("peers       at most %zu at once, in %" PRIu64
-                   " bytes; known to them as %" PRIu32 "\n",
-                   w->most_peers, room->bytes_received, room->id);
-        }
-        if (w->given->textures) {
-            printf("textures    %" PRIu64 " of %u\n", stats->textures_received,
-                   sl_client_get_scene(w->client)->texture_count);
-        }
-    }
-}
-
-static void warn(const char *what, const char *why) {
-    fprintf(stderr, "sightline-client: warning: %s: ", what);
-    sl_print_plain_text(stderr, why);
-    fputc('\n', stderr);
-}
-
-static void print_warnings(const walk *w) {
-    const sl_client_stats *stats = sl_client_get_stats(w->client);
-    const sl_client_room *room = sl_client_get_room(w->client);
-    if (!stats->connected) {
-        warn("the walk ended with no server", stats->last_disconnect);
-    }
-    if (room->refusal[0] != '\0') {
-        warn("the walk was in no room", room->refusal);
-    }
-    if (room->corrections > 0) {
-        warn("the room's rules refused some moves", "peers were shown from where it was stopped");
-    }
-}
-
-static sl_status join_room(walk *w, sl_error *error) {
+static sl_status join_room(sl_walk *w, sl_error *error) {
     sl_join_options options = SL_JOIN_OPTIONS_INIT;
     options.room = w->given->room;
     SL_TRY(declare_speeds(w, error));
@@ -326,7 +178,7 @@ static sl_status join_room(walk *w, sl_error *error) {
 }
 
 /// Finds a point that is out of range now, not part of the way through.
-static sl_status check_points(walk *w, sl_error *error) {
+static sl_status check_points(sl_walk *w, sl_error *error) {
     for (size_t i = 0; i < w->points.count; i++) {
         sl_vec3 point = w->points.items[i];
         sl_status status = sl_client_set_eye(w->client, point, w->heading, w->heading, error);
@@ -341,11 +193,12 @@ static sl_status check_points(walk *w, sl_error *error) {
     return SL_OK;
 }
 
-static sl_status take_walk(walk *w, sl_error *error) {
-    const settings *given = w->given;
+static sl_status take_walk(sl_walk *w, sl_error *error) {
+    const sl_walk_settings *given = w->given;
     SL_TRY(sl_read_points(given->path, &w->points, error));
     sl_client_options options = SL_CLIENT_OPTIONS_INIT;
     options.full_detail = given->full_detail;
+    options.error_pixels = given->error_pixels;
     options.textures = given->textures;
     options.budget_bytes = (uint32_t)given->budget_bytes;
     options.top_speed_m_per_s = given->speed_m_per_s;
@@ -356,16 +209,15 @@ static sl_status take_walk(walk *w, sl_error *error) {
     SL_TRY(given->alone ? SL_OK : await_first_peers(w, error));
     if (given->trace) {
         w->trace = fopen(given->trace, "we");
-        SL_TRY(w->trace ? SL_OK : fail_trace(w, error));
+        SL_TRY(w->trace ? SL_OK : sl_walk_fail_trace(w, error));
     }
     SL_TRY(follow_path(w, error));
-    print_summary(w);
-    print_warnings(w);
+    sl_walk_report(w);
     return SL_OK;
 }
 
 static int run(sl_invocation *invocation) {
-    settings given = {.speed_m_per_s = 7, .timeout_s = 120};
+    sl_walk_settings given = {.speed_m_per_s = 7, .timeout_s = 120};
     const sl_flag flags[] = {
         {"path", SL_FLAG_TEXT, &given.path, "FILE", "The points to follow, one X,Y,Z a line", 0, 0,
          0},
@@ -374,6 +226,8 @@ static int run(sl_invocation *invocation) {
         {"linger", SL_FLAG_NUMBER, &given.linger_s, "SECONDS", "Stay this long at the last point",
          0, LONGEST_TIME_S, 0},
         {"full-detail", SL_FLAG_SWITCH, &given.full_detail, NULL, "Ask for no stand-ins", 0, 0, 0},
+        {"error-pixels", SL_FLAG_NUMBER, &given.error_pixels, "N",
+         "How far a stand-in may stray, at 1,080 pixels and 60 degrees (default 2)", 0.01, 1000, 0},
         {"textures", SL_FLAG_SWITCH, &given.textures, NULL, "Ask for textures too", 0, 0, 0},
         {"budget", SL_FLAG_COUNT, &given.budget_bytes, "BYTES",
          "Hold at most this much encoded geometry (default: no limit)", 0, UINT32_MAX, 0},
@@ -392,6 +246,9 @@ static int run(sl_invocation *invocation) {
     if (!given.path) {
         return sl_cli_usage_error(invocation, "name the points to follow with --path");
     }
+    if (given.full_detail && given.error_pixels > 0) {
+        return sl_cli_usage_error(invocation, "--full-detail takes no --error-pixels");
+    }
     if (given.alone && (given.room || given.name)) {
         return sl_cli_usage_error(invocation, "--alone takes no --room or --name");
     }
@@ -401,10 +258,10 @@ static int run(sl_invocation *invocation) {
         return sl_cli_usage_error(invocation, "%s", error.message);
     }
     given.url = invocation->arguments[0];
-    walk w = {.given = &given};
+    sl_walk w = {.given = &given};
     sl_status status = take_walk(&w, &error);
     if (w.trace && fclose(w.trace) != 0 && status == SL_OK) {
-        status = fail_trace(&w, &error);
+        status = sl_walk_fail_trace(&w, &error);
     }
     sl_client_destroy(w.client);
     SL_RELEASE(&w.points);

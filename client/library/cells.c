@@ -60,12 +60,27 @@ static void merge(const sl_u32s *base, const Sightline__Cell *message, sl_u32s *
     }
 }
 
+/// Checks that a list names only the scene's objects and stand-ins.
+static bool check_list(const uint32_t *words, size_t word_count, const sl_client_scene *scene,
+                       size_t *id_count) {
+    uint32_t limit =
+        scene->stand_in_count ? SL_FIRST_STAND_IN + scene->stand_in_count : scene->object_count;
+    bool is_sound = sl_id_list_check(words, word_count, limit, id_count);
+    uint32_t end = 0;
+    for (size_t i = 0; is_sound && i < word_count; i += 2) {
+        uint32_t first = end + words[i];
+        end = first + words[i + 1];
+        is_sound = first == end || end <= scene->object_count || first >= SL_FIRST_STAND_IN;
+    }
+    return is_sound;
+}
+
 static sl_status check_lists(const sl_known_cells *cells, const sl_u32s *base,
-                             const Sightline__Cell *message, uint32_t object_count,
+                             const Sightline__Cell *message, const sl_client_scene *scene,
                              size_t *added_count, sl_error *error) {
     size_t removed_count = 0;
-    if (!sl_id_list_check(message->added, message->n_added, object_count, added_count) ||
-        !sl_id_list_check(message->removed, message->n_removed, object_count, &removed_count) ||
+    if (!check_list(message->added, message->n_added, scene, added_count) ||
+        !check_list(message->removed, message->n_removed, scene, &removed_count) ||
         removed_count > base->count) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "cell %u has a bad id list", message->number);
     }
@@ -81,7 +96,7 @@ static sl_status check_lists(const sl_known_cells *cells, const sl_u32s *base,
 }
 
 sl_status sl_known_cells_apply(sl_known_cells *cells, const Sightline__Cell *message,
-                               uint32_t object_count, sl_error *error) {
+                               const sl_client_scene *scene, sl_error *error) {
     sl_known_cell *cell = sl_known_cells_find(cells, message->number);
     const sl_known_cell *base = cell ? cell : sl_known_cells_find(cells, message->base_number);
     if (!cell &&
@@ -93,9 +108,11 @@ sl_status sl_known_cells_apply(sl_known_cells *cells, const Sightline__Cell *mes
     }
     const sl_u32s from = base ? base->objects : (sl_u32s){0};
     size_t added_count = 0;
-    SL_TRY(check_lists(cells, &from, message, object_count, &added_count, error));
+    SL_TRY(check_lists(cells, &from, message, scene, &added_count, error));
     sl_known_cell made = {.number = message->number,
-                          .bounds = cell ? cell->bounds : sl_box_from_wire(message->bounds)};
+                          .bounds = cell ? cell->bounds : sl_box_from_wire(message->bounds),
+                          .is_partial = message->more,
+                          .error_angle = message->error_angle > 0 ? message->error_angle : 0};
     made.objects.capacity = from.count + added_count + 1;
     made.objects.items = malloc(made.objects.capacity * sizeof *made.objects.items);
     if (!made.objects.items) {

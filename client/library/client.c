@@ -140,6 +140,17 @@ sl_status sl_client_poll(sl_client *client, uint32_t timeout_ms, sl_error *error
     return client->failure.status;
 }
 
+static sl_status check_detail(double error_pixels, double focal_pixels, sl_error *error) {
+    if (!(error_pixels >= 0 && isfinite(error_pixels) && focal_pixels >= 0 &&
+          isfinite(focal_pixels))) {
+        return SL_FAIL(error, SL_ERROR_ARGUMENT,
+                       "an error of %g pixels at a focal length of %g is out of range; give "
+                       "positive numbers, or 0 for the defaults",
+                       error_pixels, focal_pixels);
+    }
+    return SL_OK;
+}
+
 sl_status sl_client_create(const char *url, const sl_client_options *options, sl_client **client,
                            sl_error *error) {
     sl_client_options own = SL_CLIENT_OPTIONS_INIT;
@@ -147,6 +158,7 @@ sl_status sl_client_create(const char *url, const sl_client_options *options, sl
     if (!(own.top_speed_m_per_s >= 0 && own.top_speed_m_per_s <= MOST_SPEED_M_PER_S)) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT, "%g is not a top speed", own.top_speed_m_per_s);
     }
+    SL_TRY(check_detail(own.error_pixels, own.focal_pixels, error));
     sl_client *made = calloc(1, sizeof *made);
     if (!made) {
         return SL_FAIL_MEMORY(error);
@@ -194,6 +206,15 @@ sl_status sl_client_set_eye(sl_client *client, sl_vec3 position, sl_vec3 velocit
 
 void sl_client_set_budget(sl_client *client, uint32_t budget_bytes) {
     client->replica.options.budget_bytes = budget_bytes;
+}
+
+sl_status sl_client_set_detail(sl_client *client, bool full_detail, double error_pixels,
+                               double focal_pixels, sl_error *error) {
+    SL_TRY(check_detail(error_pixels, focal_pixels, error));
+    client->replica.options.full_detail = full_detail;
+    client->replica.options.error_pixels = error_pixels;
+    client->replica.options.focal_pixels = focal_pixels;
+    return SL_OK;
 }
 
 const sl_client_scene *sl_client_get_scene(const sl_client *client) {

@@ -44,6 +44,13 @@ static sl_status decode(sl_culler *culler, uint32_t id, sl_error *error) {
 static sl_status load_models(void *context, uint64_t id, sl_model_pair *models, sl_error *error) {
     sl_culler *culler = context;
     SL_TRY(decode(culler, (uint32_t)id, error));
+    if (id >= SL_FIRST_STAND_IN) {
+        // It may bulge past its members, so it hides nothing.
+        *models = (sl_model_pair){0};
+        return sl_model_create(sl_mesh_vertices(culler->mesh), sl_mesh_vertex_count(culler->mesh),
+                               sl_mesh_indices(culler->mesh), sl_mesh_triangle_count(culler->mesh),
+                               &models->test, error);
+    }
     const uint32_t *materials = sl_mesh_materials(culler->mesh);
     for (size_t i = 0; i < sl_mesh_triangle_count(culler->mesh); i++) {
         if ((i == 0 || materials[i] != materials[i - 1]) &&

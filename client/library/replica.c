@@ -6,6 +6,11 @@
 
 #include <string.h>
 
+enum {
+    /// For each stand-in, in an Objects message.
+    WORDS_OF_MEMBERS = 3
+};
+
 /// A total that is not a sane number counts as zero.
 static uint64_t whole_number(double value) {
     return value >= 0 && value < 0x1p63 ? (uint64_t)value : 0;
@@ -41,7 +46,7 @@ static void drop_everything(sl_replica *replica) {
     SL_RELEASE(&replica->view_objects);
     SL_RELEASE(&replica->revision_id);
     replica->scene.revision = 0;
-    replica->view.revision = 0;
+    replica->view = (sl_client_view){0};
     replica->keeps_last_view = false;
     replica->revisions.scene++;
 }
@@ -60,7 +65,8 @@ static bool describe_scene(sl_replica *replica, const Sightline__Welcome *welcom
                              .texture_bytes = whole_number(welcome->texture_bytes),
                              .approximate = welcome->approximate,
                              .is_indoors = welcome->indoors,
-                             .revision = replica->scene.revision};
+                             .revision = replica->scene.revision,
+                             .stand_in_count = welcome->stand_in_count};
     const char *const texts[] = {welcome->scene_id, welcome->name, welcome->crs, welcome->credit};
     const char **const fields[] = {&scene.id, &scene.name, &scene.crs, &scene.credit};
     size_t size = 0;
@@ -84,6 +90,9 @@ static sl_status take_welcome(sl_replica *replica, const Sightline__Welcome *wel
     if (welcome->version != SL_PROTOCOL_VERSION) {
         return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "the server speaks protocol version %u, not %d",
                        welcome->version, SL_PROTOCOL_VERSION);
+    }
+    if (welcome->stand_in_count > SL_FIRST_STAND_IN) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "the scene has more stand-ins than there are ids");
     }
     const char *old_id = replica->scene.id;
     if (welcome->resumed && !(old_id && strcmp(old_id, welcome->scene_id) == 0)) {
@@ -148,7 +157,10 @@ static sl_status take_materials(sl_replica *replica, const Sightline__Materials 
 }
 
 static sl_status add_object(sl_replica *replica, sl_client_object given, sl_error *error) {
-    if (given.id >= replica->scene.object_count || sl_replica_object(replica, given.id)) {
+    bool is_stand_in = given.id >= SL_FIRST_STAND_IN;
+    uint32_t id_limit = is_stand_in ? SL_FIRST_STAND_IN + replica->scene.stand_in_count
+                                    : replica->scene.object_count;
+    if (given.id >= id_limit || sl_replica_object(replica, given.id)) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "object %u is unknown or was sent twice", given.id);
     }
     if (given.geometry_size == 0) {
@@ -165,6 +177,7 @@ static sl_status add_object(sl_replica *replica, sl_client_object given, sl_erro
     *object = given;
     object->geometry = memcpy(object + 1, given.geometry, given.geometry_size);
     replica->stats.objects_received++;
+    replica->stats.stand_ins_received += is_stand_in;
     replica->stats.objects_held++;
     replica->stats.bytes_held += given.geometry_size;
     if (replica->options.on_object_added) {
@@ -173,19 +186,54 @@ static sl_status add_object(sl_replica *replica, sl_client_object given, sl_erro
     return SL_OK;
 }
 
+static sl_status take_members(const sl_client_scene *scene, const uint32_t words[WORDS_OF_MEMBERS],
+                              sl_client_object *stand_in, sl_error *error) {
+    stand_in->first_member = words[0];
+    stand_in->member_count = words[1];
+    stand_in->finer_count = words[2];
+    uint64_t end = (uint64_t)stand_in->first_member + stand_in->member_count;
+    uint64_t last_finer = (uint64_t)stand_in->id - SL_FIRST_STAND_IN + stand_in->finer_count;
+    if (stand_in->member_count == 0 || end > scene->object_count || end > SL_FIRST_STAND_IN ||
+        last_finer >= scene->stand_in_count) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "stand-in %u is unknown, or its members are",
+                       stand_in->id);
+    }
+    return SL_OK;
+}
+
+static bool arrays_agree(const Sightline__Objects *message) {
+    size_t count = message->n_ids;
+    if (message->n_features != count || message->n_kinds != count || message->n_sizes != count) {
+        return false;
+    }
+    uint64_t size = 0;
+    size_t stand_in_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        size += message->sizes[i];
+        stand_in_count += message->ids[i] >= SL_FIRST_STAND_IN;
+    }
+    return size == message->geometry.len && message->n_members == WORDS_OF_MEMBERS * stand_in_count;
+}
+
+/// The set may give way to a finer one with the next message, so this cannot wait for a frame.
+static void note_first_picture(sl_replica *replica) {
+    if (replica->stats.first_picture_bytes > 0) {
+        return;
+    }
+    const sl_known_cell *cell = sl_replica_eye_cell(replica);
+    if (cell && sl_replica_holds_set(replica, cell)) {
+        replica->stats.first_picture_bytes = replica->stats.bytes_received;
+    }
+}
+
 static sl_status take_objects(sl_replica *replica, const Sightline__Objects *message,
                               sl_error *error) {
-    size_t count = message->n_ids;
-    uint64_t size = 0;
-    for (size_t i = 0; i < message->n_sizes; i++) {
-        size += message->sizes[i];
-    }
-    if (message->n_features != count || message->n_kinds != count || message->n_sizes != count ||
-        size != message->geometry.len) {
+    if (!arrays_agree(message)) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "the arrays of an Objects message do not agree");
     }
     const uint8_t *geometry = message->geometry.data;
-    for (size_t i = 0; i < count; i++) {
+    const uint32_t *members = message->members;
+    for (size_t i = 0; i < message->n_ids; i++) {
         uint32_t feature = (uint32_t)message->features[i];
         sl_client_object object = {
             .id = message->ids[i],
@@ -193,24 +241,38 @@ static sl_status take_objects(sl_replica *replica, const Sightline__Objects *mes
             .kind = message->kinds[i] <= SL_KIND_GROUND ? message->kinds[i] : SL_KIND_OTHER,
             .geometry = geometry,
             .geometry_size = message->sizes[i]};
+        if (object.id >= SL_FIRST_STAND_IN) {
+            SL_TRY(take_members(&replica->scene, members, &object, error));
+            members += WORDS_OF_MEMBERS;
+        }
         SL_TRY(add_object(replica, object, error));
         geometry += object.geometry_size;
     }
+    note_first_picture(replica);
+    return SL_OK;
+}
+
+static sl_status take_cell(sl_replica *replica, const Sightline__Cell *message, sl_error *error) {
+    const sl_known_cell *own = sl_replica_eye_cell(replica);
+    if (own && own->number == message->number) {
+        // A rough set that came between two frames must still fill in for the finer one.
+        sl_replica_view(replica);
+        replica->view_is_current = false;
+    }
+    SL_TRY(sl_known_cells_apply(&replica->cells, message, &replica->scene, error));
+    note_first_picture(replica);
     return SL_OK;
 }
 
 static sl_status take_complete(sl_replica *replica, uint32_t number, sl_error *error) {
     sl_known_cell *cell = sl_known_cells_find(&replica->cells, number);
-    bool sound = cell != NULL;
-    for (size_t i = 0; sound && i < cell->objects.count; i++) {
-        sound = sl_replica_object(replica, cell->objects.items[i]) != NULL;
-    }
-    if (!sound) {
+    if (!cell || !sl_replica_holds_set(replica, cell)) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "cell %u was called complete, but is not", number);
     }
     cell->complete = true;
     cell->needed_bytes = 0;
     replica->exchange.completed_a_cell = true;
+    note_first_picture(replica);
     if (replica->stats.first_view_bytes == 0 &&
         cell == sl_known_cells_at(&replica->cells, replica->eye.position)) {
         replica->stats.first_view_bytes = replica->stats.bytes_received;
@@ -246,7 +308,9 @@ static sl_status take_over_budget(sl_replica *replica, const Sightline__OverBudg
     if (!cell) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "an OverBudget names an unknown cell");
     }
-    cell->needed_bytes = whole_number(message->needed_bytes);
+    uint64_t bytes = whole_number(message->needed_bytes);
+    cell->needed_bytes = message->coarsened ? 0 : bytes;
+    cell->wanted_bytes = message->coarsened ? bytes : 0;
     return SL_OK;
 }
 
@@ -284,8 +348,7 @@ static sl_status take_message(sl_replica *replica, const Sightline__ServerMessag
     case SIGHTLINE__SERVER_MESSAGE__BODY_OBJECTS:
         return take_objects(replica, message->objects, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_CELL:
-        return sl_known_cells_apply(&replica->cells, message->cell, replica->scene.object_count,
-                                    error);
+        return take_cell(replica, message->cell, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_CELL_COMPLETE:
         return take_complete(replica, message->cell_complete->number, error);
     case SIGHTLINE__SERVER_MESSAGE__BODY_TEXTURE:
@@ -314,6 +377,15 @@ static size_t frame_header_bytes(size_t size) {
     return size < 126 ? 2 : size <= UINT16_MAX ? 4 : 10;
 }
 
+/// A message that needed credit given after a Budget was made under that budget.
+static void count_against_credit(sl_exchange *exchange, size_t size) {
+    if (exchange->bytes_before_budget <= 0 && exchange->budget_sent != 0) {
+        exchange->most_bytes = exchange->budget_sent;
+    }
+    exchange->bytes_before_budget -= (int64_t)size;
+    exchange->credit_owed += (uint32_t)size;
+}
+
 sl_status sl_replica_receive(sl_replica *replica, const uint8_t *bytes, size_t size,
                              sl_error *error) {
     replica->stats.bytes_received += frame_header_bytes(size) + size;
@@ -326,44 +398,11 @@ sl_status sl_replica_receive(sl_replica *replica, const uint8_t *bytes, size_t s
     if (status == SL_OK && message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_PEERS) {
         replica->membership.room.bytes_received += size;
     } else {
-        replica->exchange.credit_owed += (uint32_t)size;
+        count_against_credit(&replica->exchange, size);
     }
     status = status == SL_OK ? take_message(replica, message, error) : status;
     sl_message_memory_release(&memory);
     return status;
-}
-
-const sl_client_view *sl_replica_view(sl_replica *replica) {
-    const sl_known_cell *cell =
-        replica->has_eye ? sl_known_cells_at(&replica->cells, replica->eye.position) : NULL;
-    uint32_t number = cell ? cell->number : 0;
-    if (replica->view_is_current && number == replica->view_cell) {
-        return &replica->view;
-    }
-    // With no cell, or no memory for its set, the last view is sifted in place.
-    sl_u32s *shown = &replica->view_objects;
-    replica->keeps_last_view &= !(cell && (cell->complete || cell->needed_bytes > 0));
-    bool has_set = cell && !replica->keeps_last_view && SL_RESERVE(shown, cell->objects.count);
-    const sl_u32s from = has_set ? cell->objects : *shown;
-    shown->count = 0;
-    for (size_t i = 0; i < from.count; i++) {
-        if (sl_replica_object(replica, from.items[i])) {
-            shown->items[shown->count++] = from.items[i];
-        }
-    }
-    uint32_t revision = !has_set            ? replica->view.revision
-                        : cell->is_outdated ? cell->revision
-                                            : replica->scene.revision;
-    replica->view =
-        (sl_client_view){.objects = shown->items,
-                         .object_count = shown->count,
-                         .complete = has_set && cell->complete && shown->count == from.count,
-                         .needed_bytes = cell ? cell->needed_bytes : 0,
-                         .revision = revision};
-    replica->view_cell = number;
-    replica->view_is_current = true;
-    replica->revisions.view++;
-    return &replica->view;
 }
 
 void sl_replica_release(sl_replica *replica) {

@@ -31,8 +31,12 @@ typedef struct sl_exchange {
     bool welcomed;
     bool eye_sent;
     uint32_t budget_sent;
-    /// The highest budget stated. After a cut, objects sent under the old one are still on the way.
+    /// The highest budget that the server may still be keeping to.
     uint64_t most_bytes;
+    /// How much more it may have sent before it read the last budget.
+    int64_t bytes_before_budget;
+    bool full_detail_sent;
+    float error_angle_sent;
     uint32_t credit_owed;
     bool owes_pong;
     uint32_t ping_token;
@@ -89,7 +93,13 @@ bool sl_replica_write(sl_replica *replica, bool may_send_eye, sl_bytes *out);
 bool sl_replica_has_output(const sl_replica *replica, bool may_send_eye);
 
 void sl_replica_set_eye(sl_replica *replica, sl_eye eye);
-const sl_client_view *sl_replica_view(sl_replica *replica);
 sl_client_object *sl_replica_object(const sl_replica *replica, uint32_t id);
+
+/// The one that holds the eye, or NULL.
+const sl_known_cell *sl_replica_eye_cell(const sl_replica *replica);
+/// Whether the cell's set is whole, and all of it is held.
+bool sl_replica_holds_set(const sl_replica *replica, const sl_known_cell *cell);
+/// Brings the view up to date with the eye and with all that has come.
+const sl_client_view *sl_replica_view(sl_replica *replica);
 
 #endif

@@ -6,6 +6,12 @@
 #include "id_list.h"
 #include "scene/mesh.h"
 
+#include <float.h>
+
+/// What the protocol takes a zero to mean.
+static const double USUAL_ERROR_PIXELS = 2;
+static const double USUAL_FOCAL_PIXELS = 935;
+
 static bool list_keys(const sl_map *map, sl_u32s *keys) {
     for (size_t i = 0; i < map->capacity; i++) {
         if (map->slots[i].used && !SL_PUSH(keys, (uint32_t)map->slots[i].key)) {
@@ -46,15 +52,33 @@ static uint32_t state_budget(sl_replica *replica) {
     return budget;
 }
 
+static float error_angle_of(const sl_client_options *options) {
+    double error_pixels = options->error_pixels > 0 ? options->error_pixels : USUAL_ERROR_PIXELS;
+    double focal_pixels = options->focal_pixels > 0 ? options->focal_pixels : USUAL_FOCAL_PIXELS;
+    bool is_usual = error_pixels == USUAL_ERROR_PIXELS && focal_pixels == USUAL_FOCAL_PIXELS;
+    return is_usual ? 0 : (float)sl_clamp(error_pixels / focal_pixels, FLT_MIN, 1);
+}
+
+static Sightline__Detail state_detail(sl_replica *replica) {
+    Sightline__Detail detail = SIGHTLINE__DETAIL__INIT;
+    replica->exchange.full_detail_sent = replica->options.full_detail != 0;
+    replica->exchange.error_angle_sent = error_angle_of(&replica->options);
+    detail.full_detail = replica->exchange.full_detail_sent;
+    detail.error_angle = replica->exchange.error_angle_sent;
+    return detail;
+}
+
 static bool write_hello(sl_replica *replica, sl_bytes *out) {
-    uint32_t encodings[] = {SL_ENCODING_TRIANGLES, SL_ENCODING_EXTRUSION};
+    uint32_t encodings[] = {SL_ENCODING_TRIANGLES, SL_ENCODING_EXTRUSION, SL_ENCODING_BLOCKS};
     Sightline__Hello message = SIGHTLINE__HELLO__INIT;
     message.version = SL_PROTOCOL_VERSION;
     message.encodings = encodings;
     message.n_encodings = SL_LENGTH(encodings);
     message.window_bytes = replica->options.window_bytes;
     message.budget_bytes = state_budget(replica);
-    message.full_detail = replica->options.full_detail != 0;
+    const Sightline__Detail detail = state_detail(replica);
+    message.full_detail = detail.full_detail;
+    message.error_angle = detail.error_angle;
     message.resume_scene_id = (char *)replica->scene.id;
     message.resume_revision_id = (char *)replica->revision_id.items;
     char *capabilities[] = {SL_CAPABILITY_LAYERS, SL_CAPABILITY_PRESENCE, SL_CAPABILITY_TEXTURES};
@@ -124,7 +148,14 @@ static bool write_pong(sl_exchange *exchange, sl_bytes *out) {
 static bool write_budget(sl_replica *replica, sl_bytes *out) {
     Sightline__Budget message = SIGHTLINE__BUDGET__INIT;
     message.bytes = state_budget(replica);
+    uint32_t window = replica->options.window_bytes;
+    replica->exchange.bytes_before_budget = window ? window : SL_DEFAULT_WINDOW_BYTES;
     return SL_ENCODE_CLIENT(out, BUDGET, budget, &message);
+}
+
+static bool write_detail(sl_replica *replica, sl_bytes *out) {
+    Sightline__Detail message = state_detail(replica);
+    return SL_ENCODE_CLIENT(out, DETAIL, detail, &message);
 }
 
 static bool write_credit(sl_exchange *exchange, sl_bytes *out) {
@@ -151,6 +182,10 @@ static Sightline__ClientMessage__BodyCase next_due(const sl_replica *replica, bo
     }
     if (exchange->budget_sent != replica->options.budget_bytes) {
         return SIGHTLINE__CLIENT_MESSAGE__BODY_BUDGET;
+    }
+    if (exchange->full_detail_sent != (replica->options.full_detail != 0) ||
+        exchange->error_angle_sent != error_angle_of(&replica->options)) {
+        return SIGHTLINE__CLIENT_MESSAGE__BODY_DETAIL;
     }
     // Before the credit, so that the credit is spent on where the eye is now.
     if (replica->has_eye && !exchange->eye_sent && may_send_eye) {
@@ -179,6 +214,8 @@ bool sl_replica_write(sl_replica *replica, bool may_send_eye, sl_bytes *out) {
         return sl_membership_write(&replica->membership, out);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_BUDGET:
         return write_budget(replica, out);
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_DETAIL:
+        return write_detail(replica, out);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_EYE:
         return write_eye(replica, out);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_ORDER_REQUEST:

@@ -5,6 +5,8 @@
 
 #include <sightline/mesh.h>
 
+#include <inttypes.h>
+
 /// The least that a client may state, so that the server fetches little beyond the eye's cell.
 static const double STILL_M_PER_S = 0.001;
 
@@ -23,7 +25,8 @@ static sl_status wait_more(sl_feed *feed, const char *awaited, sl_error *error) 
 
 sl_status sl_feed_open(sl_feed *feed, sl_error *error) {
     sl_client_options options = SL_CLIENT_OPTIONS_INIT;
-    options.full_detail = true;
+    options.full_detail = feed->full_detail;
+    options.budget_bytes = feed->budget_bytes;
     options.textures = feed->textures;
     options.top_speed_m_per_s = STILL_M_PER_S;
     SL_TRY(sl_client_create(feed->url, &options, &feed->client, error));
@@ -113,13 +116,27 @@ static sl_status add_skin(sl_feed *feed, sl_paint *paint, sl_error *error) {
     return SL_OK;
 }
 
+static sl_status await_view(sl_feed *feed, sl_error *error) {
+    for (;;) {
+        const sl_client_view *view = sl_client_get_view(feed->client);
+        if (view->complete) {
+            return SL_OK;
+        }
+        if (view->needed_bytes > 0) {
+            return SL_FAIL(error, SL_ERROR_LIMIT,
+                           "the view takes %" PRIu64 " bytes; raise --budget", view->needed_bytes);
+        }
+        SL_TRY(wait_more(feed, "complete view", error));
+    }
+}
+
 sl_status sl_feed_fill(sl_feed *feed, sl_stage *stage, sl_error *error) {
     const sl_film *film = &stage->film;
     sl_vec3 look = sl_film_ray(film, (sl_vec2){film->width / 2.0, film->height / 2.0});
+    SL_TRY(sl_client_set_detail(feed->client, feed->full_detail, feed->error_pixels, film->focal_px,
+                                error));
     SL_TRY(sl_client_set_eye(feed->client, film->eye, (sl_vec3){0, 0, 0}, look, error));
-    while (!sl_client_get_view(feed->client)->complete) {
-        SL_TRY(wait_more(feed, "complete view", error));
-    }
+    SL_TRY(await_view(feed, error));
     SL_TRY(add_objects(feed, stage, error));
     for (size_t i = 0; i < stage->faces.count; i++) {
         sl_paint *paint = &stage->paints.items[stage->faces.items[i].paint];

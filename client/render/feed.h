@@ -6,11 +6,14 @@
 
 #include <sightline/client.h>
 
-/// Set the first three fields, and zero the rest.
+/// Set the first six fields, and zero the rest.
 typedef struct sl_feed {
     const char *url;
     double timeout_s; ///< For all the waiting together.
     bool textures;
+    bool full_detail;
+    double error_pixels; ///< Zero means the default.
+    uint32_t budget_bytes;
 
     sl_client *client;
     double waited_ms;

@@ -12,12 +12,18 @@
 
 typedef struct sl_client sl_client;
 
+/// An object or, if its id is `SL_FIRST_STAND_IN` or more, a stand-in for a run of far objects.
 typedef struct sl_client_object {
     uint32_t id;
     uint32_t feature; ///< Or `SL_NO_FEATURE`.
     sl_kind kind;
     const uint8_t *geometry; ///< For `sl_mesh_decode`, which is what checks it.
     size_t geometry_size;
+    /// For a stand-in: the objects that it stands for, and how many of the ids that follow its own
+    /// are finer stand-ins for some of them.
+    uint32_t first_member;
+    uint32_t member_count;
+    uint32_t finer_count;
 } sl_client_object;
 
 typedef struct sl_client_options {
@@ -43,10 +49,15 @@ typedef struct sl_client_options {
     /// Like the callbacks for objects.
     void (*on_texture_added)(void *context, uint32_t id, const sl_texture *texture);
     void (*on_texture_removed)(void *context, uint32_t id, const sl_texture *texture);
+    /// How far a stand-in may stray in the picture. Zero means 2.
+    double error_pixels;
+    /// Half the picture's height over the tangent of half its field of view. Zero means 935, as for
+    /// 1,080 pixels and 60 degrees.
+    double focal_pixels;
 } sl_client_options;
 
 #define SL_CLIENT_OPTIONS_INIT                                                                     \
-    { sizeof(sl_client_options), 0, 0, 0, 0.0, NULL, NULL, NULL, 0, 0, NULL, NULL }
+    { sizeof(sl_client_options), 0, 0, 0, 0.0, NULL, NULL, NULL, 0, 0, NULL, NULL, 0.0, 0.0 }
 
 /// `url` is `ws://HOST:PORT/ws`. `options` may be NULL. Connecting begins with the first poll.
 SL_API sl_status sl_client_create(const char *url, const sl_client_options *options,
@@ -68,6 +79,11 @@ SL_API sl_status sl_client_set_eye(sl_client *client, sl_vec3 position, sl_vec3 
 
 SL_API void sl_client_set_budget(sl_client *client, uint32_t budget_bytes);
 
+/// Changes the options of these names. The view stays as it is until the server's new set comes.
+/// Fails, changing nothing, on a value that is negative or not finite.
+SL_API sl_status sl_client_set_detail(sl_client *client, bool full_detail, double error_pixels,
+                                      double focal_pixels, sl_error *error);
+
 /// Fields mean what they do in `sl_scene_info`.
 typedef struct sl_client_scene {
     const char *id; ///< Changes if a reconnect finds another scene. All objects are then dropped.
@@ -88,6 +104,7 @@ typedef struct sl_client_scene {
     bool approximate; ///< The server samples, so a complete view may lack visible objects.
     bool is_indoors;
     uint32_t revision; ///< How many edits the server has told of. The counts follow them.
+    uint32_t stand_in_count;
 } sl_client_scene;
 
 /// NULL until the server has answered. Lasts until the next poll.
@@ -95,7 +112,8 @@ SL_API const sl_client_scene *sl_client_get_scene(const sl_client *client);
 
 typedef struct sl_client_view {
     /// What to draw, ascending: the held objects in the set of the eye's cell. Until that set
-    /// arrives, those of the last view.
+    /// arrives, those of the last view. Where a stand-in comes or goes, what was drawn there stays
+    /// until all that replaces it is held.
     const uint32_t *objects;
     size_t object_count;
     /// The eye is in a cell whose whole set is held, so nothing that it can see is missing.
@@ -105,6 +123,12 @@ typedef struct sl_client_view {
     /// The revision of the scene that it shows. After an edit that can be seen from here, the view
     /// stays whole at the old one, and then changes in one step.
     uint32_t revision;
+    /// How many of `objects`, at the end, are stand-ins.
+    size_t stand_in_count;
+    /// No stand-in of the set strays by more than this many radians. Zero if it has none.
+    double error_angle;
+    /// If not zero, the budget has made the set coarser than was asked, and this one would not.
+    uint64_t wanted_bytes;
 } sl_client_view;
 
 /// The view from the last eye that was set. Lasts until the next poll, or the next such call.
@@ -204,6 +228,9 @@ typedef struct sl_client_stats {
     double solve_ms;             ///< How long the server has lately taken over this client's cells.
     const char *last_disconnect; ///< Why the connection was last lost. Empty if it never was.
     uint64_t textures_received;
+    /// `bytes_received` when a whole set of the eye's cell was first held, however rough.
+    uint64_t first_picture_bytes;
+    uint64_t stand_ins_received; ///< They count among the objects too.
 } sl_client_stats;
 
 SL_API const sl_client_stats *sl_client_get_stats(const sl_client *client);
