@@ -3,6 +3,8 @@
 #include <pthread.h>
 #include <sched.h>
 #include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 typedef struct job {
     sl_task *task;
@@ -31,6 +33,11 @@ uint32_t sl_thread_count(uint32_t wanted) {
         wanted = is_known ? (uint32_t)CPU_COUNT(&allowed) : 1;
     }
     return wanted < SL_MOST_THREADS ? wanted : SL_MOST_THREADS;
+}
+
+void sl_lower_thread_priority(int niceness) {
+    id_t thread = (id_t)gettid(); // On Linux, each thread has its own priority.
+    setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + niceness);
 }
 
 /// Makes one call outside the lock, and records its failure.

@@ -14,6 +14,9 @@ typedef sl_status sl_task(void *context, size_t index, uint32_t worker, sl_error
 /// `wanted`, or for zero the processors that this process may use. From 1 to `SL_MOST_THREADS`.
 uint32_t sl_thread_count(uint32_t wanted);
 
+/// Makes the calling thread, and no other, this much nicer for good.
+void sl_lower_thread_priority(int niceness);
+
 /// Calls `task` for each index below `count`, with a `worker` below `threads`, which is 1 or more.
 /// The caller is worker 0, and does the share of any thread that cannot be started. After a failure
 /// no more tasks begin, and the error is that of the lowest index, as it would be on one thread.

@@ -4,11 +4,15 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <xxhash.h>
+
+/// Stays in the processor's cache between being read and being hashed.
+static const size_t CHECKED_BLOCK_BYTES = 256 << 10;
 
 uint64_t sl_file_table_checksum(const sl_file_header *header, const sl_section_record *table) {
     return XXH3_64bits_withSeed(table, header->section_count * sizeof *table, header->file_size);
@@ -30,6 +34,7 @@ static sl_status map_bytes(int descriptor, sl_mapped_file *file, sl_error *error
         return SL_FAIL(error, SL_ERROR_IO, "cannot map: %s", strerror(errno));
     }
     file->bytes = bytes;
+    file->descriptor = descriptor;
     file->size = (size_t)status.st_size;
     return SL_OK;
 }
@@ -85,10 +90,11 @@ sl_status sl_file_map(const char *path, sl_mapped_file *file, sl_error *error) {
         return SL_FAIL(error, SL_ERROR_IO, "cannot open: %s", strerror(errno));
     }
     sl_status status = map_bytes(descriptor, file, error);
-    close(descriptor);
-    if (status == SL_OK) {
-        status = check_header(file, error);
+    if (status != SL_OK) {
+        close(descriptor);
+        return status;
     }
+    status = check_header(file, error);
     if (status == SL_OK) {
         status = find_sections(file, error);
     }
@@ -101,21 +107,51 @@ sl_status sl_file_map(const char *path, sl_mapped_file *file, sl_error *error) {
 void sl_file_unmap(sl_mapped_file *file) {
     if (file->bytes) {
         munmap((void *)file->bytes, file->size);
+        close(file->descriptor);
     }
     *file = (sl_mapped_file){0};
 }
 
-sl_status sl_file_check(const sl_mapped_file *file, sl_error *error) {
-    const sl_file_header *header = (const sl_file_header *)file->bytes;
-    const sl_section_record *table = (const sl_section_record *)(header + 1);
-    for (uint32_t i = 0; i < header->section_count; i++) {
-        const sl_section_record *entry = &table[i];
-        size_t size = entry->record_size * entry->record_count;
-        if (XXH3_64bits(file->bytes + entry->offset, size) != entry->checksum) {
-            return SL_FAIL(error, SL_ERROR_FORMAT,
-                           "section %u, at byte %llu, is damaged; copy or import the file again",
-                           entry->type, (unsigned long long)entry->offset);
+typedef struct checker {
+    int descriptor;
+    const atomic_bool *interrupt;
+    XXH3_state_t *state;
+    uint8_t *block;
+} checker;
+
+static sl_status check_section(const checker *c, const sl_section_record *entry, sl_error *error) {
+    XXH3_64bits_reset(c->state);
+    uint64_t end = entry->offset + entry->record_size * entry->record_count;
+    ssize_t got = 1;
+    for (uint64_t at = entry->offset; at < end && got > 0; at += (uint64_t)got) {
+        if (c->interrupt && *c->interrupt) {
+            return SL_FAIL(error, SL_ERROR_CANCELLED, "the check was stopped");
         }
+        size_t size = end - at < CHECKED_BLOCK_BYTES ? end - at : CHECKED_BLOCK_BYTES;
+        got = TEMP_FAILURE_RETRY(pread(c->descriptor, c->block, size, (off_t)at));
+        if (got < 0) {
+            return SL_FAIL(error, SL_ERROR_IO, "cannot read: %s", strerror(errno));
+        }
+        XXH3_64bits_update(c->state, c->block, (size_t)got);
+    }
+    if (XXH3_64bits_digest(c->state) != entry->checksum) {
+        return SL_FAIL(error, SL_ERROR_FORMAT,
+                       "section %u, at byte %llu, is damaged; copy or import the file again",
+                       entry->type, (unsigned long long)entry->offset);
     }
     return SL_OK;
+}
+
+sl_status sl_file_check(const sl_mapped_file *file, const atomic_bool *interrupt, sl_error *error) {
+    const sl_file_header *header = (const sl_file_header *)file->bytes;
+    const sl_section_record *table = (const sl_section_record *)(header + 1);
+    const checker c = {file->descriptor, interrupt, XXH3_createState(),
+                       malloc(CHECKED_BLOCK_BYTES)};
+    sl_status status = c.state && c.block ? SL_OK : SL_FAIL_MEMORY(error);
+    for (uint32_t i = 0; status == SL_OK && i < header->section_count; i++) {
+        status = check_section(&c, &table[i], error);
+    }
+    XXH3_freeState(c.state);
+    free(c.block);
+    return status;
 }

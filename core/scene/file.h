@@ -4,6 +4,8 @@
 
 #include "scene/format.h"
 
+#include <stdatomic.h>
+
 typedef struct sl_section {
     const void *records;
     size_t record_size;
@@ -16,6 +18,7 @@ typedef struct sl_section {
 typedef struct sl_mapped_file {
     const uint8_t *bytes;
     size_t size;
+    int descriptor; ///< Open while `bytes` is mapped.
     sl_section sections[SL_SECTION_KNOWN_COUNT]; ///< Zeroed where the file has none.
 } sl_mapped_file;
 
@@ -26,7 +29,8 @@ uint64_t sl_file_table_checksum(const sl_file_header *header, const sl_section_r
 sl_status sl_file_map(const char *path, sl_mapped_file *file, sl_error *error);
 void sl_file_unmap(sl_mapped_file *file);
 
-/// Tests every section's checksum.
-sl_status sl_file_check(const sl_mapped_file *file, sl_error *error);
+/// Tests every section's checksum. It reads past the mapping, so that the pages do not become the
+/// process's. Fails with `SL_ERROR_CANCELLED` once `interrupt`, which may be NULL, is true.
+sl_status sl_file_check(const sl_mapped_file *file, const atomic_bool *interrupt, sl_error *error);
 
 #endif

@@ -143,12 +143,23 @@ const sl_scene *sl_scene_base(const sl_scene *scene) {
     return scene->base;
 }
 
-sl_status sl_scene_check(const sl_scene *scene, sl_error *error) {
-    sl_status status = sl_file_check(&scene->file, error);
-    if (status != SL_OK) {
+static sl_status check(const sl_scene *scene, const atomic_bool *interrupt, sl_error *error) {
+    sl_status status = sl_file_check(&scene->file, interrupt, error);
+    if (status == SL_OK) {
+        scene->base->is_checked = true;
+    } else {
         sl_error_prefix(error, "%s", scene->path);
     }
     return status;
+}
+
+sl_status sl_scene_check(const sl_scene *scene, sl_error *error) {
+    return check(scene, NULL, error);
+}
+
+sl_status sl_scene_check_once(const sl_scene *scene, const atomic_bool *interrupt,
+                              sl_error *error) {
+    return scene->base->is_checked ? SL_OK : check(scene, interrupt, error);
 }
 
 sl_status sl_scene_fail_damaged(const sl_scene *scene, sl_error *error) {

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "cli/print.h"
 #include "edits/log.h"
+#include "scene/scene.h"
 
 #include <inttypes.h>
 #include <pthread.h>
@@ -11,7 +12,6 @@
 struct sl_history {
     sl_edit_log *log; ///< NULL unless it is to be written.
     sl_scene *scene;
-    bool is_checked;
     sl_u32s standing;     ///< The indices of the edits that can be undone, the latest last.
     pthread_mutex_t lock; ///< Held to change `edits`, and by other threads to read it.
     SL_ARRAY(sl_edit) edits;
@@ -155,8 +155,7 @@ const sl_edit *sl_history_undoable(const sl_history *history) {
 
 sl_status sl_history_try(sl_history *history, sl_edit *edit, sl_scene **revision, sl_error *error) {
     // The server's own check may not be over, and an edit of a damaged copy must not be kept.
-    SL_TRY(history->is_checked ? SL_OK : sl_scene_check(history->scene, error));
-    history->is_checked = true;
+    SL_TRY(sl_scene_check_once(history->scene, NULL, error));
     SL_TRY(make_room(history, error));
     return sl_edit_apply(edit, history->scene, revision, error);
 }

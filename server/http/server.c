@@ -4,6 +4,8 @@
 #include "http/exchange.h"
 #include "http/listener.h"
 #include "http/routes.h"
+#include "scene/scene.h"
+#include "base/parallel.h"
 
 #include <errno.h>
 #include <uv.h>
@@ -18,6 +20,8 @@ enum {
     WRITE_BYTES = 1 << 20,
     /// Browsers send the cookies of every other program on the same host, whatever its port.
     MOST_REQUEST_HEADER_BYTES = 32 << 10,
+    /// The check gets a tenth of a busy core, and Linux puts its reads behind others too.
+    CHECK_NICENESS = 10,
 };
 
 static const int STOP_SIGNALS[] = {SIGINT, SIGTERM};
@@ -37,6 +41,7 @@ struct sl_server {
     uv_work_t check;
     sl_status check_status; ///< With the next, the worker's until the check is done.
     sl_error check_error;
+    atomic_bool abandons_check;
 
     bool checked;
     bool stopping;
@@ -140,7 +145,9 @@ static void on_jobs_ready(uv_async_t *handle) {
 /// Runs beside the solvers, not among them, so that a large scene does not hold up the first view.
 static void check_scene(uv_work_t *work) {
     sl_server *server = work->data;
-    server->check_status = sl_scene_check(server->options.scene, &server->check_error);
+    sl_lower_thread_priority(CHECK_NICENESS);
+    server->check_status =
+        sl_scene_check_once(server->options.scene, &server->abandons_check, &server->check_error);
     if (server->check_status == SL_OK && server->options.store) {
         sl_cell_store_allow_writes(server->options.store);
     }
@@ -150,6 +157,9 @@ static void on_scene_checked(uv_work_t *work, int status) {
     (void)status;
     sl_server *server = work->data;
     server->checked = true;
+    if (server->check_status == SL_ERROR_CANCELLED) {
+        server->check_status = SL_OK;
+    }
     if (server->check_status != SL_OK) {
         stop(server);
     }
@@ -301,7 +311,8 @@ sl_status sl_server_run(sl_server *server, sl_error *error) {
     server->check.data = server;
     uv_queue_work(&server->loop, &server->check, check_scene, on_scene_checked);
     uv_run(&server->loop, UV_RUN_DEFAULT);
-    while (!server->checked) { // The check cannot be interrupted.
+    server->abandons_check = true;
+    while (!server->checked) {
         uv_run(&server->loop, UV_RUN_ONCE);
     }
     if (server->check_status != SL_OK) {
