@@ -49,11 +49,12 @@ void sl_convex_clip(sl_convex *region, sl_half_plane plane) {
     }
     sl_convex kept;
     kept.count = 0;
+    double to_excess = region->count > 0 ? sl_half_plane_excess(plane, region->corners[0]) : 0;
     for (int i = 0; i < region->count; i++) {
         sl_vec2 from = region->corners[i];
         sl_vec2 to = region->corners[after(region, i)];
-        double from_excess = sl_half_plane_excess(plane, from);
-        double to_excess = sl_half_plane_excess(plane, to);
+        double from_excess = to_excess;
+        to_excess = sl_half_plane_excess(plane, to);
         if (from_excess <= 0) {
             append(&kept, from);
         }
@@ -118,20 +119,6 @@ sl_box sl_convex_bounds(const sl_convex *region) {
         bounds = sl_box_add_point(bounds, (sl_vec3){region->corners[i].x, region->corners[i].y, 0});
     }
     return bounds;
-}
-
-bool sl_segment_clip(sl_segment *segment, sl_half_plane plane, double depth_m) {
-    double from_excess = sl_half_plane_excess(plane, segment->from) + depth_m;
-    double to_excess = sl_half_plane_excess(plane, segment->to) + depth_m;
-    if (from_excess >= 0 && to_excess >= 0) {
-        return false;
-    }
-    if (from_excess > 0 || to_excess > 0) {
-        sl_vec2 cut =
-            sl_vec2_lerp(segment->from, segment->to, from_excess / (from_excess - to_excess));
-        *(from_excess > 0 ? &segment->from : &segment->to) = cut;
-    }
-    return true;
 }
 
 static int compare_points(const void *a, const void *b) {

@@ -50,7 +50,19 @@ double sl_convex_area(const sl_convex *region);
 sl_box sl_convex_bounds(const sl_convex *region);
 
 /// Keeps the part of `segment` that is inside `plane` by more than `depth_m`. False if none is.
-bool sl_segment_clip(sl_segment *segment, sl_half_plane plane, double depth_m);
+static inline bool sl_segment_clip(sl_segment *segment, sl_half_plane plane, double depth_m) {
+    double from_excess = sl_half_plane_excess(plane, segment->from) + depth_m;
+    double to_excess = sl_half_plane_excess(plane, segment->to) + depth_m;
+    if (from_excess >= 0 && to_excess >= 0) {
+        return false;
+    }
+    if (from_excess > 0 || to_excess > 0) {
+        sl_vec2 cut =
+            sl_vec2_lerp(segment->from, segment->to, from_excess / (from_excess - to_excess));
+        *(from_excess > 0 ? &segment->from : &segment->to) = cut;
+    }
+    return true;
+}
 
 /// Reorders `points` so that their convex hull comes first, counter-clockwise, and returns its
 /// size. `points` must have room for three times `count`.

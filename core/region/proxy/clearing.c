@@ -33,9 +33,17 @@ static approach approach_of(sl_segment inside, sl_vec2 seed) {
 
 static void trim_obstacles(sl_obstacles *obstacles, sl_half_plane plane) {
     size_t kept = 0;
+    sl_segment *items = obstacles->items;
     for (size_t i = 0; i < obstacles->count; i++) {
-        obstacles->items[kept] = obstacles->items[i];
-        kept += sl_segment_clip(&obstacles->items[kept], plane, GRAZE_M);
+        sl_segment obstacle = items[i];
+        double from_excess = sl_half_plane_excess(plane, obstacle.from) + GRAZE_M;
+        double to_excess = sl_half_plane_excess(plane, obstacle.to) + GRAZE_M;
+        items[kept] = obstacle;
+        // Whether it stays is a toss of a coin, so only the rarer cut takes a branch.
+        if (from_excess * to_excess < 0) {
+            sl_segment_clip(&items[kept], plane, GRAZE_M);
+        }
+        kept += sl_min(from_excess, to_excess) < 0;
     }
     obstacles->count = kept;
 }
@@ -82,8 +90,9 @@ static sl_half_plane choose_cut(const sl_convex *region, sl_vec2 seed, const app
             sl_half_plane_excess(plane, next->inside.to) >= -GRAZE_M / 2) {
             sl_convex trial = *region;
             sl_convex_clip(&trial, plane);
-            best = sl_convex_area(&trial) > most_area ? plane : best;
-            most_area = sl_max(most_area, sl_convex_area(&trial));
+            double area = sl_convex_area(&trial);
+            best = area > most_area ? plane : best;
+            most_area = sl_max(most_area, area);
         }
     }
     return best;
@@ -98,11 +107,14 @@ bool sl_add_obstacle(sl_obstacles *obstacles, const sl_polygon *polygon) {
     return ok;
 }
 
-size_t sl_clear_region(sl_convex *region, sl_vec2 seed, sl_obstacles *obstacles) {
-    size_t visits = obstacles->count;
+void sl_trim_obstacles(sl_obstacles *obstacles, const sl_convex *region) {
     for (int i = 0; i < region->count; i++) {
         trim_obstacles(obstacles, sl_convex_side(region, i));
     }
+}
+
+size_t sl_clear_region(sl_convex *region, sl_vec2 seed, sl_obstacles *obstacles) {
+    size_t visits = obstacles->count;
     for (int cuts = 0; region->count > 0 && obstacles->count > 0; cuts++) {
         visits += obstacles->count;
         approach next = find_next(seed, obstacles);

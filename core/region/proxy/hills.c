@@ -66,10 +66,12 @@ static bool add_terrace(const sl_terrain *terrain, sl_box area, sl_vec2 seed, do
     if (!list_contours(terrain, height, obstacles)) {
         return false;
     }
+    sl_trim_obstacles(obstacles, &region);
     sl_clear_region(&region, seed, obstacles);
     if (!list_low_ground(terrain, height, sl_convex_bounds(&region), obstacles)) {
         return false;
     }
+    sl_trim_obstacles(obstacles, &region);
     sl_clear_region(&region, seed, obstacles);
     return sl_prisms_add(prisms, prism, &region);
 }

@@ -12,11 +12,10 @@ static const double SMALLEST_AREA_M2 = 0.02;
 bool sl_prisms_add_corners(sl_prisms *prisms, sl_prism prism, const sl_vec2 *corners, int count) {
     prism.first_corner = prisms->corners.count;
     prism.corner_count = (uint16_t)count;
-    for (int i = 0; i < count; i++) {
-        if (!SL_PUSH(&prisms->corners, corners[i])) {
-            return false;
-        }
+    if (!SL_RESIZE(&prisms->corners, prism.first_corner + (size_t)count)) {
+        return false;
     }
+    memcpy(&prisms->corners.items[prism.first_corner], corners, (size_t)count * sizeof *corners);
     return SL_PUSH(&prisms->list, prism);
 }
 
@@ -44,10 +43,13 @@ void sl_prisms_region(const sl_prisms *prisms, size_t number, sl_convex *region)
 }
 
 sl_box sl_prism_box(const void *prisms, uint32_t number) {
-    sl_convex region;
-    sl_prisms_region(prisms, number, &region);
-    sl_box box = sl_convex_bounds(&region);
-    box.min.z = box.max.z = ((const sl_prisms *)prisms)->list.items[number].top;
+    const sl_prisms *all = prisms;
+    const sl_prism *prism = &all->list.items[number];
+    sl_box box = sl_box_empty();
+    for (size_t i = 0; i < prism->corner_count; i++) {
+        sl_vec2 corner = all->corners.items[prism->first_corner + i];
+        box = sl_box_add_point(box, (sl_vec3){corner.x, corner.y, prism->top});
+    }
     return box;
 }
 
@@ -58,8 +60,9 @@ bool sl_prisms_cover(const sl_prisms *prisms, size_t first, sl_vec2 point, doubl
         const sl_vec2 *corners = &prisms->corners.items[prism->first_corner];
         bool inside = prism->top >= top && prism->bottom <= bottom;
         for (uint32_t c = 0; inside && c < prism->corner_count; c++) {
-            sl_vec2 side = sl_vec2_sub(corners[(c + 1) % prism->corner_count], corners[c]);
-            inside = sl_vec2_cross(side, sl_vec2_sub(point, corners[c])) >= 0;
+            sl_vec2 next = corners[c + 1 < prism->corner_count ? c + 1 : 0];
+            inside =
+                sl_vec2_cross(sl_vec2_sub(next, corners[c]), sl_vec2_sub(point, corners[c])) >= 0;
         }
         if (inside) {
             return true;

@@ -1,5 +1,7 @@
 #include "region/proxy/surface.h"
 
+static const uint32_t NOT_WELDED = UINT32_MAX;
+
 static bool add_vertex(sl_face_set *surface, sl_vec3 position, uint32_t *number) {
     return sl_weld(&surface->welder, sl_quantise(position, SL_MESH_MOST_DECIMALS), number) &&
            (*number < surface->vertices.count || SL_PUSH(&surface->vertices, position));
@@ -20,15 +22,20 @@ static bool add_edge(sl_face_set *surface, uint32_t a, uint32_t b, uint32_t *num
 
 bool sl_face_set_add(sl_face_set *surface, const sl_mesh *mesh, const uint32_t *colors,
                      uint32_t object) {
-    bool ok = true;
+    bool ok = SL_RESIZE(&surface->number_of_vertex, mesh->vertices.count);
+    for (size_t i = 0; ok && i < mesh->vertices.count; i++) {
+        surface->number_of_vertex.items[i] = NOT_WELDED;
+    }
     for (size_t t = 0; ok && t < mesh->materials.count; t++) {
         if (!sl_is_opaque(colors[mesh->materials.items[t]])) {
             continue;
         }
         sl_face face = {.object = object};
         for (size_t i = 0; ok && i < 3; i++) {
-            ok = add_vertex(surface, mesh->vertices.items[mesh->indices.items[3 * t + i]],
-                            &face.corners[i]);
+            uint32_t vertex = mesh->indices.items[3 * t + i];
+            uint32_t *number = &surface->number_of_vertex.items[vertex];
+            ok = *number != NOT_WELDED || add_vertex(surface, mesh->vertices.items[vertex], number);
+            face.corners[i] = *number;
         }
         for (int i = 0; ok && i < 3; i++) {
             ok = add_edge(surface, face.corners[i], face.corners[(i + 1) % 3], &face.edges[i]);
@@ -115,6 +122,7 @@ void sl_face_set_clear(sl_face_set *surface) {
 
 void sl_face_set_release(sl_face_set *surface) {
     SL_RELEASE(&surface->vertices);
+    SL_RELEASE(&surface->number_of_vertex);
     SL_RELEASE(&surface->faces);
     SL_RELEASE(&surface->edges);
     sl_welder_release(&surface->welder);

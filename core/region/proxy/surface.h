@@ -23,6 +23,7 @@ typedef struct sl_face_set {
     SL_ARRAY(sl_face) faces;
     SL_ARRAY(sl_edge) edges;
     sl_welder welder;
+    sl_u32s number_of_vertex; ///< For the mesh that is being added.
     sl_map edge_numbers;
     sl_map windings;
 } sl_face_set;
