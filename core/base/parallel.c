@@ -116,3 +116,27 @@ sl_status sl_run_tasks(size_t count, uint32_t threads, sl_task *task, void *cont
                        sl_error *error) {
     return sl_run_tasks_in_order(count, threads, task, NULL, context, error);
 }
+
+typedef struct errand {
+    void (*run)(void *context);
+    void *context;
+} errand;
+
+static void *run_errand(void *argument) {
+    const errand *self = argument;
+    self->run(self->context);
+    return NULL;
+}
+
+void sl_run_beside(void (*aside)(void *context), void (*here)(void *context), void *context) {
+    errand other = {aside, context};
+    pthread_t thread;
+    bool is_started = pthread_create(&thread, NULL, run_errand, &other) == 0;
+    if (!is_started) {
+        aside(context);
+    }
+    here(context);
+    if (is_started) {
+        pthread_join(thread, NULL);
+    }
+}

@@ -28,6 +28,10 @@ sl_status sl_run_tasks(size_t count, uint32_t threads, sl_task *task, void *cont
 sl_status sl_run_tasks_in_order(size_t count, uint32_t threads, sl_task *task, sl_task *collect,
                                 void *context, sl_error *error);
 
+/// Runs `aside` on a new thread, or first if none can be started, and `here` on the caller's.
+/// Returns once both have.
+void sl_run_beside(void (*aside)(void *context), void (*here)(void *context), void *context);
+
 /// Items from `first` up to `end`: one task's share of many that are each too small for a task.
 typedef struct sl_slice {
     size_t first;

@@ -103,7 +103,7 @@ static int64_t quantise_uv(double value) {
                         : llrint(sl_clamp(value, -FARTHEST_UV, FARTHEST_UV) * (1 << SL_UV_BITS));
 }
 
-static void note_use(sl_builder *builder, uint32_t material, sl_material_use use) {
+void sl_draft_note_use(sl_builder *builder, uint32_t material, sl_material_use use) {
     sl_material_use *known = &builder->materials.items[material].use;
     *known = use > *known ? use : *known;
 }
@@ -111,7 +111,8 @@ static void note_use(sl_builder *builder, uint32_t material, sl_material_use use
 /// Stores a triangle's texture coordinates if its material needs them.
 static bool gather_uvs(sl_builder *builder, const sl_vec2 *uvs, sl_triangle *triangle) {
     bool is_mapped = uvs && builder->materials.items[triangle->material].is_mapped;
-    note_use(builder, triangle->material, is_mapped ? SL_MATERIAL_MAPPED : SL_MATERIAL_FLAT);
+    sl_draft_note_use(builder, triangle->material,
+                      is_mapped ? SL_MATERIAL_MAPPED : SL_MATERIAL_FLAT);
     if (!is_mapped) {
         return true;
     }
@@ -269,7 +270,7 @@ sl_status sl_builder_add_extrusion(sl_builder *builder, uint32_t feature, sl_kin
     if (builder->triangles.count == 0) {
         return SL_OK;
     }
-    note_use(builder, shape.wall_material, SL_MATERIAL_FLAT);
+    sl_draft_note_use(builder, shape.wall_material, SL_MATERIAL_FLAT);
     size_t offset = builder->geometry.count;
     if (!sl_encode_extrusion(&builder->encoder, decimals, builder->welder.points.items,
                              builder->triangles.items, builder->triangles.count, shape,

@@ -47,6 +47,9 @@ struct sl_builder {
 /// Stores `text`, which may be NULL, and gives its offset. Returns false when out of memory.
 bool sl_builder_add_text(sl_builder *builder, const char *text, uint64_t *offset);
 
+/// Raises the use of a material to `use`.
+void sl_draft_note_use(sl_builder *builder, uint32_t material, sl_material_use use);
+
 /// Forgets the triangles that were gathered.
 sl_status sl_draft_begin_group(sl_builder *builder, uint32_t feature, int decimals,
                                sl_error *error);

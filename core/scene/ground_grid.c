@@ -94,11 +94,15 @@ bool sl_ground_grid_begin(sl_ground_grid *grid, sl_box bounds) {
     return true;
 }
 
-void sl_ground_grid_add(sl_ground_grid *grid, const sl_polygon *triangle) {
+void sl_ground_grid_add(sl_ground_grid *grid, sl_slice band, const sl_polygon *triangle) {
     level at = finest_level(&grid->layout);
     sl_box bounds = sl_polygon_bounds(triangle);
     span columns = span_of(&at, 0, bounds.min.x, bounds.max.x);
     span rows = span_of(&at, 1, bounds.min.y, bounds.max.y);
+    int64_t lowest = at.first[1] + (int64_t)band.first;
+    int64_t highest = at.first[1] + (int64_t)band.end - 1;
+    rows = (span){rows.first > lowest ? rows.first : lowest,
+                  rows.last < highest ? rows.last : highest};
     for (int64_t row = rows.first; row <= rows.last; row++) {
         for (int64_t column = columns.first; column <= columns.last; column++) {
             sl_vec3 corner = {(double)column * at.spacing_m, (double)row * at.spacing_m, 0};

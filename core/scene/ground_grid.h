@@ -4,6 +4,7 @@
 #define SL_SCENE_GROUND_GRID_H
 
 #include "base/array.h"
+#include "base/parallel.h"
 #include "geometry/polygon.h"
 #include "scene/format.h"
 
@@ -20,7 +21,8 @@ typedef struct sl_ground_grid {
 
 /// Lays an empty grid over `bounds`, which may be empty. Returns false when out of memory.
 bool sl_ground_grid_begin(sl_ground_grid *grid, sl_box bounds);
-void sl_ground_grid_add(sl_ground_grid *grid, const sl_polygon *triangle);
+/// Touches only `band`, of the finest level's rows from its lowest.
+void sl_ground_grid_add(sl_ground_grid *grid, sl_slice band, const sl_polygon *triangle);
 /// Fills in the coarser levels.
 void sl_ground_grid_finish(sl_ground_grid *grid);
 

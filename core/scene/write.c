@@ -7,7 +7,7 @@
 #include "region/soup/rooms.h"
 #include "scene/cell_floor.h"
 #include "scene/file_writer.h"
-#include "scene/ground_grid.h"
+#include "scene/ground_measure.h"
 #include "scene/hierarchy.h"
 #include "scene/recentre.h"
 #include "scene/start.h"
@@ -137,33 +137,6 @@ static sl_status order_objects(writer *w, sl_error *error) {
     }
     SL_RELEASE(&items);
     return ok ? SL_OK : SL_FAIL_MEMORY(error);
-}
-
-static sl_status build_ground_grid(writer *w, sl_error *error) {
-    sl_builder *builder = w->builder;
-    sl_box bounds = sl_box_empty();
-    for (size_t i = 0; i < builder->entries.count; i++) {
-        const sl_draft_object *object = &builder->entries.items[i].object;
-        bounds = object->kind == SL_KIND_GROUND ? sl_box_union(bounds, object->bounds) : bounds;
-    }
-    if (!sl_ground_grid_begin(&w->ground, bounds)) {
-        return SL_FAIL_MEMORY(error);
-    }
-    sl_mesh *mesh = &builder->decoded;
-    for (uint32_t i = 0; i < builder->entries.count; i++) {
-        if (builder->entries.items[i].object.kind != SL_KIND_GROUND) {
-            continue;
-        }
-        SL_TRY(sl_builder_object_mesh(builder, i, mesh, error));
-        for (size_t at = 0; at < mesh->indices.count; at += 3) {
-            sl_polygon triangle;
-            sl_polygon_set_triangle(&triangle, mesh->vertices.items, &mesh->indices.items[at]);
-            sl_ground_grid_add(&w->ground, &triangle);
-        }
-    }
-    sl_ground_grid_finish(&w->ground);
-    w->summary.ground = w->ground.layout;
-    return SL_OK;
 }
 
 static sl_status write_objects(writer *w, sl_error *error) {
@@ -305,7 +278,8 @@ static sl_status build(writer *w, const sl_scene_settings *settings, const char 
     if (settings->has_solids) {
         *settings->has_solids = w->rooms.has_solids;
     }
-    SL_TRY(build_ground_grid(w, error));
+    SL_TRY(sl_measure_ground(builder, w->threads, &w->ground, error));
+    summary->ground = w->ground.layout;
     SL_TRY(sl_lay_out_textures(builder, w->order.items, &w->textures, error));
     return write_sections(w, error);
 }

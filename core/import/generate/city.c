@@ -3,6 +3,7 @@
 #include <sightline/generate.h>
 
 #include "base/options.h"
+#include "base/parallel.h"
 #include "import/generate/site.h"
 #include "region/settings.h"
 
@@ -107,12 +108,12 @@ static sl_status lay_out_blocks(sl_site *site) {
             lay_out_country(site);
         }
         SL_TRY(site->status);
-        SL_TRY(sl_shell_flush(&site->ground, site->builder, SL_NO_FEATURE, SL_KIND_GROUND,
-                              site->error));
-        SL_TRY(
-            sl_shell_flush(&site->trees, site->builder, SL_NO_FEATURE, SL_KIND_OTHER, site->error));
+        SL_TRY(sl_shell_flush(&site->ground, site->builder, site->queue, SL_NO_FEATURE,
+                              SL_KIND_GROUND, site->error));
+        SL_TRY(sl_shell_flush(&site->trees, site->builder, site->queue, SL_NO_FEATURE,
+                              SL_KIND_OTHER, site->error));
     }
-    return SL_OK;
+    return sl_mesh_queue_flush(site->queue, site->error);
 }
 
 /// Writes the city if it fits within `half_width_m` of the centre, and says whether it did.
@@ -122,9 +123,11 @@ static sl_status try_city(const char *path, const sl_city_options *options, sl_l
                     .land = land,
                     .wanted = options->building_count,
                     .error = error};
-    sl_status status = site.builder && sl_plan_draw(&site.plan, &land, half_width_m)
+    site.queue = sl_mesh_queue_create(site.builder, sl_thread_count(options->threads));
+    sl_status status = site.builder && site.queue && sl_plan_draw(&site.plan, &land, half_width_m)
                            ? lay_out_blocks(&site)
                            : SL_FAIL_MEMORY(error);
+    sl_mesh_queue_destroy(site.queue);
     sl_plan_release(&site.plan);
     sl_shell_release(&site.ground);
     sl_shell_release(&site.shell);

@@ -130,8 +130,8 @@ sl_status sl_add_color(sl_builder *builder, sl_color color, uint32_t *material, 
     return sl_builder_add_material(builder, color << 8 | 0xff, material, error);
 }
 
-sl_status sl_shell_flush(sl_shell *shell, sl_builder *builder, uint32_t feature, sl_kind kind,
-                         sl_error *error) {
+sl_status sl_shell_flush(sl_shell *shell, sl_builder *builder, sl_mesh_queue *queue,
+                         uint32_t feature, sl_kind kind, sl_error *error) {
     if (shell->failed) {
         return SL_FAIL_MEMORY(error);
     }
@@ -149,5 +149,5 @@ sl_status sl_shell_flush(sl_shell *shell, sl_builder *builder, uint32_t feature,
     shell->vertices.count = 0;
     shell->indices.count = 0;
     shell->colors.count = 0;
-    return sl_builder_add_mesh(builder, feature, kind, &mesh, error);
+    return sl_mesh_queue_add(queue, feature, kind, &mesh, error);
 }

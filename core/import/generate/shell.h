@@ -5,7 +5,7 @@
 
 #include "base/array.h"
 #include "import/generate/outline.h"
-#include "scene/builder.h"
+#include "scene/mesh_queue.h"
 
 /// 0xRRGGBB.
 typedef uint32_t sl_color;
@@ -50,9 +50,9 @@ void sl_shell_rise_glazed(sl_shell *shell, double z, sl_color color, const sl_gl
 /// Closes the last ring, which must be convex, with a flat roof.
 void sl_shell_cap(sl_shell *shell, sl_color color);
 
-/// Adds the triangles to a scene, and empties the shell.
-sl_status sl_shell_flush(sl_shell *shell, sl_builder *builder, uint32_t feature, sl_kind kind,
-                         sl_error *error);
+/// Adds the triangles to a scene by way of its `queue`, and empties the shell.
+sl_status sl_shell_flush(sl_shell *shell, sl_builder *builder, sl_mesh_queue *queue,
+                         uint32_t feature, sl_kind kind, sl_error *error);
 
 sl_status sl_add_color(sl_builder *builder, sl_color color, uint32_t *material, sl_error *error);
 

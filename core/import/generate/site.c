@@ -51,8 +51,8 @@ static bool add_feature(sl_site *site, const sl_building *building, uint32_t *fe
 void sl_site_finish(sl_site *site, const sl_building *building) {
     uint32_t feature = 0;
     if (add_feature(site, building, &feature)) {
-        site->status =
-            sl_shell_flush(&site->shell, site->builder, feature, SL_KIND_BUILDING, site->error);
+        site->status = sl_shell_flush(&site->shell, site->builder, site->queue, feature,
+                                      SL_KIND_BUILDING, site->error);
     }
 }
 
@@ -80,7 +80,7 @@ void sl_site_finish_prism(sl_site *site, const sl_building *building, const sl_o
         site->status = sl_add_color(site->builder, roof, &prism.roof_material, site->error);
     }
     if (site->status == SL_OK) {
-        site->status =
-            sl_builder_add_extrusion(site->builder, feature, SL_KIND_BUILDING, &prism, site->error);
+        site->status = sl_mesh_queue_add_extrusion(site->queue, feature, SL_KIND_BUILDING, &prism,
+                                                   site->error);
     }
 }

@@ -12,6 +12,7 @@
 
 typedef struct sl_site {
     sl_builder *builder;
+    sl_mesh_queue *queue;
     sl_land land;
     sl_plan plan;
     uint32_t built;
