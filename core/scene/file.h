@@ -18,7 +18,7 @@ typedef struct sl_section {
 typedef struct sl_mapped_file {
     const uint8_t *bytes;
     size_t size;
-    int descriptor; ///< Open while `bytes` is mapped.
+    int descriptor;                              ///< Open while `bytes` is mapped.
     sl_section sections[SL_SECTION_KNOWN_COUNT]; ///< Zeroed where the file has none.
 } sl_mapped_file;
 

@@ -67,8 +67,8 @@ const sl_node *sl_scene_node(const sl_scene *scene, uint32_t number);
 /// A range that holds all the scene's ground over `area`.
 sl_ground_range sl_scene_ground_over(const sl_scene *scene, sl_box area);
 
-/// Like `sl_scene_check`, but at once if the file has passed a check since it was opened. Fails with
-/// `SL_ERROR_CANCELLED` once `interrupt`, which may be NULL, is true.
+/// Like `sl_scene_check`, but at once if the file has passed a check since it was opened. Fails
+/// with `SL_ERROR_CANCELLED` once `interrupt`, which may be NULL, is true.
 sl_status sl_scene_check_once(const sl_scene *scene, const atomic_bool *interrupt, sl_error *error);
 
 /// Reports a record that points outside its section.

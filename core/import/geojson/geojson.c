@@ -1,5 +1,6 @@
 /// Extrudes the footprints in GeoJSON (RFC 7946) and GeoJSON text sequences (RFC 8142).
 #include "base/error.h"
+#include "base/parallel.h"
 #include "import/color.h"
 #include "import/geojson/properties.h"
 #include "import/geojson/survey.h"
@@ -256,7 +257,8 @@ static sl_status read_geojson(sl_import_job *job, sl_source *source, sl_error *e
     sl_json_handler handler = {.context = &self,
                                .streamed = {"features"},
                                .on_item = read_feature,
-                               .on_document = read_document};
+                               .on_document = read_document,
+                               .parses_ahead = sl_thread_count(job->options.threads) > 1};
     sl_status status = sl_json_read(source, &handler, error);
     sl_rings_release(&self.polygon);
     SL_RELEASE(&self.roof);

@@ -1,6 +1,8 @@
 #include "import/input/json.h"
 
 #include "base/error.h"
+#include "base/parallel.h"
+#include "import/input/json_backlog.h"
 #include "import/input/json_repair.h"
 #include "import/input/text.h"
 #include "import/input/utf8.h"
@@ -183,36 +185,103 @@ static sl_status fail_syntax(const parser *self, yajl_handle yajl, const sl_sour
     return fail_at_place(self, SL_ERROR_FORMAT, cause);
 }
 
+static bool repair_chunk(parser *self, const sl_text_reader *reader) {
+    return sl_json_repair_chunk(&self->repair, &reader->text, &self->repaired) &&
+           SL_RESERVE(&self->strict, 1) &&
+           sl_bytes_append(&self->strict, self->repaired.items, self->repaired.count);
+}
+
 /// yajl scans an unfinished token again with each call, so the text for a call grows with it.
 static sl_status read_strict(parser *self, sl_text_reader *reader) {
     self->strict.count = 0;
     do {
         SL_TRY(sl_text_read_chunk(reader, self->error));
-        if (!sl_json_repair_chunk(&self->repair, &reader->text, &self->repaired) ||
-            !SL_RESERVE(&self->strict, 1) ||
-            !sl_bytes_append(&self->strict, self->repaired.items, self->repaired.count)) {
+        if (!repair_chunk(self, reader)) {
             return SL_FAIL_MEMORY(self->error);
         }
     } while (self->is_whole && !reader->ended && self->strict.count < self->token_size);
     return SL_OK;
 }
 
+static sl_status parse_strict(parser *self, yajl_handle yajl, const sl_source *source) {
+    self->token_size += self->strict.count;
+    bool parsed = yajl_parse(yajl, self->strict.items, self->strict.count) == yajl_status_ok;
+    SL_TRY(self->status);
+    advance_place(self, parsed ? self->strict.count : yajl_get_bytes_consumed(yajl));
+    if (self->too_deep) {
+        return fail_at_place(self, SL_ERROR_LIMIT, "the JSON nests over 128 deep");
+    }
+    if (!parsed) {
+        return fail_syntax(self, yajl, source);
+    }
+    if (!self->is_whole && self->token_size > (size_t)LONGEST_TOKEN_MB << 20) {
+        return fail_at_place(self, SL_ERROR_LIMIT, "a JSON string or number is over 16 MB");
+    }
+    return SL_OK;
+}
+
+/// One chunk is parsed while the values of the one before it are handed over.
+typedef struct pipeline {
+    parser *parser;
+    yajl_handle yajl;
+    const sl_text_reader *reader;
+    sl_status parse_status;
+    const sl_json_handler *handler;
+    sl_json_backlog due;
+    sl_status handler_status;
+    sl_error *error;
+} pipeline;
+
+static void parse_next(void *context) {
+    pipeline *line = context;
+    parser *self = line->parser;
+    self->strict.count = 0;
+    line->parse_status = repair_chunk(self, line->reader)
+                             ? parse_strict(self, line->yajl, line->reader->source)
+                             : SL_FAIL_MEMORY(self->error);
+}
+
+static void hand_over(void *context) {
+    pipeline *line = context;
+    line->handler_status = sl_json_backlog_drain(&line->due, line->handler, line->error);
+}
+
+/// Of two errors, it reports the one that comes first in the text.
+static sl_status parse_ahead(parser *self, yajl_handle yajl, sl_text_reader *reader) {
+    sl_json_handler *handler = self->handler;
+    pipeline line = {self, yajl, reader, .handler = handler, .error = self->error};
+    sl_json_backlog parsed = {0};
+    sl_json_handler keeper = sl_json_backlog_handler(&parsed, handler);
+    sl_error parse_error = {0};
+    self->handler = &keeper;
+    self->error = &parse_error;
+    while (!reader->ended && line.parse_status == SL_OK && line.handler_status == SL_OK) {
+        line.parse_status = sl_text_read_chunk(reader, &parse_error);
+        if (line.parse_status == SL_OK) {
+            sl_run_beside(parse_next, hand_over, &line);
+            sl_json_backlog drained = line.due;
+            line.due = parsed;
+            parsed = drained;
+        }
+    }
+    self->handler = handler;
+    self->error = line.error;
+    if (line.handler_status == SL_OK) {
+        hand_over(&line);
+    }
+    sl_json_backlog_release(&line.due);
+    sl_json_backlog_release(&parsed);
+    SL_TRY(line.handler_status);
+    return line.parse_status == SL_OK
+               ? SL_OK
+               : SL_FAIL(line.error, line.parse_status, "%s", parse_error.message);
+}
+
 static sl_status parse(parser *self, yajl_handle yajl, sl_text_reader *reader) {
+    SL_TRY(self->handler->parses_ahead ? parse_ahead(self, yajl, reader) : SL_OK);
     while (!reader->ended) {
         SL_TRY(read_strict(self, reader));
-        self->token_size += self->strict.count;
-        bool parsed = yajl_parse(yajl, self->strict.items, self->strict.count) == yajl_status_ok;
-        SL_TRY(self->status);
-        advance_place(self, parsed ? self->strict.count : yajl_get_bytes_consumed(yajl));
-        if (self->too_deep) {
-            return fail_at_place(self, SL_ERROR_LIMIT, "the JSON nests over 128 deep");
-        }
-        if (!parsed) {
-            return fail_syntax(self, yajl, reader->source);
-        }
-        if (!self->is_whole && self->token_size > (size_t)LONGEST_TOKEN_MB << 20) {
-            return fail_at_place(self, SL_ERROR_LIMIT, "a JSON string or number is over 16 MB");
-        }
+        SL_TRY(parse_strict(self, yajl, reader->source));
     }
     bool in_string = self->repair.context == SL_IN_STRING || self->repair.context == SL_IN_ESCAPE;
     bool complete = !in_string && self->depth == 0 && !self->in_outer_array &&

@@ -14,6 +14,9 @@ typedef struct sl_json_handler {
     sl_status (*on_item)(void *context, const char *member, const sl_json *item, sl_error *error);
     sl_status (*on_document)(void *context, const sl_json *document, sl_error *error);
     bool skip_items; ///< A callback may set this once it has seen enough items.
+    /// Whether another thread parses the next chunk meanwhile. The callbacks still come on the
+    /// caller's, and must not set `skip_items`.
+    bool parses_ahead;
 } sl_json_handler;
 
 /// Values last until their callback returns. A syntax error names the line and column.
