@@ -1,11 +1,11 @@
 #include "http/server.h"
 
 #include "base/error.h"
+#include "base/parallel.h"
 #include "http/exchange.h"
 #include "http/listener.h"
 #include "http/routes.h"
 #include "scene/scene.h"
-#include "base/parallel.h"
 
 #include <errno.h>
 #include <uv.h>
