@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { test, type TestContext } from "node:test";
 
-import { decodeMesh } from "../../client/web/src/stream";
+import { decodeBlocks, decodeMesh } from "../../client/web/src/stream";
 import { connect, HIGH_ABOVE, visit } from "./support/client";
 import { generateCity, scratchPath, Server, sightline } from "./support/sightline";
 
@@ -94,4 +94,39 @@ test("numbers past 32 bits keep their value and sign", () => {
 test("an unknown encoding and a corner from before the first vertex are refused", () => {
   assert.throws(() => decodeMesh(Uint8Array.of(9, 2, 0, 0, 0)), /encoding 9 needs a newer/);
   assert.throws(() => decodeMesh(Uint8Array.of(1, 2, 0, 0, 0, 1, 0, 1, 1, 1, 1)), /damaged/);
+});
+
+/** The example in docs/formats.md: a box of 12 by 8 by 20 m about 10, 0, 0. */
+const BLOCK = [3, 0, 20, 0, 0, 2, 1, 3, 4, 1, 0, 0, 0, 0, 0, 6, 4, 10];
+
+test("a block decodes as the manual says, and no part of one decodes", () => {
+  const { vertices, indices, materials } = decodeMesh(Uint8Array.from(BLOCK));
+  const corners = [
+    [4, -4],
+    [16, -4],
+    [16, 4],
+    [4, 4],
+  ];
+  assert.deepEqual(
+    vertices,
+    corners.flatMap(([x, y]) => [x, y, 0, x, y, 20]),
+  );
+  assert.deepEqual(indices.slice(0, 12), [1, 3, 5, 1, 5, 7, 0, 2, 3, 0, 3, 1]);
+  assert.deepEqual(materials, [4, 4, 3, 3, 3, 3, 3, 3, 3, 3]);
+  for (let length = 0; length < BLOCK.length; length++) {
+    assert.throws(() => decodeMesh(Uint8Array.from(BLOCK.slice(0, length))), /cut short/);
+  }
+});
+
+test("a block may be turned and have a floor, but must have a look", () => {
+  const withCode = (code: number) =>
+    Uint8Array.of(3, 1, 0, 0, 0, 10, 1, 3, 4, 1, code, 0x80, 0x01, 2, 0, 4, 6, 4, 10);
+  const { vertices, indices } = decodeMesh(withCode(1));
+  assert.deepEqual(vertices.slice(0, 9), [3, -3, 2, 3, -3, 12, 3, 3, 2]);
+  assert.deepEqual(indices.slice(6, 12), [4, 2, 0, 6, 4, 0]);
+  const size = { length: 6, width: 4, height: 10 };
+  assert.deepEqual(decodeBlocks(withCode(1)), [
+    { x: 1, y: 0, z: 2, turnRad: Math.PI / 2, ...size, wall: 3, roof: 4, hasFloor: true },
+  ]);
+  assert.throws(() => decodeMesh(withCode(2)), /damaged/);
 });

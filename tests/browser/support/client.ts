@@ -11,8 +11,9 @@ Object.assign(globalThis, { WebSocket });
 /** Sees the whole of any scene here. */
 export const HIGH_ABOVE: Vec3 = { x: 0, y: 0, z: 50_000 };
 
+/** It asks for full detail, unless `options` say otherwise. */
 export async function connect(t: TestContext, server: Server, options?: ClientOptions) {
-  const client = new Client(`ws://${server.host}/ws`, options);
+  const client = new Client(`ws://${server.host}/ws`, { detail: { full: true }, ...options });
   t.after(() => client.close());
   await until("the server sends its welcome", () => client.scene !== undefined);
   return client;

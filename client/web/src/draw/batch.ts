@@ -83,8 +83,9 @@ export class Batch {
   /** Readies the next frame to draw the objects in `selection`, or all. Says if it will differ. */
   select(selection: IdSet | undefined): boolean {
     this.queueUpload();
-    if (!this.selectionIsStale && selection === this.selection) return false;
+    const differs = this.selectionIsStale || this.wouldDiffer(selection);
     this.selection = selection;
+    if (!differs) return false;
     this.selectionIsStale = false;
     const isWhole = !selection && this.droppedVertices === 0;
     const count = isWhole ? this.usedVertices : this.fillIndex();
@@ -102,6 +103,15 @@ export class Batch {
 
   private isSelected({ id }: SceneObject): boolean {
     return this.selection?.has(id) ?? true;
+  }
+
+  /** While a set arrives, most batches are untouched, and an index takes megabytes to upload. */
+  private wouldDiffer(selection: IdSet | undefined): boolean {
+    if (selection === this.selection) return false;
+    for (const object of this.spans.keys()) {
+      if (this.isSelected(object) !== (selection?.has(object.id) ?? true)) return true;
+    }
+    return false;
   }
 
   private fillIndex(): number {

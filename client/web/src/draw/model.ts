@@ -8,6 +8,7 @@ import {
   type SceneObject,
   type Texture,
 } from "../stream";
+import { BlockSets } from "./block-sets";
 import { Pass } from "./pass";
 import { Skin } from "./skin";
 import type { Surfaces } from "./surfaces";
@@ -26,6 +27,7 @@ const AS_STORED: ImageBitmapOptions = { premultiplyAlpha: "none", colorSpaceConv
  */
 export class Model {
   readonly group = new Group();
+  readonly blockSets: BlockSets;
   private readonly flatPasses: Pass[];
   private readonly skins = new Map<number, Skin>();
   private readonly usersOf = new Map<number, Set<SceneObject>>();
@@ -43,7 +45,8 @@ export class Model {
       const colorOf = (material: number, mesh: Mesh) => this.flatColor(material, mesh, transparent);
       return new Pass(surfaces.flat(transparent), { colorOf }, SMALLEST_BATCH_VERTICES);
     });
-    this.group.add(...this.flatPasses.map((pass) => pass.group));
+    this.blockSets = new BlockSets(surfaces, (material) => this.colorOf(material));
+    this.group.add(this.blockSets.group, ...this.flatPasses.map((pass) => pass.group));
   }
 
   add(object: SceneObject, mesh: Mesh): void {
@@ -60,6 +63,7 @@ export class Model {
   }
 
   drop(objects: readonly SceneObject[]): void {
+    this.blockSets.drop(objects);
     for (const pass of this.flatPasses) pass.drop(objects);
     for (const object of objects) {
       for (const texture of this.texturesOf.get(object) ?? []) {
@@ -96,16 +100,20 @@ export class Model {
   select(selection: IdSet | undefined): boolean {
     let changed = this.reskinned.size > 0;
     if (changed) this.renewFlatPieces();
-    for (const part of [...this.flatPasses, ...this.skins.values()]) {
+    for (const part of [this.blockSets, ...this.flatPasses, ...this.skins.values()]) {
       changed = part.select(selection) || changed;
     }
     return changed;
   }
 
+  private colorOf(material: number): number {
+    return this.holdings.colors.get(material) ?? PLAIN_COLOR;
+  }
+
   private flatColor(material: number, mesh: Mesh, transparent: boolean): number | undefined {
     const texturing = mesh.uvs && this.holdings.texturings.get(material);
     if (texturing && this.skins.has(texturing.texture)) return undefined;
-    const color = this.holdings.colors.get(material) ?? PLAIN_COLOR;
+    const color = this.colorOf(material);
     const isSolid = (color & 0xff) >= SOLID_ALPHA;
     return isSolid === transparent ? undefined : color;
   }

@@ -2,6 +2,7 @@ import {
   BufferGeometry,
   Float32BufferAttribute,
   GLSL3,
+  MathUtils,
   Mesh,
   PerspectiveCamera,
   RawShaderMaterial,
@@ -24,6 +25,12 @@ const FIELD_OF_VIEW_DEGREES = 62;
 const NEAR_M = 0.05;
 /** Denser screens cost far more to fill, and look no better with multisampling on. */
 const MOST_PIXEL_RATIO = 2;
+
+/** In CSS pixels, so that a dense screen does not ask for four times the geometry. */
+export function focalPixelsOf(canvas: HTMLCanvasElement): number {
+  const halfHeight = Math.max(canvas.clientHeight, 1) / 2;
+  return halfHeight / Math.tan(MathUtils.degToRad(FIELD_OF_VIEW_DEGREES / 2));
+}
 
 function createSky(): Mesh {
   const geometry = new BufferGeometry();
@@ -106,6 +113,8 @@ export class Picture {
     const { uniforms } = this.surfaces;
     const rounded = uniforms.eye.value.set(fround(eye.x), fround(eye.y), fround(eye.z));
     uniforms.eyeRemainder.value.subVectors(eye, rounded);
+    // Only for three.js to cull by: the shaders move the scene themselves.
+    this.model.blockSets.group.position.copy(eye).negate();
     this.fitCanvas();
     const apart = this.peers.filter((peer) => !holdsEye(peer, eye));
     this.avatars.place(apart, eye);

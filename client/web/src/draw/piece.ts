@@ -1,6 +1,6 @@
 // Turns an object into the vertices that surface.vert reads. Triangles share none, so that the
 // shader can tell each corner by its vertex number and draw creases in the same pass as faces.
-import type { Mesh, SceneObject, Texturing } from "../stream";
+import type { Kind, Mesh, SceneObject, Texturing } from "../stream";
 import { findCreases } from "./creases";
 
 /** The bits of a vertex's style. The lowest three are its triangle's creases. */
@@ -26,10 +26,14 @@ export interface VertexArrays {
   readonly uv: Float32Array | undefined;
 }
 
+export function styleOfKind(kind: Kind): number {
+  return { ground: STYLE_GROUND, building: STYLE_BUILDING, other: 0 }[kind];
+}
+
 /** All parts of a feature get one variant, and neighbouring features mostly get different ones. */
 function styleOf({ id, feature, kind }: SceneObject, { isExtrusion }: Mesh): number {
   const goldenRatioHash = Math.imul(feature ?? id, 0x9e3779b1) >>> (32 - VARIANT_BITS);
-  const kindBits = { ground: STYLE_GROUND, building: STYLE_BUILDING, other: 0 }[kind];
+  const kindBits = styleOfKind(kind);
   return kindBits | (isExtrusion ? STYLE_EXTRUSION : 0) | (goldenRatioHash << STYLE_VARIANT_SHIFT);
 }
 

@@ -8,7 +8,10 @@ import {
   Vector3,
 } from "three";
 
+import type { Kind } from "../stream";
+import { styleOfKind } from "./piece";
 import air from "./shaders/air.glsl";
+import blockVertex from "./shaders/block.vert.glsl";
 import light from "./shaders/light.glsl";
 import surfaceFragment from "./shaders/surface.frag.glsl";
 import surfaceVertex from "./shaders/surface.vert.glsl";
@@ -33,6 +36,18 @@ export class Surfaces {
 
   flat(transparent: boolean): RawShaderMaterial {
     return this.create(transparent, { uniforms: this.uniforms });
+  }
+
+  blocks(table: Texture, verticesEach: number, kind: Kind): RawShaderMaterial {
+    return this.create(false, {
+      vertexShader: blockVertex,
+      uniforms: {
+        ...this.uniforms,
+        table: { value: table },
+        verticesEach: { value: verticesEach },
+        kindStyle: { value: styleOfKind(kind) },
+      },
+    });
   }
 
   textured(map: Texture, { from, below }: AlphaRange): RawShaderMaterial {

@@ -67,6 +67,10 @@ export class Body {
     const reachM = stride.length() + EYE_HEIGHT_M + STEP_HEIGHT_M;
     const reach = new Box3().expandByPoint(this.eye).expandByScalar(reachM);
     const faces = this.surroundings.facesIn(reach);
+    if (faces.length === 0) {
+      this.eye.add(stride); // High up, a frame's flight would be thousands of strides.
+      return;
+    }
     stride.divideScalar(strides);
     for (let i = 0; i < strides; i++) this.takeStride(stride, faces);
   }
@@ -84,10 +88,21 @@ export class Body {
       const ground = faces.filter((face) => face.isGround);
       const buriedM = cast(ground, knee, UP);
       if (buriedM < Infinity) this.eye.z = knee.z + buriedM + EYE_HEIGHT_M;
+      else this.approachStandIn(seconds, fastestMPerS);
     } else if (Math.abs(dropM) > TOLERANCE_M) {
-      const fallMPerS = Math.max(SLOWEST_FALL_M_PER_S, dropM / FALL_TIME_S);
-      this.eye.z -= Math.min(dropM, seconds * Math.min(fallMPerS, fastestMPerS));
+      this.fall(dropM, seconds, fastestMPerS);
     }
+  }
+
+  private fall(dropM: number, seconds: number, fastestMPerS: number): void {
+    const fallMPerS = Math.max(SLOWEST_FALL_M_PER_S, dropM / FALL_TIME_S);
+    this.eye.z -= Math.min(dropM, seconds * Math.min(fallMPerS, fastestMPerS));
+  }
+
+  /** A stand-in is no floor, but it gives way to one before the eye reaches it. */
+  private approachStandIn(seconds: number, fastestMPerS: number): void {
+    const dropM = this.eye.z - this.surroundings.standInTopBelow(this.eye);
+    if (dropM < Infinity && dropM > TOLERANCE_M) this.fall(dropM, seconds, fastestMPerS);
   }
 
   private takeStride(stride: Vector3, faces: readonly Face[]): void {

@@ -1,6 +1,6 @@
 import { Box3, Triangle, Vector3 } from "three";
 
-import { decodeMesh, type Mesh, type SceneObject } from "../stream";
+import { decodeMesh, type IdSet, type Mesh, type SceneObject, type Vec3 } from "../stream";
 
 /** The list of near objects reaches this far past a query, and lasts until the eye leaves it. */
 const MARGIN = new Vector3(24, 24, Infinity);
@@ -19,22 +19,34 @@ function facesOf(object: SceneObject): Face[] {
     .map((face) => Object.assign(face, { isGround }));
 }
 
-/** Finds the held triangles round the eye. Only objects that a query has touched stay decoded. */
+/**
+ * Finds the held triangles round the eye, other than those of stand-ins. Only objects that a query
+ * has touched stay decoded.
+ */
 export class Surroundings {
+  /** The set of the eye's cell. */
+  set: IdSet | undefined;
+  private readonly standIns = new Map<SceneObject, Box3>();
   private readonly bounds = new Map<SceneObject, Box3>();
   private near = new Map<SceneObject, { bounds: Box3; faces?: Face[] }>();
   private readonly nearRegion = new Box3();
 
   add(object: SceneObject, mesh: Mesh): void {
     const bounds = new Box3().setFromArray(mesh.vertices);
+    if (object.members) return this.addStandIn(object, bounds);
     this.bounds.set(object, bounds);
     if (bounds.intersectsBox(this.nearRegion)) this.near.set(object, { bounds });
+  }
+
+  addStandIn(standIn: SceneObject, bounds: Box3): void {
+    this.standIns.set(standIn, bounds);
   }
 
   drop(objects: readonly SceneObject[]): void {
     for (const object of objects) {
       this.bounds.delete(object);
       this.near.delete(object);
+      this.standIns.delete(object);
     }
   }
 
@@ -52,6 +64,25 @@ export class Surroundings {
       }
     }
     return found;
+  }
+
+  /** The height of the highest stand-in of the set that is below `eye`, or -Infinity. */
+  standInTopBelow({ x, y, z }: Vec3): number {
+    let topM = -Infinity;
+    for (const [{ id }, { min, max }] of this.standIns) {
+      const isBelow = min.x <= x && x <= max.x && min.y <= y && y <= max.y && max.z <= z;
+      if (isBelow && this.set?.has(id)) topM = Math.max(topM, max.z);
+    }
+    return topM;
+  }
+
+  /** The lowest point of the objects round the column through `eye`, if any are held. */
+  groundUnder(eye: Vec3): number | undefined {
+    const point = new Box3().expandByPoint(new Vector3().copy(eye));
+    if (!this.nearRegion.containsBox(point)) this.gatherNear(point);
+    let lowestM = Infinity;
+    for (const { bounds } of this.near.values()) lowestM = Math.min(lowestM, bounds.min.z);
+    return lowestM < Infinity ? lowestM : undefined;
   }
 
   private gatherNear(region: Box3): void {

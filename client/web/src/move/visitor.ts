@@ -7,6 +7,10 @@ import type { Surroundings } from "./surroundings";
 /** Brisker than life, which feels like a crawl on a screen. */
 const WALK_M_PER_S = { plain: 4, fast: 14 };
 const FLY_M_PER_S = { plain: 20, fast: 120 };
+/** Higher up, a flier goes this many times its height in a second, so the ground passes as fast. */
+const FLY_HEIGHTS_PER_S = { plain: 0.3, fast: 1.2 };
+/** Without a limit, a climb would pass the end of the world in seconds. */
+const FASTEST_HEIGHT_M = 10_000;
 /** Those are for streets. Small viewcells mean rooms, where they would be hard to steer at. */
 const ROOM_WALK_M_PER_S = { plain: 3, fast: 7 };
 const ROOM_FLY_M_PER_S = { plain: 6, fast: 20 };
@@ -55,14 +59,17 @@ function covering(usual: number, present: number): number {
 export class Visitor {
   /** The width of the viewcell that the visitor was last known to be in. */
   cellWidthM = Infinity;
+  /** The height of the ground where none of it is held. */
+  usualGroundM = 0;
   /** A room's rules, in metres a second. */
   limits = { topSpeed: Infinity, climbSpeed: Infinity };
   private readonly body: Body;
   private readonly velocity = new Vector3();
+  private heightM = 0;
   private headingDegrees = 0;
   private pitchDegrees = 0;
 
-  constructor(surroundings: Surroundings) {
+  constructor(private readonly surroundings: Surroundings) {
     this.body = new Body(surroundings);
   }
 
@@ -76,7 +83,7 @@ export class Visitor {
       position: this.body.eye.clone(),
       velocity: this.velocity.clone(),
       look: direction(this.headingDegrees, this.pitchDegrees),
-      topSpeed: this.body.flying ? this.speeds.plain : this.speeds.fast,
+      topSpeed: this.body.flying ? this.statedFlySpeed : this.speeds.fast,
     };
   }
 
@@ -96,6 +103,7 @@ export class Visitor {
     this.body.eye.copy(position);
     this.body.flying = flying;
     this.velocity.set(0, 0, 0);
+    this.heightM = 0;
     this.headingDegrees = this.pitchDegrees = 0;
     this.turn(headingDegrees, pitchDegrees);
   }
@@ -117,18 +125,32 @@ export class Visitor {
   advance(intent: Intent, seconds: number, floorIsKnown: boolean): boolean {
     const start = this.body.eye.clone();
     this.turn(intent.turn * KEY_TURN_DEGREES_PER_S * seconds, 0);
+    this.heightM = start.z - (this.surroundings.groundUnder(start) ?? this.usualGroundM);
     const wish = this.wishedVelocity(intent);
     this.body.move(wish.multiplyScalar(seconds));
     if (floorIsKnown) this.body.settle(seconds, this.limits.climbSpeed);
     this.velocity.subVectors(this.body.eye, start).divideScalar(seconds);
     // Being lifted out of the ground is a jump, which must not be prefetched for.
-    this.velocity.clampLength(0, FLY_M_PER_S.fast);
+    this.velocity.clampLength(0, this.flySpeeds.fast);
     return intent.turn !== 0 || wish.lengthSq() > 0 || this.velocity.lengthSq() > 0;
+  }
+
+  private get flySpeeds(): { plain: number; fast: number } {
+    const heightM = Math.min(this.heightM, FASTEST_HEIGHT_M);
+    return {
+      plain: Math.max(FLY_M_PER_S.plain, FLY_HEIGHTS_PER_S.plain * heightM),
+      fast: Math.max(FLY_M_PER_S.fast, FLY_HEIGHTS_PER_S.fast * heightM),
+    };
+  }
+
+  private get statedFlySpeed(): number {
+    const { plain } = this.speeds;
+    return covering(Math.min(plain, FLY_M_PER_S.plain), plain);
   }
 
   private get speeds(): { plain: number; fast: number } {
     const isInRoom = this.cellWidthM <= WIDEST_ROOM_CELL_M;
-    if (this.body.flying) return isInRoom ? ROOM_FLY_M_PER_S : FLY_M_PER_S;
+    if (this.body.flying) return isInRoom ? ROOM_FLY_M_PER_S : this.flySpeeds;
     return isInRoom ? ROOM_WALK_M_PER_S : WALK_M_PER_S;
   }
 

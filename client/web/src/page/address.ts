@@ -1,5 +1,7 @@
-// What the address says: `?budget=MB&textures=MB#at=X,Y,Z&heading=DEGREES&pitch=DEGREES&fly`.
+// What the address says:
+// `?budget=MB&textures=MB&error-pixels=N&full-detail#at=X,Y,Z&heading=DEGREES&pitch=DEGREES&fly`.
 import type { Viewpoint } from "../move/visitor";
+import type { Detail } from "../stream";
 
 /** Holds the whole of a city of 400,000 plain buildings. */
 const DEFAULT_BUDGET_MB = 32;
@@ -35,6 +37,15 @@ export function budgets(): { budgetBytes: number; textureBudgetBytes: number } {
   return {
     budgetBytes: 1e6 * (geometryMb > 0 ? geometryMb : DEFAULT_BUDGET_MB),
     textureBudgetBytes: 1e6 * (textureMb >= 0 ? textureMb : DEFAULT_TEXTURE_BUDGET_MB),
+  };
+}
+
+export function chosenDetail(): Detail {
+  const fields = new URLSearchParams(location.search);
+  const errorPixels = toNumber(fields.get("error-pixels"));
+  return {
+    full: fields.has("full-detail"),
+    errorPixels: errorPixels > 0 ? errorPixels : undefined,
   };
 }
 

@@ -30,7 +30,7 @@ function formatShare(part: number, total: number): string {
 }
 
 function describeTraffic({ holdings, receivedBytes, delayMs }: Client, scene: SceneInfo): string {
-  const held = holdings.objects.size;
+  const held = holdings.objects.size - holdings.standInCount;
   const share = formatShare(held, scene.objectCount);
   const sceneBytes = scene.geometryBytes + scene.textureBytes;
   const parts = [
@@ -40,6 +40,19 @@ function describeTraffic({ holdings, receivedBytes, delayMs }: Client, scene: Sc
   if (delayMs !== undefined) parts.push(`${whole.format(Math.ceil(delayMs))} ms delay`);
   if (scene.approximate) parts.push("approximate: objects may be missing");
   return parts.join(" · ");
+}
+
+function describeDetail(cell: Cell, focalPixels: number): string {
+  const pixels = twoDigits.format(cell.errorAngle * focalPixels);
+  return `far objects simplified, to within ${pixels} ${pixels === "1" ? "pixel" : "pixels"}`;
+}
+
+function describeView(cell: Cell | undefined): string {
+  if (!cell || cell.state === "loading") return "Loading…";
+  if (cell.state === "over-budget")
+    return "This view is over the memory budget, so some objects are left out.";
+  if (cell.wantedBytes === undefined) return "";
+  return `This view has less detail, to fit the memory budget. It would take ${formatBytes(cell.wantedBytes)}.`;
 }
 
 function describeState({ state, scene }: Client, cell: Cell | undefined): string {
@@ -55,8 +68,7 @@ function describeState({ state, scene }: Client, cell: Cell | undefined): string
     case "closed":
       return "Disconnected.";
     case "connected":
-      if (cell?.state !== "over-budget") return cell?.state === "complete" ? "" : "Loading…";
-      return "This view is over the memory budget, so some objects are left out.";
+      return describeView(cell);
   }
 }
 
@@ -71,8 +83,14 @@ export function showScene({ name, credit }: SceneInfo): void {
 }
 
 /** @param cell The one that holds the eye. */
-export function showProgress(client: Client, cell: Cell | undefined, flying: boolean): void {
-  if (client.scene) setText("status", describeTraffic(client, client.scene));
+export function showProgress(
+  client: Client,
+  cell: Cell | undefined,
+  flying: boolean,
+  focalPixels: number,
+): void {
+  const detail = cell?.errorAngle ? ` · ${describeDetail(cell, focalPixels)}` : "";
+  if (client.scene) setText("status", describeTraffic(client, client.scene) + detail);
   showNotice(describeState(client, cell));
   document.body.dataset.view = cell?.state ?? "loading";
   document.body.dataset.mode = flying ? "fly" : "walk";

@@ -1,8 +1,18 @@
-import { Picture } from "../draw/picture";
+import { boundsOfBlocks } from "../draw/block-sets";
+import { focalPixelsOf, Picture } from "../draw/picture";
 import { Surroundings } from "../move/surroundings";
 import { standingAt, type Viewpoint, Visitor } from "../move/visitor";
-import { Client, decodeMesh, type SceneInfo, type SceneObject, type Vec3 } from "../stream";
-import { AddressWriter, budgets, linkedViewpoint, socketUrl } from "./address";
+import {
+  type Cell,
+  Client,
+  decodeBlocks,
+  decodeMesh,
+  type IdSet,
+  type SceneInfo,
+  type SceneObject,
+  type Vec3,
+} from "../stream";
+import { AddressWriter, budgets, chosenDetail, linkedViewpoint, socketUrl } from "./address";
 import { type Command, Controls } from "./controls";
 import { Identity } from "./identity";
 import { showCompany, showProgress, showScene, toggleHelp } from "./overlay";
@@ -11,6 +21,8 @@ import { showCompany, showProgress, showScene, toggleHelp } from "./overlay";
 const FIRST_FRAME_S = 1 / 60;
 /** After a stall, such as a hidden tab, nobody wants to have walked on. */
 const LONGEST_FRAME_S = 0.25;
+/** Each change of detail brings new sets, so it waits until a window has stopped being dragged. */
+const RESIZE_PAUSE_MS = 300;
 
 /** Joins the stream, the visitor and the picture. It runs a frame only when one of them asks. */
 export class Viewer {
@@ -29,10 +41,14 @@ export class Viewer {
   /** Until the person steers, the address stays as it was opened. */
   private hasSteered = false;
   private reportedEye = "";
+  private focalPixels: number;
+  private resizeTimer: number | undefined;
 
   constructor(canvas: HTMLCanvasElement, context: WebGL2RenderingContext) {
+    this.focalPixels = focalPixelsOf(canvas);
     this.client = new Client(socketUrl(), {
       ...budgets(),
+      detail: { ...chosenDetail(), focalPixels: this.focalPixels },
       onScene: (scene) => this.beginScene(scene),
       onAdded: (objects) => this.add(objects),
       onDropped: (objects) => this.drop(objects),
@@ -51,7 +67,17 @@ export class Viewer {
       intentChanged: () => this.steer(),
     });
     addEventListener("hashchange", () => this.jumpTo(linkedViewpoint()));
+    new ResizeObserver(() => this.followSize(canvas)).observe(canvas);
     this.introduce();
+  }
+
+  private followSize(canvas: HTMLCanvasElement): void {
+    this.focalPixels = focalPixelsOf(canvas);
+    clearTimeout(this.resizeTimer);
+    this.resizeTimer = window.setTimeout(
+      () => this.client.setDetail({ ...chosenDetail(), focalPixels: this.focalPixels }),
+      RESIZE_PAUSE_MS,
+    );
   }
 
   private introduce(): void {
@@ -69,6 +95,7 @@ export class Viewer {
   private beginScene(scene: SceneInfo): void {
     showScene(scene);
     this.picture.setIndoors(scene.indoors);
+    this.visitor.usualGroundM = scene.startEye.z;
     // A viewpoint in one scene means nothing in the next.
     if (this.reportedEye) this.address.clear();
     this.jumpTo(linkedViewpoint());
@@ -76,9 +103,16 @@ export class Viewer {
 
   private add(objects: readonly SceneObject[]): void {
     for (const object of objects) {
-      const mesh = decodeMesh(object.geometry);
-      this.picture.model.add(object, mesh);
-      this.surroundings.add(object, mesh);
+      const blocks = object.members && decodeBlocks(object.geometry);
+      if (blocks) {
+        const bounds = boundsOfBlocks(blocks);
+        this.picture.model.blockSets.add(object, blocks, bounds);
+        this.surroundings.addStandIn(object, bounds);
+      } else {
+        const mesh = decodeMesh(object.geometry);
+        this.picture.model.add(object, mesh);
+        this.surroundings.add(object, mesh);
+      }
     }
   }
 
@@ -158,15 +192,22 @@ export class Viewer {
     this.movePeers();
     const { position, look } = this.visitor.eye;
     const cell = this.client.holdings.cellAt(position);
-    this.picture.draw(position, look, cell?.state === "complete" ? cell.objects : undefined);
-    showProgress(this.client, cell, this.visitor.viewpoint.flying);
+    this.picture.draw(position, look, this.selectionIn(cell));
+    showProgress(this.client, cell, this.visitor.viewpoint.flying, this.focalPixels);
     showCompany(this.client.room, this.picture.labelledNames);
+  }
+
+  /** While a cell loads, all that is held is the best guess, unless stand-ins would double it. */
+  private selectionIn(cell: Cell | undefined): IdSet | undefined {
+    const { shown, standInCount } = this.client.holdings;
+    return cell?.state === "complete" || standInCount > 0 ? shown : undefined;
   }
 
   private advance(nowMs: number): void {
     const cell = this.client.holdings.cellAt(this.visitor.viewpoint.position);
     const isLoaded = cell !== undefined && cell.state !== "loading";
     if (cell) this.visitor.cellWidthM = cell.bounds.max.x - cell.bounds.min.x;
+    this.surroundings.set = cell?.objects;
     this.hasArrived ||= isLoaded;
     if (!this.hasArrived) return;
     const elapsedS = (nowMs - (this.movingAtMs ?? nowMs)) / 1000;

@@ -1,14 +1,26 @@
 import type * as wire from "sightline-proto";
 
-import { IdSet } from "./id-set";
+import { FIRST_STAND_IN, IdSet } from "./id-set";
+import { approach } from "./shown";
 import { TextureCache } from "./textures";
-import type { Box, Cell, Kind, SceneObject, Texture, Texturing, Vec3 } from "./types";
+import type { Box, Cell, Kind, Members, SceneObject, Texture, Texturing, Vec3 } from "./types";
 
 const KINDS: readonly Kind[] = ["other", "building", "ground"];
+/** For each stand-in, in an Objects message. */
+const WORDS_OF_MEMBERS = 3;
+/** A few bytes can name a billion ids. This is sixteen whole scenes of 4 million objects. */
+const MOST_IDS_IN_A_SET = 2 ** 26;
 
 /** What a client holds. */
 export interface Holdings {
+  /** Stand-ins too. */
   readonly objects: ReadonlyMap<number, SceneObject>;
+  readonly standInCount: number;
+  /**
+   * What to draw from the latest eye: the held part of its cell's set. Where a stand-in comes or
+   * goes, what was drawn there stays until all that replaces it is held.
+   */
+  readonly shown: IdSet;
   /** Each material's colour: sRGB, as 0xRRGGBBAA. */
   readonly colors: ReadonlyMap<number, number>;
   /** Those of the materials that have textures. Until one is held, its colour stands for it. */
@@ -32,6 +44,12 @@ function meritOf({ outdated, state }: Cell): number {
   return state === "loading" ? 1 : 3;
 }
 
+function membersOf(id: number, [first, count, finerCount]: readonly number[]): Members {
+  if (count === 0 || first + count > FIRST_STAND_IN)
+    throw new Error(`stand-in ${id} has no sound members`);
+  return { first, end: first + count, finerCount };
+}
+
 /** Mirrors the server's record of this client, message by message. Throws if one makes no sense. */
 export class Cache implements Holdings {
   readonly objects = new Map<number, SceneObject>();
@@ -41,6 +59,22 @@ export class Cache implements Holdings {
   readonly textures = this.textureCache.textures;
   private readonly cells = new Map<number, Cell>();
   private revision = 0;
+  private heldBytes = 0;
+  /** Where `shown` is seen from. */
+  eye: Vec3 | undefined;
+  standInCount = 0;
+  private shownThings: readonly SceneObject[] = [];
+  private shownIds = IdSet.EMPTY;
+  /** The set that was last approached, unless objects have come or gone since. */
+  private approached: IdSet | undefined;
+
+  /** @param budgetBytes The most encoded geometry that the server may leave it holding. */
+  constructor(private readonly budgetBytes = Infinity) {}
+
+  get shown(): IdSet {
+    this.updateShown();
+    return this.shownIds;
+  }
 
   cellAt(position: Vec3): Cell | undefined {
     let best: Cell | undefined;
@@ -64,7 +98,7 @@ export class Cache implements Holdings {
     if (resumed) return [];
     this.revision = 0;
     const dropped = [...this.objects.values()];
-    this.objects.clear();
+    this.drop(dropped);
     this.colors.clear();
     return dropped;
   }
@@ -74,18 +108,28 @@ export class Cache implements Holdings {
     ids.forEach((id, i) => this.colors.set(id, colors[i]));
   }
 
-  addObjects({ ids, features, kinds, sizes, geometry }: wire.Objects): SceneObject[] {
+  addObjects({ ids, features, kinds, sizes, geometry, members }: wire.Objects): SceneObject[] {
+    const standInCount = ids.filter((id) => id >= FIRST_STAND_IN).length;
     const isWhole =
       [features, kinds, sizes].every((column) => column.length === ids.length) &&
+      members.length === WORDS_OF_MEMBERS * standInCount &&
       sizes.reduce((sum, size) => sum + size, 0) === geometry.length;
     if (!isWhole) throw new Error("a list of objects is cut short");
+    this.heldBytes += geometry.length;
+    if (this.heldBytes > this.budgetBytes) throw new Error("the server sent more than the budget");
+    this.standInCount += standInCount;
+    this.approached = undefined;
     let end = 0;
+    let word = 0;
     return ids.map((id, i) => {
+      if (this.objects.has(id)) throw new Error(`object ${id} was sent twice`);
+      const words = id >= FIRST_STAND_IN && members.slice(word, (word += WORDS_OF_MEMBERS));
       end += sizes[i];
       const object: SceneObject = {
         id,
         feature: features[i] < 0 ? undefined : features[i],
         kind: KINDS.at(kinds[i]) ?? "other",
+        members: words ? membersOf(id, words) : undefined,
         // A copy, so that one object does not keep its whole message alive.
         geometry: geometry.slice(end - sizes[i], end),
       };
@@ -96,18 +140,35 @@ export class Cache implements Holdings {
 
   describeCell(message: wire.Cell): void {
     const known = this.cells.get(message.number);
+    // A rough set that came between two frames must still fill in for the finer one.
+    if (known && known === this.eyeCell) this.updateShown();
     const start = known ?? (message.baseNumber === 0 ? undefined : this.cell(message.baseNumber));
     const objects = (start?.objects ?? IdSet.EMPTY)
       .without(IdSet.fromList(message.removed))
       .with(IdSet.fromList(message.added));
+    if (objects.size > MOST_IDS_IN_A_SET) throw new Error(`cell ${message.number} is too large`);
     const { revision } = this;
+    const { more: partial, errorAngle } = message;
     const bounds = known?.bounds ?? boundsOf(message);
-    const cell: Cell = { bounds, objects, state: "loading", revision, outdated: false };
+    const cell: Cell = {
+      bounds,
+      objects,
+      partial,
+      errorAngle,
+      state: "loading",
+      revision,
+      outdated: false,
+    };
     this.cells.set(message.number, cell);
   }
 
   setCellState(number: number, state: Cell["state"]): void {
     this.cells.set(number, { ...this.cell(number), state });
+  }
+
+  takeOverBudget({ number, neededBytes, coarsened }: wire.OverBudget): void {
+    if (coarsened) this.cells.set(number, { ...this.cell(number), wantedBytes: neededBytes });
+    else this.setCellState(number, "over-budget");
   }
 
   /** Returns the objects that were dropped. */
@@ -117,10 +178,40 @@ export class Cache implements Holdings {
     for (const id of IdSet.fromList(message.objects)) {
       const object = this.objects.get(id);
       if (!object) throw new Error(`object ${id} was evicted but never sent`);
-      this.objects.delete(id);
       dropped.push(object);
     }
+    this.drop(dropped);
     return dropped;
+  }
+
+  private get eyeCell(): Cell | undefined {
+    return this.eye && this.cellAt(this.eye);
+  }
+
+  private drop(objects: readonly SceneObject[]): void {
+    for (const { id, geometry, members } of objects) {
+      this.objects.delete(id);
+      this.heldBytes -= geometry.length;
+      if (members) this.standInCount--;
+    }
+    this.approached = undefined;
+    if (objects.some(({ id }) => this.shownIds.has(id))) {
+      this.show(this.shownThings.filter(({ id }) => this.objects.has(id)));
+    }
+  }
+
+  private updateShown(): void {
+    const cell = this.eyeCell;
+    if (!cell || cell.partial || cell.objects === this.approached) return;
+    this.approached = cell.objects;
+    const next = approach(this.shownThings, cell.objects, this.objects);
+    const last = this.shownThings;
+    if (next.length !== last.length || next.some((thing, i) => thing !== last[i])) this.show(next);
+  }
+
+  private show(things: readonly SceneObject[]): void {
+    this.shownThings = things;
+    this.shownIds = IdSet.of(things.map(({ id }) => id));
   }
 
   private cell(number: number): Cell {

@@ -6,7 +6,7 @@ import { ENCODINGS } from "./geometry";
 import { toIdLists } from "./id-set";
 import { Link } from "./link";
 import { type ClientBody, Room } from "./room";
-import type { ConnectionState, Eye, SceneInfo, SceneObject, Texture, Vec3 } from "./types";
+import type { ConnectionState, Detail, Eye, SceneInfo, SceneObject, Texture, Vec3 } from "./types";
 
 const PROTOCOL_VERSION = 1;
 /** Objects are handled as they arrive, so this also bounds the work that can delay a frame. */
@@ -15,6 +15,9 @@ const MOST_BUDGET_BYTES = 2 ** 32 - 1;
 /** This many pairs always fit in a client message. */
 const MOST_HOLDING_PAIRS = 4096;
 const EYE_INTERVAL_MS = 50;
+/** What the protocol takes an angle of zero to mean. */
+const USUAL_ERROR_PIXELS = 2;
+const USUAL_FOCAL_PIXELS = 935;
 
 export interface ClientOptions {
   /** The most encoded geometry to hold. The server evicts the rest. Absent means no limit. */
@@ -24,6 +27,8 @@ export interface ClientOptions {
    * asks for none.
    */
   readonly textureBudgetBytes?: number;
+  /** `setDetail` changes it. */
+  readonly detail?: Detail;
   /** A scene began: the first, or another after a reconnect. Nothing is held at this point. */
   readonly onScene?: (scene: SceneInfo) => void;
   readonly onAdded?: (objects: readonly SceneObject[]) => void;
@@ -48,6 +53,23 @@ function toWireBudget(bytes = 0): number {
   return Math.min(Math.ceil(bytes), MOST_BUDGET_BYTES);
 }
 
+type WireDetail = Pick<wire.Detail, "fullDetail" | "errorAngle">;
+
+function toWireDetail(detail: Detail = {}): WireDetail {
+  const {
+    full = false,
+    errorPixels = USUAL_ERROR_PIXELS,
+    focalPixels = USUAL_FOCAL_PIXELS,
+  } = detail;
+  if (![errorPixels, focalPixels].every((pixels) => pixels > 0 && pixels < Infinity)) {
+    throw new RangeError(
+      `an error of ${errorPixels} pixels at a focal length of ${focalPixels} is out of range`,
+    );
+  }
+  const isUsual = errorPixels === USUAL_ERROR_PIXELS && focalPixels === USUAL_FOCAL_PIXELS;
+  return { fullDetail: full, errorAngle: isUsual ? 0 : Math.min(errorPixels / focalPixels, 1) };
+}
+
 /** Speaks the streaming protocol: tell it where the eye is, and it holds what can be seen. */
 export class Client {
   /** Others who share the scene. It is empty until it is joined. */
@@ -55,8 +77,10 @@ export class Client {
     send: (body) => this.send(body),
     corrected: (position) => this.options.onCorrection?.(position),
   });
-  private readonly cache = new Cache();
+  private readonly cache: Cache;
   private readonly link: Link;
+  private detail: WireDetail;
+  private detailIsNew = false;
   private eye: Eye | undefined;
   private revisionId: string | undefined;
   private eyeIsNew = false;
@@ -71,6 +95,8 @@ export class Client {
     url: string,
     private readonly options: ClientOptions = {},
   ) {
+    this.cache = new Cache(toWireBudget(options.budgetBytes) || Infinity);
+    this.detail = toWireDetail(options.detail);
     this.link = new Link(url, {
       opened: () => this.greet(),
       received: (message) => this.receive(message),
@@ -103,8 +129,18 @@ export class Client {
   /** Call this as often as the eye changes. The newest one is sent, at a bounded rate. */
   setEye(eye: Eye): void {
     this.eye = eye;
+    this.cache.eye = eye.position;
     this.eyeIsNew = true;
     this.sendEye();
+  }
+
+  /** What is shown stays as it is until the server's new set comes. */
+  setDetail(detail: Detail): void {
+    const { fullDetail, errorAngle } = this.detail;
+    this.detail = toWireDetail(detail);
+    this.detailIsNew ||=
+      this.detail.fullDetail !== fullDetail || this.detail.errorAngle !== errorAngle;
+    this.sendDetail();
   }
 
   close(): void {
@@ -137,10 +173,18 @@ export class Client {
     }, EYE_INTERVAL_MS);
   }
 
+  private sendDetail(): void {
+    if (!this.detailIsNew || this.#state.name !== "connected") return;
+    this.send({ case: "detail", value: this.detail });
+    this.detailIsNew = false;
+  }
+
   private greet(): void {
+    this.detailIsNew = false;
     const hello = {
       version: PROTOCOL_VERSION,
       encodings: [...ENCODINGS],
+      ...this.detail,
       windowBytes: WINDOW_BYTES,
       budgetBytes: toWireBudget(this.options.budgetBytes),
       capabilities: ["presence", ...(this.options.textureBudgetBytes ? ["textures"] : [])],
@@ -200,7 +244,7 @@ export class Client {
         this.link.resetBackoff();
         return this.cache.setCellState(body.value.number, "complete");
       case "overBudget":
-        return this.cache.setCellState(body.value.number, "over-budget");
+        return this.cache.takeOverBudget(body.value);
       case "forget":
         return this.reportDropped(
           this.cache.forget(body.value),
@@ -228,12 +272,13 @@ export class Client {
     const { resumed } = welcome;
     this.reportDropped(this.cache.begin(resumed), this.cache.textureCache.begin(resumed));
     this.#state = { name: "connected" };
+    this.sendDetail();
     if (welcome.capabilities.includes("presence")) this.room.connect();
     if (!resumed) this.revisionId = undefined;
     if (welcome.sceneId !== this.#scene?.id) {
       this.#scene = sceneOf(welcome);
       this.#receivedBytes = 0;
-      this.eye = undefined;
+      this.eye = this.cache.eye = undefined;
       this.options.onScene?.(this.#scene);
       return;
     }

@@ -1,6 +1,8 @@
 // Decodes an object's geometry, as docs/formats.md lays it out. The result is the same as
 // sl_mesh_decode's, to the last bit and in the same order.
 
+import { type Block, verticesOf } from "./blocks";
+
 /** One object's triangles. Real data has flipped faces: draw both sides. */
 export interface Mesh {
   /** X, Y and Z of each vertex, in scene coordinates. */
@@ -17,6 +19,8 @@ export interface Mesh {
 
 const TRIANGLES = 1;
 const EXTRUSION = 2;
+const BLOCKS = 3;
+const RAD_PER_BLOCK_TURN = Math.PI / 256;
 const EXTRUSION_HAS_FLOOR = 1;
 const TRAILER_UVS = 1;
 const MOST_DECIMALS = 6;
@@ -24,7 +28,7 @@ const MOST_UV_BITS = 30;
 const MOST_VARINT_BYTES = 10;
 
 /** The encodings that `decodeMesh` reads. */
-export const ENCODINGS: readonly number[] = [TRIANGLES, EXTRUSION];
+export const ENCODINGS: readonly number[] = [TRIANGLES, EXTRUSION, BLOCKS];
 
 function damaged(): Error {
   return new Error("an object's geometry is damaged or cut short");
@@ -46,19 +50,29 @@ class Decoder {
   constructor(private bytes: Uint8Array) {}
 
   decode(): Mesh {
-    const encoding = this.readUnsigned();
-    const decimals = this.readUnsigned();
-    if (decimals > MOST_DECIMALS) throw damaged();
-    this.readOffset(3);
+    const { encoding, stepsPerM } = this.readHeader();
     if (encoding === TRIANGLES) this.readTriangles();
     else if (encoding === EXTRUSION) this.readExtrusion();
+    else if (encoding === BLOCKS) this.readBlocks(1).forEach((block) => this.addBlock(block));
     else throw new Error(`geometry encoding ${encoding} needs a newer Sightline`);
-    const stepsPerM = Math.round(10 ** decimals);
     const vertices = this.points.map((steps) => steps / stepsPerM);
     const { indices, materials } = this;
     const hasUvs = indices.length > 0 && this.bytes.at(this.offset) === TRAILER_UVS;
     const uvs = hasUvs ? this.readUvs() : undefined;
     return { vertices, indices, materials, uvs, isExtrusion: encoding === EXTRUSION };
+  }
+
+  decodeBlocks(): Block[] | undefined {
+    const { encoding, stepsPerM } = this.readHeader();
+    return encoding === BLOCKS ? this.readBlocks(stepsPerM) : undefined;
+  }
+
+  private readHeader(): { encoding: number; stepsPerM: number } {
+    const encoding = this.readUnsigned();
+    const decimals = this.readUnsigned();
+    if (decimals > MOST_DECIMALS) throw damaged();
+    this.readOffset(3);
+    return { encoding, stepsPerM: Math.round(10 ** decimals) };
   }
 
   /** Multiplies, because JavaScript's shifts stop at 32 bits and these numbers do not. */
@@ -72,8 +86,8 @@ class Decoder {
     throw damaged();
   }
 
-  private readOffset(axes: number): void {
-    for (let axis = 0; axis < axes; axis++) this.last[axis] += unzigzag(this.readUnsigned());
+  private readOffset(axes: number, step = 1): void {
+    for (let axis = 0; axis < axes; axis++) this.last[axis] += step * unzigzag(this.readUnsigned());
   }
 
   /** `age` is 0 for a new vertex, whose offset follows, or counts back from the newest. */
@@ -127,6 +141,52 @@ class Decoder {
     this.raiseOutline(height);
   }
 
+  /** Gives their lengths in units of `unitSteps` grid steps. */
+  private readBlocks(unitSteps: number): Block[] {
+    const step = this.readUnsigned();
+    const palette: number[] = [];
+    for (let left = 2 * this.readUnsigned(); left > 0; left--) palette.push(this.readUnsigned());
+    const readLength = (): number => (this.readUnsigned() * step) / unitSteps;
+    const blocks: Block[] = [];
+    for (let left = this.readUnsigned(); left > 0; left--) {
+      const code = this.readUnsigned();
+      const look = Math.floor(code / 2);
+      if (2 * look >= palette.length) throw damaged();
+      const turnRad = this.readUnsigned() * RAD_PER_BLOCK_TURN;
+      this.readOffset(3, step);
+      blocks.push({
+        x: this.last[0] / unitSteps,
+        y: this.last[1] / unitSteps,
+        z: this.last[2] / unitSteps,
+        turnRad,
+        length: readLength(),
+        width: readLength(),
+        height: readLength(),
+        wall: palette[2 * look],
+        roof: palette[2 * look + 1],
+        hasFloor: code % 2 === 1,
+      });
+    }
+    return blocks;
+  }
+
+  private addBlock(block: Block): void {
+    const { wall, roof, hasFloor } = block;
+    const base = this.points.length / 3;
+    this.points.push(...verticesOf(block));
+    this.addTriangle(base + 1, base + 3, base + 5, roof);
+    this.addTriangle(base + 1, base + 5, base + 7, roof);
+    if (hasFloor) {
+      this.addTriangle(base + 4, base + 2, base, wall);
+      this.addTriangle(base + 6, base + 4, base, wall);
+    }
+    for (let i = 0; i < 4; i++) {
+      const next = base + ((2 * i + 2) % 8);
+      this.addTriangle(base + 2 * i, next, next + 1, wall);
+      this.addTriangle(base + 2 * i, next + 1, base + 2 * i + 1, wall);
+    }
+  }
+
   /** Passes a trailer's type and size, and makes its end the end of what can be read. */
   private enterTrailer(): void {
     this.readUnsigned();
@@ -171,4 +231,9 @@ class Decoder {
 /** Throws on damaged bytes. Time and memory are linear in their length. */
 export function decodeMesh(bytes: Uint8Array): Mesh {
   return new Decoder(bytes).decode();
+}
+
+/** The blocks of geometry that is made of them, in metres. Far quicker than its mesh. */
+export function decodeBlocks(bytes: Uint8Array): Block[] | undefined {
+  return new Decoder(bytes).decodeBlocks();
 }

@@ -1,3 +1,6 @@
+/** Ids from here up name stand-ins. */
+export const FIRST_STAND_IN = 0x40000000;
+
 /**
  * A set of ids that never changes. Neighbouring objects have close ids, so it is kept as runs: a
  * cell that sees a whole city costs a few numbers.
@@ -13,6 +16,17 @@ export class IdSet implements Iterable<number> {
     if (list.length % 2 !== 0) throw new Error("an id list ends in half a pair");
     let id = 0;
     return new IdSet(list.map((step) => (id += step)));
+  }
+
+  /** The ids may come in any order. */
+  static of(ids: Iterable<number>): IdSet {
+    const [list = []] = toIdLists(new Set(ids), Infinity);
+    return IdSet.fromList(list);
+  }
+
+  /** How many ids it has. */
+  get size(): number {
+    return this.edges.reduce((sum, edge, i) => sum + (i % 2 === 0 ? -edge : edge), 0);
   }
 
   has(id: number): boolean {

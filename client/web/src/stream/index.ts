@@ -1,7 +1,8 @@
 // The connection and the cache. Nothing in this folder uses the DOM or three.js.
+export type { Block } from "./blocks";
 export type { Holdings } from "./cache";
 export { Client, type ClientOptions } from "./client";
-export { decodeMesh, type Mesh } from "./geometry";
+export { decodeBlocks, decodeMesh, type Mesh } from "./geometry";
 export type { IdSet } from "./id-set";
 export { type Peer } from "./peers";
 export { fitName, type Pose, type Profile, type Room } from "./room";

@@ -32,11 +32,22 @@ export interface SceneInfo {
 
 export type Kind = "other" | "building" | "ground";
 
+/** The objects that a stand-in stands for: those from `first` up to `end`. */
+export interface Members {
+  readonly first: number;
+  readonly end: number;
+  /** How many of the ids that follow its own are finer stand-ins for some of them. */
+  readonly finerCount: number;
+}
+
+/** An object, or a stand-in for a run of far ones. */
 export interface SceneObject {
   readonly id: number;
   /** The feature that it is part of, if any. */
   readonly feature: number | undefined;
   readonly kind: Kind;
+  /** Present if it is a stand-in. */
+  readonly members?: Members;
   /** For `decodeMesh`. */
   readonly geometry: Uint8Array;
 }
@@ -68,12 +79,30 @@ export interface Cell {
   readonly bounds: Box;
   /** What may be seen from anywhere in the cell. */
   readonly objects: IdSet;
+  /** More of the set is to come, so nothing should be drawn from it yet. */
+  readonly partial: boolean;
+  /** No stand-in of the set strays by more than this many radians. Zero if it has none. */
+  readonly errorAngle: number;
+  /** If the budget made the set coarser than was asked: one that would not have, in bytes. */
+  readonly wantedBytes?: number;
   /** Only a complete cell's objects are all known and all held. */
   readonly state: "loading" | "complete" | "over-budget";
   /** The revision of the scene that it shows: how many edits had been made. */
   readonly revision: number;
   /** An edit has affected it. It stands in for its successor until that is whole. */
   readonly outdated: boolean;
+}
+
+export interface Detail {
+  /** Ask for no stand-ins. */
+  readonly full?: boolean;
+  /** How far a stand-in may stray in the picture. Absent means 2. */
+  readonly errorPixels?: number;
+  /**
+   * Half the picture's height over the tangent of half its field of view. Absent means 935, as for
+   * 1,080 pixels and 60 degrees.
+   */
+  readonly focalPixels?: number;
 }
 
 export interface Eye {
