@@ -92,7 +92,7 @@ export class BlockSets {
     }
   }
 
-  /** Readies the next frame to draw the stand-ins in `selection`, or all. Says if it will differ. */
+  /** Readies the next frame to draw those in `selection`, or all. Says if it will differ. */
   select(selection: IdSet | undefined): boolean {
     let changed = this.lostOne;
     this.lostOne = false;

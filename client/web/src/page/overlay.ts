@@ -52,7 +52,8 @@ function describeView(cell: Cell | undefined): string {
   if (cell.state === "over-budget")
     return "This view is over the memory budget, so some objects are left out.";
   if (cell.wantedBytes === undefined) return "";
-  return `This view has less detail, to fit the memory budget. It would take ${formatBytes(cell.wantedBytes)}.`;
+  const wanted = formatBytes(cell.wantedBytes);
+  return `This view has less detail, to fit the memory budget. It would otherwise take ${wanted}.`;
 }
 
 function describeState({ state, scene }: Client, cell: Cell | undefined): string {

@@ -1,6 +1,6 @@
 // What a client draws while a set arrives, so that no place is empty or drawn twice. docs/detail.md
-// gives the rule. Things overlap exactly when their runs of members do, an object being a run of one.
-// The members of a stand-in that has not come are unknown, so its place is told by its id.
+// gives the rule. Things overlap exactly when their runs of members do, an object being a run of
+// one. The members of a stand-in that has not come are unknown, so its place is told by its id.
 import { FIRST_STAND_IN } from "./id-set";
 import type { SceneObject } from "./types";
 
