@@ -87,13 +87,11 @@ static sl_status describe(placer *self, uint32_t object, sl_added_object *added,
         box = sl_box_add_point(box, self->mesh.vertices.items[i]);
     }
     sl_kind kind = sl_scene_object_kind(self->source, object);
-    added->record = (sl_object_record){
-        .geometry_size = (uint32_t)added->geometry.count,
-        .triangle_count = (uint32_t)self->triangles.count,
-        .feature = self->change->info.feature,
-        .kind = kind == SL_KIND_GROUND ? SL_KIND_OTHER : kind,
-        .min = {sl_float_down(box.min.x), sl_float_down(box.min.y), sl_float_down(box.min.z)},
-        .max = {sl_float_up(box.max.x), sl_float_up(box.max.y), sl_float_up(box.max.z)}};
+    added->record = (sl_object_record){.geometry_size = (uint32_t)added->geometry.count,
+                                       .triangle_count = (uint32_t)self->triangles.count,
+                                       .feature = self->change->info.feature,
+                                       .kind = kind == SL_KIND_GROUND ? SL_KIND_OTHER : kind};
+    sl_record_set_bounds(&added->record, box);
     added->reach = box;
     const sl_added_object *before = sl_scene_added_object(self->source, object);
     added->part = before ? before->part : sl_scene_object_feature(self->source, object);

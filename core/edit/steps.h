@@ -3,6 +3,7 @@
 #define SL_EDIT_STEPS_H
 
 #include "geometry/vector.h"
+#include "scene/record_bounds.h"
 #include "scene/scene.h"
 
 /// Replaces `found` by the objects, ascending, whose bounds or prisms may meet `area` on the map.
@@ -10,12 +11,6 @@ sl_status sl_find_near(const sl_scene *scene, sl_box area, sl_u32s *found, sl_er
 
 /// Whether the change takes the object away.
 bool sl_change_removes(const sl_change *change, uint32_t object);
-
-/// The bounds of an object, even if it is removed.
-static inline sl_box sl_record_bounds(const sl_object_record *record) {
-    return (sl_box){{record->min[0], record->min[1], record->min[2]},
-                    {record->max[0], record->max[1], record->max[2]}};
-}
 
 /// Copies all of `model` into the change, as objects of its feature.
 sl_status sl_place_model(const sl_scene *scene, const sl_scene *model, const sl_affine *placement,

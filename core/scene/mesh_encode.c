@@ -13,7 +13,7 @@ void sl_mesh_encoder_release(sl_mesh_encoder *encoder) {
     SL_RELEASE(&encoder->trailer);
 }
 
-static bool write_header(uint64_t encoding, int decimals, sl_grid_point anchor, sl_bytes *out) {
+bool sl_encode_header(uint64_t encoding, int decimals, sl_grid_point anchor, sl_bytes *out) {
     return sl_write_varint(out, encoding) && sl_write_varint(out, (uint64_t)decimals) &&
            sl_write_signed(out, anchor.axis[0]) && sl_write_signed(out, anchor.axis[1]) &&
            sl_write_signed(out, anchor.axis[2]);
@@ -23,7 +23,7 @@ static bool begin(sl_mesh_encoder *encoder, sl_encoding encoding, int decimals,
                   sl_grid_point anchor, sl_bytes *out) {
     sl_map_clear(&encoder->numbers);
     encoder->last = anchor;
-    return write_header(encoding, decimals, anchor, out);
+    return sl_encode_header(encoding, decimals, anchor, out);
 }
 
 /// An extrusion's corner has two coordinates, and a low bit that says whether a wall starts there.
@@ -158,6 +158,6 @@ bool sl_encode_recentred(const uint8_t *bytes, size_t size, sl_vec3 origin, sl_b
         anchor.axis[axis] =
             sl_read_signed(&reader) - llround(metres[axis] * (double)sl_steps_per_m(decimals));
     }
-    return write_header(encoding, decimals, anchor, out) &&
+    return sl_encode_header(encoding, decimals, anchor, out) &&
            sl_bytes_append(out, reader.bytes, reader.left);
 }

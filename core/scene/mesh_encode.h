@@ -31,6 +31,9 @@ typedef struct sl_extrusion_shape {
 
 void sl_mesh_encoder_release(sl_mesh_encoder *encoder);
 
+/// Appends what every encoding starts with.
+bool sl_encode_header(uint64_t encoding, int decimals, sl_grid_point anchor, sl_bytes *out);
+
 /// Appends triangles. Those of one material should be consecutive. The anchor is the first corner.
 bool sl_encode_triangles(sl_mesh_encoder *encoder, int decimals, const sl_grid_point *points,
                          const sl_triangle *triangles, size_t count, sl_bytes *out);

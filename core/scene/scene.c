@@ -4,6 +4,7 @@
 #include "geometry/vector.h"
 #include "region/proxy/records.h"
 #include "region/soup/records.h"
+#include "scene/record_bounds.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -214,9 +215,7 @@ static const sl_object_record *object_record(const sl_scene *scene, uint32_t obj
 }
 
 sl_box sl_scene_object_bounds(const sl_scene *scene, uint32_t object) {
-    const sl_object_record *record = object_record(scene, object);
-    return (sl_box){{record->min[0], record->min[1], record->min[2]},
-                    {record->max[0], record->max[1], record->max[2]}};
+    return sl_record_bounds(object_record(scene, object));
 }
 
 uint32_t sl_scene_object_feature(const sl_scene *scene, uint32_t object) {

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/parallel.h"
+#include "detail/stand_ins.h"
 #include "region/proxy/proxies.h"
 #include "region/soup/rooms.h"
 #include "scene/cell_floor.h"
@@ -10,6 +11,7 @@
 #include "scene/ground_measure.h"
 #include "scene/hierarchy.h"
 #include "scene/recentre.h"
+#include "scene/record_bounds.h"
 #include "scene/start.h"
 #include "scene/start_inside.h"
 
@@ -36,6 +38,7 @@ typedef struct writer {
     sl_nodes nodes;
     sl_proxies proxies;
     sl_rooms rooms;
+    sl_stand_ins stand_ins;
     sl_ground_grid ground;
     sl_texture_tables textures;
     sl_survey survey;
@@ -139,20 +142,30 @@ static sl_status order_objects(writer *w, sl_error *error) {
     return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
+/// Nothing is far away indoors.
+static sl_status build_stand_ins(writer *w, sl_error *error) {
+    const sl_stand_in_source source = {.builder = w->builder,
+                                       .order = w->order.items,
+                                       .nodes = w->nodes.items,
+                                       .ground = &w->ground,
+                                       .lowest_z = w->summary.bounds.min.z,
+                                       .is_soup = w->summary.cubic_cells,
+                                       .threads = w->threads};
+    return w->summary.is_indoors ? SL_OK : sl_stand_ins_build(&source, &w->stand_ins, error);
+}
+
 static sl_status write_objects(writer *w, sl_error *error) {
     uint64_t offset = 0;
     for (size_t i = 0; i < w->order.count; i++) {
         const sl_draft_entry *entry = &w->builder->entries.items[w->order.items[i]];
-        sl_box box = entry->object.bounds;
         sl_object_record record = {
             .geometry_offset = offset,
             .geometry_size = entry->geometry_size,
             .triangle_count = entry->object.triangle_count,
             .feature = entry->object.feature,
             .kind = entry->object.kind,
-            .min = {sl_float_down(box.min.x), sl_float_down(box.min.y), sl_float_down(box.min.z)},
-            .max = {sl_float_up(box.max.x), sl_float_up(box.max.y), sl_float_up(box.max.z)},
         };
+        sl_record_set_bounds(&record, entry->object.bounds);
         offset += entry->geometry_size;
         SL_TRY(sl_file_writer_append(&w->file, SL_SECTION_OBJECTS,
                                      (sl_section){&record, sizeof record, 1}, error));
@@ -200,8 +213,8 @@ static sl_status write_sections(writer *w, sl_error *error) {
         [SL_SECTION_TEXTURES] = SL_SECTION_OF(w->builder->textures),
         [SL_SECTION_TEXTURE_USE_OFFSETS] = SL_SECTION_OF(w->textures.use_offsets),
         [SL_SECTION_TEXTURE_USES] = SL_SECTION_OF(w->textures.uses),
-        [SL_SECTION_STAND_INS] = {NULL, sizeof(sl_stand_in_record), 0},
-        [SL_SECTION_STAND_IN_GEOMETRY] = {NULL, 1, 0},
+        [SL_SECTION_STAND_INS] = SL_SECTION_OF(w->stand_ins.records),
+        [SL_SECTION_STAND_IN_GEOMETRY] = SL_SECTION_OF(w->stand_ins.geometry),
     };
     return sl_file_writer_commit(&w->file, sections, error);
 }
@@ -280,6 +293,7 @@ static sl_status build(writer *w, const sl_scene_settings *settings, const char 
     }
     SL_TRY(sl_measure_ground(builder, w->threads, &w->ground, error));
     summary->ground = w->ground.layout;
+    SL_TRY(build_stand_ins(w, error));
     SL_TRY(sl_lay_out_textures(builder, w->order.items, &w->textures, error));
     return write_sections(w, error);
 }
@@ -293,6 +307,7 @@ sl_status sl_builder_write(sl_builder *builder, const sl_scene_settings *setting
     SL_RELEASE(&w.nodes);
     sl_proxies_release(&w.proxies);
     sl_rooms_release(&w.rooms);
+    sl_stand_ins_release(&w.stand_ins);
     SL_RELEASE(&w.ground.ranges);
     sl_survey_release(&w.survey);
     SL_RELEASE(&w.footholds);
