@@ -157,6 +157,11 @@ sl_status sl_any_solver_find_pvs(sl_any_solver *solver, const sl_scene *scene, s
     return sl_pvs_finish(out, &draft, sample(solver, scene, &draft, error));
 }
 
+sl_status sl_any_solver_find_cut(sl_any_solver *solver, const sl_scene *scene, sl_box bounds,
+                                 double error_angle, sl_u32s *ids, sl_error *error) {
+    return sl_solver_find_cut(solver->conservative, scene, bounds, error_angle, ids, error);
+}
+
 sl_status sl_any_solver_add_occluders(sl_any_solver *solver, const sl_scene *scene, sl_pvs *pvs,
                                       sl_error *error) {
     pvs->occluder_count = 0;

@@ -30,6 +30,10 @@ bool sl_is_approximate(const sl_scene *scene, const sl_region_options *options);
 sl_status sl_any_solver_find_pvs(sl_any_solver *solver, const sl_scene *scene, sl_box bounds,
                                  sl_pvs *out, sl_error *error);
 
+/// As `sl_solver_find_cut`, and never sampled.
+sl_status sl_any_solver_find_cut(sl_any_solver *solver, const sl_scene *scene, sl_box bounds,
+                                 double error_angle, sl_u32s *ids, sl_error *error);
+
 /// As `sl_solver_look`.
 sl_status sl_any_solver_look(sl_any_solver *solver, const sl_scene *scene, const sl_query *query,
                              sl_marks *visible, sl_error *error);

@@ -27,10 +27,12 @@ struct sl_cached_cell {
     sl_cell_store *store;
     sl_scene *scene; ///< The job's own reference, while it is pending.
     sl_cell cell;
+    uint8_t grade; ///< That it is solved at.
 
     // The worker's until the job is taken back.
-    sl_pvs *pvs;
-    sl_ranked_set set;
+    sl_pvs *pvs; ///< At full detail. Otherwise it has the next.
+    sl_u32s cut;
+    sl_grades grades;
     bool failed;
     bool was_interrupted;
     sl_error *failure; ///< NULL if there was no memory even for this.
@@ -53,7 +55,7 @@ struct sl_cell_cache {
     sl_scene *scene; ///< The latest revision.
     sl_pool *pool;
     lookouts lookouts;
-    sl_map cells;                      ///< From cell ids to addresses.
+    sl_map cells[SL_GRADES];           ///< From cell ids to addresses.
     TAILQ_HEAD(, sl_cached_cell) idle; ///< The least recently used first.
     sl_cell_cache_counts counts;
 };
@@ -81,24 +83,36 @@ static void put_back_lookout(lookouts *all, sl_lookout *lookout) {
     pthread_mutex_unlock(&all->lock);
 }
 
-static sl_status find_set(sl_cached_cell *entry, sl_any_solver *solver, sl_error *error) {
-    const sl_scene *scene = entry->scene;
+static sl_status find_ids(sl_cached_cell *entry, sl_any_solver *solver, sl_grades_source *found,
+                          sl_error *error) {
+    if (entry->grade != SL_FULL_GRADE) {
+        SL_TRY(sl_any_solver_find_cut(solver, entry->scene, entry->cell.bounds,
+                                      sl_grade_angle(entry->grade), &entry->cut, error));
+        found->ids = entry->cut.items;
+        found->count = entry->cut.count;
+        return SL_OK;
+    }
     entry->pvs = sl_pvs_create();
     if (!entry->pvs) {
         return SL_FAIL_MEMORY(error);
     }
-    SL_TRY(sl_cell_store_find(entry->store, solver, scene, entry->cell, entry->pvs, &entry->loaded,
-                              error));
+    SL_TRY(sl_cell_store_find(entry->store, solver, entry->scene, entry->cell, entry->pvs,
+                              &entry->loaded, error));
+    found->ids = sl_pvs_objects(entry->pvs, &found->count);
+    return SL_OK;
+}
+
+static sl_status find_set(sl_cached_cell *entry, sl_any_solver *solver, sl_error *error) {
+    sl_grades_source found = {
+        .scene = entry->scene, .cell = entry->cell.bounds, .grade = entry->grade};
+    SL_TRY(find_ids(entry, solver, &found, error));
     SL_TRY(sl_any_solver_go_on(solver, error));
-    size_t count = 0;
-    const uint32_t *ids = sl_pvs_objects(entry->pvs, &count);
-    sl_lookout *lookout = take_lookout(entry->lookouts, scene);
-    if (!lookout) {
+    found.lookout = take_lookout(entry->lookouts, entry->scene);
+    if (!found.lookout) {
         return SL_FAIL_MEMORY(error);
     }
-    sl_status status =
-        sl_ranked_set_build(&entry->set, scene, lookout, entry->cell.bounds, ids, count, error);
-    put_back_lookout(entry->lookouts, lookout);
+    sl_status status = sl_grades_build(&entry->grades, &found, error);
+    put_back_lookout(entry->lookouts, found.lookout);
     return status;
 }
 
@@ -116,7 +130,8 @@ static void run_job(sl_job *job, sl_any_solver *solver) {
 }
 
 static void clear_job(sl_cached_cell *entry) {
-    sl_ranked_set_release(&entry->set);
+    sl_grades_release(&entry->grades);
+    SL_RELEASE(&entry->cut);
     sl_pvs_destroy(entry->pvs);
     free(entry->failure);
     sl_scene_close(entry->scene);
@@ -132,11 +147,11 @@ static void submit(sl_cell_cache *cache, sl_cached_cell *entry, bool urgent) {
     sl_pool_submit(cache->pool, &entry->job, urgent);
 }
 
-/// For a cell that no worker has.
+/// For a cell that no worker has. A cut sees most of the scene, so any edit is taken to affect it.
 static bool still_holds(const sl_cell_cache *cache, sl_cached_cell *entry) {
     uint64_t latest = sl_scene_get_info(cache->scene)->id;
     bool holds = entry->holds_on == latest || entry->failed ||
-                 sl_pvs_holds_on(entry->pvs, entry->holds_on, cache->scene);
+                 (entry->pvs && sl_pvs_holds_on(entry->pvs, entry->holds_on, cache->scene));
     entry->holds_on = holds ? latest : entry->holds_on;
     return holds;
 }
@@ -149,7 +164,7 @@ static void free_cell(sl_cached_cell *entry) {
 
 static void drop(sl_cell_cache *cache, sl_cached_cell *entry) {
     if (!entry->is_outdated) {
-        sl_map_remove(&cache->cells, entry->cell.id);
+        sl_map_remove(&cache->cells[entry->grade], entry->cell.id);
     }
     cache->counts.bytes -= entry->bytes;
     free_cell(entry);
@@ -201,12 +216,18 @@ static void stop_paying(sl_cell_cache *cache, sl_cached_cell *entry, sl_cell_wai
     }
 }
 
+static uint8_t grade_to_solve(const sl_cell_claim *claim) {
+    return claim->slow ? claim->grade : SL_FULL_GRADE;
+}
+
 static sl_cached_cell *add_cell(sl_cell_cache *cache, sl_cell cell, const sl_cell_claim *claim) {
     sl_cached_cell *entry = calloc(1, sizeof *entry);
     if (!entry) {
         return NULL;
     }
-    if (!SL_RESERVE(&entry->waiters, 1) || !sl_map_put(&cache->cells, cell.id, (uintptr_t)entry)) {
+    entry->grade = grade_to_solve(claim);
+    if (!SL_RESERVE(&entry->waiters, 1) ||
+        !sl_map_put(&cache->cells[entry->grade], cell.id, (uintptr_t)entry)) {
         free_cell(entry);
         return NULL;
     }
@@ -223,8 +244,8 @@ static sl_cached_cell *add_cell(sl_cell_cache *cache, sl_cell cell, const sl_cel
 }
 
 /// Cells that nobody claims are tested against edits only when they are next wanted.
-static sl_cached_cell *find_cell(sl_cell_cache *cache, uint64_t id) {
-    const uint64_t *address = sl_map_find(&cache->cells, id);
+static sl_cached_cell *find_cell(sl_cell_cache *cache, uint64_t id, unsigned grade) {
+    const uint64_t *address = sl_map_find(&cache->cells[grade], id);
     sl_cached_cell *entry = address ? cell_at_address(*address) : NULL;
     if (!entry || entry->pending || entry->claims > 0 || still_holds(cache, entry)) {
         return entry;
@@ -235,32 +256,39 @@ static sl_cached_cell *find_cell(sl_cell_cache *cache, uint64_t id) {
     return NULL;
 }
 
-void sl_cell_cache_revise(sl_cell_cache *cache, const sl_scene *revision) {
-    sl_scene *before = cache->scene;
-    cache->scene = sl_scene_retain(revision);
-    sl_scene_close(before);
+static void outdate_claimed(sl_cell_cache *cache, sl_map *cells) {
     TAILQ_HEAD(, sl_cached_cell) outdated = TAILQ_HEAD_INITIALIZER(outdated);
-    for (size_t i = 0; i < cache->cells.capacity; i++) {
-        const sl_map_slot *slot = &cache->cells.slots[i];
-        sl_cached_cell *entry = slot->used ? cell_at_address(slot->value) : NULL;
+    for (size_t i = 0; i < cells->capacity; i++) {
+        sl_cached_cell *entry =
+            cells->slots[i].used ? cell_at_address(cells->slots[i].value) : NULL;
         if (entry && entry->claims > 0 && !entry->pending && !still_holds(cache, entry)) {
             TAILQ_INSERT_TAIL(&outdated, entry, link);
         }
     }
     for (sl_cached_cell *entry = TAILQ_FIRST(&outdated); entry; entry = TAILQ_NEXT(entry, link)) {
-        sl_map_remove(&cache->cells, entry->cell.id);
+        sl_map_remove(cells, entry->cell.id);
         entry->is_outdated = true;
         cache->counts.outdated++;
     }
 }
 
+void sl_cell_cache_revise(sl_cell_cache *cache, const sl_scene *revision) {
+    sl_scene *before = cache->scene;
+    cache->scene = sl_scene_retain(revision);
+    sl_scene_close(before);
+    for (unsigned grade = 0; grade < SL_GRADES; grade++) {
+        outdate_claimed(cache, &cache->cells[grade]);
+    }
+}
+
 void sl_cell_cache_share(const sl_cell_claim *other, sl_cell_claim *claim) {
     claim->cell = other->cell;
+    claim->shown_grade = other->shown_grade;
     claim->cell->claims++;
 }
 
 bool sl_cell_cache_claim(sl_cell_cache *cache, sl_cell cell, sl_cell_claim *claim) {
-    sl_cached_cell *known = find_cell(cache, cell.id);
+    sl_cached_cell *known = find_cell(cache, cell.id, grade_to_solve(claim));
     cache->counts.hits += known != NULL;
     sl_cached_cell *entry = known ? known : add_cell(cache, cell, claim);
     if (!entry || (entry->pending && !SL_PUSH(&entry->waiters, claim->waiter))) {
@@ -278,7 +306,7 @@ bool sl_cell_cache_claim(sl_cell_cache *cache, sl_cell cell, sl_cell_claim *clai
 }
 
 const sl_pvs *sl_cell_cache_peek(sl_cell_cache *cache, uint64_t cell_id) {
-    const sl_cached_cell *entry = find_cell(cache, cell_id);
+    const sl_cached_cell *entry = find_cell(cache, cell_id, SL_FULL_GRADE);
     return entry && !entry->pending && !entry->failed && !entry->is_outdated ? entry->pvs : NULL;
 }
 
@@ -334,10 +362,11 @@ static void finish(sl_cell_cache *cache, sl_cached_cell *entry) {
     cache->counts.pending--;
     if (!entry->failed) {
         size_t occluder_count = 0;
-        sl_pvs_occluders(entry->pvs, &occluder_count);
+        if (entry->pvs) {
+            sl_pvs_occluders(entry->pvs, &occluder_count);
+        }
         entry->bytes = sizeof *entry + CELL_OVERHEAD_BYTES + occluder_count * sizeof(sl_occluder) +
-                       entry->set.count * (3 * sizeof(uint32_t) + sizeof(float)) +
-                       entry->set.textures.capacity * sizeof(sl_ranked_texture);
+                       sl_grades_bytes(&entry->grades);
         cache->counts.bytes += entry->bytes;
         cache->counts.loaded += entry->loaded;
         cache->counts.solved += !entry->loaded;
@@ -367,9 +396,14 @@ const sl_cell_cache_counts *sl_cell_cache_get_counts(const sl_cell_cache *cache)
     return &cache->counts;
 }
 
-const sl_ranked_set *sl_claimed_set(const sl_cell_claim *claim) {
+const sl_grades *sl_claimed_grades(const sl_cell_claim *claim) {
     const sl_cached_cell *entry = claim->cell;
-    return entry && !entry->pending && !entry->failed ? &entry->set : NULL;
+    return entry && !entry->pending && !entry->failed ? &entry->grades : NULL;
+}
+
+const sl_ranked_set *sl_claimed_set(const sl_cell_claim *claim) {
+    const sl_grades *grades = sl_claimed_grades(claim);
+    return grades ? &sl_grades_at(grades, claim->shown_grade)->ranked : NULL;
 }
 
 const sl_error *sl_claimed_failure(const sl_cell_claim *claim) {
@@ -412,12 +446,14 @@ void sl_cell_cache_destroy(sl_cell_cache *cache) {
         return;
     }
     sl_pool_destroy(cache->pool);
-    for (size_t i = 0; i < cache->cells.capacity; i++) {
-        if (cache->cells.slots[i].used) {
-            free_cell(cell_at_address(cache->cells.slots[i].value));
+    for (sl_map *cells = cache->cells; cells < cache->cells + SL_GRADES; cells++) {
+        for (size_t i = 0; i < cells->capacity; i++) {
+            if (cells->slots[i].used) {
+                free_cell(cell_at_address(cells->slots[i].value));
+            }
         }
+        sl_map_release(cells);
     }
-    sl_map_release(&cache->cells);
     for (size_t i = 0; i < cache->lookouts.idle.count; i++) {
         sl_lookout_destroy(cache->lookouts.idle.items[i]);
     }

@@ -6,8 +6,8 @@
 #ifndef SL_SERVER_CACHE_H
 #define SL_SERVER_CACHE_H
 
+#include "cells/grades.h"
 #include "cells/pool.h"
-#include "cells/ranked_set.h"
 #include "cells/store.h"
 
 typedef struct sl_cell_cache sl_cell_cache;
@@ -25,6 +25,9 @@ typedef struct sl_cell_claim {
     sl_cell_waiter *waiter;
     bool urgent;
     bool slow; ///< As for a job.
+    /// The finest that is wanted. A slow cell is solved at this grade, and any other in full.
+    uint8_t grade;
+    uint8_t shown_grade; ///< That of `sl_claimed_set`. Change it at will, to no finer than `grade`.
 } sl_cell_claim;
 
 typedef struct sl_cell_cache_options {
@@ -54,7 +57,7 @@ void sl_cell_cache_destroy(sl_cell_cache *cache);
 /// Fills in `claim->cell`. The caller sets the rest; a claim on a ready cell needs no waiter.
 /// Returns false when out of memory.
 bool sl_cell_cache_claim(sl_cell_cache *cache, sl_cell cell, sl_cell_claim *claim);
-/// Gives a zeroed `claim` the ready cell that `other` has, even if that is outdated.
+/// Gives a zeroed `claim` the ready set that `other` has, even if that is outdated.
 void sl_cell_cache_share(const sl_cell_claim *other, sl_cell_claim *claim);
 void sl_cell_cache_set_urgent(sl_cell_cache *cache, sl_cell_claim *claim, bool urgent);
 void sl_cell_cache_release(sl_cell_cache *cache, sl_cell_claim *claim);
@@ -71,7 +74,8 @@ void sl_cell_cache_revise(sl_cell_cache *cache, const sl_scene *revision);
 
 const sl_cell_cache_counts *sl_cell_cache_get_counts(const sl_cell_cache *cache);
 
-/// NULL until the cell is ready.
+/// Both are NULL until the cell is ready.
+const sl_grades *sl_claimed_grades(const sl_cell_claim *claim);
 const sl_ranked_set *sl_claimed_set(const sl_cell_claim *claim);
 /// NULL unless the cell has failed. It is tried afresh once nobody claims it.
 const sl_error *sl_claimed_failure(const sl_cell_claim *claim);

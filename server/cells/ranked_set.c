@@ -4,6 +4,9 @@
 #include "base/ladder.h"
 #include "base/map.h"
 
+/// Most of a stand-in's bounds is air.
+static const float UNSURVEYED_EXPOSURE = 0.1F;
+
 static bool rank_textures(sl_ranked_set *set, const sl_scene *scene) {
     sl_map seen = {0};
     bool ok = true;
@@ -49,6 +52,16 @@ static bool rank_objects(sl_ranked_set *set, const sl_scene *scene, sl_box cell)
     return ok;
 }
 
+static sl_status find_exposures(sl_ranked_set *set, sl_lookout *lookout, sl_box cell,
+                                sl_error *error) {
+    size_t surveyed = lookout ? sl_search_u32(set->ids, set->count, SL_FIRST_STAND_IN) : 0;
+    for (size_t i = surveyed; i < set->count; i++) {
+        set->yields[i] = UNSURVEYED_EXPOSURE;
+    }
+    return surveyed > 0 ? sl_lookout_survey(lookout, cell, set->ids, surveyed, set->yields, error)
+                        : SL_OK;
+}
+
 sl_status sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_lookout *lookout,
                               sl_box cell, const uint32_t *ids, size_t count, sl_error *error) {
     *set = (sl_ranked_set){.ids = ids,
@@ -57,7 +70,7 @@ sl_status sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_look
                            .order = calloc(count + 1, sizeof *set->order),
                            .bytes_through = calloc(count + 1, sizeof *set->bytes_through)};
     sl_status status = set->yields && set->order && set->bytes_through
-                           ? sl_lookout_survey(lookout, cell, ids, count, set->yields, error)
+                           ? find_exposures(set, lookout, cell, error)
                            : SL_FAIL_MEMORY(error);
     if (status == SL_OK && !(rank_objects(set, scene, cell) && rank_textures(set, scene))) {
         status = SL_FAIL_MEMORY(error);
@@ -76,6 +89,7 @@ void sl_ranked_set_release(sl_ranked_set *set) {
     *set = (sl_ranked_set){0};
 }
 
-size_t sl_ranked_set_search(const sl_ranked_set *set, uint32_t id) {
-    return sl_search_u32(set->ids, set->count, id);
+size_t sl_ranked_set_bytes(const sl_ranked_set *set) {
+    return set->count * (3 * sizeof(uint32_t) + sizeof(float)) +
+           set->textures.capacity * sizeof(sl_ranked_texture);
 }

@@ -32,12 +32,13 @@ typedef struct sl_ranked_set {
     SL_ARRAY(sl_ranked_texture) textures; ///< Each once, as `order` first meets them.
 } sl_ranked_set;
 
-/// `ids` must last as long as `set`, and `lookout` must be for `scene`. On failure `set` is empty.
+/// `ids` must last as long as `set`. `lookout` is for `scene`, or NULL to rank by size alone.
+/// On failure `set` is empty.
 sl_status sl_ranked_set_build(sl_ranked_set *set, const sl_scene *scene, sl_lookout *lookout,
                               sl_box cell, const uint32_t *ids, size_t count, sl_error *error);
 void sl_ranked_set_release(sl_ranked_set *set);
 
-/// The index of the first id that is not below `id`, or `count`.
-size_t sl_ranked_set_search(const sl_ranked_set *set, uint32_t id);
+/// The memory that it takes, with its ids.
+size_t sl_ranked_set_bytes(const sl_ranked_set *set);
 
 #endif

@@ -22,7 +22,7 @@ static bool choose_objects(sl_order_job *job, size_t most_objects) {
         if (job->question.no_ground && sl_scene_object_kind(scene, object) == SL_KIND_GROUND) {
             continue;
         }
-        if (chosen->count == most_objects || object >= SL_FIRST_CLIENT_ENTITY_NUMBER ||
+        if (chosen->count == most_objects || object >= SL_FIRST_STAND_IN ||
             sl_scene_object_triangle_count(scene, object) > triangles_left) {
             job->left_out++;
         } else if (SL_PUSH(chosen, object)) {

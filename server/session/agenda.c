@@ -65,6 +65,10 @@ bool sl_agenda_claim(sl_agenda *agenda) {
     for (size_t i = 0; i < agenda->wanted_count; i++) {
         sl_planned_cell *planned = &agenda->cells.items[i];
         sl_cell_claim *claim = &planned->claim;
+        if (planned->progress.number == 0 && claim->grade != agenda->grade) {
+            sl_cell_cache_release(agenda->cache, claim);
+            claim->grade = claim->shown_grade = agenda->grade;
+        }
         bool has_room = bytes < MOST_CLAIMED_BYTES;
         if (!has_room && planned->progress.number == 0) {
             sl_cell_cache_release(agenda->cache, claim);

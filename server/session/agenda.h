@@ -14,8 +14,10 @@ typedef struct sl_progress {
     bool set_sent;
     size_t next_rank; ///< The client holds the objects that rank before this.
     bool told_over_budget;
+    bool cannot_complete; ///< It was told that not even the coarsest set fits.
     bool complete;
-    bool void_by_budget; ///< The budget has changed so that the cell must start again.
+    bool is_void; ///< The budget or the detail has changed so that the cell must start again.
+    uint8_t final_grade; ///< Until the claim shows this, it shows a rough set.
 } sl_progress;
 
 typedef struct sl_planned_cell {
@@ -33,6 +35,7 @@ typedef struct sl_agenda {
     /// has left behind and that the client still knows, the most recent first.
     SL_ARRAY(sl_planned_cell) cells;
     size_t wanted_count;
+    uint8_t grade; ///< The one that the client asked for.
 } sl_agenda;
 
 /// Makes `reached` the wanted cells, and cancels work on those no longer wanted.

@@ -4,6 +4,7 @@
 
 #include "codec.h"
 #include "geometry/vector.h"
+#include "scene/scene.h"
 
 enum {
     STRETCH_OBJECTS = 1024,
@@ -169,6 +170,13 @@ static bool write_materials(sl_batch *batch, const sl_holding *holding, sl_bytes
     return SL_ENCODE_SERVER(out, MATERIALS, materials, &message);
 }
 
+static bool add_members(sl_batch *batch, const sl_scene *scene, uint32_t id) {
+    const sl_stand_in_record *stand_in = sl_scene_stand_in(scene, id);
+    return !stand_in || (SL_PUSH(&batch->members, stand_in->first) &&
+                         SL_PUSH(&batch->members, stand_in->end - stand_in->first) &&
+                         SL_PUSH(&batch->members, stand_in->next - (id - SL_FIRST_STAND_IN) - 1));
+}
+
 static bool write_objects(sl_batch *batch, sl_holding *holding, sl_bytes *out) {
     size_t count = batch->chosen.count;
     if (!SL_RESIZE(&batch->columns, count * OBJECT_COLUMNS)) {
@@ -181,6 +189,7 @@ static bool write_objects(sl_batch *batch, sl_holding *holding, sl_bytes *out) {
     message.sizes = message.kinds + count;
     message.features = (int32_t *)(message.sizes + count);
     batch->geometry.count = 0;
+    batch->members.count = 0;
     for (size_t i = 0; i < count; i++) {
         uint32_t object = batch->chosen.items[i].object;
         size_t size = 0;
@@ -190,10 +199,13 @@ static bool write_objects(sl_batch *batch, sl_holding *holding, sl_bytes *out) {
         message.kinds[i] = sl_scene_object_kind(holding->scene, object);
         message.sizes[i] = (uint32_t)size;
         if (!sl_bytes_append(&batch->geometry, bytes, size) ||
+            !add_members(batch, holding->scene, object) ||
             !sl_holding_add_object(holding, object)) {
             return false;
         }
     }
+    message.members = batch->members.items;
+    message.n_members = batch->members.count;
     message.geometry = (ProtobufCBinaryData){batch->geometry.count, batch->geometry.items};
     return SL_ENCODE_SERVER(out, OBJECTS, objects, &message);
 }
@@ -210,5 +222,6 @@ void sl_batch_release(sl_batch *batch) {
     SL_RELEASE(&batch->columns);
     SL_RELEASE(&batch->cutoffs);
     SL_RELEASE(&batch->geometry);
+    SL_RELEASE(&batch->members);
     sl_mesh_release(&batch->mesh);
 }

@@ -18,6 +18,7 @@ typedef struct sl_batch {
     sl_u32s columns;
     SL_ARRAY(float) cutoffs;
     sl_bytes geometry;
+    sl_u32s members;
     sl_mesh mesh;
 } sl_batch;
 

@@ -46,7 +46,7 @@ static bool is_in_use(const sl_holding *holding, const sl_agenda *agenda, uint32
             continue;
         }
         const sl_ranked_set *set = sl_claimed_set(&planned->claim);
-        size_t at = sl_ranked_set_search(set, object);
+        size_t at = sl_search_u32(set->ids, set->count, object);
         if (at < set->count && set->ids[at] == object &&
             sl_holding_allows(holding, set->bytes_through[at])) {
             return true;

@@ -1,5 +1,7 @@
 #include "session/id_set.h"
 
+#include <sightline/scene.h>
+
 enum {
     WORD_BITS = 64,
     PAGE_WORDS = 64,
@@ -11,8 +13,18 @@ typedef struct sl_id_page {
     size_t count;
 } page;
 
+static bool half_of(uint64_t id) {
+    return id >= SL_FIRST_STAND_IN;
+}
+
+/// In the pages of its half.
+static size_t place_of(uint64_t id) {
+    return (id - (half_of(id) ? SL_FIRST_STAND_IN : 0)) / PAGE_BITS;
+}
+
 static page *page_of(const sl_id_set *set, uint64_t id) {
-    return id / PAGE_BITS < set->pages.count ? set->pages.items[id / PAGE_BITS] : NULL;
+    const sl_id_pages *pages = &set->pages[half_of(id)];
+    return place_of(id) < pages->count ? pages->items[place_of(id)] : NULL;
 }
 
 static uint64_t *word_of(page *in, uint64_t id) {
@@ -29,12 +41,13 @@ bool sl_id_set_has(const sl_id_set *set, uint32_t id) {
 }
 
 bool sl_id_set_add(sl_id_set *set, uint32_t id) {
-    while (set->pages.count <= id / PAGE_BITS) {
-        if (!SL_PUSH(&set->pages, NULL)) {
+    sl_id_pages *pages = &set->pages[half_of(id)];
+    while (pages->count <= place_of(id)) {
+        if (!SL_PUSH(pages, NULL)) {
             return false;
         }
     }
-    page **in = &set->pages.items[id / PAGE_BITS];
+    page **in = &pages->items[place_of(id)];
     *in = *in ? *in : calloc(1, sizeof **in);
     if (!*in) {
         return false;
@@ -46,7 +59,7 @@ bool sl_id_set_add(sl_id_set *set, uint32_t id) {
 }
 
 void sl_id_set_remove(sl_id_set *set, uint32_t id) {
-    page **in = &set->pages.items[id / PAGE_BITS];
+    page **in = &set->pages[half_of(id)].items[place_of(id)];
     *word_of(*in, id) &= ~bit_of(id);
     set->count--;
     if (--(*in)->count == 0) {
@@ -56,7 +69,7 @@ void sl_id_set_remove(sl_id_set *set, uint32_t id) {
 }
 
 uint32_t sl_id_set_next(const sl_id_set *set, uint32_t from) {
-    for (uint64_t id = from; id / PAGE_BITS < set->pages.count;) {
+    for (uint64_t id = from; place_of(id) < set->pages[half_of(id)].count;) {
         page *in = page_of(set, id);
         uint64_t rest = in ? *word_of(in, id) >> id % WORD_BITS : 0;
         if (rest) {
@@ -65,13 +78,15 @@ uint32_t sl_id_set_next(const sl_id_set *set, uint32_t from) {
         uint64_t step = in ? WORD_BITS : PAGE_BITS;
         id += step - id % step;
     }
-    return SL_NO_ID;
+    return half_of(from) ? SL_NO_ID : sl_id_set_next(set, SL_FIRST_STAND_IN);
 }
 
 void sl_id_set_release(sl_id_set *set) {
-    for (size_t i = 0; i < set->pages.count; i++) {
-        free(set->pages.items[i]);
+    for (size_t half = 0; half < SL_LENGTH(set->pages); half++) {
+        for (size_t i = 0; i < set->pages[half].count; i++) {
+            free(set->pages[half].items[i]);
+        }
+        SL_RELEASE(&set->pages[half]);
     }
-    SL_RELEASE(&set->pages);
     set->count = 0;
 }

@@ -5,8 +5,10 @@
 
 #include "base/array.h"
 
+typedef SL_ARRAY(struct sl_id_page *) sl_id_pages;
+
 typedef struct sl_id_set {
-    SL_ARRAY(struct sl_id_page *) pages;
+    sl_id_pages pages[2]; ///< For the ids below the first stand-in's, and for the rest.
     size_t count;
 } sl_id_set;
 

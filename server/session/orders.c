@@ -118,8 +118,11 @@ double sl_order_feed_due_ms(const sl_order_feed *feed, const sl_schedule *schedu
     bool is_wanted =
         feed->is_owed ||
         (feed->subscribed && !sl_vec3_equals(schedule->motion.position, feed->question.eye));
-    bool can_start = is_wanted && !feed->is_unsent && schedule->agenda.wanted_count > 0 &&
-                     sl_claimed_set(&schedule->agenda.cells.items[0].claim);
+    const sl_planned_cell *own =
+        schedule->agenda.wanted_count > 0 ? schedule->agenda.cells.items : NULL;
+    bool can_start =
+        is_wanted && !feed->is_unsent && own && sl_claimed_set(&own->claim) &&
+        (own->progress.number == 0 || own->claim.shown_grade == own->progress.final_grade);
     return can_start ? feed->next_start_ms : INFINITY;
 }
 

@@ -48,10 +48,10 @@ static bool write_revision(sl_schedule *schedule, sl_bytes *out) {
 
 /// Whether the client has all of the cell that it will get.
 static bool is_settled(const sl_planned_cell *planned) {
-    return planned->progress.complete || planned->progress.told_over_budget;
+    return planned->progress.complete || planned->progress.cannot_complete;
 }
 
-static bool stands_in(const sl_agenda *agenda, const sl_planned_cell *outdated) {
+static bool is_still_drawn(const sl_agenda *agenda, const sl_planned_cell *outdated) {
     for (size_t i = 0; outdated->progress.complete && i < agenda->wanted_count; i++) {
         if (agenda->cells.items[i].cell.id == outdated->cell.id) {
             return !is_settled(&agenda->cells.items[i]);
@@ -91,7 +91,7 @@ sl_step sl_revisions_step(sl_schedule *schedule, sl_bytes *out, sl_error *error)
     bool has_outdated = false;
     for (size_t i = agenda->wanted_count; i < agenda->cells.count; i++) {
         const sl_planned_cell *planned = &agenda->cells.items[i];
-        if (planned->is_outdated && !stands_in(agenda, planned)) {
+        if (planned->is_outdated && !is_still_drawn(agenda, planned)) {
             return sl_step_written(sl_schedule_forget_cell(schedule, i, out), error);
         }
         has_outdated |= planned->is_outdated;

@@ -4,6 +4,7 @@
 //   Materials, Objects what the client lacks, the most important first
 //   CellComplete
 //
+// After a jump to a large view, a rough set and its objects come before all that.
 // The choice is made afresh for every message, so a turn or a jump takes effect at once.
 #include "session/schedule.h"
 
@@ -11,6 +12,7 @@
 #include "base/random.h"
 #include "codec.h"
 #include "geometry/vector.h"
+#include "session/detail.h"
 
 enum {
     /// Bounds the work that goes into one part of a set.
@@ -21,6 +23,9 @@ enum {
 static const double REPLAN_DISTANCE_M = 0.5;
 static const double REPLAN_SPEED_M_PER_S = 0.25;
 static const double REPLAN_HORIZON_S = 0.05;
+
+/// In widths of the cell that is left.
+static const double LEAST_JUMP = 2;
 
 static const sl_ranked_set EMPTY_SET = {0};
 
@@ -52,8 +57,8 @@ static bool find_difference(sl_stream *stream, const sl_ranked_set *base, const 
                             sl_progress *progress) {
     sl_id_list_clear(&stream->added);
     sl_id_list_clear(&stream->removed);
-    size_t in_base = sl_ranked_set_search(base, progress->next_id);
-    size_t in_set = sl_ranked_set_search(set, progress->next_id);
+    size_t in_base = sl_search_u32(base->ids, base->count, progress->next_id);
+    size_t in_set = sl_search_u32(set->ids, set->count, progress->next_id);
     for (int left = MOST_IDS_COMPARED;; left--) {
         uint32_t old_id = in_base < base->count ? base->ids[in_base] : SL_NO_ID;
         uint32_t new_id = in_set < set->count ? set->ids[in_set] : SL_NO_ID;
@@ -97,6 +102,11 @@ static bool write_set(sl_schedule *schedule, sl_planned_cell *planned, sl_bytes 
         sl_cell_cache_share(&base->claim, &progress->base);
     }
     message.number = progress->number;
+    message.more = !progress->set_sent;
+    message.error_angle =
+        message.more ? 0
+                     : sl_grades_at(sl_claimed_grades(&planned->claim), planned->claim.shown_grade)
+                           ->error_angle;
     message.removed = stream->removed.words.items;
     message.n_removed = stream->removed.words.count;
     message.added = stream->added.words.items;
@@ -173,10 +183,51 @@ static bool first_view_needs_more(const sl_schedule *schedule) {
     return false;
 }
 
+static const sl_graded_set *final_set(const sl_planned_cell *planned) {
+    return sl_grades_at(sl_claimed_grades(&planned->claim), planned->progress.final_grade);
+}
+
+/// For a ready cell of which the client has been told nothing.
+static void choose_grade(sl_schedule *schedule, sl_planned_cell *planned, bool is_own) {
+    sl_cell_claim *claim = &planned->claim;
+    unsigned grade = sl_grade_within_budget(claim, &schedule->holding, schedule->last_grade);
+    bool may_be_rough = is_own && schedule->has_jumped;
+    planned->progress.final_grade = (uint8_t)grade;
+    claim->shown_grade =
+        (uint8_t)(may_be_rough ? sl_rough_grade(claim, &schedule->holding, grade) : grade);
+}
+
+/// Starts on the difference between the rough set, which the client now holds, and the final one.
+static void refine(sl_planned_cell *planned) {
+    const sl_progress rough = planned->progress;
+    planned->progress = (sl_progress){.number = rough.number, .final_grade = rough.final_grade};
+    sl_cell_cache_share(&planned->claim, &planned->progress.base);
+    planned->claim.shown_grade = rough.final_grade;
+}
+
+static bool write_over_budget(sl_planned_cell *planned, bool fits, sl_bytes *out) {
+    planned->progress.told_over_budget = true;
+    planned->progress.cannot_complete = !fits;
+    Sightline__OverBudget message = SIGHTLINE__OVER_BUDGET__INIT;
+    message.number = planned->progress.number;
+    message.needed_bytes = sl_budget_for_claim(&planned->claim);
+    message.coarsened = fits;
+    return SL_ENCODE_SERVER(out, OVER_BUDGET, over_budget, &message);
+}
+
 static sl_step serve_cell(sl_schedule *schedule, size_t index, sl_bytes *out, sl_error *error) {
     sl_planned_cell *planned = &schedule->agenda.cells.items[index];
     sl_progress *progress = &planned->progress;
-    const sl_ranked_set *set = sl_claimed_set(&planned->claim);
+    const sl_cell_claim *claim = &planned->claim;
+    if (sl_claimed_set(claim) && progress->number == 0) {
+        choose_grade(schedule, planned, index == 0);
+    }
+    const sl_ranked_set *set = sl_claimed_set(claim);
+    const bool is_rough = claim->shown_grade != progress->final_grade;
+    if (set && index == 0) {
+        schedule->last_grade = progress->final_grade;
+        schedule->has_jumped &= is_rough;
+    }
     bool fits = set && sl_holding_allows(&schedule->holding, set->geometry_bytes);
     if (!set || progress->complete || (!fits && index > 0)) {
         return SL_STEP_IDLE;
@@ -184,15 +235,16 @@ static sl_step serve_cell(sl_schedule *schedule, size_t index, sl_bytes *out, sl
     if (!progress->set_sent) {
         return sl_step_written(write_set(schedule, planned, out), error);
     }
-    if (!fits && !progress->told_over_budget) {
-        progress->told_over_budget = true;
-        Sightline__OverBudget message = SIGHTLINE__OVER_BUDGET__INIT;
-        message.number = progress->number;
-        message.needed_bytes = (double)set->geometry_bytes;
-        return sl_step_written(SL_ENCODE_SERVER(out, OVER_BUDGET, over_budget, &message), error);
+    if (!is_rough && !progress->told_over_budget &&
+        (!fits || progress->final_grade != claim->grade)) {
+        return sl_step_written(write_over_budget(planned, fits, out), error);
     }
     if (progress->next_rank < set->count) {
         return send_objects(schedule, index, out, error);
+    }
+    if (is_rough) {
+        refine(planned);
+        return SL_STEP_AGAIN;
     }
     if (!fits || (index == 0 && first_view_needs_more(schedule))) {
         return SL_STEP_IDLE;
@@ -210,7 +262,7 @@ sl_step sl_schedule_step(sl_schedule *schedule, sl_bytes *out, sl_error *error) 
         return SL_STEP_IDLE;
     }
     for (size_t i = 0; i < agenda->cells.count; i++) {
-        if (agenda->cells.items[i].progress.void_by_budget) {
+        if (agenda->cells.items[i].progress.is_void) {
             return sl_step_written(sl_schedule_forget_cell(schedule, i, out), error);
         }
     }
@@ -261,11 +313,19 @@ static uint64_t key_of(const sl_reached_cell *reached, size_t count) {
     return key;
 }
 
+static bool is_jump(const sl_schedule *schedule, sl_vec3 position) {
+    const sl_agenda *agenda = &schedule->agenda;
+    return agenda->wanted_count == 0 ||
+           sl_vec3_length(sl_vec3_sub(position, schedule->motion.position)) >
+               LEAST_JUMP * sl_box_longest_side(agenda->cells.items[0].cell.bounds);
+}
+
 sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, double horizon_s,
                            sl_error *error) {
     const sl_stream *stream = schedule->stream;
     sl_cell own;
     SL_TRY(sl_cell_at(stream->scene, &stream->region, motion->position, &own, error));
+    schedule->has_jumped |= is_jump(schedule, motion->position);
     schedule->motion = *motion;
     if (!agenda_still_serves(schedule, own, horizon_s)) {
         sl_reached_cell reached[SL_MOST_REACHED_CELLS];
@@ -284,22 +344,41 @@ sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, doubl
     return sl_agenda_claim(&schedule->agenda) ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
-void sl_schedule_set_budget(sl_schedule *schedule, uint32_t budget_bytes) {
-    sl_holding *holding = &schedule->holding;
-    if (budget_bytes == holding->budget_bytes) {
-        return;
+/// Whether the client would be told the same of a cell that it knows, were it to start again.
+static bool still_suits(const sl_schedule *schedule, const sl_planned_cell *planned) {
+    sl_cell_claim asked = planned->claim;
+    asked.grade = schedule->agenda.grade;
+    if (planned->progress.told_over_budget || (asked.slow && asked.grade != planned->claim.grade)) {
+        return false;
     }
-    const sl_holding before = *holding;
-    holding->budget_bytes = budget_bytes;
-    holding->passed_over = 0;
+    const sl_graded_set *set = final_set(planned);
+    return sl_holding_allows(&schedule->holding, set->ranked.geometry_bytes) &&
+           sl_grade_within_budget(&asked, &schedule->holding, asked.grade) == asked.grade &&
+           sl_grades_at(sl_claimed_grades(&asked), asked.grade) == set;
+}
+
+static void reconsider(sl_schedule *schedule) {
+    schedule->holding.passed_over = 0;
     schedule->starved_index = SIZE_MAX;
+    schedule->last_grade = schedule->agenda.grade;
     for (size_t i = 0; i < schedule->agenda.cells.count; i++) {
         sl_planned_cell *planned = &schedule->agenda.cells.items[i];
-        if (planned->progress.number != 0) {
-            uint64_t bytes = sl_claimed_set(&planned->claim)->geometry_bytes;
-            planned->progress.void_by_budget |=
-                !sl_holding_allows(&before, bytes) || !sl_holding_allows(holding, bytes);
-        }
+        planned->progress.is_void |=
+            planned->progress.number != 0 && !still_suits(schedule, planned);
+    }
+}
+
+void sl_schedule_set_budget(sl_schedule *schedule, uint32_t budget_bytes) {
+    if (budget_bytes != schedule->holding.budget_bytes) {
+        schedule->holding.budget_bytes = budget_bytes;
+        reconsider(schedule);
+    }
+}
+
+void sl_schedule_set_grade(sl_schedule *schedule, unsigned grade) {
+    if (grade != schedule->agenda.grade) {
+        schedule->agenda.grade = (uint8_t)grade;
+        reconsider(schedule);
     }
 }
 

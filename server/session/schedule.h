@@ -37,6 +37,8 @@ typedef struct sl_schedule {
     size_t starved_index; ///< The budget has no room for this cell of the agenda, or later ones.
     uint32_t last_number;
     bool has_shown_a_view;
+    bool has_jumped;       ///< What the client draws may have nothing to do with where it is.
+    uint8_t last_grade;    ///< That which the budget allowed for the eye's cell.
     uint32_t revision;     ///< The last that the client was told of.
     bool may_hold_removed; ///< It may have outdated cells, or objects that edits have removed.
 } sl_schedule;
@@ -59,6 +61,7 @@ sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, doubl
                            sl_error *error);
 
 void sl_schedule_set_budget(sl_schedule *schedule, uint32_t budget_bytes);
+void sl_schedule_set_grade(sl_schedule *schedule, unsigned grade);
 
 /// Appends a Forget for a cell of the agenda. Returns false when out of memory.
 bool sl_schedule_forget_cell(sl_schedule *schedule, size_t index, sl_bytes *out);

@@ -37,7 +37,7 @@ static sl_status follow(sl_session *session, sl_motion motion, sl_error *error) 
 }
 
 static bool knows_encoding(const Sightline__Hello *hello, sl_encoding encoding) {
-    bool known = hello->n_encodings == 0;
+    bool known = hello->n_encodings == 0 && encoding != SL_ENCODING_BLOCKS;
     for (size_t i = 0; i < hello->n_encodings; i++) {
         known |= hello->encodings[i] == encoding;
     }
@@ -46,6 +46,17 @@ static bool knows_encoding(const Sightline__Hello *hello, sl_encoding encoding) 
 
 static bool has_capability(const Sightline__Hello *hello, const char *name) {
     return sl_has_capability(hello->capabilities, hello->n_capabilities, name);
+}
+
+static sl_status take_detail(sl_session *session, bool is_full, float error_angle,
+                             sl_error *error) {
+    if (!(error_angle >= 0)) {
+        return SL_FAIL(error, SL_ERROR_FORMAT, "the error angle is negative or not a number");
+    }
+    unsigned grade = error_angle > 0 ? sl_grade_for(error_angle) : SL_DEFAULT_GRADE;
+    sl_schedule_set_grade(&session->schedule,
+                          is_full || !session->takes_stand_ins ? SL_FULL_GRADE : grade);
+    return SL_OK;
 }
 
 static sl_status take_hello(sl_session *session, const Sightline__Hello *hello, sl_error *error) {
@@ -68,7 +79,10 @@ static sl_status take_hello(sl_session *session, const Sightline__Hello *hello, 
     session->takes_orders = has_capability(hello, SL_CAPABILITY_LAYERS);
     session->takes_presence = has_capability(hello, SL_CAPABILITY_PRESENCE);
     session->textures.budget_bytes = hello->texture_budget_bytes;
-    return SL_OK;
+    session->takes_stand_ins =
+        knows_encoding(hello, SL_ENCODING_BLOCKS) &&
+        sl_scene_get_info(session->schedule.stream->scene)->stand_in_count > 0;
+    return take_detail(session, hello->full_detail, hello->error_angle, error);
 }
 
 static bool hold_object(sl_session *session, uint32_t id) {
@@ -84,19 +98,25 @@ static bool hold_texture(sl_session *session, uint32_t id) {
 }
 
 static sl_status take_ids(sl_session *session, sl_id_reader ids, uint32_t id_limit,
-                          bool (*add)(sl_session *, uint32_t), sl_error *error) {
+                          uint32_t stand_in_count, bool (*add)(sl_session *, uint32_t),
+                          sl_error *error) {
     const sl_scene_info *info = sl_scene_get_info(session->schedule.stream->scene);
     size_t count = 0;
-    if (!sl_id_list_check(ids.words, ids.words_left, id_limit, &count)) {
+    if (!sl_id_list_check(ids.words, ids.words_left,
+                          stand_in_count > 0 ? SL_FIRST_STAND_IN + stand_in_count : id_limit,
+                          &count)) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "a Holding is not pairs, or names an unknown id");
     }
     // A few bytes can name every object, so saying it again and again must not be free.
     session->ids_stated += count;
-    if (session->ids_stated >
-        (size_t)info->object_count + info->material_count + info->texture_count) {
+    if (session->ids_stated > (size_t)info->object_count + info->stand_in_count +
+                                  info->material_count + info->texture_count) {
         return SL_FAIL(error, SL_ERROR_FORMAT, "the Holdings name more ids than the scene has");
     }
     for (uint32_t id = 0; sl_id_read(&ids, &id);) {
+        if (id >= id_limit && id < SL_FIRST_STAND_IN) {
+            return SL_FAIL(error, SL_ERROR_FORMAT, "a Holding names an unknown id");
+        }
         if (!add(session, id)) {
             return SL_FAIL_MEMORY(error);
         }
@@ -114,11 +134,11 @@ static sl_status take_holding(sl_session *session, const Sightline__Holding *hol
     }
     const sl_scene_info *info = sl_scene_get_info(session->schedule.stream->scene);
     SL_TRY(take_ids(session, (sl_id_reader){holding->objects, holding->n_objects, 0, 0},
-                    info->object_count, hold_object, error));
+                    info->object_count, info->stand_in_count, hold_object, error));
     SL_TRY(take_ids(session, (sl_id_reader){holding->textures, holding->n_textures, 0, 0},
-                    info->texture_count, hold_texture, error));
+                    info->texture_count, 0, hold_texture, error));
     return take_ids(session, (sl_id_reader){holding->materials, holding->n_materials, 0, 0},
-                    info->material_count, hold_material, error);
+                    info->material_count, 0, hold_material, error);
 }
 
 /// Whether the cell that the eye was in is still within its reach.
@@ -212,6 +232,9 @@ static sl_status take_message(sl_session *session, const Sightline__ClientMessag
     case SIGHTLINE__CLIENT_MESSAGE__BODY_BUDGET:
         sl_schedule_set_budget(&session->schedule, message->budget->bytes);
         return SL_OK;
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_DETAIL:
+        return take_detail(session, message->detail->full_detail, message->detail->error_angle,
+                           error);
     case SIGHTLINE__CLIENT_MESSAGE__BODY_ORDER_REQUEST:
         return session->takes_orders
                    ? sl_order_feed_take(&session->orders, message->order_request, error)
@@ -329,6 +352,7 @@ static bool write_welcome(const sl_session *session, sl_bytes *out) {
     message.version = SL_PROTOCOL_VERSION;
     message.scene_id = id.text;
     message.indoors = info->is_indoors;
+    message.stand_in_count = session->takes_stand_ins ? info->stand_in_count : 0;
     message.resumed = session->resumed;
     message.name = (char *)info->name;
     message.credit = (char *)info->credit;

@@ -32,7 +32,8 @@ typedef struct sl_session {
     bool resumed;
     bool has_eye;
     bool has_next_eye;
-    sl_motion next_eye; ///< The latest, while it waits for the link's pace.
+    sl_motion next_eye;   ///< The latest, while it waits for the link's pace.
+    bool takes_stand_ins; ///< It can decode them, and the scene has some.
     bool takes_orders;
     bool takes_presence;
     bool is_orders_turn; ///< The last message of data was of geometry.

@@ -30,7 +30,7 @@ static const sl_planned_cell *find_settled_cell(const sl_agenda *agenda) {
     const sl_planned_cell *own = agenda->wanted_count > 0 ? &agenda->cells.items[0] : NULL;
     const sl_ranked_set *set = own ? sl_claimed_set(&own->claim) : NULL;
     return set && (own->progress.complete ||
-                   (own->progress.told_over_budget && own->progress.next_rank == set->count))
+                   (own->progress.cannot_complete && own->progress.next_rank == set->count))
                ? own
                : NULL;
 }

@@ -40,6 +40,7 @@ static void record(const Sightline__ServerMessage *message) {
 static sl_vec3 begin(const char *scene_path) {
     test_simulation_begin(&sim, scene_path);
     sim.observe = record;
+    sim.replica.options.full_detail = true;
     return sl_scene_get_info(sim.scene)->start_eye;
 }
 
