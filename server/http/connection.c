@@ -23,6 +23,9 @@ enum {
 /// Or with the step that passes this, which is a few times what a write costs.
 static const double TURN_MS = 0.2;
 
+/// While there is more to read, libuv goes on for up to 48 polls of 1,024 sockets without a pause.
+static const double LONGEST_READING_MS = 5;
+
 typedef sl_step stepper(sl_session *session, double now_ms, sl_bytes *out, sl_error *error);
 
 static void on_round(uv_idle_t *round);
@@ -110,11 +113,10 @@ void sl_connection_open(sl_connections *all, sl_connection *connection, struct l
     all->traffic.sessions_opened++;
 }
 
-void sl_connection_receive(sl_connections *all, sl_connection *connection, const uint8_t *piece,
-                           size_t size) {
+static void take_piece(sl_connection *connection, const uint8_t *piece, size_t size,
+                       double now_ms) {
     sl_session *session = &connection->session;
     sl_bytes *partial = &connection->partial;
-    all->traffic.bytes_received += size;
     connection->in_message = !lws_is_final_fragment(connection->socket);
     if (session->phase >= SL_PHASE_REFUSING) {
         if (!connection->in_message) {
@@ -134,15 +136,25 @@ void sl_connection_receive(sl_connections *all, sl_connection *connection, const
     } else if (!is_whole && !sl_bytes_append(partial, piece, size)) {
         sl_session_refuse(session, SIGHTLINE__ERROR__CODE__INTERNAL, "out of memory");
     } else if (!connection->in_message) {
-        bool may_have_work =
-            sl_session_receive(session, is_whole ? piece : partial->items,
-                               is_whole ? size : partial->count, sl_clock_ms(CLOCK_MONOTONIC));
+        bool may_have_work = sl_session_receive(session, is_whole ? piece : partial->items,
+                                                is_whole ? size : partial->count, now_ms);
         SL_RELEASE(partial);
         if (!may_have_work) {
             return;
         }
     }
     wake(connection);
+}
+
+void sl_connection_receive(sl_connections *all, sl_connection *connection, const uint8_t *piece,
+                           size_t size) {
+    double now_ms = sl_clock_ms(CLOCK_MONOTONIC);
+    all->traffic.bytes_received += size;
+    if (all->ready_count > 0 && now_ms > all->round_ended_ms + LONGEST_READING_MS) {
+        on_round(&all->round);
+        now_ms = all->round_ended_ms;
+    }
+    take_piece(connection, piece, size, now_ms);
 }
 
 static enum lws_close_status close_status_of(Sightline__Error__Code code) {
@@ -244,6 +256,7 @@ static void on_round(uv_idle_t *round) {
         leave_ready(first);
         take_turn(first);
     }
+    all->round_ended_ms = sl_clock_ms(CLOCK_MONOTONIC);
     if (all->ready_count == 0) {
         uv_idle_stop(round);
     }

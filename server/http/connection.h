@@ -40,6 +40,7 @@ typedef struct sl_connections {
     LIST_HEAD(, sl_connection) open;
     TAILQ_HEAD(, sl_connection) ready; ///< Those that may have something to send.
     size_t ready_count;
+    double round_ended_ms;
     uv_idle_t round; ///< Gives each of them a turn, between polls.
     LIST_HEAD(, sl_connection) sleeping;
     uv_timer_t alarm;

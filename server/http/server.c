@@ -15,7 +15,8 @@ enum {
     /// On stopping, clients have this long to take their Error.
     FAREWELL_TICK_MS = 10,
     FAREWELL_TICKS = 100,
-    ACCEPTS_A_TURN = 64,
+    /// On a busy loop the listener has one turn to each client's, and must keep up all the same.
+    ACCEPTS_A_TURN = 512,
     /// A turn goes to the kernel in one call.
     WRITE_BYTES = 1 << 20,
     /// Browsers send the cookies of every other program on the same host, whatever its port.
