@@ -224,6 +224,40 @@ static void probe(search *s, size_t first, sl_vec3 point) {
     }
 }
 
+/// Probes past the four sides of a box. A cell there is at least as far off as that side, so a
+/// walker in the middle of a street looks up no neighbour.
+static void probe_sides(search *s, size_t first, sl_box box, sl_vec3 near) {
+    const sl_vec3 eye = s->motion->position;
+    const double farthest_m = s->speed * (1 + FORWARD_BIAS) * s->horizon_s;
+    if (box.max.x - eye.x <= farthest_m) {
+        probe(s, first, (sl_vec3){box.max.x, near.y, near.z});
+    }
+    if (box.max.y - eye.y <= farthest_m) {
+        probe(s, first, (sl_vec3){near.x, box.max.y, near.z});
+    }
+    if (eye.x - box.min.x <= farthest_m) {
+        probe(s, first, (sl_vec3){just_below(box.min.x), near.y, near.z});
+    }
+    if (eye.y - box.min.y <= farthest_m) {
+        probe(s, first, (sl_vec3){near.x, just_below(box.min.y), near.z});
+    }
+}
+
+/// Under a street is the ground, which stands for that street again. Over it is air, which a walker
+/// enters only by climbing or for want of headroom.
+static void probe_ends(search *s, size_t first, const sl_reached_cell *from, sl_vec3 near) {
+    const sl_box box = from->cell.bounds;
+    const bool is_walked = s->walking && !s->among_cubes && from->is_usual;
+    const double highest_z =
+        s->motion->position.z + sl_max(s->motion->velocity.z, 0) * s->horizon_s;
+    if (!is_walked || s->headroom_m <= STEP_M || highest_z >= box.max.z) {
+        probe(s, first, (sl_vec3){near.x, near.y, box.max.z});
+    }
+    if (!is_walked) {
+        probe(s, first, (sl_vec3){near.x, near.y, just_below(box.min.z)});
+    }
+}
+
 size_t sl_reach(const sl_scene *scene, const sl_region_options *options, const sl_motion *motion,
                 double horizon_s, sl_reached_cell reached[SL_MOST_REACHED_CELLS]) {
     sl_cell own;
@@ -243,14 +277,9 @@ size_t sl_reach(const sl_scene *scene, const sl_region_options *options, const s
                 .reached = reached,
                 .count = 1};
     for (size_t i = 0; i < s.count; i++) {
-        sl_box box = reached[i].cell.bounds;
-        sl_vec3 near = nearest_inside(box, motion->position);
-        probe(&s, i + 1, (sl_vec3){box.max.x, near.y, near.z});
-        probe(&s, i + 1, (sl_vec3){near.x, box.max.y, near.z});
-        probe(&s, i + 1, (sl_vec3){near.x, near.y, box.max.z});
-        probe(&s, i + 1, (sl_vec3){just_below(box.min.x), near.y, near.z});
-        probe(&s, i + 1, (sl_vec3){near.x, just_below(box.min.y), near.z});
-        probe(&s, i + 1, (sl_vec3){near.x, near.y, just_below(box.min.z)});
+        sl_vec3 near = nearest_inside(reached[i].cell.bounds, motion->position);
+        probe_sides(&s, i + 1, reached[i].cell.bounds, near);
+        probe_ends(&s, i + 1, &reached[i], near);
     }
     return s.count;
 }
