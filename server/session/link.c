@@ -13,6 +13,8 @@ static const double SHORTEST_TRIP_MS = 35;
 
 static const double MOVING_PING_INTERVAL_MS = 1000;
 static const double RESTING_PING_INTERVAL_MS = 4000;
+/// A small part of the margin that prefetch leaves.
+static const double STEADY_WITHIN_MS = 50;
 static const double PONG_TIMEOUT_MS = 60000;
 /// The delay rises at once and falls slowly: too little prefetch shows, too much does not.
 static const double DELAY_FALL_SHARE = 0.25;
@@ -114,6 +116,7 @@ void sl_link_pong(sl_link *link, uint32_t token, double now_ms) {
     link->awaits_pong = false;
     link->has_pong = true;
     double trip_ms = now_ms - link->ping_sent_ms;
+    link->is_steady = link->delay_ms > 0 && fabs(trip_ms - link->delay_ms) < STEADY_WITHIN_MS;
     link->least_delay_ms = link->delay_ms > 0 ? sl_min(link->least_delay_ms, trip_ms) : trip_ms;
     link->delay_ms =
         sl_max(trip_ms, link->delay_ms + (trip_ms - link->delay_ms) * DELAY_FALL_SHARE);

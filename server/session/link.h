@@ -15,6 +15,7 @@ typedef struct sl_link {
 
     double delay_ms; ///< The round trip, queueing included. Zero until measured.
     double least_delay_ms;
+    bool is_steady; ///< The last round trip was much as expected.
     uint32_t ping_token;
     double ping_sent_ms;
     bool awaits_pong;

@@ -12,6 +12,8 @@
 static const double HELLO_TIMEOUT_MS = 10000;
 /// Past this, a velocity is a mistake.
 static const double MOST_SPEED_M_PER_S = 1e9;
+/// This crosses a street cell less often than a client at rest is pinged.
+static const double STROLL_M_PER_S = 3;
 /// Like the delay, the solve time rises at once and falls slowly.
 static const double SOLVE_FALL_SHARE = 0.1;
 
@@ -28,7 +30,8 @@ static scene_id id_of(const sl_session *session) {
 
 /// Whether its delay is worth measuring often. In a room, others move even if it does not.
 static bool is_moving(const sl_session *session) {
-    return sl_vec3_length(session->schedule.motion.velocity) > 0 || session->presence.viewer.self;
+    double speed = sl_vec3_length(session->schedule.motion.velocity);
+    return speed > (session->link.is_steady ? STROLL_M_PER_S : 0) || session->presence.viewer.self;
 }
 
 static sl_status follow(sl_session *session, sl_motion motion, sl_error *error) {
