@@ -8,8 +8,9 @@
 #include <inttypes.h>
 #include <string.h>
 
-/// An excerpt forgets its models when they come to more than this: some tens of megabytes.
-static const uint64_t MOST_KEPT_TRIANGLES = 500000;
+/// An excerpt forgets its models when they come to more than this, which is room for a few dozen
+/// street cells or a whole level. More would only be cold memory.
+static const uint64_t MOST_KEPT_TRIANGLES = 64000;
 
 struct sl_excerpt {
     const sl_scene *scene;
