@@ -19,6 +19,7 @@ typedef struct settings {
     uint64_t clients;
     double seconds;
     const char *scene_path;
+    bool no_presence;
     bool json;
 } settings;
 
@@ -159,6 +160,8 @@ static bool parse(sl_invocation *invocation, settings *given) {
          0},
         {"presence-only", SL_FLAG_SWITCH, &load->presence_only, NULL, "Stream no geometry", 0, 0,
          0},
+        {"no-presence", SL_FLAG_SWITCH, &given->no_presence, NULL,
+         "Join no room, and only stream geometry", 0, 0, 0},
         {"scene", SL_FLAG_TEXT, &given->scene_path, "FILE",
          "Read the streets from the server's scene file, instead of streaming it first", 0, 0, 0},
         {"json", SL_FLAG_SWITCH, &given->json, NULL, "Print the summary as JSON", 0, 0, 0},
@@ -181,6 +184,11 @@ static int run(sl_invocation *invocation) {
     if (sl_check_name(given.load.room, "the room's name", &error) != SL_OK) {
         return sl_cli_usage_error(invocation, "%s", error.message);
     }
+    if (given.no_presence && (given.load.presence_only || given.load.room[0])) {
+        return sl_cli_usage_error(invocation,
+                                  "--no-presence goes with neither --presence-only nor --room");
+    }
+    given.load.room = given.no_presence ? NULL : given.load.room;
     given.load.url = invocation->arguments[0];
     given.load.clients = (uint32_t)given.clients;
     if (isnan(given.load.ramp_s)) {

@@ -118,7 +118,7 @@ sl_status sl_load_create(const sl_load_options *options, sl_load **load, sl_erro
 void sl_load_stop(sl_load *load) {
     static const sl_error UNANSWERED = {SL_ERROR_IO, "the server had not let it in by the end"};
     for (uint32_t i = 0; i < load->started_count; i++) {
-        sl_wire_close(&load->visitors[i].wire, load->visitors[i].id == 0 ? &UNANSWERED : NULL);
+        sl_wire_close(&load->visitors[i].wire, load->visitors[i].is_let_in ? NULL : &UNANSWERED);
     }
 }
 

@@ -9,7 +9,7 @@ typedef struct sl_load sl_load;
 /// What these point to must outlast the load.
 typedef struct sl_load_options {
     const char *url;
-    const char *room;
+    const char *room; ///< NULL to join none.
     sl_streets *streets;
     uint32_t clients;
     uint64_t seed;

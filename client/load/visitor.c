@@ -53,9 +53,28 @@ static void put_pose(sl_visitor *visitor) {
 }
 
 static void on_opened(void *context) {
-    put_stream_messages(context);
-    put_join(context);
-    sl_wire_flush(&((sl_visitor *)context)->wire);
+    sl_visitor *visitor = context;
+    put_stream_messages(visitor);
+    if (visitor->party->room) {
+        put_join(visitor);
+    }
+    sl_wire_flush(&visitor->wire);
+}
+
+static void let_in(sl_visitor *visitor) {
+    visitor->party->tally.joined += !visitor->is_let_in;
+    visitor->is_let_in = true;
+}
+
+static sl_status take_welcome(sl_visitor *visitor, const Sightline__Welcome *welcome,
+                              sl_error *error) {
+    if (!visitor->party->room) {
+        let_in(visitor);
+    } else if (!sl_has_capability(welcome->capabilities, welcome->n_capabilities,
+                                  SL_CAPABILITY_PRESENCE)) {
+        return SL_FAIL(error, SL_ERROR_UNSUPPORTED, "the server has no rooms; pass --no-presence");
+    }
+    return SL_OK;
 }
 
 static sl_status take_joined(sl_visitor *visitor, const Sightline__Joined *joined,
@@ -63,7 +82,7 @@ static sl_status take_joined(sl_visitor *visitor, const Sightline__Joined *joine
     if (joined->refusal[0]) {
         return SL_FAIL(error, SL_ERROR_LIMIT, "the room refused it: %s", joined->refusal);
     }
-    visitor->party->tally.joined += visitor->id == 0;
+    let_in(visitor);
     visitor->id = joined->id;
     if (joined->top_speed > 0) {
         visitor->walker.speed_m_per_s = sl_min(visitor->walker.speed_m_per_s, joined->top_speed);
@@ -112,6 +131,9 @@ static sl_status on_received(void *context, const uint8_t *bytes, size_t size, s
         visitor->party->tally.presence_bytes += size;
         visitor->replica.exchange.credit_owed += (uint32_t)size;
         status = take_joined(visitor, message->joined, error);
+    } else if (status == SL_OK && message->body_case == SIGHTLINE__SERVER_MESSAGE__BODY_WELCOME) {
+        status = take_stream_message(visitor, bytes, size, error);
+        status = status == SL_OK ? take_welcome(visitor, message->welcome, error) : status;
     } else if (status == SL_OK) {
         status = take_stream_message(visitor, bytes, size, error);
     }
@@ -189,7 +211,9 @@ sl_status sl_visitor_run_frame(sl_visitor *visitor, double now_ms, sl_error *err
         look(visitor, now_ms);
     }
     if (!sl_wire_is_choked(&visitor->wire)) {
-        put_pose(visitor);
+        if (visitor->party->room) {
+            put_pose(visitor);
+        }
         put_stream_messages(visitor);
         if (!visitor->awaits_pong && now_ms >= visitor->pinged_ms + PING_INTERVAL_MS) {
             visitor->awaits_pong = true;

@@ -11,7 +11,7 @@
 /// What the visitors share.
 typedef struct sl_party {
     sl_streets *streets;
-    const char *room;
+    const char *room; ///< NULL to join none.
     bool presence_only;
     sl_tally tally;
     sl_bytes message; ///< Scratch.
@@ -29,6 +29,7 @@ typedef struct sl_visitor {
     sl_replica replica;
     uint32_t correction;
     bool owes_credit; ///< For geometry, which the server may be waiting on.
+    bool is_let_in;   ///< To its room, or to the server if it joins none.
     bool has_had_view;
     bool awaits_pong;
     double started_ms;
