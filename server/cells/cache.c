@@ -104,7 +104,7 @@ static sl_status find_ids(sl_cached_cell *entry, sl_any_solver *solver, sl_grade
 
 static sl_status find_set(sl_cached_cell *entry, sl_any_solver *solver, sl_error *error) {
     sl_grades_source found = {
-        .scene = entry->scene, .cell = entry->cell.bounds, .grade = entry->grade};
+        .scene = entry->scene, .solver = solver, .cell = entry->cell.bounds, .grade = entry->grade};
     SL_TRY(find_ids(entry, solver, &found, error));
     SL_TRY(sl_any_solver_go_on(solver, error));
     found.lookout = take_lookout(entry->lookouts, entry->scene);

@@ -56,6 +56,7 @@ static sl_status try_grade(sl_grades *grades, const sl_grades_source *source, un
         last->count > MOST_OBJECTS_TO_COARSEN) {
         return SL_OK;
     }
+    SL_TRY(sl_any_solver_go_on(source->solver, error));
     SL_TRY(sl_coarsen(source->scene, source->cell, sl_grade_angle(grade), last->ids, last->count,
                       cut, error));
     if ((double)geometry_bytes(source->scene, cut) >

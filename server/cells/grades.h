@@ -3,6 +3,7 @@
 #ifndef SL_SERVER_GRADES_H
 #define SL_SERVER_GRADES_H
 
+#include "cells/any_solver.h"
 #include "cells/ranked_set.h"
 
 enum {
@@ -29,6 +30,7 @@ typedef struct sl_grades {
 
 typedef struct sl_grades_source {
     const sl_scene *scene;
+    const sl_any_solver *solver; ///< An interrupt of it stops the work between grades.
     sl_lookout *lookout;
     sl_box cell;
     const uint32_t *ids; ///< They must last as long as the result.

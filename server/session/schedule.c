@@ -294,10 +294,17 @@ sl_step sl_schedule_step(sl_schedule *schedule, sl_bytes *out, sl_error *error) 
     return SL_STEP_IDLE;
 }
 
-static bool agenda_still_serves(const sl_schedule *schedule, sl_cell own, double horizon_s) {
+static bool cell_holds(sl_box cell, sl_vec3 eye) {
+    return sl_box_holds(cell, (sl_box){eye, eye}) && eye.x < cell.max.x && eye.y < cell.max.y &&
+           eye.z < cell.max.z;
+}
+
+/// Most eyes of a crowd end here, so it looks at nothing outside the session.
+static bool agenda_still_serves(const sl_schedule *schedule, double horizon_s) {
     const sl_motion *now = &schedule->motion;
     const sl_motion *then = &schedule->planned_motion;
-    return schedule->agenda.wanted_count > 0 && schedule->agenda.cells.items[0].cell.id == own.id &&
+    return schedule->agenda.wanted_count > 0 &&
+           cell_holds(schedule->agenda.cells.items[0].cell.bounds, now->position) &&
            sl_vec3_length(sl_vec3_sub(now->position, then->position)) < REPLAN_DISTANCE_M &&
            sl_vec3_length(sl_vec3_sub(now->velocity, then->velocity)) < REPLAN_SPEED_M_PER_S &&
            fabs(now->top_speed - then->top_speed) < REPLAN_SPEED_M_PER_S &&
@@ -323,11 +330,11 @@ static bool is_jump(const sl_schedule *schedule, sl_vec3 position) {
 sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, double horizon_s,
                            sl_error *error) {
     const sl_stream *stream = schedule->stream;
-    sl_cell own;
-    SL_TRY(sl_cell_at(stream->scene, &stream->region, motion->position, &own, error));
     schedule->has_jumped |= is_jump(schedule, motion->position);
     schedule->motion = *motion;
-    if (!agenda_still_serves(schedule, own, horizon_s)) {
+    if (!agenda_still_serves(schedule, horizon_s)) {
+        sl_cell own;
+        SL_TRY(sl_cell_at(stream->scene, &stream->region, motion->position, &own, error));
         sl_reached_cell reached[SL_MOST_REACHED_CELLS];
         size_t count = sl_reach(stream->scene, &stream->region, motion, horizon_s, reached);
         schedule->planned_motion = *motion;
@@ -341,7 +348,8 @@ sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, doubl
             return SL_FAIL_MEMORY(error);
         }
     }
-    return sl_agenda_claim(&schedule->agenda) ? SL_OK : SL_FAIL_MEMORY(error);
+    bool ok = sl_agenda_is_claimed(&schedule->agenda) || sl_agenda_claim(&schedule->agenda);
+    return ok ? SL_OK : SL_FAIL_MEMORY(error);
 }
 
 /// Whether the client would be told the same of a cell that it knows, were it to start again.
