@@ -29,7 +29,10 @@ typedef struct sl_worker {
     sl_duty duty;
     pthread_t thread;
     sl_job *job;
-    double charged_until_ms;
+    double started_ms;
+    /// Of processor time, since nobody should pay for a worker that is kept waiting.
+    clockid_t clock;
+    double charged_until_ms; ///< On that clock.
     atomic_bool is_interrupted;
 } worker;
 
@@ -83,7 +86,7 @@ static void make_way_for(sl_pool *pool, const sl_account *account) {
         }
         if (turn && turn->slow && !turn->urgent && turn->account &&
             count_workers_of(pool, turn->account) > 1 &&
-            (!latest || each->charged_until_ms > latest->charged_until_ms)) {
+            (!latest || each->started_ms > latest->started_ms)) {
             latest = each;
         }
     }
@@ -101,7 +104,7 @@ static void enqueue(sl_pool *pool, sl_job *job) {
 }
 
 static void charge(worker *self) {
-    double now_ms = sl_clock_ms(CLOCK_MONOTONIC);
+    double now_ms = sl_clock_ms(self->clock);
     if (self->job->turn.account) {
         self->job->turn.account->charged_ms += now_ms - self->charged_until_ms;
     }
@@ -120,7 +123,8 @@ static sl_job *start_job(worker *self) {
             job->worker = self;
             self->job = job;
             self->is_interrupted = false;
-            self->charged_until_ms = sl_clock_ms(CLOCK_MONOTONIC);
+            self->started_ms = sl_clock_ms(CLOCK_MONOTONIC);
+            self->charged_until_ms = sl_clock_ms(self->clock);
         } else {
             pool->idle_counts[self->duty]++;
             pthread_cond_wait(&pool->work_arrived[self->duty], &pool->lock);
@@ -147,6 +151,7 @@ static void end_job(worker *self) {
 static void *work(void *argument) {
     worker *self = argument;
     const sl_pool_options *options = &self->pool->options;
+    pthread_getcpuclockid(pthread_self(), &self->clock);
     if (options->in_background || (options->gives_way && self->duty != SL_DUTY_QUICK_AND_URGENT)) {
         int niceness = options->in_background ? BACKGROUND_NICENESS : GIVING_WAY_NICENESS;
         id_t thread = (id_t)gettid(); // On Linux, each thread has its own priority.
