@@ -25,15 +25,25 @@ static void fail_on_warning(void *context, const char *message) {
     test_abort("%s", message);
 }
 
+static void ignore(sl_cell_waiter *waiter, double waited_ms) {
+    (void)waiter;
+    (void)waited_ms;
+}
+
 static void *churn(void *seed) {
     sl_random *random = seed;
     sl_cell_store *store = NULL;
     sl_cell_cache *cache = NULL;
     const sl_cell_store_options store_options = {.path = store_path, .warn = fail_on_warning};
     TEST_REQUIRE(sl_cell_store_create(&store_options, &store, NULL) == SL_OK, "no store");
-    const sl_cell_cache_options options = {scene, store, {.threads = WORKERS}, 10000};
+    const sl_cell_cache_options options = {
+        scene, store, {.threads = WORKERS, .spare_threads = true}, 10000};
     TEST_REQUIRE(sl_cell_cache_create(&options, &cache, NULL) == SL_OK, "no cache");
     sl_cell_claim claims[CLAIMS] = {0};
+    sl_cell_waiter clients[] = {{.notify = ignore}, {.notify = ignore}, {.notify = ignore}};
+    for (size_t i = 0; i < CLAIMS; i++) {
+        claims[i] = (sl_cell_claim){.waiter = &clients[i % SL_LENGTH(clients)], .slow = i % 2};
+    }
     uint32_t claimed[CLAIMS] = {0};
     int checked = 0;
     for (int step = 0; step < STEPS; step++) {
