@@ -112,6 +112,7 @@ sl_status sl_known_cells_apply(sl_known_cells *cells, const Sightline__Cell *mes
     sl_known_cell made = {.number = message->number,
                           .bounds = cell ? cell->bounds : sl_box_from_wire(message->bounds),
                           .is_partial = message->more,
+                          .wanted_bytes = cell ? cell->wanted_bytes : 0,
                           .error_angle = message->error_angle > 0 ? message->error_angle : 0};
     made.objects.capacity = from.count + added_count + 1;
     made.objects.items = malloc(made.objects.capacity * sizeof *made.objects.items);

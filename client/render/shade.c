@@ -74,6 +74,19 @@ static double ground_grain(sl_vec2 place, double pixel_m) {
     return 1 + 0.1 * grain;
 }
 
+/// A stand-in takes the mean, so that it is as bright as the buildings that it stands for.
+static sl_vec3 tint_of(const sl_figure *figure) {
+    if (figure->id < SL_FIRST_STAND_IN) {
+        return TINTS[sl_mix(figure->feature) % SL_LENGTH(TINTS)];
+    }
+    const size_t count = SL_LENGTH(TINTS);
+    sl_vec3 sum = {0, 0, 0};
+    for (size_t i = 0; i < count; i++) {
+        sum = sl_vec3_add(sum, TINTS[i]);
+    }
+    return sl_vec3_scale(sum, 1 / (double)count);
+}
+
 static float line_cover(const sl_face *face, sl_vec2 place) {
     float cover = 0;
     for (int i = 0; i < 3; i++) {
@@ -91,7 +104,7 @@ static sl_vec3 relief(const sl_stage *stage, const sl_face *face, sl_vec2 place,
     sl_vec3 tint = {1, 1, 1};
     double shade = 1 - CREASE_SHADE * line_cover(face, place);
     if (figure->kind == SL_KIND_BUILDING) {
-        tint = TINTS[sl_mix(figure->feature) % SL_LENGTH(TINTS)];
+        tint = tint_of(figure);
         shade *= street_shade(face->normal, sl_max(from_eye.z - figure->foot_m, 0));
     } else if (figure->kind == SL_KIND_GROUND) {
         double pixel_m = sl_vec3_length(from_eye) / stage->film.focal_px;

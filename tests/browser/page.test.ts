@@ -174,7 +174,7 @@ await test("through a server's restart the picture stays, and nothing is sent tw
 
 await test("after its objects were evicted, a street looks the same on return", async (t) => {
   const { objects, geometry_bytes: bytes } = describe(city);
-  const { tab } = await open(t, city, `?budget=${(0.5 * bytes) / 1e6}`);
+  const { tab } = await open(t, city, `?full-detail&budget=${(0.5 * bytes) / 1e6}`);
   const before = await skyline(tab);
   await tab.page.evaluate(() => (location.hash = "at=600,600,300&pitch=-80&fly"));
   await tab.says(/over the memory budget/);

@@ -73,3 +73,23 @@ test("a server that comes back with another scene replaces all that was held", a
   assert.deepEqual(heldAtScene, [0, 0]);
   assert.equal(held, client.scene?.objectCount);
 });
+
+test("stand-ins keep a view within a budget, and give way to full detail", async (t) => {
+  const server = await Server.start(t, generateCity(2500));
+  const eye = { x: 0, y: 0, z: 3000 };
+  const client = await connect(t, server, { detail: { errorPixels: 16 } });
+  const rough = await visit(client, eye);
+  assert(rough.errorAngle > 0 && rough.errorAngle <= 16.001 / 935);
+  assert(client.holdings.standInCount > 0 && rough.wantedBytes === undefined);
+  assert.deepEqual([...client.holdings.shown], [...rough.objects]);
+
+  client.setDetail({ full: true });
+  await until("the set has no stand-ins", () => client.holdings.cellAt(eye)?.errorAngle === 0);
+  await visit(client, eye);
+  assert([...client.holdings.shown].every((id) => !client.holdings.objects.get(id)?.members));
+
+  const budgetBytes = heldBytes(client) / 8;
+  const poor = await connect(t, server, { budgetBytes, detail: { errorPixels: 0.1 } });
+  const { state, wantedBytes = 0 } = await visit(poor, eye);
+  assert(state === "complete" && wantedBytes > budgetBytes && heldBytes(poor) <= budgetBytes);
+});

@@ -98,6 +98,14 @@ double test_json_number(const char *json, const char *key) {
     return number_after(json, test_format("\"%s\":", key));
 }
 
+sl_client *test_exact_client(test_server server) {
+    sl_client_options options = SL_CLIENT_OPTIONS_INIT;
+    options.full_detail = true;
+    sl_client *client = NULL;
+    TEST_OK(sl_client_create(server.url, &options, &client, &error));
+    return client;
+}
+
 const sl_client_view *test_await_view(sl_client *client, sl_vec3 eye) {
     const sl_vec3 zero = {0, 0, 0};
     sl_error error;

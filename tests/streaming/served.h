@@ -36,6 +36,9 @@ double test_metric_in(const char *page, const char *name);
 /// A number in a line of JSON.
 double test_json_number(const char *json, const char *key);
 
+/// A client that asks for full detail, so that its views are the solver's sets.
+sl_client *test_exact_client(test_server server);
+
 /// Moves the eye, at rest, and polls until the view is complete or over the budget.
 const sl_client_view *test_await_view(sl_client *client, sl_vec3 eye);
 

@@ -37,8 +37,7 @@ static void *plan(void *remote) {
 
 int main(void) {
     test_server server = TEST_SERVE(test_yard_path(), "--edit", "--threads", "2");
-    sl_client *client = NULL;
-    TEST_OK(sl_client_create(server.url, NULL, &client, &error));
+    sl_client *client = test_exact_client(server);
     test_await_view(client, EYE);
     sl_remote *remotes[PLANNERS];
     pthread_t threads[PLANNERS];

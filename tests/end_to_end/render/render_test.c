@@ -67,7 +67,8 @@ static void compare_in(const char *path) {
     for (int up = 0; up < 2; up++) {
         const char *at = test_format("%f,%f,%f", eye.x, eye.y, eye.z + 40 * up);
         const char *towards = test_format("%f,%f,%f", look.x, look.y, -0.5 * up);
-        const char *summary = succeeded(RENDER(server, "depth.png", "--at", at, "--look", towards));
+        const char *summary =
+            succeeded(RENDER(server, "depth.png", "--at", at, "--look", towards, "--full-detail"));
         cr_assert_gt(test_json_number(summary, "objects"), 5);
         const char *ways[] = {"--layers", "--ground-matte"};
         for (size_t i = 0; i < SL_LENGTH(ways); i++) {
@@ -96,7 +97,7 @@ Test(render, layers_match_the_depth_buffer_in_den_haag) {
 
 Test(render, the_client_sorts_when_the_server_leaves_objects_out) {
     test_server server = TEST_SERVE(test_tiles_path(SL_MOST_ORDERED_OBJECTS + 100, 50));
-    succeeded(RENDER(server, "depth.png", "--at", "30,30,80", "--look", "0,0,-1"));
+    succeeded(RENDER(server, "depth.png", "--full-detail", "--at", "30,30,80", "--look", "0,0,-1"));
     const char *summary =
         succeeded(RENDER(server, "layers.png", "--at", "30,30,80", "--look", "0,0,-1", "--layers"));
     cr_assert(strstr(summary, "\"sorted_by\":\"client\""), "%s", summary);

@@ -87,8 +87,7 @@ Test(bake, spares_the_server_from_solving) {
     const char *scene = make_town(12);
     double cells = BAKE("stored", scene, BOX);
     test_server server = TEST_SERVE(scene);
-    sl_client *client = NULL;
-    TEST_OK(sl_client_create(server.url, NULL, &client, &error));
+    sl_client *client = test_exact_client(server);
     test_await_view(client, (sl_vec3){1, 1, 1.7});
     cr_expect_gt(test_metric(server, "cells_loaded_total"), 0);
     cr_expect_eq(test_metric(server, "cells_solved_total"), 0);

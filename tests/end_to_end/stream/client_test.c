@@ -115,9 +115,9 @@ Test(client, each_frame_of_a_walk_holds_its_cells_set, .timeout = 120) {
     test_streets *streets = test_streets_map(scene);
     sl_points route = test_street_route(streets, 40, &(sl_random){1});
     const char *trace = test_path("trace.jsonl");
-    test_result result = TEST_RUN(TEST_SIGHTLINE_CLIENT, "walk", server.url, "--path",
-                                  test_write_route("route", &route), "--speed", "20", "--linger",
-                                  "0.49", "--full-detail", "--trace", trace, "--json");
+    test_result result = TEST_RUN(TEST_SIGHTLINE_CLIENT, "walk", server.url, "--full-detail",
+                                  "--path", test_write_route("route", &route), "--speed", "20",
+                                  "--linger", "0.49", "--full-detail", "--trace", trace, "--json");
     cr_assert_eq(result.status, 0, "%s", result.err);
     sl_cell cell = {0};
     sl_pvs *pvs = NULL;
@@ -201,6 +201,7 @@ static void count_removal(void *context, const sl_client_object *object) {
 
 static sl_client *make_client(void) {
     sl_client_options options = SL_CLIENT_OPTIONS_INIT;
+    options.full_detail = true;
     options.on_object_added = count_addition;
     options.on_object_removed = count_removal;
     sl_client *client = NULL;

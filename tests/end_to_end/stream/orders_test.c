@@ -30,8 +30,7 @@ Test(orders, a_subscriber_is_kept_up_to_date_as_it_and_its_entities_move) {
     const char *path = test_town_path(1);
     sl_scene *scene = test_open_scene(path);
     test_server server = TEST_SERVE(path);
-    sl_client *client = NULL;
-    TEST_OK(sl_client_create(server.url, NULL, &client, &error));
+    sl_client *client = test_exact_client(server);
     sl_vec3 eye = sl_scene_get_info(scene)->start_eye;
     const uint64_t ids[] = {SL_CLIENT_FIRST_ENTITY, SL_CLIENT_LAST_ENTITY};
     sl_handle moving = add_crate(client, ids[0], sl_vec3_add(eye, (sl_vec3){0.5, 0, 0}));

@@ -53,8 +53,7 @@ static void expect_success(test_result result) {
 Test(revisions, reach_a_client_whole_and_outlast_a_killed_server, .timeout = 120) {
     const char *path = write_street();
     test_server server = TEST_SERVE(path, "--edit");
-    sl_client *client = NULL;
-    TEST_OK(sl_client_create(server.url, NULL, &client, &error));
+    sl_client *client = test_exact_client(server);
     cr_assert(shows(test_await_view(client, EYE), wall));
 
     expect_success(TEST_RUN(TEST_SIGHTLINE_CLIENT, "remove", server.url, "wall"));

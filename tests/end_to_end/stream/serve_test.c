@@ -43,8 +43,7 @@ Test(serve, tells_the_operator_and_the_client_if_the_sets_are_approximate, .time
     for (int sampled = 0; sampled < 2; sampled++) {
         test_server server = TEST_SERVE(test_tiles_path(10, 1), "--solver",
                                         sampled ? "sampled" : "city", "--effort", "0.05");
-        sl_client *client = NULL;
-        TEST_OK(sl_client_create(server.url, NULL, &client, &error));
+        sl_client *client = test_exact_client(server);
         cr_expect_gt(test_await_view(client, (sl_vec3){1, 1, 1.7})->object_count, 0);
         cr_expect_eq(sl_client_get_scene(client)->approximate, sampled);
         sl_client_destroy(client);
@@ -123,8 +122,7 @@ Test(serve, stops_when_the_scene_fails_its_check, .timeout = 120) {
 }
 
 static void visit(test_server server, double x) {
-    sl_client *client = NULL;
-    cr_assert_eq(sl_client_create(server.url, NULL, &client, NULL), SL_OK);
+    sl_client *client = test_exact_client(server);
     cr_expect_eq(test_await_view(client, (sl_vec3){x, 1, -100})->object_count, 400);
     sl_client_destroy(client);
 }

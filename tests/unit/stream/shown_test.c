@@ -259,7 +259,7 @@ Test(shown, a_coarsened_view_says_so_and_still_completes) {
     const sl_client_view *view = sl_replica_view(&replica);
     cr_expect(view->complete && view->wanted_bytes == 99 && view->error_angle == 0.25);
     cr_assert_eq(send_cell(1, &rough, &rough, false), SL_OK);
-    cr_expect_eq(sl_replica_view(&replica)->wanted_bytes, 0);
+    cr_expect_eq(sl_replica_view(&replica)->wanted_bytes, 99, "it holds as long as the cell");
 }
 
 Test(shown, unknown_ids_and_members_are_refused) {

@@ -151,6 +151,7 @@ export class Cache implements Holdings {
     const { more: partial, errorAngle } = message;
     const bounds = known?.bounds ?? boundsOf(message);
     const cell: Cell = {
+      wantedBytes: known?.wantedBytes,
       bounds,
       objects,
       partial,
