@@ -1,6 +1,6 @@
 /// Measures how import and a server's start grow with the city.
 ///   bench-scale [BUILDINGS...]   Rising sizes. The default is 40000 400000 4000000.
-///   bench-scale SCENE.sight      Only the start of a server, on a scene that is already made.
+///   bench-scale SCENE.sight...   Only the start of a server, on scenes that are already made.
 #include "base/array.h"
 #include "base/clock.h"
 #include "bench/town_files.h"
@@ -62,11 +62,16 @@ static sl_scene_info info_of(const char *path) {
     return info;
 }
 
-/// The largest is made on all threads only, unless it is the only one. It is left at `path`.
-static void measure_growth(const char *name, maker *make, const sl_u32s *sizes, const char *path) {
+static const char *path_of(uint32_t size) {
+    return test_path(test_format("%u.sight", size));
+}
+
+/// The largest is made on all threads only, unless it is the only one. The scenes are kept.
+static void measure_growth(const char *name, maker *make, const sl_u32s *sizes) {
     double first_s_a_building = 0;
     for (size_t i = 0; i < sizes->count; i++) {
         int count = (int)sizes->items[i];
+        const char *path = path_of(sizes->items[i]);
         cost all = make(count, path, NULL);
         sl_scene_info info = info_of(path);
         TEST_REQUIRE(info.feature_count == sizes->items[i], "%s lost buildings", name);
@@ -122,23 +127,23 @@ static void compare_starts(const char *kanda, const char *path, bool is_cold) {
     qsort(large, STARTS, sizeof *large, compare_wall_times);
     cost base = small[STARTS / 2];
     cost own = large[STARTS / 2];
-    printf("| %s | %.0f | %.0f | %.2f | %.0f | %.0f |\n", is_cold ? "On disk" : "In the page cache",
-           base.wall_s * 1e3, own.wall_s * 1e3, own.wall_s / base.wall_s, base.memory_mb,
-           own.memory_mb);
+    printf("| %u | %s | %.0f | %.0f | %.2f | %.0f | %.0f |\n", info_of(path).feature_count,
+           is_cold ? "On disk" : "In the page cache", base.wall_s * 1e3, own.wall_s * 1e3,
+           own.wall_s / base.wall_s, base.memory_mb, own.memory_mb);
 }
 
-static void measure_starts(const char *path) {
+static void measure_starts(const char *const *paths, size_t count) {
     const char *kanda = test_city_path("kanda");
     if (!kanda) {
         puts("\nStarts are skipped: Kanda is not under $SIGHTLINE_DATA.");
         return;
     }
-    uint32_t count = info_of(path).feature_count;
-    printf("\n| The scene is | Kanda's first view, ms | %u buildings' | Ratio | Kanda's server, MB "
-           "| %u buildings' |\n|---|---|---|---|---|---|\n",
-           count, count);
-    compare_starts(kanda, path, false);
-    compare_starts(kanda, path, true);
+    puts("\n| Buildings | The files are | Kanda's first view, ms | This one's | Ratio | Kanda's "
+         "server, MB | This one's |\n|---|---|---|---|---|---|---|");
+    for (size_t i = 0; i < count; i++) {
+        compare_starts(kanda, paths[i], false);
+        compare_starts(kanda, paths[i], true);
+    }
 }
 
 static void print_density(const char *name, const char *path) {
@@ -168,20 +173,20 @@ static sl_u32s read_sizes(int count, char **words) {
 }
 
 int main(int argc, char **argv) {
-    if (argc == 2 && strstr(argv[1], ".sight")) {
-        measure_starts(argv[1]);
+    if (argc > 1 && strstr(argv[1], ".sight")) {
+        measure_starts((const char *const *)argv + 1, (size_t)argc - 1);
         return 0;
     }
     sl_u32s sizes = read_sizes(argc - 1, argv + 1);
-    const char *path = test_path("large.sight");
     puts("| Source | Buildings | Time, s | CPU time, s | CPU time a building, against the first | "
          "Peak memory, MB | Times faster than one thread |\n|---|---|---|---|---|---|---|");
-    measure_growth("GeoJSON", import, &sizes, path);
-    measure_growth("Generated", generate, &sizes, path);
-    measure_starts(path);
+    measure_growth("GeoJSON", import, &sizes);
+    measure_growth("Generated", generate, &sizes);
+    const char *const ends[] = {path_of(sizes.items[sizes.count - 1]), path_of(sizes.items[0])};
+    measure_starts(ends, sizes.count > 1 ? 2 : 1);
     puts("\n| City, at 1 cm | Triangles | Geometry, MB | Bytes a triangle |\n|---|---|---|---|");
     print_density("Tokyo-12", test_city_path("tokyo-12"));
-    print_density("Generated", path);
+    print_density("Generated", ends[0]);
     SL_RELEASE(&sizes);
     return 0;
 }
