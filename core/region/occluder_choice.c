@@ -7,8 +7,6 @@
 #include "geometry/convex.h"
 #include "region/walk.h"
 
-#include <string.h>
-
 /// A branch becomes one sample once it is no wider than this share of its distance.
 static const double SAMPLE_WIDTH_SHARE = 0.5;
 
@@ -68,16 +66,18 @@ static bool sort_by_wedge(sl_occluder_chooser *chooser) {
 }
 
 static void tally_samples(sl_occluder_chooser *chooser) {
-    uint32_t weights[SL_HORIZON_RINGS] = {0};
+    uint32_t by_rings_passed[SL_HORIZON_RINGS + 1] = {0};
     uint32_t at = 0;
     for (int wedge = 0; wedge <= SL_WEDGES; wedge++) {
         chooser->wedge_starts[wedge] = at;
-        memcpy(chooser->weight_before[wedge], weights, sizeof weights);
+        uint32_t outside = 0;
+        for (int ring = SL_HORIZON_RINGS; ring-- > 0;) {
+            outside += by_rings_passed[ring + 1];
+            chooser->weight_before[wedge][ring] = outside;
+        }
         for (; at < chooser->samples.count && chooser->samples.items[at].wedge == wedge; at++) {
             const sl_sample *sample = &chooser->samples.items[at];
-            for (int ring = 0; ring < SL_HORIZON_RINGS; ring++) {
-                weights[ring] += ring < sample->rings_passed ? sample->weight : 0;
-            }
+            by_rings_passed[sample->rings_passed] += sample->weight;
         }
     }
 }

@@ -8,6 +8,12 @@
 
 /// Past the farthest cell, and well short of where a float overflows.
 static const double FARTHEST_BOUND_M = 1e9;
+/// Cells widen as they rise. The narrowest ones, and any as narrow as a street, are among the
+/// roofs.
+static const double LOW_CELL_COLUMNS = 1.5;
+static const double LOW_CELL_WIDTH_M = 24;
+/// From a cell wider than this, even a full solve saves under a tenth of Tokyo's cut.
+static const double WIDEST_CELL_FOR_BEAMS_M = 48;
 
 sl_status sl_solver_create(const sl_region_options *options, sl_solver **solver, sl_error *error) {
     *solver = NULL;
@@ -30,6 +36,7 @@ void sl_solver_destroy(sl_solver *solver) {
         sl_occluder_chooser_release(&solver->chooser);
         sl_rectangle_chooser_release(&solver->rectangle_chooser);
         SL_RELEASE(&solver->reached);
+        SL_RELEASE(&solver->covers.all);
         SL_RELEASE(&solver->listed);
         free(solver);
     }
@@ -115,18 +122,36 @@ sl_status sl_solver_find_pvs(sl_solver *solver, const sl_scene *scene, sl_box bo
     return sl_pvs_finish(out, &draft, solve(solver, scene, &draft, error));
 }
 
-sl_status sl_solver_find_cut(sl_solver *solver, const sl_scene *scene, sl_box bounds,
-                             double error_angle, sl_u32s *ids, sl_error *error) {
-    SL_TRY(check_bounds(bounds, error));
+static sl_status look_and_coarsen(sl_solver *solver, const sl_scene *scene, const sl_query *query,
+                                  double error_angle, sl_u32s *ids, sl_error *error) {
     if (!sl_marks_reset(&solver->visible, scene->info.object_count)) {
         return SL_FAIL_MEMORY(error);
     }
-    const sl_query query = {
-        .bounds = bounds, .octants = SL_ALL_OCTANTS, .interrupt = solver->interrupt};
-    SL_TRY(look(solver, scene, &query, FOR_OBJECTS, &solver->visible, error));
-    if (!sl_marks_list(&solver->visible, &solver->listed)) {
+    SL_TRY(look(solver, scene, query, FOR_OBJECTS, &solver->visible, error));
+    sl_u32s *listed = &solver->listed;
+    if (!sl_marks_list(&solver->visible, listed) || !sl_append_taken(&solver->covers, listed)) {
         return SL_FAIL_MEMORY(error);
     }
-    return sl_coarsen(scene, bounds, error_angle, solver->listed.items, solver->listed.count, ids,
-                      error);
+    return sl_coarsen(scene, query->bounds, error_angle, listed->items, listed->count, ids, error);
+}
+
+sl_status sl_solver_find_cut(sl_solver *solver, const sl_scene *scene, sl_box bounds,
+                             double error_angle, sl_u32s *ids, sl_error *error) {
+    SL_TRY(check_bounds(bounds, error));
+    sl_region_options options;
+    SL_TRY(sl_region_options_settle(scene, &solver->options, &options, error));
+    SL_TRY(sl_find_covers(scene, bounds, error_angle, &solver->covers, error));
+    sl_query query = {.bounds = bounds, .octants = SL_ALL_OCTANTS, .interrupt = solver->interrupt};
+    // With no stand-in to fall back on, giving up would cost far more bytes than it saves time.
+    if (solver->covers.all.count > 0 && !sl_uses_soup(scene, solver->options)) {
+        double width_m = sl_max(sl_box_size(bounds).x, sl_box_size(bounds).y);
+        bool is_low = width_m <= sl_max(LOW_CELL_COLUMNS * options.cell_size_m, LOW_CELL_WIDTH_M);
+        if (sl_cell_is_underground(scene, bounds) ||
+            (!is_low && width_m > WIDEST_CELL_FOR_BEAMS_M)) {
+            return sl_list_whole_cut(&solver->covers, scene, ids) ? SL_OK : SL_FAIL_MEMORY(error);
+        }
+        query.covers = &solver->covers;
+        query.haste = is_low ? SL_HASTE_BRISK : SL_HASTE_GLANCE;
+    }
+    return look_and_coarsen(solver, scene, &query, error_angle, ids, error);
 }

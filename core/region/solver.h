@@ -18,6 +18,7 @@ struct sl_solver {
     sl_horizon horizon;
     sl_occluder_chooser chooser;
     sl_boxes reached;
+    sl_covers covers;
     sl_u32s listed;
     sl_rectangle_chooser rectangle_chooser;
 };

@@ -28,7 +28,8 @@ typedef struct neighbourhood {
 /// Marks what lies over, under or in the area, which beams therefore need not think about.
 static sl_walk_step mark_near(void *context, const sl_branch *branch) {
     neighbourhood *near = context;
-    if (!sl_box_meets_xy(branch->box, near->area)) {
+    if (!sl_box_meets_xy(branch->box, near->area) ||
+        sl_take_cover(near->sweep->covers, branch->first, branch->end)) {
         return SL_WALK_SKIP;
     }
     if (branch->end - branch->first == 1 &&
@@ -105,8 +106,7 @@ static bool solve_wedge(sl_refiner *refiner, int wedge, sl_horizon *horizon) {
     return slopes[0] < INFINITY;
 }
 
-/// From under the ground or the scene's floor, nothing is solid and nothing can be proven.
-static bool is_underground(const sl_scene *scene, sl_box cell) {
+bool sl_cell_is_underground(const sl_scene *scene, sl_box cell) {
     sl_ground_range ground = sl_scene_ground_over(scene, cell);
     return cell.min.z < scene->info.bounds.min.z ||
            (ground.low <= ground.high && cell.min.z < ground.low && cell.max.z <= ground.low);
@@ -151,7 +151,7 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, const sl_que
                         double smallest_gap_m, sl_marks *visible, sl_horizon *horizon,
                         sl_error *error) {
     sl_box cell = query->bounds;
-    if (is_underground(scene, cell)) {
+    if (sl_cell_is_underground(scene, cell)) {
         for (uint32_t i = 0; i < scene->info.object_count; i++) {
             sl_mark(visible, i);
         }
@@ -163,6 +163,8 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, const sl_que
     sweep->smallest_gap_m = sl_float_up(smallest_gap_m);
     sweep->visible = visible;
     sweep->candidates = query->candidates;
+    sweep->covers = query->covers;
+    sweep->haste = query->haste;
     sweep->inner_prisms.count = 0;
     sweep->work = 0;
     sweep->status = SL_OK;
@@ -184,7 +186,8 @@ sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, const sl_que
         SL_TRY(sl_walk_scene(scene, mark_near, &near, error));
     }
     bool is_indoors = false;
-    SL_TRY(sl_look_from_hollows(scene, visible, horizon, &is_indoors, error));
-    return has_open_eye || is_indoors ? sl_look_through_openings(scene, visible, horizon, error)
-                                      : SL_OK;
+    SL_TRY(sl_look_from_hollows(scene, visible, query->covers, horizon, &is_indoors, error));
+    return has_open_eye || is_indoors
+               ? sl_look_through_openings(scene, visible, query->covers, horizon, error)
+               : SL_OK;
 }

@@ -8,6 +8,9 @@
 /// The widest instruction set that this processor has, or the portable one.
 const sl_kernels *sl_choose_kernels(bool portable);
 
+/// From under the ground or the scene's floor, nothing is solid and nothing can be proven.
+bool sl_cell_is_underground(const sl_scene *scene, sl_box cell);
+
 /// Adds to `visible` what may be seen, and raises the horizon, which is that of the query's bounds.
 /// It looks both up and down in each quadrant of the map that has one of the query's octants.
 sl_status sl_solve_city(sl_refiner *refiner, const sl_scene *scene, const sl_query *query,

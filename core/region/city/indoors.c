@@ -8,12 +8,14 @@
 typedef struct search {
     const sl_scene *scene;
     sl_marks *visible;
+    sl_covers *covers;
     sl_box reach;
 } search;
 
 static sl_walk_step mark_in_reach(void *context, const sl_branch *branch) {
     const search *s = context;
-    if (!sl_box_meets_xy(branch->box, s->reach)) {
+    if (!sl_box_meets_xy(branch->box, s->reach) ||
+        sl_take_cover(s->covers, branch->first, branch->end)) {
         return SL_WALK_SKIP;
     }
     if (branch->end - branch->first == 1 &&
@@ -34,12 +36,12 @@ static void clear_horizon(sl_horizon *horizon, sl_box reach) {
     }
 }
 
-sl_status sl_look_from_hollows(const sl_scene *scene, sl_marks *visible, sl_horizon *horizon,
-                               bool *is_indoors, sl_error *error) {
+sl_status sl_look_from_hollows(const sl_scene *scene, sl_marks *visible, sl_covers *covers,
+                               sl_horizon *horizon, bool *is_indoors, sl_error *error) {
     const sl_section *section = &scene->file.sections[SL_SECTION_HOLLOWS];
     const sl_hollow_record *hollows = section->records;
     sl_box cell = horizon->cell;
-    search s = {scene, visible, sl_box_empty()};
+    search s = {scene, visible, covers, sl_box_empty()};
     *is_indoors = false;
     size_t added_count = scene->overlay ? scene->overlay->hollows.count : 0;
     for (size_t i = 0; i < section->count + added_count; i++) {

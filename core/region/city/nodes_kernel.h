@@ -65,9 +65,24 @@ static inline uint32_t sift_children(const sl_frame *frame, const sl_node *node,
 
 static inline bool holds_candidate(const sl_sweep *sweep, const sl_node *node, int child) {
     uint32_t end = node->first[child + 1];
-    return !sweep->candidates || end > sweep->scene->info.object_count ||
-           node->first[child] >= sweep->scene->base->info.object_count ||
-           sl_any_marked(sweep->candidates, node->first[child], end);
+    if ((!sweep->candidates && !sweep->covers) || end > sweep->scene->info.object_count ||
+        node->first[child] >= sweep->scene->base->info.object_count) {
+        return true;
+    }
+    return !sl_cover_is_taken(sweep->covers, node->first[child], end) &&
+           (!sweep->candidates || sl_any_marked(sweep->candidates, node->first[child], end));
+}
+
+/// A large scene is seldom in the processor's caches, and an item waits a while in the queue.
+static inline void prefetch(const sl_scene *scene, const sl_item *item) {
+    if (item->is_node) {
+        const char *node = (const char *)sl_scene_node_at(scene, item->number);
+        for (size_t at = 0; at < sizeof(sl_node); at += SL_CACHE_LINE_BYTES) {
+            __builtin_prefetch(node + at);
+        }
+    } else if (item->number < scene->base->info.object_count) {
+        sl_proxy_prefetch(scene, item->number);
+    }
 }
 
 static void expand_node(sl_sweep *sweep, const progress *p, const sl_item *parent) {
@@ -92,6 +107,7 @@ static void expand_node(sl_sweep *sweep, const progress *p, const sl_item *paren
             sweep->status = SL_ERROR_FORMAT;
             return;
         }
+        prefetch(scene, &child);
         enqueue(&sweep->queue, &child);
     }
 }
@@ -106,7 +122,8 @@ static void concede_node(sl_sweep *sweep, const progress *p, const sl_item *item
     for (uint32_t left = sift_children(&sweep->frame, node, p, item, &boxes);
          left && sweep->status == SL_OK; left &= left - 1) {
         int i = __builtin_ctz(left);
-        if (!holds_candidate(sweep, node, i)) {
+        bool is_known = !node->node[i] && sl_is_marked(sweep->visible, node->first[i]);
+        if (is_known || !holds_candidate(sweep, node, i)) {
             continue;
         }
         if (node->node[i]) {
@@ -114,7 +131,7 @@ static void concede_node(sl_sweep *sweep, const progress *p, const sl_item *item
                 .near = boxes.near.lane[i], .number = node->node[i], .lanes = item->lanes};
             concede_node(sweep, p, &child, depth + 1);
         } else {
-            sl_mark(sweep->visible, node->first[i]);
+            sl_sweep_mark(sweep, node->first[i]);
         }
     }
 }
@@ -127,7 +144,7 @@ static void concede(sl_sweep *sweep, const sl_pass *pass, uint32_t among) {
         if (doubt.lanes && doubt.is_node) {
             concede_node(sweep, &p, &doubt, 0);
         } else if (doubt.lanes) {
-            sl_mark(sweep->visible, doubt.number);
+            sl_sweep_mark(sweep, doubt.number);
         }
     }
 }

@@ -13,6 +13,7 @@ static const double FLOAT_ROUNDING = 3e-7;
 typedef struct leaks {
     const sl_scene *scene;
     sl_marks *visible;
+    sl_covers *covers;
     sl_box cell;
     double nearest_m[SL_WEDGES]; ///< They go under no nearer to the eye than this.
     double steepest[SL_WEDGES];  ///< They rise no more than this for each metre.
@@ -148,6 +149,9 @@ static sl_walk_step mark_reachable(void *context, const sl_branch *branch) {
         double beyond = way.farthest_m - found->nearest_m[wedge];
         if (beyond >= 0 &&
             !(box.min.z > found->highest_z[wedge] + sl_max(found->steepest[wedge], 0) * beyond)) {
+            if (sl_take_cover(found->covers, branch->first, branch->end)) {
+                return SL_WALK_SKIP;
+            }
             if (is_object) {
                 sl_mark(found->visible, branch->first);
             }
@@ -157,9 +161,9 @@ static sl_walk_step mark_reachable(void *context, const sl_branch *branch) {
     return SL_WALK_SKIP;
 }
 
-sl_status sl_look_through_openings(const sl_scene *scene, sl_marks *visible, sl_horizon *horizon,
-                                   sl_error *error) {
-    leaks found = {.scene = scene, .visible = visible, .cell = horizon->cell};
+sl_status sl_look_through_openings(const sl_scene *scene, sl_marks *visible, sl_covers *covers,
+                                   sl_horizon *horizon, sl_error *error) {
+    leaks found = {.scene = scene, .visible = visible, .covers = covers, .cell = horizon->cell};
     for (int wedge = 0; wedge < SL_WEDGES; wedge++) {
         found.nearest_m[wedge] = INFINITY;
         found.steepest[wedge] = -INFINITY;
@@ -170,8 +174,9 @@ sl_status sl_look_through_openings(const sl_scene *scene, sl_marks *visible, sl_
     bool leaking = false;
     for (size_t i = 0; i < section->count; i++) {
         // A sightline that passes under an edge shows that the edge itself is not hidden.
-        if (openings[i].object < scene->info.object_count &&
-            sl_is_marked(visible, openings[i].object)) {
+        uint32_t object = openings[i].object;
+        if (object < scene->info.object_count &&
+            (sl_is_marked(visible, object) || sl_cover_is_taken(covers, object, object + 1))) {
             leaking |= add_leak(&found, horizon, &openings[i]);
         }
     }

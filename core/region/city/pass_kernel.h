@@ -10,10 +10,10 @@
 #include "region/city/nodes_kernel.h"
 
 /// Few buildings can span a beam wider than this, so going on would only pile up doubts.
-#define WIDEST_USEFUL_BEAM_M 12.0F
+#define WIDEST_USEFUL_BEAM_M 8.0F
 /// But a few objects, such as towers in the distance, are cheaper to meet than to refine for.
 enum {
-    OBJECTS_MET_WHILE_TOO_WIDE = 24
+    OBJECTS_MET_WHILE_TOO_WIDE = 8
 };
 
 static inline lanes width_at(const beams *b, lanes u) {
@@ -59,6 +59,9 @@ static void traverse(sl_sweep *sweep, sl_pass *pass, progress *p) {
         add_survivor(sweep, pass, p, item);
         if (!item.is_node) {
             patience -= too_wide;
+        }
+        // Its box holds its prisms, so what the box cannot span they cannot.
+        if (!item.is_node && bits_of(both(open, may_span(&p->b, &item)))) {
             add_prisms(sweep, p, &item);
         }
     }
@@ -102,7 +105,7 @@ static void judge_suspects(sl_sweep *sweep, sl_pass *pass, const beams *b) {
             item->doubts = (uint16_t)judge_object(sweep, pass, b, suspect, &is_visible);
         }
         if (is_visible) {
-            sl_mark(sweep->visible, item->number);
+            sl_sweep_mark(sweep, item->number);
         } else if (item->doubts) {
             horizon = choose(flags_of(item->doubts & ~doubting), load(&suspect->horizon), horizon);
             doubting |= item->doubts;

@@ -8,16 +8,25 @@
 #include <math.h>
 
 /// Beams are split until they are this share of the cell's width wide...
-static const float FINEST_CELL_SHARE = 1.0F / 80;
-/// ...plus this share of the distance: a tenth of a pixel at 1080p.
-static const float FINEST_DISTANCE_SHARE = 1e-4F;
+static const float FINEST_CELL_SHARE = 1e-3F;
+/// ...plus this share of the distance: a hundredth of a pixel at 1080p.
+static const float FINEST_DISTANCE_SHARE = 1e-5F;
 static const float LEAST_DEPTH_SHARE = 1.0F / 16;
+
 /// These bound the time for a cell above the roofs, where little is hidden anyway: a wedge may use
-/// its own share of visits, or what is left of the cell's if that is more. A street needs a tenth
-/// of the cell's. Near the limit beams are split no further, and at it all in doubt counts as
+/// its own share of visits, or what is left of the cell's if that is more. A street in Tokyo needs
+/// some 25,000. Near the limit beams are split no further, and at it all in doubt counts as
 /// visible.
-static const uint64_t WORK_FOR_A_CELL = 600000;
-static const uint64_t WORK_FOR_A_WEDGE = 24000;
+typedef struct allowance {
+    uint64_t for_a_cell;
+    uint64_t for_a_wedge;
+} allowance;
+
+static const allowance ALLOWANCES[] = {
+    [SL_HASTE_NONE] = {600000, 24000},
+    [SL_HASTE_BRISK] = {100000, 1200},
+    [SL_HASTE_GLANCE] = {0, 100},
+};
 
 enum {
     LEAST_PARTS = 4,
@@ -43,7 +52,7 @@ static open_doubts find_open(const sl_sweep *sweep, const sl_pass *pass, uint32_
         }
     }
     // The nearest doubt, unless that would leave the beams as wide as ever for the farthest.
-    open.depth = fmaxf(open.depth, open.farthest * LEAST_DEPTH_SHARE);
+    open.depth = (float)sl_max(open.depth, open.farthest * LEAST_DEPTH_SHARE);
     return open;
 }
 
@@ -106,8 +115,8 @@ static void settle_packet(sl_refiner *refiner, int level, const sl_packet *packe
                           open_doubts inherited) {
     sl_sweep *sweep = &refiner->sweep;
     sl_pass *pass = &refiner->passes[level];
-    bool is_last =
-        level == SL_REFINE_LEVELS - 1 || sweep->work + WORK_FOR_A_WEDGE / 2 > sweep->work_limit;
+    bool is_last = level == SL_REFINE_LEVELS - 1 ||
+                   sweep->work + ALLOWANCES[sweep->haste].for_a_wedge / 2 > sweep->work_limit;
     pass->packet = packet;
     pass->parent = level > 0 ? pass - 1 : NULL;
     pass->finest_m = is_last ? INFINITY : sweep->frame.width_m * FINEST_CELL_SHARE;
@@ -152,8 +161,9 @@ void sl_refine_wedge(sl_refiner *refiner, float low_drift, float high_drift, flo
     for (int i = 0; i < SL_HORIZON_RINGS * SL_LANES; i++) {
         refiner->lowest_horizons[i / SL_LANES].lane[i % SL_LANES] = INFINITY;
     }
-    uint64_t own_limit = refiner->sweep.work + WORK_FOR_A_WEDGE;
-    uint64_t shared_limit = WORK_FOR_A_CELL * refiner->sweep.wedges / SL_WEDGES;
+    const allowance *work = &ALLOWANCES[refiner->sweep.haste];
+    uint64_t own_limit = refiner->sweep.work + work->for_a_wedge;
+    uint64_t shared_limit = work->for_a_cell * refiner->sweep.wedges / SL_WEDGES;
     refiner->sweep.work_limit = own_limit > shared_limit ? own_limit : shared_limit;
     settle_bundle(refiner, 0, &bundle, (open_doubts){0});
     for (int ring = 0; ring < SL_HORIZON_RINGS; ring++) {

@@ -4,8 +4,8 @@
 
 #include "region/city/packet.h"
 #include "region/horizon.h"
-#include "region/marks.h"
 #include "region/proxy/reader.h"
+#include "region/query.h"
 
 /// Float rounding moves a point by far less than this share of its distance from the cell.
 /// Occluders are shrunk by it and targets are grown.
@@ -85,6 +85,8 @@ typedef struct sl_sweep {
     float ring_depths[SL_HORIZON_RINGS]; ///< In u, for the wedge in hand.
     sl_marks *visible;
     const sl_marks *candidates; ///< Only these can be in doubt. NULL means all.
+    sl_covers *covers;          ///< As in `sl_query`.
+    sl_haste haste;
     SL_ARRAY(sl_inner_prism) inner_prisms;
 
     sl_items queue; ///< Nearest last.
@@ -96,6 +98,10 @@ typedef struct sl_sweep {
     uint64_t work_limit; ///< From here on, no node is opened.
     sl_status status;
 } sl_sweep;
+
+static inline void sl_sweep_mark(sl_sweep *sweep, uint32_t object) {
+    sl_mark_and_count(sweep->visible, sweep->covers, sweep->scene, object);
+}
 
 /// The parts that are compiled once for each instruction set.
 typedef struct sl_kernels {

@@ -5,6 +5,11 @@
 #include "region/proxy/records.h"
 #include "scene/scene.h"
 
+enum {
+    SL_CACHE_LINE_BYTES = 64,
+    SL_USUAL_PROXY_LINES = 5 ///< A box building's, with a splice or two.
+};
+
 typedef struct sl_proxy {
     const sl_proxy_header *header;
     const uint8_t *next_outline;
@@ -35,6 +40,17 @@ static inline bool sl_proxy_open(const sl_scene *scene, uint32_t object, sl_prox
     }
     proxy->outlines_end = proxy->next_prism = proxy->next_outline + size;
     return true;
+}
+
+/// Starts to fetch the file's proxy of an object, which must be one of the file's.
+static inline void sl_proxy_prefetch(const sl_scene *scene, uint32_t object) {
+    const uint32_t *offsets = scene->file.sections[SL_SECTION_PROXY_OFFSETS].records;
+    const sl_section *section = &scene->file.sections[SL_SECTION_PROXIES];
+    const uint32_t *words = section->records;
+    for (size_t line = 0; line < SL_USUAL_PROXY_LINES; line++) {
+        size_t at = offsets[object] + line * SL_CACHE_LINE_BYTES / sizeof *words;
+        __builtin_prefetch(words + (at < section->count ? at : 0));
+    }
 }
 
 static inline const sl_outline_point *sl_outline_points(const sl_outline_record *outline) {

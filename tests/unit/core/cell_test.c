@@ -141,6 +141,19 @@ Test(cells, hug_the_ground_and_grow_with_height) {
     sl_scene_close(scene);
 }
 
+Test(cells, last_several_frames_of_the_fastest_flight_and_longer_higher_up) {
+    test_draft draft = {0};
+    test_add_ground(&draft, (sl_box){{0, 0, 0}, {800, 800, 0}}, 4, ramp, NULL);
+    sl_scene *scene = test_open_scene(test_write_scene(&draft, 0));
+    const double frame_m = 120.0 / 60; // The viewer's top speed, at 60 frames a second.
+    for (int height_m = 3; height_m < 20000; height_m += height_m / 3) {
+        sl_vec3 size = sl_box_size(cell_at(scene, 0, (sl_vec3){405, 100, 52 + height_m}).bounds);
+        cr_assert_geq(sl_min(size.x, size.z), sl_max(4 * frame_m, height_m / 10.0), "at %d m",
+                      height_m);
+    }
+    sl_scene_close(scene);
+}
+
 Test(cells, are_refused_for_bad_positions_and_options) {
     sl_scene *scene = test_open_scene(test_random_town(0));
     sl_cell cell;
