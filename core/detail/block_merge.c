@@ -74,37 +74,65 @@ static sl_block unite(const group *a, const group *b) {
                                           : enclose(&b->block, &a->block);
 }
 
+/// A part, as the block that is to stand for it sees it.
+typedef struct witness {
+    sl_vec2 offset; ///< With the next, the whole's middle and direction in the part's axes.
+    sl_vec2 along;
+    sl_vec2 half_m;
+    double rise_m2; ///< The square of how far the whole reaches above or below it.
+    double error_m;
+} witness;
+
 typedef struct proof {
-    const sl_block *whole;
-    const sl_block *parts[MOST_PARTS];
+    witness parts[MOST_PARTS];
     size_t part_count;
     double most_error_m;
 } proof;
 
-/// How far the part is from the farthest point of an upright prism with this plan. The distance to
-/// a box is convex, so that point is a corner.
-static double error_from(const proof *self, const sl_block *part, sl_vec2 middle, sl_vec2 half_m) {
-    const sl_block *whole = self->whole;
-    sl_vec2 place = sl_vec2_add(whole->middle, sl_turned_out(whole->along, middle));
-    sl_vec2 offset = sl_turned_in(part->along, sl_vec2_sub(place, part->middle));
-    sl_vec2 along = sl_turned_in(part->along, whole->along);
-    double most_m2 = 0;
-    for (int i = 0; i < 4; i++) {
-        const sl_vec2 arm = {i & 1 ? half_m.x : -half_m.x, i & 2 ? half_m.y : -half_m.y};
-        sl_vec2 corner = sl_vec2_add(offset, sl_turned_out(along, arm));
-        const sl_vec2 gap = {sl_max(fabs(corner.x) - part->half_m.x, 0),
-                             sl_max(fabs(corner.y) - part->half_m.y, 0)};
-        most_m2 = sl_max(most_m2, sl_vec2_dot(gap, gap));
-    }
+/// A part that is too low, or too high, cannot vouch for any of the whole.
+static void call_witness(proof *self, const sl_block *whole, const sl_block *part) {
     double rise_m =
         sl_max(whole->top_z - part->top_z, part->is_grounded ? 0 : part->base_z - whole->base_z);
-    return sqrt(most_m2 + rise_m * rise_m) + part->error_m;
+    if (rise_m + part->error_m <= self->most_error_m) {
+        self->parts[self->part_count++] = (witness){
+            sl_turned_in(part->along, sl_vec2_sub(whole->middle, part->middle)),
+            sl_turned_in(part->along, whole->along), part->half_m, rise_m * rise_m, part->error_m};
+    }
 }
 
+/// The square of the distance on the map from a point of the whole to the part.
+static double gap_m2(const witness *part, sl_vec2 point) {
+    sl_vec2 place = sl_vec2_add(part->offset, sl_turned_out(part->along, point));
+    const sl_vec2 gap = {sl_max(fabs(place.x) - part->half_m.x, 0),
+                         sl_max(fabs(place.y) - part->half_m.y, 0)};
+    return sl_vec2_dot(gap, gap);
+}
+
+static sl_vec2 corner_of(sl_vec2 middle, sl_vec2 half_m, int corner) {
+    return (sl_vec2){middle.x + (corner & 1 ? half_m.x : -half_m.x),
+                     middle.y + (corner & 2 ? half_m.y : -half_m.y)};
+}
+
+static bool is_vouched_for(const proof *self, sl_vec2 point) {
+    for (const witness *part = self->parts; part < self->parts + self->part_count; part++) {
+        double slack_m = self->most_error_m - part->error_m;
+        if (gap_m2(part, point) + part->rise_m2 <= slack_m * slack_m) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/// The least error that any one part allows a piece of the whole. The distance to a box is convex,
+/// so it is greatest at a corner.
 static double least_error(const proof *self, sl_vec2 middle, sl_vec2 half_m) {
     double least_m = INFINITY;
-    for (size_t i = 0; i < self->part_count; i++) {
-        least_m = sl_min(least_m, error_from(self, self->parts[i], middle, half_m));
+    for (const witness *part = self->parts; part < self->parts + self->part_count; part++) {
+        double most_m2 = 0;
+        for (int corner = 0; corner < 4; corner++) {
+            most_m2 = sl_max(most_m2, gap_m2(part, corner_of(middle, half_m, corner)));
+        }
+        least_m = sl_min(least_m, sqrt(most_m2 + part->rise_m2) + part->error_m);
     }
     return least_m;
 }
@@ -112,8 +140,7 @@ static double least_error(const proof *self, sl_vec2 middle, sl_vec2 half_m) {
 /// A bound on the error of one piece of the whole, or more than the most if none was found.
 static double bound_error(const proof *self, sl_vec2 middle, sl_vec2 half_m, int halvings_left) {
     double error_m = least_error(self, middle, half_m);
-    if (error_m <= self->most_error_m || halvings_left == 0 ||
-        least_error(self, middle, (sl_vec2){0, 0}) > self->most_error_m) {
+    if (error_m <= self->most_error_m || halvings_left == 0 || !is_vouched_for(self, middle)) {
         return error_m;
     }
     sl_vec2 shift = half_m.x > half_m.y ? (sl_vec2){half_m.x / 2, 0} : (sl_vec2){0, half_m.y / 2};
@@ -125,6 +152,16 @@ static double bound_error(const proof *self, sl_vec2 middle, sl_vec2 half_m, int
                         bound_error(self, sl_vec2_add(middle, shift), half_m, halvings_left - 1));
 }
 
+/// Most merges that fail do so at a corner.
+static double prove(const proof *self, sl_vec2 half_m) {
+    for (int corner = 0; corner < 4; corner++) {
+        if (!is_vouched_for(self, corner_of((sl_vec2){0, 0}, half_m, corner))) {
+            return INFINITY;
+        }
+    }
+    return bound_error(self, (sl_vec2){0, 0}, half_m, MOST_HALVINGS);
+}
+
 static void try_merging(merger *self, const pairing *pair, int round) {
     group *groups = self->groups.items;
     group *kept = &groups[pair->groups[0]];
@@ -133,13 +170,15 @@ static void try_merging(merger *self, const pairing *pair, int round) {
         return;
     }
     sl_block whole = unite(kept, joining);
-    proof attempt = {.whole = &whole, .most_error_m = self->most_error_m};
+    proof attempt;
+    attempt.part_count = 0;
+    attempt.most_error_m = self->most_error_m;
     for (int side = 0; side < 2; side++) {
         for (uint32_t i = pair->groups[side]; i != NO_PART; i = groups[i].next_part) {
-            attempt.parts[attempt.part_count++] = &self->parts[i];
+            call_witness(&attempt, &whole, &self->parts[i]);
         }
     }
-    whole.error_m = bound_error(&attempt, (sl_vec2){0, 0}, whole.half_m, MOST_HALVINGS);
+    whole.error_m = prove(&attempt, whole.half_m);
     if (whole.error_m <= self->most_error_m) {
         kept->block = whole;
         kept->parts_bulk += joining->parts_bulk;

@@ -4,10 +4,10 @@
 
 #include "scene/record_bounds.h"
 
-/// A stand-in is then some 200 pixels wide at most, and a view from the air has several hundred.
-static const double WIDTHS_PER_ERROR = 100;
+/// A stand-in is then some 130 pixels wide at most, and a view from the air has several hundred.
+static const double WIDTHS_PER_ERROR = 80;
 /// Under this, an ordinary house takes so many blocks that it might as well go as itself.
-static const double LEAST_BLOCK_ERROR_M = 1.5;
+static const double LEAST_BLOCK_ERROR_M = 2;
 static const double LEAST_SURFACE_ERROR_M = 0.05;
 
 enum {
@@ -44,7 +44,7 @@ static sl_stand_in_record measure(const sl_stand_in_source *source, run of) {
 
 static bool is_leaf(const sl_stand_in_source *source, const sl_stand_in_record *record) {
     return record->end - record->first == 1 || record->object.geometry_offset <= LEAF_BYTES ||
-           (!sl_is_surface(source, record) && record->error_m < 1.5 * LEAST_BLOCK_ERROR_M);
+           (!sl_is_surface(source, record) && record->error_m < 1.25 * LEAST_BLOCK_ERROR_M);
 }
 
 static bool plant(const sl_stand_in_source *source, run of, sl_stand_in_records *records);

@@ -18,7 +18,7 @@ enum {
 };
 
 /// Of a stand-in's error. Most numbers of a block then take one byte.
-static const double STEP_SHARE = 0.2;
+static const double STEP_SHARE = 0.125;
 /// Things stand on the ground, so a gap beneath them shows sooner than any other error.
 static const double SURFACE_SHARE = 0.5;
 /// A stand-in that is larger than this share of what it replaces is left out.
