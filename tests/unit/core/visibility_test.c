@@ -175,9 +175,11 @@ Test(solver, puts_no_eye_inside_a_building_in_the_cell) {
 }
 
 Test(solver, finds_a_tower_kilometres_away_down_a_narrow_gap) {
+    // The line drifts by 0.18 m for each metre, so by under 4 cm within the gap of 10.
     test_draft draft = {0};
-    test_add_shape(&draft, (test_shape){.id = "left", .box = {{-3000, 500, 0}, {100, 501, 90}}});
-    test_add_shape(&draft, (test_shape){.id = "right", .box = {{100.1, 500, 0}, {3000, 501, 90}}});
+    test_add_shape(&draft, (test_shape){.id = "left", .box = {{-3000, 500, 0}, {100, 500.2, 90}}});
+    test_add_shape(&draft,
+                   (test_shape){.id = "right", .box = {{100.1, 500, 0}, {3000, 500.2, 90}}});
     test_add_shape(&draft, (test_shape){.id = "in line", .box = {{930, 5000, 0}, {931, 5001, 30}}});
     test_add_shape(&draft, (test_shape){.id = "aside", .box = {{1200, 5000, 0}, {1230, 5030, 30}}});
     sl_scene *scene = test_open_scene(test_write_scene(&draft, SL_DEFAULT_SMALLEST_GAP_M));
