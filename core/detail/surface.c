@@ -72,23 +72,21 @@ bool sl_surface_add_surface(sl_surface *surface, const sl_surface *other) {
     return true;
 }
 
-static bool weld(sl_surface *surface) {
+static bool weld(sl_surface *surface, uint32_t *numbers) {
     sl_welder welder = {0};
-    sl_u32s numbers = {0};
-    bool ok = SL_RESIZE(&numbers, surface->points.count);
-    for (size_t i = 0; ok && i < numbers.count; i++) {
-        ok = sl_weld(&welder, surface->points.items[i], &numbers.items[i]);
+    bool ok = true;
+    for (size_t i = 0; ok && i < surface->points.count; i++) {
+        ok = sl_weld(&welder, surface->points.items[i], &numbers[i]);
     }
     for (size_t i = 0; ok && i < 3 * surface->triangles.count; i++) {
         uint32_t *corner = &surface->triangles.items[i / 3].corners[i % 3];
-        *corner = numbers.items[*corner];
+        *corner = numbers[*corner];
     }
     surface->points.count = welder.points.count;
     for (size_t i = 0; i < welder.points.count; i++) {
         surface->points.items[i] = welder.points.items[i];
     }
     sl_welder_release(&welder);
-    SL_RELEASE(&numbers);
     return ok;
 }
 
@@ -104,7 +102,7 @@ static bool order_triangles(const sl_surface *surface, sl_u64s *order) {
     return ok;
 }
 
-/// Copies the listed triangles and their points. `numbers` is scratch, with one for each point.
+/// Copies the listed triangles and their points.
 static bool copy_listed(const sl_surface *from, const sl_u64s *order, uint32_t *numbers,
                         sl_surface *to) {
     for (size_t i = 0; i < from->points.count; i++) {
@@ -129,23 +127,28 @@ static bool copy_listed(const sl_surface *from, const sl_u64s *order, uint32_t *
     return ok;
 }
 
-static bool tidy(sl_surface *surface) {
+static bool tidy(sl_surface *surface, uint32_t *numbers) {
     sl_surface tidied = {.decimals = surface->decimals};
     sl_u64s order = {0};
-    sl_u32s numbers = {0};
     const bool ok = order_triangles(surface, &order) &&
-                    SL_RESIZE(&numbers, surface->points.count) &&
-                    copy_listed(surface, &order, numbers.items, &tidied);
+
+                    copy_listed(surface, &order, numbers, &tidied);
     sl_surface_release(surface);
     *surface = tidied;
     SL_RELEASE(&order);
-    SL_RELEASE(&numbers);
     return ok;
 }
 
 bool sl_surface_simplify(sl_surface *surface, double most_error_m) {
-    return surface->triangles.count == 0 ||
-           (weld(surface) && sl_collapse_edges(surface, most_error_m) && tidy(surface));
+    if (surface->triangles.count == 0) {
+        return true;
+    }
+    // Scratch: a new number for each point.
+    uint32_t *numbers = calloc(surface->points.count, sizeof *numbers);
+    const bool ok = numbers && weld(surface, numbers) && sl_collapse_edges(surface, most_error_m) &&
+                    tidy(surface, numbers);
+    free(numbers);
+    return ok;
 }
 
 void sl_surface_release(sl_surface *surface) {

@@ -173,11 +173,13 @@ static choice choose(collapser *self, const sl_fan *fan, double limit) {
 
 static void collapse(collapser *self, uint32_t hub, const sl_fan *fan, choice chosen) {
     const uint32_t target = fan->spokes[chosen.to].vertex;
+    uint32_t materials[SL_FAN_MOST_SPOKES];
+    sl_fan_melt(fan, chosen.to, self->paint_steps, materials);
     for (int i = 0; i < fan->count; i++) {
         const sl_spoke *spoke = &fan->spokes[i];
         sl_triangle *triangle = &self->surface->triangles.items[spoke->corner / 3];
         triangle->corners[spoke->corner % 3] = target;
-        triangle->material = spoke->material;
+        triangle->material = materials[i];
         self->surface->errors_m.items[spoke->corner / 3] = chosen.error_m;
         if (!sl_is_collapsed(triangle)) {
             link_corner(self, spoke->corner, target);
@@ -202,7 +204,6 @@ static bool try_to_remove(collapser *self, uint32_t hub, double limit) {
         own->is_painted = fan.seam_count > 0;
         return false;
     }
-    sl_fan_melt_border(&fan, self->paint_steps);
     collapse(self, hub, &fan, chosen);
     return true;
 }

@@ -179,19 +179,30 @@ double sl_fan_paint_change(const sl_fan *fan, int to) {
     return sqrt(sl_max(entered, fan->seam_count == 2 ? least_left : most_left));
 }
 
-static uint32_t main_material(const sl_fan *fan) {
-    uint32_t material = fan->spokes[0].material;
-    double most = 0;
-    for (int seam = 0; seam < fan->seam_count; seam++) {
-        const uint32_t candidate = fan->spokes[fan->seams[seam]].material;
-        double area = 0;
-        for (int i = 0; i < fan->count; i++) {
-            const sl_spoke *spoke = &fan->spokes[i];
-            area += spoke->material == candidate ? sl_vec3_length(spoke->normal) : 0;
-        }
-        if (area > most) {
-            most = area;
-            material = candidate;
+/// Whether the triangle that starts at spoke `i` is nowhere as much as `width` across.
+static bool is_narrow(const sl_fan *fan, int i, double width) {
+    const sl_vec3 from = fan->spokes[i].end;
+    const sl_vec3 to = fan->spokes[sl_fan_next(fan, i)].end;
+    const double longest_squared = sl_max(length_squared(sl_vec3_sub(to, from)),
+                                          sl_max(length_squared(from), length_squared(to)));
+    return length_squared(fan->spokes[i].normal) < width * width * longest_squared;
+}
+
+static bool lines_border(const sl_fan *fan, int i, double width) {
+    return (fan->spokes[i].ends_on_border || fan->spokes[sl_fan_next(fan, i)].ends_on_border) &&
+           is_narrow(fan, i, width);
+}
+
+/// Of the largest triangle that does not line the border, or if all do, of the largest.
+static uint32_t inner_material(const sl_fan *fan, double width) {
+    uint32_t material = 0;
+    double most = -INFINITY;
+    for (int i = 0; i < fan->count; i++) {
+        const double size = length_squared(fan->spokes[i].normal);
+        const double rank = lines_border(fan, i, width) ? -1 / (1 + size) : size;
+        if (rank > most) {
+            most = rank;
+            material = fan->spokes[i].material;
         }
     }
     return material;
@@ -210,20 +221,33 @@ static bool is_near_border(const sl_fan *fan, double width) {
     return false;
 }
 
-void sl_fan_melt_border(sl_fan *fan, double width) {
-    if (fan->seam_count == 0 || !is_near_border(fan, width)) {
-        return;
+/// The material that lies under the tip of triangle `i` once the hub has moved.
+static uint32_t material_under(const sl_fan *fan, int i, int to) {
+    const sl_vec2 base =
+        sl_vec2_lerp(fan->spokes[i].place, fan->spokes[sl_fan_next(fan, i)].place, 0.5);
+    const sl_vec2 place = sl_vec2_lerp(base, fan->spokes[to].place, 0.5);
+    for (int other = 0; other < fan->count; other++) {
+        if (sl_vec2_cross(fan->spokes[other].place, place) >= 0 &&
+            sl_vec2_cross(fan->spokes[sl_fan_next(fan, other)].place, place) < 0) {
+            return fan->spokes[other].material;
+        }
     }
-    const uint32_t material = main_material(fan);
+    return fan->spokes[i].material;
+}
+
+void sl_fan_melt(const sl_fan *fan, int to, double width, uint32_t *materials) {
+    const bool melts_border = fan->seam_count > 0 && is_near_border(fan, width);
+    const uint32_t inner = melts_border ? inner_material(fan, width) : 0;
     for (int i = 0; i < fan->count; i++) {
-        sl_spoke *spoke = &fan->spokes[i];
-        const sl_spoke *next = &fan->spokes[sl_fan_next(fan, i)];
-        const double longest_squared =
-            sl_max(length_squared(sl_vec3_sub(next->end, spoke->end)),
-                   sl_max(length_squared(spoke->end), length_squared(next->end)));
-        if ((spoke->ends_on_border || next->ends_on_border) &&
-            length_squared(spoke->normal) < width * width * longest_squared) {
-            spoke->material = material;
+        const int next = sl_fan_next(fan, i);
+        materials[i] = fan->spokes[i].material;
+        if (fan->seam_count == 0 || i == to || next == to || !is_narrow(fan, i, width)) {
+            continue;
+        }
+        if (melts_border && lines_border(fan, i, width)) {
+            materials[i] = inner;
+        } else if (!fan->is_folded) {
+            materials[i] = material_under(fan, i, to);
         }
     }
 }

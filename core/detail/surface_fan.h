@@ -55,8 +55,10 @@ double sl_fan_shape_change(const sl_fan *fan, int to, double negligible);
 /// How far the lines between materials move.
 double sl_fan_paint_change(const sl_fan *fan, int to);
 
-/// Gives the fan's main material to its triangles in a strip along the border that is narrower than
-/// `width`. The border cannot move, so no collapse would ever close that strip.
-void sl_fan_melt_border(sl_fan *fan, double width);
+/// Gives each triangle its material for after the move. One that is narrower than `width` takes
+/// that of the ground that it comes to cover, so that a lane cannot swell into a blot. A strip
+/// along the border takes the material within it: the border cannot move, so no collapse would
+/// close it.
+void sl_fan_melt(const sl_fan *fan, int to, double width, uint32_t *materials);
 
 #endif
