@@ -22,14 +22,17 @@ static const double SCORE_FOR_A_METRE_OF_CLEARANCE = 12;
 static const double USEFUL_CLEARANCE_M = 6;
 static const double COST_OF_A_METRE_OFF_CENTRE = 0.1;
 
+/// A zeroed one is empty, so a small scene never touches most of the map's memory.
 typedef struct square {
     float ground;
+    bool has_ground;
     bool built;
 } square;
 
 typedef struct street_map {
     sl_vec2 corner;
-    sl_box built; ///< Holds the squares that are built on. Any street is among them.
+    float floor_z; ///< Stands for the ground where there is none.
+    sl_box built;  ///< Holds the squares that are built on. Any street is among them.
     square squares[MAP_WIDTH][MAP_WIDTH];
 } street_map;
 
@@ -38,6 +41,10 @@ typedef struct stance {
     sl_vec2 heading;
     double score;
 } stance;
+
+static float ground_of(const street_map *map, const square *at) {
+    return at->has_ground ? at->ground : map->floor_z;
+}
 
 /// The least and greatest x of a triangle along one line of the map, with a square to spare.
 static sl_vec2 span_at(const sl_polygon *triangle, double y) {
@@ -71,19 +78,14 @@ static void draw_triangle(street_map *map, const sl_polygon *triangle, bool is_g
             if (sl_triangle_height_at(triangle->corners, sl_vec2_add(map->corner, (sl_vec2){x, y}),
                                       &height)) {
                 at->built |= !is_ground;
-                at->ground = is_ground ? (float)sl_max(at->ground, height) : at->ground;
+                at->ground = is_ground ? (float)sl_max(ground_of(map, at), height) : at->ground;
+                at->has_ground |= is_ground;
             }
         }
     }
 }
 
-static sl_status draw_map(const sl_builder *builder, double floor_z, street_map *map,
-                          sl_error *error) {
-    for (int y = 0; y < MAP_WIDTH; y++) {
-        for (int x = 0; x < MAP_WIDTH; x++) {
-            map->squares[y][x] = (square){(float)floor_z, false};
-        }
-    }
+static sl_status draw_map(const sl_builder *builder, street_map *map, sl_error *error) {
     sl_box area = {{map->corner.x, map->corner.y, 0},
                    {map->corner.x + MAP_WIDTH, map->corner.y + MAP_WIDTH, 0}};
     map->built = (sl_box){{MAP_WIDTH, MAP_WIDTH, 0}, {0, 0, 0}};
@@ -192,23 +194,24 @@ static void stand_outside(const sl_builder *builder, const street_map *map, sl_v
     *eye = (sl_vec3){center.x, built.min.y - back, 0};
     int x = (int)sl_clamp(eye->x - map->corner.x, 0, MAP_WIDTH - 1);
     int y = (int)sl_clamp(eye->y - map->corner.y, 0, MAP_WIDTH - 1);
-    eye->z = map->squares[y][x].ground + SL_EYE_HEIGHT_M;
+    eye->z = ground_of(map, &map->squares[y][x]) + SL_EYE_HEIGHT_M;
     sl_vec3 toward = sl_vec3_sub(center, *eye);
     *look = sl_vec3_scale(toward, 1 / sl_vec3_length(toward));
 }
 
 sl_status sl_find_start(const sl_builder *builder, sl_box bounds, sl_vec3 *eye, sl_vec3 *look,
                         sl_error *error) {
-    street_map *map = malloc(sizeof *map);
+    street_map *map = calloc(1, sizeof *map);
     if (!map) {
         return SL_FAIL_MEMORY(error);
     }
     sl_vec2 middle = sl_builder_middle(builder, bounds);
     map->corner = (sl_vec2){round(middle.x) - MAP_WIDTH / 2.0, round(middle.y) - MAP_WIDTH / 2.0};
-    sl_status status = draw_map(builder, bounds.min.z, map, error);
+    map->floor_z = (float)bounds.min.z;
+    sl_status status = draw_map(builder, map, error);
     stance street = find_street(map);
     if (street.score > -INFINITY) {
-        double ground = map->squares[(int)street.place.y][(int)street.place.x].ground;
+        double ground = ground_of(map, &map->squares[(int)street.place.y][(int)street.place.x]);
         sl_vec2 place = sl_vec2_add(map->corner, street.place);
         *eye = (sl_vec3){place.x, place.y, ground + SL_EYE_HEIGHT_M};
         *look = (sl_vec3){street.heading.x, street.heading.y, 0};
