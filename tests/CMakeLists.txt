@@ -11,8 +11,8 @@ target_link_libraries(test_support PUBLIC sightline_server)
 target_compile_definitions(test_support PUBLIC SL_BINARY_DIR="${PROJECT_BINARY_DIR}/bin"
                            SL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-add_library(test_runner OBJECT runner/assertions.c runner/leak_check.c runner/quick_start.c)
-target_link_libraries(test_runner PUBLIC PkgConfig::CRITERION)
+add_library(test_runner OBJECT runner/assertions.c runner/case.c runner/main.c)
+target_link_libraries(test_runner PUBLIC PkgConfig::CRITERION sightline_headers)
 target_compile_options(test_runner INTERFACE -include${CMAKE_CURRENT_SOURCE_DIR}/runner/assertions.h)
 # A suite's own code is long and runs once. What is hot belongs in `support`, which is optimised.
 if(SIGHTLINE_SANITIZE)
@@ -62,6 +62,9 @@ sightline_thread_test(presence test_streaming)
 sightline_thread_test(serve test_streaming)
 
 if(NOT SIGHTLINE_SANITIZE STREQUAL "thread")
+  sightline_suite(runner/faults)
+  set_tests_properties(test-runner-faults PROPERTIES
+                       PASS_REGULAR_EXPRESSION " 1 passed, 8 failed, 0 skipped")
   sightline_suite(unit/bake)
   target_sources(test-unit-bake PRIVATE unit/rays/stage.c)
   sightline_suite(unit/core)

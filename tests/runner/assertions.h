@@ -1,6 +1,6 @@
 /// Included before every file of a Criterion suite. Criterion expands each assertion to the whole
 /// of its reporting, with a branch for `--full-stats` that doubles the paths that the linter must
-/// follow. Here a failure is one call, with the same message, and passes are only counted.
+/// follow. Here a failure is one call, with the same message.
 #ifndef SL_TESTS_ASSERTIONS_H
 #define SL_TESTS_ASSERTIONS_H
 
@@ -21,9 +21,7 @@ __attribute__((format(printf, 4, 5))) void test_report_failure(const char *file,
 #undef cr_assert_impl
 #define cr_assert_impl(Fail, Condition, ...)                                                       \
     do {                                                                                           \
-        if (!!(Condition)) {                                                                       \
-            cri_asserts_passed_incr();                                                             \
-        } else {                                                                                   \
+        if (!(Condition)) {                                                                        \
             TEST_REPORT_FAILURE(CR_VA_TAIL(__VA_ARGS__));                                          \
             Fail();                                                                                \
         }                                                                                          \
