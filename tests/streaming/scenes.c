@@ -3,18 +3,9 @@
 #include "scene/builder.h"
 #include "scene/mesh.h"
 #include "support/files.h"
-#include "support/process.h"
 #include "support/shapes.h"
 
 #include <string.h>
-
-const char *test_town_path(unsigned seed) {
-    const char *path = test_path(test_format("city-%u.sight", seed));
-    test_result result = TEST_RUN(TEST_SIGHTLINE, "generate", "city", "--buildings", "600",
-                                  "--seed", test_format("%u", seed), "-o", path);
-    TEST_REQUIRE(result.status == 0, "cannot generate a city: %s", result.err);
-    return path;
-}
 
 const char *test_tiles_path(uint32_t tile_count, uint32_t color_count) {
     const char *path = test_path("tiles.sight");

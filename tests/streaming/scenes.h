@@ -6,9 +6,6 @@
 
 #include <sightline/region.h>
 
-/// Generates a small city, and returns the path of its file.
-const char *test_town_path(unsigned seed);
-
 /// Writes a field of flat tiles 1 m apart, in `color_count` colours, all of which show from above
 /// and from below.
 const char *test_tiles_path(uint32_t tile_count, uint32_t color_count);

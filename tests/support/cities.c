@@ -5,7 +5,10 @@
 #include "support/process.h"
 #include "support/random_soup.h"
 
+#include <fcntl.h>
 #include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
 
 static const struct {
     const char *name;
@@ -23,29 +26,53 @@ static const struct {
     {"dungeon", "obj/recast-dungeon/dungeon.obj", NULL},
 };
 
-/// `flag` may be NULL.
+static void run_to_make(const char *path, const char *command, const char *input, const char *flag,
+                        const char *other_flag) {
+    test_result result = TEST_RUN(TEST_SIGHTLINE, command, input, "-o", path, flag, other_flag);
+    TEST_REQUIRE(result.status == 0, "cannot make %s: %s", path, result.err);
+}
+
+/// Either flag may be NULL, and then no more follow. The first test to ask for a scene makes it,
+/// and each gets a copy, which it may change.
 static const char *make_scene(const char *name, const char *command, const char *input,
-                              const char *flag) {
-    const char *path = test_path(test_format("%s.sight", name));
-    test_result result = TEST_RUN(TEST_SIGHTLINE, command, input, "-o", path, flag);
-    TEST_REQUIRE(result.status == 0, "%s", result.err);
-    return path;
+                              const char *flag, const char *other_flag) {
+    const char *file = test_format("%s.sight", name);
+    const char *folder = getenv("SIGHTLINE_SCENES");
+    if (!folder) {
+        run_to_make(test_path(file), command, input, flag, other_flag);
+        return test_path(file);
+    }
+    const char *shared = test_format("%s/%s", folder, file);
+    const int lock = open(test_format("%s.lock", shared), O_CREAT | O_WRONLY | O_CLOEXEC, 0600);
+    TEST_REQUIRE(lock >= 0 && flock(lock, LOCK_EX) == 0, "cannot lock %s", shared);
+    if (access(shared, R_OK) != 0) {
+        run_to_make(shared, command, input, flag, other_flag);
+    }
+    close(lock);
+    size_t size = 0;
+    const char *bytes = test_read_file(shared, &size);
+    return test_write_file(file, bytes, size);
+}
+
+const char *test_town_path(unsigned seed) {
+    return make_scene(test_format("city-%u", seed), "generate", "city", "--buildings=600",
+                      test_format("--seed=%u", seed));
 }
 
 const char *test_city_path(const char *name) {
     for (size_t i = 0; i < SL_LENGTH(CITIES); i++) {
         if (strcmp(name, CITIES[i].name) == 0) {
             const char *source = test_data_path(CITIES[i].file);
-            return source ? make_scene(name, "import", source, CITIES[i].scale) : NULL;
+            return source ? make_scene(name, "import", source, CITIES[i].scale, NULL) : NULL;
         }
     }
     if (strcmp(name, "soup") == 0) {
         return test_write_random_soup(1, 2000);
     }
     if (strcmp(name, "tunnels") == 0) {
-        return make_scene(name, "generate", "tunnels", NULL);
+        return make_scene(name, "generate", "tunnels", NULL, NULL);
     }
-    return strcmp(name, "generated") == 0 ? make_scene(name, "generate", "city", NULL) : name;
+    return strcmp(name, "generated") == 0 ? make_scene(name, "generate", "city", NULL, NULL) : name;
 }
 
 sl_scene *test_open_scene(const char *path) {

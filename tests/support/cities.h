@@ -1,4 +1,5 @@
-/// The real cities that tests and benchmarks use.
+/// The cities that tests and benchmarks use. If $SIGHTLINE_SCENES names a folder, each is made once
+/// and kept there.
 #ifndef SL_TESTS_CITIES_H
 #define SL_TESTS_CITIES_H
 
@@ -9,6 +10,9 @@
 /// "soup", and gives the scene's path. NULL if the data is absent. Any other name is taken as the
 /// path of a scene.
 const char *test_city_path(const char *name);
+
+/// Generates a small city, and returns the path of its file.
+const char *test_town_path(unsigned seed);
 
 /// Opens a scene, or ends the test.
 sl_scene *test_open_scene(const char *path);
