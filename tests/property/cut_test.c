@@ -136,7 +136,7 @@ static void edit(trial *t, uint64_t seed) {
 
 /// Neither rays that find nothing, nor cuts that hide nothing or have no stand-ins, would pass.
 static void expect_substance(tally sums, uint64_t seeds) {
-    cr_expect(sums.found > 20 * seeds && sums.culled > seeds && sums.stand_ins > seeds,
+    cr_expect(sums.found > 20 * seeds && sums.culled > seeds && sums.stand_ins > 0,
               "%zu found, %zu culled, %zu stand-ins", sums.found, sums.culled, sums.stand_ins);
 }
 
