@@ -3,7 +3,9 @@ import { test } from "node:test";
 
 import { Body } from "../../client/web/src/move/body";
 import { Surroundings } from "../../client/web/src/move/surroundings";
+import { Visitor } from "../../client/web/src/move/visitor";
 import { decodeMesh } from "../../client/web/src/stream";
+import { FIRST_STAND_IN, IdSet } from "../../client/web/src/stream/id-set";
 import { connect, HIGH_ABOVE, visit } from "./support/client";
 import { Server } from "./support/sightline";
 import {
@@ -100,4 +102,41 @@ test("a body in the yard", async (t) => {
     surroundings.drop([...client.holdings.objects.values()]);
     assertAt(travel([0, 5, EYE_M], [0, 7, 0]), [0, 12, EYE_M]);
   });
+});
+
+test("a stand-in is no wall, and a walker falls only as far as its top", () => {
+  const geometry = Uint8Array.of(3, 0, 0, 0, 0, 10, 1, 0, 0, 1, 0, 0, 0, 0, 0, 4, 4, 3);
+  const members = { first: 0, end: 9, finerCount: 0 };
+  const surroundings = new Surroundings();
+  const standIn = {
+    id: FIRST_STAND_IN,
+    feature: undefined,
+    kind: "building",
+    members,
+    geometry,
+  } as const;
+  surroundings.add(standIn, decodeMesh(geometry));
+  surroundings.set = IdSet.of([standIn.id]);
+  const body = new Body(surroundings);
+  body.eye.set(-50, 0, 10);
+  body.move({ x: 100, y: 0, z: 0 });
+  assertAt(body, [50, 0, 10]);
+  body.eye.set(0, 0, 5000);
+  for (let frame = 0; frame < 100; frame++) body.settle(0.1);
+  assertAt(body, [0, 0, 30]);
+});
+
+test("a flier is faster the higher it is", () => {
+  const speeds = [20, 1000, 10_000].map((z) => {
+    const visitor = new Visitor(new Surroundings());
+    visitor.jumpTo({
+      position: { x: 0, y: 0, z },
+      headingDegrees: 0,
+      pitchDegrees: 0,
+      flying: true,
+    });
+    visitor.advance({ forward: 1, right: 0, up: 0, turn: 0, fast: false }, 0.1, true);
+    return Math.round(visitor.eye.velocity.y);
+  });
+  assert.deepEqual(speeds, [20, 300, 3000]);
 });

@@ -188,6 +188,21 @@ await test("after its objects were evicted, a street looks the same on return", 
   assert.deepEqual(tab.errors, []);
 });
 
+await test("from afar, stand-ins look much as their members do", async (t) => {
+  const afar = "#at=0,-900,700&pitch=-42&fly";
+  const reds = async () => (await skyline(tab)).map(({ red }) => red);
+  const { server, tab } = await open(t, generateCity(800), `?full-detail${afar}`);
+  const exact = await reds();
+  await tab.open(server, afar);
+  assert.match(await tab.text("#status"), /far objects simplified, to within [\d.]+ pixel/);
+  const rough = await reds();
+  const mean = exact.reduce((sum, red) => sum + red) / exact.length;
+  const error = Math.hypot(...exact.map((red, x) => red - rough[x]));
+  const contrast = Math.hypot(...exact.map((red) => red - mean));
+  assert(error < 0.65 * contrast, `the error is ${error}, and the contrast ${contrast}`);
+  assert.deepEqual(tab.errors, []);
+});
+
 await test("a frame takes a few draw calls, and is drawn only when the view changes", async (t) => {
   const { tab } = await open(t, city);
   const calls = await tab.page.evaluateHandle(() => {

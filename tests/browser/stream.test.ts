@@ -75,7 +75,7 @@ test("a server that comes back with another scene replaces all that was held", a
 });
 
 test("stand-ins keep a view within a budget, and give way to full detail", async (t) => {
-  const server = await Server.start(t, generateCity(2500));
+  const server = await Server.start(t, city);
   const eye = { x: 0, y: 0, z: 3000 };
   const client = await connect(t, server, { detail: { errorPixels: 16 } });
   const rough = await visit(client, eye);
@@ -89,7 +89,7 @@ test("stand-ins keep a view within a budget, and give way to full detail", async
   assert([...client.holdings.shown].every((id) => !client.holdings.objects.get(id)?.members));
 
   const budgetBytes = heldBytes(client) / 8;
-  const poor = await connect(t, server, { budgetBytes, detail: { errorPixels: 0.1 } });
+  const poor = await connect(t, server, { budgetBytes, detail: { errorPixels: 0.25 } });
   const { state, wantedBytes = 0 } = await visit(poor, eye);
   assert(state === "complete" && wantedBytes > budgetBytes && heldBytes(poor) <= budgetBytes);
 });

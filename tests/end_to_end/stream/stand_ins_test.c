@@ -17,10 +17,7 @@ static test_server server;
 static sl_client *client;
 
 static void set_up(void) {
-    scene_path = test_path("city.sight");
-    test_result made =
-        TEST_RUN(TEST_SIGHTLINE, "generate", "city", "--buildings", "2500", "-o", scene_path);
-    TEST_REQUIRE(made.status == 0, "cannot generate a city: %s", made.err);
+    scene_path = test_town_path(1);
     server = TEST_SERVE(scene_path);
     TEST_OK(sl_client_create(server.url, NULL, &client, &error));
 }
