@@ -15,7 +15,7 @@ enum {
 static const double MOST_BYTES_SHARE = 0.75;
 
 double sl_grade_angle(unsigned grade) {
-    return grade == SL_FULL_GRADE
+    return grade <= SL_EXACT_GRADE
                ? 0
                : SL_DEFAULT_ERROR_ANGLE * exp2(((double)grade - SL_DEFAULT_GRADE) / 2);
 }
@@ -23,7 +23,7 @@ double sl_grade_angle(unsigned grade) {
 unsigned sl_grade_for(double error_angle) {
     const double slack = 1.001; // The angle came as a float, from a focal length that was rounded.
     unsigned grade = SL_GRADES - 1;
-    while (grade > SL_FULL_GRADE && !(sl_grade_angle(grade) <= error_angle * slack)) {
+    while (grade > SL_EXACT_GRADE && !(sl_grade_angle(grade) <= error_angle * slack)) {
         grade--;
     }
     return grade;
@@ -53,7 +53,7 @@ static sl_status try_grade(sl_grades *grades, const sl_grades_source *source, un
                            sl_u32s *cut, sl_error *error) {
     const sl_ranked_set *last = &grades->sets.items[grades->sets.count - 1].ranked;
     if (grades->sets.items[0].ranked.geometry_bytes < LEAST_BYTES_TO_COARSEN ||
-        last->count > MOST_OBJECTS_TO_COARSEN) {
+        (source->grade == SL_FULL_GRADE && last->count > MOST_OBJECTS_TO_COARSEN)) {
         return SL_OK;
     }
     SL_TRY(sl_any_solver_go_on(source->solver, error));

@@ -1,4 +1,4 @@
-/// One cell's set at each grade of detail. Grade 0 is full detail. From grade 1 on, the angle that
+/// One cell's set at each grade of detail. From grade 2 on, the angle that
 /// stand-ins may stray by doubles every second grade. Clients share grades, and so share cells.
 #ifndef SL_SERVER_GRADES_H
 #define SL_SERVER_GRADES_H
@@ -8,8 +8,9 @@
 
 enum {
     SL_FULL_GRADE = 0,
-    SL_DEFAULT_GRADE = 9, ///< Two pixels. The finest with stand-ins is then an eighth of one.
-    SL_GRADES = 22,       ///< The coarsest is 128 pixels.
+    SL_EXACT_GRADE = 1,    ///< It has no stand-ins either, but may fall to fit a budget.
+    SL_DEFAULT_GRADE = 10, ///< Two pixels. The finest with stand-ins is then an eighth of one.
+    SL_GRADES = 23,        ///< The coarsest is 128 pixels.
 };
 
 double sl_grade_angle(unsigned grade);

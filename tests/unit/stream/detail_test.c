@@ -131,6 +131,9 @@ Test(detail, falls_to_fit_a_budget_and_does_not_thrash) {
         bytes_by[i] = sim.replica.stats.bytes_received;
     }
     cr_expect_lt(bytes_by[5] - bytes_by[1], budget);
+    sim.replica.options.error_pixels = 0.01;
+    cr_expect_gt(expect_all_from(OVERHEAD)->wanted_bytes, wanted_bytes);
+    sim.replica.options.error_pixels = 0;
     sim.replica.options.budget_bytes = (uint32_t)wanted_bytes;
     view = expect_all_from(OVERHEAD);
     cr_expect(view->wanted_bytes == 0 && view->error_angle <= SL_DEFAULT_ERROR_ANGLE);
