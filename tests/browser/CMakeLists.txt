@@ -18,7 +18,7 @@ foreach(test ${tests})
   set_tests_properties(test-browser-${name} PROPERTIES LABELS browser TIMEOUT 600
                        ENVIRONMENT SIGHTLINE_PROGRAM=$<TARGET_FILE:sightline>)
 endforeach()
-set_tests_properties(test-browser-page test-browser-textures PROPERTIES COST 2)
+set_tests_properties(test-browser-page test-browser-peers test-browser-textures PROPERTIES COST 2)
 
 add_custom_target(test-browser ALL DEPENDS ${bundles})
 add_dependencies(test-browser sightline)

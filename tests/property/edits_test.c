@@ -191,10 +191,7 @@ Test(edits, leave_nothing_missed_in_caves_whose_rock_they_open) {
 }
 
 Test(edits, leave_sets_sound_and_tight_in_a_generated_city) {
-    const char *path = test_path("city.sight");
-    sl_city_options options = SL_CITY_OPTIONS_INIT;
-    options.building_count = 1500;
-    TEST_OK(sl_generate_city(path, &options, &error));
+    const char *path = test_generated_path(1500, 1);
     tally sums = {0};
     for (uint64_t seed = 0; seed < test_seed_count(1); seed++) {
         edit_and_check(path, "city", seed, &sums);

@@ -9,7 +9,6 @@
 #include "verify/eyes.h"
 
 #include <criterion/criterion.h>
-#include <sightline/generate.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -141,10 +140,7 @@ Test(guarantee, holds_tightly_among_the_shared_walls_of_manhattan) {
 }
 
 Test(guarantee, holds_tightly_in_a_generated_city) {
-    const char *path = test_path("city.sight");
-    sl_city_options options = SL_CITY_OPTIONS_INIT;
-    options.building_count = 1500;
-    TEST_OK(sl_generate_city(path, &options, &error));
+    const char *path = test_generated_path(1500, 1);
     expect_sound_streets(path, 2);
 }
 

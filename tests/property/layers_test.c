@@ -9,7 +9,6 @@
 #include "verify/eyes.h"
 
 #include <criterion/criterion.h>
-#include <sightline/generate.h>
 #include <string.h>
 
 enum {
@@ -164,9 +163,6 @@ Test(layers, hold_among_the_pitched_roofs_of_den_haag) {
 }
 
 Test(layers, hold_in_a_generated_city) {
-    const char *path = test_path("city.sight");
-    sl_city_options options = SL_CITY_OPTIONS_INIT;
-    options.building_count = 600;
-    TEST_OK(sl_generate_city(path, &options, &error));
+    const char *path = test_generated_path(600, 1);
     try_streets(path);
 }

@@ -54,9 +54,13 @@ static const char *make_scene(const char *name, const char *command, const char 
     return test_write_file(file, bytes, size);
 }
 
+const char *test_generated_path(unsigned buildings, unsigned seed) {
+    return make_scene(test_format("city-%u-%u", buildings, seed), "generate", "city",
+                      test_format("--buildings=%u", buildings), test_format("--seed=%u", seed));
+}
+
 const char *test_town_path(unsigned seed) {
-    return make_scene(test_format("city-%u", seed), "generate", "city", "--buildings=600",
-                      test_format("--seed=%u", seed));
+    return test_generated_path(600, seed);
 }
 
 const char *test_city_path(const char *name) {

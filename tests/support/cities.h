@@ -11,7 +11,9 @@
 /// path of a scene.
 const char *test_city_path(const char *name);
 
-/// Generates a small city, and returns the path of its file.
+/// Generates a city, and returns the path of its file.
+const char *test_generated_path(unsigned buildings, unsigned seed);
+/// A small one.
 const char *test_town_path(unsigned seed);
 
 /// Opens a scene, or ends the test.

@@ -2,6 +2,7 @@
 #include "world.h"
 
 #include "geometry/polygon.h"
+#include "support/cities.h"
 #include "support/files.h"
 #include "support/process.h"
 
@@ -36,8 +37,8 @@ static bool are_identical(const char *path, const char *other_path) {
 }
 
 static void check_each_building(void (*check)(const world *, const world_object *)) {
-    for (uint64_t seed = 0; seed < test_repeats(SEEDS); seed++) {
-        world w = world_from_file(generate("town.sight", TOWN_BUILDINGS, seed));
+    for (unsigned seed = 1; seed <= test_repeats(SEEDS); seed++) {
+        world w = world_from_file(test_generated_path(TOWN_BUILDINGS, seed));
         cr_assert_eq(world_object_count(&w, SL_KIND_BUILDING), TOWN_BUILDINGS);
         for (size_t i = 0; i < w.objects.count; i++) {
             if (w.objects.items[i].kind == SL_KIND_BUILDING) {
@@ -80,8 +81,8 @@ Test(city, has_exactly_the_buildings_asked_for, .timeout = 120) {
 }
 
 Test(city, the_ground_is_seamless_and_hilly, .timeout = 120) {
-    for (uint64_t seed = 0; seed < test_repeats(SEEDS); seed++) {
-        world w = world_from_file(generate("town.sight", TOWN_BUILDINGS, seed));
+    for (unsigned seed = 1; seed <= test_repeats(SEEDS); seed++) {
+        world w = world_from_file(test_generated_path(TOWN_BUILDINGS, seed));
         world_expect_seamless_ground(&w);
         cr_expect_gt(sl_box_size(world_bounds(&w, SL_KIND_GROUND)).z, 15);
         world_release(&w);
@@ -171,7 +172,7 @@ Test(city, has_many_sorts_of_building, .timeout = 120) {
     const char *const sorts[] = {"gabled", "hipped", "mansard",    "flat",     "spire",
                                  "house",  "office", "apartments", "gatehouse"};
     sl_scene *scene = NULL;
-    cr_assert_eq(sl_scene_open(generate("town.sight", TOWN_BUILDINGS, 1), &scene, NULL), SL_OK);
+    cr_assert_eq(sl_scene_open(test_generated_path(TOWN_BUILDINGS, 1), &scene, NULL), SL_OK);
     for (size_t i = 0; i < SL_LENGTH(sorts); i++) {
         cr_expect_gt(count_features_with(scene, test_format("\"%s\"", sorts[i])), 0, "%s",
                      sorts[i]);
@@ -184,7 +185,7 @@ Test(city, is_no_grid_of_boxes, .timeout = 120) {
     enum {
         BEARINGS = 9
     };
-    world w = world_from_file(generate("town.sight", TOWN_BUILDINGS, 1));
+    world w = world_from_file(test_generated_path(TOWN_BUILDINGS, 1));
     double length_by_bearing[BEARINGS] = {0};
     double length = 0;
     double tallest = 0;
