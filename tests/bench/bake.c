@@ -227,7 +227,7 @@ static size_t print_row(const settings *s, uint64_t open_percent, uint64_t side)
     sl_region_options region = SL_REGION_OPTIONS_INIT;
     region.solver = s->solver;
     region.cell_size_m = (double)CUBE_M / (double)side;
-    TEST_OK(sl_scene_check(scene, &error));
+    test_read_every_page(scene);
     TEST_OK(sl_tracer_create(scene, true, &tracer, &error));
     TEST_OK(sl_any_solver_create(&region, NULL, &solver, &error));
     figures f = measure(tracer, solver, &region);

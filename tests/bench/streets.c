@@ -28,8 +28,7 @@ static city open_city(const char *name) {
     const char *path = test_city_path(name);
     TEST_REQUIRE(path, "%s is not in SIGHTLINE_DATA", name);
     city self = {.scene = test_open_scene(path)};
-    // Reading every page now keeps page faults out of the times, as it is for a running server.
-    TEST_OK(sl_scene_check(self.scene, &error));
+    test_read_every_page(self.scene);
     for (int i = 0; i < THREADS; i++) {
         TEST_OK(sl_solver_create(NULL, &self.solvers[i], &error));
         self.sets[i] = sl_pvs_create();

@@ -76,8 +76,7 @@ static totals measure(const sl_scene *scene, sl_solver *const *solvers, const se
     sl_tracer *watertight = NULL;
     TEST_OK(sl_tracer_create(scene, false, &fast, &error));
     TEST_OK(sl_tracer_create(scene, true, &watertight, &error));
-    // Reading every page now keeps page faults out of the times, as it is for a running server.
-    TEST_OK(sl_scene_check(scene, &error));
+    test_read_every_page(scene);
     sl_random random = {s->seed};
     sl_points eyes = {0};
     sl_pvs *pvs = sl_pvs_create();

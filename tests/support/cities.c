@@ -1,6 +1,7 @@
 #include "support/cities.h"
 
 #include "base/array.h"
+#include "scene/scene.h"
 #include "support/files.h"
 #include "support/process.h"
 #include "support/random_soup.h"
@@ -84,4 +85,12 @@ sl_scene *test_open_scene(const char *path) {
     sl_error error;
     TEST_REQUIRE(sl_scene_open(path, &scene, &error) == SL_OK, "%s", error.message);
     return scene;
+}
+
+void test_read_every_page(const sl_scene *scene) {
+    const volatile uint8_t *bytes = scene->file.bytes;
+    size_t page_size = (size_t)sysconf(_SC_PAGESIZE);
+    for (size_t at = 0; at < scene->file.size; at += page_size) {
+        (void)bytes[at];
+    }
 }

@@ -19,4 +19,7 @@ const char *test_town_path(unsigned seed);
 /// Opens a scene, or ends the test.
 sl_scene *test_open_scene(const char *path);
 
+/// Keeps page faults out of later times, as they are for a server that has run a while.
+void test_read_every_page(const sl_scene *scene);
+
 #endif
