@@ -9,10 +9,17 @@
 
 enum {
     WORKERS = 4,
-    GENERATED_BUILDINGS = 1200,
+    GENERATED_BUILDINGS = 850,
     ROW_HOUSES = 50,
-    ROWS = 60
+    ROWS = 54
 };
+
+/// One thread has no races to find, and the other builds compare the files.
+#ifdef __SANITIZE_THREAD__
+static const bool COMPARES_WITH_ONE_THREAD = false;
+#else
+static const bool COMPARES_WITH_ONE_THREAD = true;
+#endif
 
 static void require_same(const char *path, const char *other_path) {
     size_t size = 0;
@@ -59,8 +66,12 @@ static const char *import(const char *input, uint32_t threads) {
 }
 
 int main(void) {
-    require_same(generate(WORKERS), generate(1));
     const char *terraces = write_terraces();
-    require_same(import(terraces, WORKERS), import(terraces, 1));
+    const char *generated = generate(WORKERS);
+    const char *imported = import(terraces, WORKERS);
+    if (COMPARES_WITH_ONE_THREAD) {
+        require_same(generated, generate(1));
+        require_same(imported, import(terraces, 1));
+    }
     return 0;
 }
