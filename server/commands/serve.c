@@ -19,7 +19,7 @@
 
 enum {
     DEFAULT_PORT = 7447,
-    DEFAULT_CACHE_MEMORY_MIB = 256,
+    DEFAULT_CACHE_MEMORY_MIB = 128,
     MOST_CACHE_MEMORY_MIB = 1 << 20,
     /// libwebsockets makes tables as long as the limit, so it is not raised without end.
     WANTED_DESCRIPTORS = 1 << 16,
@@ -152,7 +152,7 @@ static int run(sl_invocation *invocation) {
          "Host names that edits may use, besides IP addresses and localhost", 0, 0, 0},
         sl_original_flag(&given.original),
         {"cache-memory", SL_FLAG_COUNT, &given.cache_memory_mib, "MIB",
-         "Memory for solved cells (default 256)", 0, MOST_CACHE_MEMORY_MIB, 0},
+         "Memory for solved cells (default 128)", 0, MOST_CACHE_MEMORY_MIB, 0},
         {"bots", SL_FLAG_COUNT, &given.bots, "N",
          "Fill the streets of the default room with walkers", 0, SL_MOST_PLACES, 0},
     };
