@@ -194,7 +194,7 @@ await test("from afar, stand-ins look much as their members do", async (t) => {
   const { server, tab } = await open(t, generateCity(800), `?full-detail${afar}`);
   const exact = await reds();
   await tab.open(server, afar);
-  assert.match(await tab.text("#status"), /far objects simplified, to within [\d.]+ pixel/);
+  assert.match(await tab.text("#detail"), /Far objects are simplified, to within [\d.]+ pixel/);
   const rough = await reds();
   const mean = exact.reduce((sum, red) => sum + red) / exact.length;
   const error = Math.hypot(...exact.map((red, x) => red - rough[x]));

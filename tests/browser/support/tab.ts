@@ -122,7 +122,7 @@ export class Tab {
   async photograph(): Promise<(x: number, y: number) => Color> {
     const setOverlay = (visibility: string) =>
       this.page.$$eval(
-        "header, footer, #notice",
+        "#chrome",
         (panels, value) => panels.forEach((panel) => (panel.style.visibility = value)),
         visibility,
       );

@@ -1,4 +1,5 @@
 import type { Intent } from "../move/visitor";
+import { isTyping } from "./dock";
 
 const DEGREES_PER_PIXEL = 0.14;
 /** A press that travels no further than this is a click, and captures the mouse. */
@@ -19,10 +20,9 @@ const HELD_KEYS = {
 const COMMAND_KEYS = new Map<string, Command>([
   ["KeyF", "fly"],
   ["KeyR", "restart"],
-  ["KeyH", "help"],
 ]);
 
-export type Command = "fly" | "restart" | "help";
+export type Command = "fly" | "restart";
 
 export interface ControlsListener {
   turned(rightDegrees: number, upDegrees: number): void;
@@ -62,7 +62,7 @@ export class Controls {
   }
 
   private pressKey(event: KeyboardEvent): void {
-    if (event.target instanceof HTMLInputElement) return;
+    if (isTyping(event)) return;
     if (event.ctrlKey || event.metaKey || event.altKey) {
       // These are the browser's shortcuts, and macOS reports no release while Command is down.
       this.held.clear();

@@ -1,5 +1,5 @@
 import { fitName } from "../stream";
-import { element } from "./overlay";
+import { element } from "./dom";
 
 const DEFAULT_NAME = "Visitor";
 const STORAGE_KEY = "sightline-name";
@@ -20,8 +20,8 @@ function withStorage<Result>(use: (storage: Storage) => Result): Result | undefi
 export class Identity {
   name = "";
   room = "";
-  private readonly nameField = element("own-name") as HTMLInputElement;
-  private readonly roomField = element("room") as HTMLInputElement;
+  private readonly nameField = element("own-name", HTMLInputElement);
+  private readonly roomField = element("room", HTMLInputElement);
 
   constructor(private readonly changed: () => void) {
     const fields = new URLSearchParams(location.search);

@@ -1,7 +1,8 @@
-import { element, showNotice } from "./overlay";
+import { element } from "./dom";
+import { showNotice } from "./overlay";
 import { Viewer } from "./viewer";
 
-const canvas = element("picture") as HTMLCanvasElement;
+const canvas = element("picture", HTMLCanvasElement);
 const context = canvas.getContext("webgl2", { alpha: false, powerPreference: "high-performance" });
 if (context) {
   new Viewer(canvas, context);

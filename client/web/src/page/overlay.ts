@@ -1,50 +1,23 @@
-// The text over the picture. All of it is set as text, because some comes from data or users.
+// The text over the picture: what is held, and how the stream is doing.
 import type { Cell, Client, Room, SceneInfo } from "../stream";
+import { element, make, setText } from "./dom";
+import { formatBytes, formatShare, twoDigits, whole } from "./format";
 
-const BYTE_UNITS = ["bytes", "KB", "MB", "GB", "TB"];
-const whole = new Intl.NumberFormat("en");
-const twoDigits = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
-const threeDigits = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
-
-export function element(id: string): HTMLElement {
-  const found = document.getElementById(id);
-  if (!found) throw new Error(`the page has no element "${id}"`);
-  return found;
-}
-
-/** Leaves equal text alone, so that a selection lasts and a screen reader does not repeat it. */
-function setText(id: string, text: string): void {
-  const target = element(id);
-  if (target.textContent !== text) target.textContent = text;
-}
-
-function formatBytes(bytes: number): string {
-  let unit = 0;
-  for (; bytes >= 999.5 && unit < BYTE_UNITS.length - 1; unit++) bytes /= 1000;
-  return `${threeDigits.format(bytes)}\u00a0${BYTE_UNITS[unit]}`;
-}
-
-function formatShare(part: number, total: number): string {
-  const percent = (100 * part) / Math.max(total, 1);
-  return `${(percent < 10 ? twoDigits : threeDigits).format(percent)}%`;
-}
-
-function describeTraffic({ holdings, receivedBytes, delayMs }: Client, scene: SceneInfo): string {
+function describeTraffic({ holdings, receivedBytes }: Client, scene: SceneInfo): string {
   const held = holdings.objects.size - holdings.standInCount;
   const share = formatShare(held, scene.objectCount);
   const sceneBytes = scene.geometryBytes + scene.textureBytes;
   const parts = [
     `${whole.format(held)} of ${whole.format(scene.objectCount)} objects (${share})`,
-    `${formatBytes(receivedBytes)} received (whole scene ${formatBytes(sceneBytes)})`,
+    `${formatBytes(receivedBytes)} received, of ${formatBytes(sceneBytes)}`,
   ];
-  if (delayMs !== undefined) parts.push(`${whole.format(Math.ceil(delayMs))} ms delay`);
-  if (scene.approximate) parts.push("approximate: objects may be missing");
-  return parts.join(" · ");
+  if (scene.approximate) parts.push("Approximate: objects may be missing");
+  return parts.join("\n");
 }
 
 function describeDetail(cell: Cell, focalPixels: number): string {
   const pixels = twoDigits.format(cell.errorAngle * focalPixels);
-  return `far objects simplified, to within ${pixels} ${pixels === "1" ? "pixel" : "pixels"}`;
+  return `Far objects are simplified, to within ${pixels} ${pixels === "1" ? "pixel" : "pixels"}.`;
 }
 
 function describeView(cell: Cell | undefined): string {
@@ -74,13 +47,13 @@ function describeState({ state, scene }: Client, cell: Cell | undefined): string
 }
 
 export function showNotice(text: string): void {
-  setText("notice", text);
+  setText(element("notice"), text);
 }
 
 export function showScene({ name, credit }: SceneInfo): void {
   document.title = name ? `${name} · Sightline` : "Sightline";
-  setText("name", name || "Sightline");
-  setText("credit", credit);
+  setText(element("name"), name || "Sightline");
+  setText(element("credit"), credit);
 }
 
 /** @param cell The one that holds the eye. */
@@ -90,8 +63,9 @@ export function showProgress(
   flying: boolean,
   focalPixels: number,
 ): void {
-  const detail = cell?.errorAngle ? ` · ${describeDetail(cell, focalPixels)}` : "";
-  if (client.scene) setText("status", describeTraffic(client, client.scene) + detail);
+  setText(element("detail"), cell?.errorAngle ? describeDetail(cell, focalPixels) : "");
+  if (client.scene) setText(element("status"), describeTraffic(client, client.scene));
+  element("progress").hidden = cell !== undefined && cell.state !== "loading";
   showNotice(describeState(client, cell));
   document.body.dataset.view = cell?.state ?? "loading";
   document.body.dataset.mode = flying ? "fly" : "walk";
@@ -105,16 +79,9 @@ function describeCompany({ joined, refusal, peerCount }: Room): string {
 }
 
 export function showCompany(room: Room, nearbyNames: readonly string[]): void {
-  setText("company", describeCompany(room));
+  setText(element("company"), describeCompany(room));
   const list = element("nearby");
   const listed = Array.from(list.children, (item) => item.textContent);
   if (listed.join("\n") === nearbyNames.join("\n")) return;
-  const items = nearbyNames.map((textContent) =>
-    Object.assign(document.createElement("li"), { textContent }),
-  );
-  list.replaceChildren(...items);
-}
-
-export function toggleHelp(): void {
-  element("help").toggleAttribute("hidden");
+  list.replaceChildren(...nearbyNames.map((name) => make("li", "", name)));
 }

@@ -14,8 +14,9 @@ import {
 } from "../stream";
 import { AddressWriter, budgets, chosenDetail, linkedViewpoint, socketUrl } from "./address";
 import { type Command, Controls } from "./controls";
+import { Dock } from "./dock";
 import { Identity } from "./identity";
-import { showCompany, showProgress, showScene, toggleHelp } from "./overlay";
+import { showCompany, showProgress, showScene } from "./overlay";
 
 /** The first frame of a movement has no frame before it to be timed against. */
 const FIRST_FRAME_S = 1 / 60;
@@ -26,6 +27,7 @@ const RESIZE_PAUSE_MS = 300;
 
 /** Joins the stream, the visitor and the picture. It runs a frame only when one of them asks. */
 export class Viewer {
+  readonly dock = new Dock();
   private readonly surroundings = new Surroundings();
   private readonly visitor = new Visitor(this.surroundings);
   private readonly address = new AddressWriter();
@@ -141,8 +143,6 @@ export class Viewer {
       case "restart":
         this.address.clear();
         return this.jumpTo(undefined);
-      case "help":
-        return toggleHelp();
     }
   }
 
