@@ -146,6 +146,7 @@ void sl_agenda_release(sl_agenda *agenda) {
     for (size_t i = 0; i < agenda->cells.count; i++) {
         release_claims(agenda, &agenda->cells.items[i]);
     }
+    sl_cell_cache_release(agenda->cache, &agenda->drawn);
     SL_RELEASE(&agenda->cells);
     agenda->wanted_count = 0;
 }

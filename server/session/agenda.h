@@ -36,6 +36,9 @@ typedef struct sl_agenda {
     SL_ARRAY(sl_planned_cell) cells;
     size_t wanted_count;
     uint8_t grade; ///< The one that the client asked for.
+    /// The last set of the eye's own cell to have all been sent. The client draws it wherever the
+    /// next has yet to come, so it is evicted last.
+    sl_cell_claim drawn;
 } sl_agenda;
 
 /// Makes `reached` the wanted cells, and cancels work on those no longer wanted.

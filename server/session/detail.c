@@ -56,7 +56,11 @@ unsigned sl_rough_grade(const sl_cell_claim *claim, const sl_holding *holding, u
     }
     const double most_bytes = sl_min(MOST_ROUGH_BYTES, MOST_ROUGH_SHARE * lacked_bytes);
     unsigned rough = grade;
-    while (rough + 1 < SL_GRADES && wire_bytes(set_at(claim, rough)) > most_bytes) {
+    // It is drawn until the fine one has all come, so the budget must hold both.
+    while (rough + 1 < SL_GRADES &&
+           (wire_bytes(set_at(claim, rough)) > most_bytes ||
+            !sl_holding_allows(holding,
+                               set_at(claim, rough)->geometry_bytes + fine->geometry_bytes))) {
         rough++;
     }
     bool helps = lacked_bytes > MOST_ROUGH_BYTES &&

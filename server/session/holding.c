@@ -38,21 +38,22 @@ bool sl_holding_add_material(sl_holding *holding, uint32_t material) {
            sl_id_set_add(&holding->materials, material);
 }
 
-/// A cell that is over the budget uses only those of its objects that fit.
+/// A set that is over the budget uses only those of its objects that fit.
+static bool uses(const sl_holding *holding, const sl_cell_claim *claim, uint32_t object) {
+    const sl_ranked_set *set = sl_claimed_set(claim);
+    size_t at = sl_search_u32(set->ids, set->count, object);
+    return at < set->count && set->ids[at] == object &&
+           sl_holding_allows(holding, set->bytes_through[at]);
+}
+
 static bool is_in_use(const sl_holding *holding, const sl_agenda *agenda, uint32_t object) {
     for (size_t i = 0; i < agenda->cells.count; i++) {
         const sl_planned_cell *planned = &agenda->cells.items[i];
-        if (planned->progress.number == 0) {
-            continue;
-        }
-        const sl_ranked_set *set = sl_claimed_set(&planned->claim);
-        size_t at = sl_search_u32(set->ids, set->count, object);
-        if (at < set->count && set->ids[at] == object &&
-            sl_holding_allows(holding, set->bytes_through[at])) {
+        if (planned->progress.number != 0 && uses(holding, &planned->claim, object)) {
             return true;
         }
     }
-    return false;
+    return agenda->drawn.cell && uses(holding, &agenda->drawn, object);
 }
 
 bool sl_holding_evict(sl_holding *holding, const sl_agenda *agenda, uint64_t wanted_bytes,

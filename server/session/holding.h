@@ -28,8 +28,9 @@ static inline bool sl_holding_allows(const sl_holding *holding, uint64_t bytes) 
     return holding->budget_bytes == 0 || bytes <= holding->budget_bytes;
 }
 
-/// Moves the hand a bounded way, evicting objects that no cell known to the client uses, until
-/// there is room for `wanted_bytes` more. Adds them to `evicted`. Returns false when out of memory.
+/// Moves the hand a bounded way, evicting objects that are neither drawn nor in a cell known to
+/// the client, until there is room for `wanted_bytes` more. Adds them to `evicted`. Returns false
+/// when out of memory.
 bool sl_holding_evict(sl_holding *holding, const sl_agenda *agenda, uint64_t wanted_bytes,
                       sl_id_list *evicted);
 

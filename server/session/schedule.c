@@ -124,8 +124,21 @@ bool sl_schedule_forget_cell(sl_schedule *schedule, size_t index, sl_bytes *out)
     return SL_ENCODE_SERVER(out, FORGET, forget, &message);
 }
 
+/// `claim` is NULL to keep nothing back from eviction.
+static void note_drawn(sl_schedule *schedule, const sl_cell_claim *claim) {
+    sl_cell_claim *drawn = &schedule->agenda.drawn;
+    if (sl_claimed_set(drawn) != (claim ? sl_claimed_set(claim) : NULL)) {
+        sl_cell_cache_release(schedule->stream->cache, drawn);
+        if (claim) {
+            sl_cell_cache_share(claim, drawn);
+        }
+        schedule->holding.passed_over = 0;
+    }
+}
+
 /// Evicts what no cell uses, and failing that forgets the cell least needed, but never one that is
-/// needed sooner than the cell at `index`. The eye's own cell therefore always finds room.
+/// needed sooner than the cell at `index`. Only then does it open holes in the client's picture,
+/// and only for the eye's own cell, which therefore always finds room.
 static sl_step make_room(sl_schedule *schedule, size_t index, uint64_t bytes, sl_bytes *out,
                          sl_error *error) {
     sl_agenda *agenda = &schedule->agenda;
@@ -134,6 +147,10 @@ static sl_step make_room(sl_schedule *schedule, size_t index, uint64_t bytes, sl
             if (agenda->cells.items[i].progress.number != 0) {
                 return sl_step_written(sl_schedule_forget_cell(schedule, i, out), error);
             }
+        }
+        if (index == 0 && agenda->drawn.cell) {
+            note_drawn(schedule, NULL);
+            return SL_STEP_AGAIN;
         }
         schedule->starved_index = index;
         return SL_STEP_IDLE;
@@ -227,6 +244,9 @@ static sl_step serve_cell(sl_schedule *schedule, size_t index, sl_bytes *out, sl
     if (set && index == 0) {
         schedule->last_grade = progress->final_grade;
         schedule->has_jumped &= is_rough;
+        if (progress->set_sent && progress->next_rank == set->count) {
+            note_drawn(schedule, claim);
+        }
     }
     bool fits = set && sl_holding_allows(&schedule->holding, set->geometry_bytes);
     if (!set || progress->complete || (!fits && index > 0)) {

@@ -139,6 +139,21 @@ Test(detail, falls_to_fit_a_budget_and_does_not_thrash) {
     cr_expect(view->wanted_bytes == 0 && view->error_angle <= SL_DEFAULT_ERROR_ANGLE);
 }
 
+Test(detail, what_is_drawn_is_the_last_to_be_evicted) {
+    sim.up.delay_ms = sim.down.delay_ms = 20;
+    sim.up.bits_per_s = sim.down.bits_per_s = 2e6;
+    sim.replica.options.budget_bytes = 330000;
+    sim.replica.options.error_pixels = 1;
+    const sl_vec3 corners[] = {OVERHEAD, {1250, 1250, 300}, {100, 1250, 300}, {1250, 100, 300}};
+    for (size_t i = 0; i < SL_LENGTH(corners); i++) {
+        sl_replica_set_eye(&sim.replica, (sl_eye){.position = corners[i]});
+        for (; !sl_replica_view(&sim.replica)->complete; test_simulation_run(&sim, 30)) {
+            cr_assert(i == 0 || count_shown(sl_replica_view(&sim.replica)) ==
+                                    sl_scene_get_info(sim.scene)->object_count);
+        }
+    }
+}
+
 Test(detail, a_stand_in_that_has_lost_a_member_is_not_sent_until_that_is_undone) {
     const size_t count = expect_all_from(AFAR)->object_count;
     sl_scene *revision = NULL;
