@@ -114,16 +114,23 @@ void sl_order_feed_follow_peers(sl_order_feed *feed) {
     feed->is_owed |= feed->subscribed;
 }
 
+/// The eye's own cell, once it is known which of its sets the client is to have.
+static const sl_planned_cell *find_orderable_cell(const sl_agenda *agenda) {
+    const sl_planned_cell *own = agenda->wanted_count > 0 ? agenda->cells.items : NULL;
+    return own && own->progress.number != 0 && !own->progress.is_void &&
+                   own->claim.shown_grade == own->progress.final_grade
+               ? own
+               : NULL;
+}
+
 double sl_order_feed_due_ms(const sl_order_feed *feed, const sl_schedule *schedule) {
-    bool is_wanted =
-        feed->is_owed ||
-        (feed->subscribed && !sl_vec3_equals(schedule->motion.position, feed->question.eye));
-    const sl_planned_cell *own =
-        schedule->agenda.wanted_count > 0 ? schedule->agenda.cells.items : NULL;
-    bool can_start =
-        is_wanted && !feed->is_unsent && own && sl_claimed_set(&own->claim) &&
-        (own->progress.number == 0 || own->claim.shown_grade == own->progress.final_grade);
-    return can_start ? feed->next_start_ms : INFINITY;
+    const sl_planned_cell *own = find_orderable_cell(&schedule->agenda);
+    if (!own || feed->is_unsent) {
+        return INFINITY;
+    }
+    bool is_stale = own->progress.number != feed->cell_number ||
+                    !sl_vec3_equals(schedule->motion.position, feed->question.eye);
+    return feed->is_owed || (feed->subscribed && is_stale) ? feed->next_start_ms : INFINITY;
 }
 
 /// Gives the job its own copy of every box that is to be ordered.
@@ -162,7 +169,9 @@ sl_status sl_order_feed_start(sl_order_feed *feed, const sl_schedule *schedule, 
     if (!gather_boxes(feed, &feed->job->sorter.boxes)) {
         return SL_FAIL_MEMORY(error);
     }
-    sl_order_job_start(feed->job, feed->question, &schedule->agenda.cells.items[0].claim);
+    const sl_planned_cell *own = schedule->agenda.cells.items;
+    sl_order_job_start(feed->job, feed->question, &own->claim);
+    feed->cell_number = own->progress.number;
     feed->is_owed = false;
     feed->is_unsent = true;
     feed->next_part = 0;

@@ -14,6 +14,7 @@ typedef struct sl_order_feed {
     bool is_owed; ///< No job has started since the last request.
     bool subscribed;
     sl_order_question question;
+    uint32_t cell_number;       ///< Of the set that was ordered last. Edits and detail change it.
     sl_numbered_boxes entities; ///< Ascending by number.
 
     sl_order_job *job;

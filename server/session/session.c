@@ -511,11 +511,8 @@ void sl_session_begin(sl_session *session, sl_stream *stream, void (*wake)(void 
 }
 
 void sl_session_revise(sl_session *session) {
-    const sl_agenda *agenda = &session->schedule.agenda;
     session->schedule.holding.scene = session->textures.scene = session->schedule.stream->scene;
     session->textures.has_plan = false;
-    session->orders.is_owed |= session->orders.subscribed && agenda->wanted_count > 0 &&
-                               sl_claim_is_outdated(&agenda->cells.items[0].claim);
     session->wake(session->context);
 }
 

@@ -62,7 +62,7 @@ static bool plan(sl_texture_feed *feed, const sl_planned_cell *own, const sl_hol
         }
     }
     feed->has_plan = true;
-    feed->cell_id = own->cell.id;
+    feed->cell_number = own->progress.number;
     feed->geometry_budget_bytes = geometry->budget_bytes;
     feed->next_rank = feed->hand = 0;
     feed->sent_bytes = sl_id_set_has(&feed->wanted, feed->sending) ? feed->sent_bytes : 0;
@@ -129,7 +129,7 @@ sl_step sl_texture_feed_step(sl_texture_feed *feed, const sl_schedule *schedule,
     if (!own || awaits_a_cell(&schedule->agenda)) {
         return SL_STEP_IDLE;
     }
-    bool plan_holds = feed->has_plan && feed->cell_id == own->cell.id &&
+    bool plan_holds = feed->has_plan && feed->cell_number == own->progress.number &&
                       feed->geometry_budget_bytes == schedule->holding.budget_bytes;
     if (!plan_holds && !plan(feed, own, &schedule->holding)) {
         return sl_step_written(false, error);

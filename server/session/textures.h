@@ -11,9 +11,9 @@ typedef struct sl_texture_feed {
     sl_id_set held;
     uint64_t held_bytes; ///< As `sl_texture_cost` counts them.
 
-    // The plan for one cell, under one geometry budget.
+    // The plan for one cell's set, under one geometry budget.
     bool has_plan;
-    uint64_t cell_id;
+    uint32_t cell_number; ///< Unlike the cell's id, it changes with the detail.
     uint32_t geometry_budget_bytes;
     sl_id_set wanted; ///< The cell's textures that the budgets have room for.
     size_t next_rank; ///< The client holds the wanted textures that rank before this.

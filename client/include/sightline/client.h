@@ -157,7 +157,7 @@ SL_API sl_status sl_client_remove_entity(sl_client *client, sl_handle handle, sl
 typedef enum sl_order_mode {
     SL_ORDER_STOP = 0,      ///< Drops the order, and frees what the server kept for it.
     SL_ORDER_ONCE = 1,      ///< One order. It ends a subscription.
-    SL_ORDER_SUBSCRIBE = 2, ///< Another whenever the eye or an entity has moved.
+    SL_ORDER_SUBSCRIBE = 2, ///< Another whenever the eye, an entity or the set has changed.
 } sl_order_mode;
 
 typedef struct sl_order_request {

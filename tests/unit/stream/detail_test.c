@@ -154,6 +154,17 @@ Test(detail, what_is_drawn_is_the_last_to_be_evicted) {
     }
 }
 
+Test(detail, a_subscribed_order_follows_a_change_of_detail) {
+    sl_held_order_ask(&sim.replica.order,
+                      (sl_order_request){.mode = SL_ORDER_SUBSCRIBE, .most_objects = 50}, false);
+    sim.replica.options.error_pixels = 100;
+    expect_all_from(AFAR);
+    cr_assert_lt(sl_held_order_get(&sim.replica.order)->object_count, 50);
+    sim.replica.options.full_detail = true;
+    expect_all_from(AFAR);
+    cr_expect_eq(sl_held_order_get(&sim.replica.order)->object_count, 50);
+}
+
 Test(detail, a_stand_in_that_has_lost_a_member_is_not_sent_until_that_is_undone) {
     const size_t count = expect_all_from(AFAR)->object_count;
     sl_scene *revision = NULL;

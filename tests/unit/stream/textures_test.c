@@ -173,6 +173,19 @@ Test(textures, are_not_sent_for_objects_that_the_geometry_budget_leaves_out) {
     cr_assert_eq(held_at(SOUTH), SOUTHERN);
 }
 
+Test(textures, come_for_objects_that_take_the_place_of_stand_ins_while_the_eye_stays) {
+    const sl_vec3 afar = {0, 0, 20000};
+    test_simulation_end(&sim);
+    test_simulation_begin(&sim, test_textured_town_path(1));
+    sim.replica.options = (sl_client_options){
+        .textures = 1, .texture_budget_bytes = 5 * POSTER_COST, .error_pixels = 100};
+    cr_assert_gt(test_simulation_stand(&sim, afar)->stand_in_count, 0);
+    cr_assert_eq(sim.replica.textures.cost_bytes, 0);
+    sim.replica.options.full_detail = true;
+    test_simulation_stand(&sim, afar);
+    cr_expect_eq(sim.replica.textures.cost_bytes, (uint64_t)5 * POSTER_COST);
+}
+
 Test(textures, are_not_sent_again_after_a_reconnect) {
     held_at(SOUTH);
     texture_bytes = 0;
