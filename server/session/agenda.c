@@ -68,6 +68,7 @@ bool sl_agenda_claim(sl_agenda *agenda) {
         if (planned->progress.number == 0 && claim->grade != agenda->grade) {
             sl_cell_cache_release(agenda->cache, claim);
             claim->grade = claim->shown_grade = agenda->grade;
+            claim->urgent = i == 0;
         }
         bool has_room = bytes < MOST_CLAIMED_BYTES;
         if (!has_room && planned->progress.number == 0) {

@@ -165,6 +165,13 @@ Test(detail, a_subscribed_order_follows_a_change_of_detail) {
     cr_expect_eq(sl_held_order_get(&sim.replica.order)->object_count, 50);
 }
 
+Test(detail, the_eyes_cell_stays_urgent_when_it_is_solved_at_another_grade) {
+    expect_all_from(AFAR);
+    sim.replica.options.error_pixels = 9;
+    expect_all_from(AFAR);
+    cr_expect(sim.session.schedule.agenda.cells.items[0].claim.urgent);
+}
+
 Test(detail, a_stand_in_that_has_lost_a_member_is_not_sent_until_that_is_undone) {
     const size_t count = expect_all_from(AFAR)->object_count;
     sl_scene *revision = NULL;
