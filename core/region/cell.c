@@ -161,3 +161,17 @@ sl_status sl_list_cells(const sl_scene *scene, const sl_region_options *options,
     } while (foot.y < box.max.y);
     return SL_OK;
 }
+
+double sl_ground_below(const sl_scene *scene, sl_box bounds) {
+    sl_ground_range ground = sl_scene_ground_over(scene, bounds);
+    double floor_z = scene->info.bounds.min.z;
+    return ground.low <= ground.high ? sl_max(ground.low, floor_z) : floor_z;
+}
+
+bool sl_cell_is_usual(const sl_scene *scene, sl_box bounds) {
+    if (scene->summary->cubic_cells) {
+        return sl_box_holds(sl_box_grow(scene->info.bounds, sl_box_size(bounds).x), bounds);
+    }
+    double ground_z = sl_ground_below(scene, bounds);
+    return bounds.min.z <= ground_z && ground_z < bounds.max.z;
+}

@@ -16,4 +16,10 @@ sl_status sl_list_cells(const sl_scene *scene, const sl_region_options *options,
 /// Fails for a position that no cell holds.
 sl_status sl_check_eye(sl_vec3 eye, sl_error *error);
 
+/// The lowest ground in a cell's column, or the scene's floor where there is none.
+double sl_ground_below(const sl_scene *scene, sl_box bounds);
+
+/// Whether the cell is in a street, or is a cube in the scene. Elsewhere far more is seen.
+bool sl_cell_is_usual(const sl_scene *scene, sl_box bounds);
+
 #endif

@@ -3,11 +3,12 @@
 #include "base/error.h"
 #include "detail/cut.h"
 #include "geometry/vector.h"
+#include "region/cell.h"
 
 enum {
     /// Nearly every street's set is smaller. It comes at once anyway, so it goes as it is.
     LEAST_BYTES_TO_COARSEN = 32 << 10,
-    /// A larger set was asked for at full detail, by a client that wants nothing else.
+    /// Away from the streets, a set at full detail is for clients that want nothing else.
     MOST_OBJECTS_TO_COARSEN = 1 << 16,
 };
 
@@ -53,7 +54,8 @@ static sl_status try_grade(sl_grades *grades, const sl_grades_source *source, un
                            sl_u32s *cut, sl_error *error) {
     const sl_ranked_set *last = &grades->sets.items[grades->sets.count - 1].ranked;
     if (grades->sets.items[0].ranked.geometry_bytes < LEAST_BYTES_TO_COARSEN ||
-        (source->grade == SL_FULL_GRADE && last->count > MOST_OBJECTS_TO_COARSEN)) {
+        (source->grade == SL_FULL_GRADE && last->count > MOST_OBJECTS_TO_COARSEN &&
+         !sl_cell_is_usual(source->scene, source->cell))) {
         return SL_OK;
     }
     SL_TRY(sl_any_solver_go_on(source->solver, error));

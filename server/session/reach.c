@@ -8,6 +8,7 @@
 #include "session/reach.h"
 
 #include "geometry/vector.h"
+#include "region/cell.h"
 #include "scene/scene.h"
 
 /// Until the first Pong.
@@ -55,21 +56,6 @@ typedef struct search {
 double sl_reach_horizon_s(double delay_ms, double solve_ms) {
     double trip_ms = delay_ms > 0 ? delay_ms : ASSUMED_DELAY_MS;
     return sl_min(ROUND_TRIPS * trip_ms + SOLVES * solve_ms + MARGIN_MS, LONGEST_HORIZON_MS) / 1e3;
-}
-
-/// The lowest ground in a cell's column, or the scene's floor where there is none.
-static double ground_below(const sl_scene *scene, sl_box bounds) {
-    sl_ground_range ground = sl_scene_ground_over(scene, bounds);
-    double floor_z = scene->info.bounds.min.z;
-    return ground.low <= ground.high ? sl_max(ground.low, floor_z) : floor_z;
-}
-
-static bool is_usual(const sl_scene *scene, sl_box bounds) {
-    if (scene->summary->cubic_cells) {
-        return sl_box_holds(sl_box_grow(scene->info.bounds, sl_box_size(bounds).x), bounds);
-    }
-    double ground_z = ground_below(scene, bounds);
-    return bounds.min.z <= ground_z && ground_z < bounds.max.z;
 }
 
 static double just_below(double value) {
@@ -188,7 +174,7 @@ static void consider(search *s, size_t first, sl_cell cell, bool on_ground) {
     if (lead_s <= s->horizon_s) {
         insert(s, first,
                (sl_reached_cell){cell, lead_s, is_imminent(s->motion, cell.bounds),
-                                 is_usual(s->scene, cell.bounds)});
+                                 sl_cell_is_usual(s->scene, cell.bounds)});
     }
 }
 
@@ -196,7 +182,7 @@ static void consider_street(search *s, size_t first, sl_vec3 place) {
     sl_cell cell;
     place.z = s->scene->info.bounds.min.z; // Cells this low are as narrow as the street's.
     if (sl_cell_at(s->scene, s->options, place, &cell, NULL) == SL_OK) {
-        place.z = ground_below(s->scene, cell.bounds);
+        place.z = sl_ground_below(s->scene, cell.bounds);
         sl_cell_at(s->scene, s->options, place, &cell, NULL);
         consider(s, first, cell, true);
     }
@@ -213,7 +199,7 @@ static void probe(search *s, size_t first, sl_vec3 point) {
         consider(s, first, cell, false);
         return;
     }
-    double ground_z = ground_below(s->scene, cell.bounds);
+    double ground_z = sl_ground_below(s->scene, cell.bounds);
     bool buried = !s->underground && cell.bounds.max.z <= ground_z;
     bool in_air = cell.bounds.min.z > ground_z;
     if (!buried) {
@@ -264,7 +250,7 @@ size_t sl_reach(const sl_scene *scene, const sl_region_options *options, const s
     if (sl_cell_at(scene, options, motion->position, &own, NULL) != SL_OK) {
         return 0;
     }
-    reached[0] = (sl_reached_cell){own, 0, true, is_usual(scene, own.bounds)};
+    reached[0] = (sl_reached_cell){own, 0, true, sl_cell_is_usual(scene, own.bounds)};
     search s = {.scene = scene,
                 .options = options,
                 .motion = motion,
@@ -273,7 +259,7 @@ size_t sl_reach(const sl_scene *scene, const sl_region_options *options, const s
                 .headroom_m = own.bounds.max.z - motion->position.z,
                 .among_cubes = scene->summary->cubic_cells,
                 .walking = reached[0].is_usual,
-                .underground = own.bounds.max.z <= ground_below(scene, own.bounds),
+                .underground = own.bounds.max.z <= sl_ground_below(scene, own.bounds),
                 .reached = reached,
                 .count = 1};
     for (size_t i = 0; i < s.count; i++) {

@@ -172,6 +172,14 @@ Test(detail, the_eyes_cell_stays_urgent_when_it_is_solved_at_another_grade) {
     cr_expect(sim.session.schedule.agenda.cells.items[0].claim.urgent);
 }
 
+Test(vast_sets, fall_to_fit_a_budget_as_small_ones_do) {
+    test_simulation_begin(&sim, test_tiles_path(66000, 1));
+    sim.replica.options = (sl_client_options){.budget_bytes = 400000, .top_speed_m_per_s = 1e-6};
+    const sl_client_view *view = test_simulation_stand(&sim, (sl_vec3){1, 1, 1.7});
+    cr_expect(view->complete && view->stand_in_count > 0);
+    test_simulation_end(&sim);
+}
+
 Test(detail, a_stand_in_that_has_lost_a_member_is_not_sent_until_that_is_undone) {
     const size_t count = expect_all_from(AFAR)->object_count;
     sl_scene *revision = NULL;

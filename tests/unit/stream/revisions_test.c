@@ -197,6 +197,7 @@ Test(revisions, a_subscriber_gets_an_order_of_the_new_set) {
 Test(revisions, the_old_picture_gives_way_if_the_budget_has_no_room_for_both) {
     remove_object(wall);
     sl_pvs *pvs = test_solve_at(sim.scene, EYE);
+    sim.replica.options.full_detail = true;
     sim.replica.options.budget_bytes = (uint32_t)test_geometry_bytes(sim.scene, pvs);
     const sl_client_view *view = settle(1);
     cr_expect(test_set_is(pvs, view->objects, view->object_count));
