@@ -65,7 +65,7 @@ await test("a visitor starts in a street of a city, and gets more of it by walki
     return status.startsWith(counts.join(" of ")) && Math.abs(bytes / tab.receivedBytes - 1) < 0.01;
   };
   await until("the status line shows what came", statusIsCurrent);
-  assert.doesNotMatch(await tab.text("#status"), /approximate/);
+  assert.doesNotMatch(await tab.text("#status"), /Approximate/);
   const atFirst = tab.objects.length;
   assert(atFirst > 0 && atFirst < objects / 3, `${atFirst} of ${objects} objects came`);
 
@@ -82,7 +82,7 @@ await test("a visitor starts in a street of a city, and gets more of it by walki
 
 await test("the status line says so when the sets are approximate", async (t) => {
   const { tab } = await open(t, importYard("sampled", "--solver", "sampled"), BEFORE_THE_HOUSE);
-  assert.match(await tab.text("#status"), /approximate/);
+  assert.match(await tab.text("#status"), /Approximate/);
   assert(tab.objects.length > 0);
 });
 
