@@ -61,6 +61,10 @@ export function linkedViewpoint(): Viewpoint | undefined {
   };
 }
 
+export function linkTo(viewpoint: Viewpoint): string {
+  return new URL(format(viewpoint), location.href).href;
+}
+
 /** Keeps the viewpoint in the address, without adding to the history. */
 export class AddressWriter {
   private timer: number | undefined;
