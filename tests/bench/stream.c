@@ -19,7 +19,7 @@ enum {
 
 static test_process start_walk(const char *url, const char *route_path) {
     return TEST_START(TEST_SIGHTLINE_CLIENT, "walk", url, "--path", route_path, "--speed",
-                      test_format("%d", SPEED_M_PER_S), "--json");
+                      test_format("%d", SPEED_M_PER_S), "--full-detail", "--json");
 }
 
 static const char *finish_walk(test_process walk) {
