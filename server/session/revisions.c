@@ -2,6 +2,7 @@
 
 #include "codec.h"
 #include "scene/scene.h"
+#include "session/eviction.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -63,9 +63,6 @@ sl_status sl_schedule_move(sl_schedule *schedule, const sl_motion *motion, doubl
 void sl_schedule_set_budget(sl_schedule *schedule, uint32_t budget_bytes);
 void sl_schedule_set_grade(sl_schedule *schedule, unsigned grade);
 
-/// Appends a Forget for a cell of the agenda. Returns false when out of memory.
-bool sl_schedule_forget_cell(sl_schedule *schedule, size_t index, sl_bytes *out);
-
 /// Appends the most urgent message to `out`, and takes it as sent.
 sl_step sl_schedule_step(sl_schedule *schedule, sl_bytes *out, sl_error *error);
 
