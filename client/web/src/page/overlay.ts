@@ -37,6 +37,8 @@ function describeState({ state, scene }: Client, cell: Cell | undefined): string
       return scene ? "Connection lost. Reconnecting…" : "Cannot reach the server. Trying again…";
     case "incompatible":
       return `This page and the server are different versions (${state.reason}). Reload the page.`;
+    case "refused":
+      return `The server refused this link: ${state.reason}.`;
     case "failed":
       return `The stream stopped: ${state.reason}. Reload the page to try again.`;
     case "closed":

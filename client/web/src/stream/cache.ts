@@ -3,11 +3,22 @@ import type * as wire from "sightline-proto";
 import { FIRST_STAND_IN, IdSet } from "./id-set";
 import { approach } from "./shown";
 import { TextureCache } from "./textures";
-import type { Box, Cell, Kind, Members, SceneObject, Texture, Texturing, Vec3 } from "./types";
+import type {
+  Box,
+  Cell,
+  Kind,
+  Members,
+  Occluder,
+  SceneObject,
+  Texture,
+  Texturing,
+  Vec3,
+} from "./types";
 
 const KINDS: readonly Kind[] = ["other", "building", "ground"];
 /** For each stand-in, in an Objects message. */
 const WORDS_OF_MEMBERS = 3;
+const FLOATS_OF_AN_OCCLUDER = 12;
 /** A few bytes can name a billion ids. This is sixteen whole scenes of 4 million objects. */
 const MOST_IDS_IN_A_SET = 2 ** 26;
 
@@ -28,15 +39,25 @@ export interface Holdings {
   readonly textures: ReadonlyMap<number, Texture>;
   /** The cell that holds `position`, if the server has described it. */
   cellAt(position: Vec3): Cell | undefined;
+  /** All that the server has described: the eye's, those near it, and some that it has left. */
+  readonly cells: readonly Cell[];
+  /** The share of that cell's set that is held, from 0 to 1. It is 1 once no more will come. */
+  progressAt(position: Vec3): number | undefined;
 }
 
 function holds({ min, max }: Box, { x, y, z }: Vec3): boolean {
   return min.x <= x && x < max.x && min.y <= y && y < max.y && min.z <= z && z < max.z;
 }
 
-function boundsOf({ bounds, number }: wire.Cell): Box {
-  if (!bounds?.min || !bounds.max) throw new Error(`cell ${number} has no bounds`);
-  return { min: bounds.min, max: bounds.max };
+/** Without what the wire's objects also carry. */
+export function plainVec3({ x, y, z }: Vec3): Vec3 {
+  return { x, y, z };
+}
+
+/** @param owner Names what they are of, in an error. */
+export function boundsOf(bounds: wire.Box | undefined, owner: string): Box {
+  if (!bounds?.min || !bounds.max) throw new Error(`${owner} has no bounds`);
+  return { min: plainVec3(bounds.min), max: plainVec3(bounds.max) };
 }
 
 function meritOf({ outdated, state }: Cell): number {
@@ -57,7 +78,7 @@ export class Cache implements Holdings {
   readonly textureCache = new TextureCache();
   readonly texturings = this.textureCache.texturings;
   readonly textures = this.textureCache.textures;
-  private readonly cells = new Map<number, Cell>();
+  private readonly numbered = new Map<number, Cell>();
   private revision = 0;
   private heldBytes = 0;
   /** Where `shown` is seen from. */
@@ -78,23 +99,38 @@ export class Cache implements Holdings {
 
   cellAt(position: Vec3): Cell | undefined {
     let best: Cell | undefined;
-    for (const cell of this.cells.values()) {
+    for (const cell of this.numbered.values()) {
       if (holds(cell.bounds, position) && (!best || meritOf(cell) > meritOf(best))) best = cell;
     }
     return best;
   }
 
+  get cells(): Cell[] {
+    return [...this.numbered.values()];
+  }
+
+  progressAt(position: Vec3): number | undefined {
+    const cell = this.cellAt(position);
+    if (!cell) return undefined;
+    if (cell.state !== "loading") return 1;
+    if (cell.partial) return 0;
+    let held = 0;
+    for (const id of this.objects.keys()) held += Number(cell.objects.has(id));
+    // The word that the cell is complete counts as one more.
+    return held / (cell.objects.size + 1);
+  }
+
   revise({ number, outdated }: wire.Revision): void {
     this.revision = number;
-    for (const each of outdated) this.cells.set(each, { ...this.cell(each), outdated: true });
-    for (const [each, cell] of this.cells) {
-      if (!cell.outdated) this.cells.set(each, { ...cell, revision: number });
+    for (const each of outdated) this.numbered.set(each, { ...this.cell(each), outdated: true });
+    for (const [each, cell] of this.numbered) {
+      if (!cell.outdated) this.numbered.set(each, { ...cell, revision: number });
     }
   }
 
   /** Starts a connection, and returns the objects that did not outlive the last one. */
   begin(resumed: boolean): SceneObject[] {
-    this.cells.clear();
+    this.numbered.clear();
     if (resumed) return [];
     this.revision = 0;
     const dropped = [...this.objects.values()];
@@ -139,7 +175,7 @@ export class Cache implements Holdings {
   }
 
   describeCell(message: wire.Cell): void {
-    const known = this.cells.get(message.number);
+    const known = this.numbered.get(message.number);
     // A rough set that came between two frames must still fill in for the finer one.
     if (known && known === this.eyeCell) this.updateShown();
     const start = known ?? (message.baseNumber === 0 ? undefined : this.cell(message.baseNumber));
@@ -149,32 +185,46 @@ export class Cache implements Holdings {
     if (objects.size > MOST_IDS_IN_A_SET) throw new Error(`cell ${message.number} is too large`);
     const { revision } = this;
     const { more: partial, errorAngle } = message;
-    const bounds = known?.bounds ?? boundsOf(message);
+    const bounds = known?.bounds ?? boundsOf(message.bounds, `cell ${message.number}`);
     const cell: Cell = {
       wantedBytes: known?.wantedBytes,
       bounds,
       objects,
+      occluders: known?.occluders ?? [],
       partial,
       errorAngle,
       state: "loading",
       revision,
       outdated: false,
     };
-    this.cells.set(message.number, cell);
+    this.numbered.set(message.number, cell);
+  }
+
+  takeOccluders({ cell, corners }: wire.Occluders): void {
+    const count = corners.length / FLOATS_OF_AN_OCCLUDER;
+    if (!Number.isInteger(count)) throw new Error("a list of occluders is cut short");
+    const occluders = Array.from({ length: count }, (_, i): Occluder => {
+      const corner = (which: number): Vec3 => {
+        const at = FLOATS_OF_AN_OCCLUDER * i + 3 * which;
+        return { x: corners[at], y: corners[at + 1], z: corners[at + 2] };
+      };
+      return [corner(0), corner(1), corner(2), corner(3)];
+    });
+    this.numbered.set(cell, { ...this.cell(cell), occluders });
   }
 
   setCellState(number: number, state: Cell["state"]): void {
-    this.cells.set(number, { ...this.cell(number), state });
+    this.numbered.set(number, { ...this.cell(number), state });
   }
 
   takeOverBudget({ number, neededBytes, coarsened }: wire.OverBudget): void {
-    if (coarsened) this.cells.set(number, { ...this.cell(number), wantedBytes: neededBytes });
+    if (coarsened) this.numbered.set(number, { ...this.cell(number), wantedBytes: neededBytes });
     else this.setCellState(number, "over-budget");
   }
 
   /** Returns the objects that were dropped. */
   forget(message: wire.Forget): SceneObject[] {
-    for (const number of message.cells) this.cells.delete(number);
+    for (const number of message.cells) this.numbered.delete(number);
     const dropped: SceneObject[] = [];
     for (const id of IdSet.fromList(message.objects)) {
       const object = this.objects.get(id);
@@ -216,7 +266,7 @@ export class Cache implements Holdings {
   }
 
   private cell(number: number): Cell {
-    const cell = this.cells.get(number);
+    const cell = this.numbered.get(number);
     if (!cell) throw new Error(`cell ${number} was never described`);
     return cell;
   }

@@ -1,14 +1,27 @@
 import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
 import * as wire from "sightline-proto";
 
-import { Cache, type Holdings } from "./cache";
+import { socketAddress } from "./address";
+import { boundsOf, Cache, type Holdings, plainVec3 } from "./cache";
 import { ENCODINGS } from "./geometry";
 import { toIdLists } from "./id-set";
-import { Link } from "./link";
+import { Link, type WebSocketClass } from "./link";
+import { OrderReader } from "./orders";
 import { type ClientBody, Room } from "./room";
-import type { ConnectionState, Detail, Eye, SceneInfo, SceneObject, Texture, Vec3 } from "./types";
+import type {
+  ConnectionState,
+  Detail,
+  Eye,
+  Order,
+  SceneInfo,
+  SceneObject,
+  Texture,
+  Vec3,
+} from "./types";
 
 const PROTOCOL_VERSION = 1;
+/** Naming these costs nothing until they are used. */
+const CAPABILITIES = ["presence", "layers"];
 /** Objects are handled as they arrive, so this also bounds the work that can delay a frame. */
 const WINDOW_BYTES = 256 * 1024;
 const MOST_BUDGET_BYTES = 2 ** 32 - 1;
@@ -20,6 +33,10 @@ const USUAL_ERROR_PIXELS = 2;
 const USUAL_FOCAL_PIXELS = 935;
 
 export interface ClientOptions {
+  /** For a server that asks for one. If it will not do, the state becomes "refused". */
+  readonly token?: string;
+  /** Needed where there is no global one, as in Node before version 22. */
+  readonly WebSocket?: WebSocketClass;
   /** The most encoded geometry to hold. The server evicts the rest. Absent means no limit. */
   readonly budgetBytes?: number;
   /**
@@ -43,10 +60,12 @@ export interface ClientOptions {
 
 function sceneOf(welcome: wire.Welcome): SceneInfo {
   const { sceneId: id, name, credit, startEye, startLook, indoors } = welcome;
-  const { objectCount, geometryBytes, textureBytes, approximate } = welcome;
+  const { objectCount, featureCount, geometryBytes, textureBytes, approximate } = welcome;
   if (!startEye || !startLook) throw new Error("the scene has no starting point");
-  const sizes = { revision: 0, objectCount, geometryBytes, textureBytes };
-  return { id, name, credit, startEye, startLook, ...sizes, approximate, indoors };
+  const sizes = { revision: 0, objectCount, featureCount, geometryBytes, textureBytes };
+  const start = { startEye: plainVec3(startEye), startLook: plainVec3(startLook) };
+  const bounds = boundsOf(welcome.bounds, "the scene");
+  return { id, name, credit, bounds, ...start, ...sizes, approximate, indoors };
 }
 
 function toWireBudget(bytes = 0): number {
@@ -85,23 +104,29 @@ export class Client {
   private revisionId: string | undefined;
   private eyeIsNew = false;
   private eyeTimer: ReturnType<typeof setTimeout> | undefined;
+  private watchesOccluders = false;
+  private orderReader = new OrderReader();
+  private orderRequest = { number: 0, mode: wire.OrderRequest_Mode.STOP, noGround: false };
   #state: ConnectionState = { name: "connecting" };
   #scene: SceneInfo | undefined;
   #receivedBytes = 0;
   #delayMs: number | undefined;
+  #solveMs: number | undefined;
+  #order: Order | undefined;
 
-  /** @param url The server's websocket, such as `ws://localhost:8080/ws`. */
+  /** @param url The server's address, such as `http://localhost:7447`, or that of its websocket. */
   constructor(
-    url: string,
+    url: string | URL,
     private readonly options: ClientOptions = {},
   ) {
     this.cache = new Cache(toWireBudget(options.budgetBytes) || Infinity);
     this.detail = toWireDetail(options.detail);
-    this.link = new Link(url, {
+    const listener = {
       opened: () => this.greet(),
-      received: (message) => this.receive(message),
+      received: (message: Uint8Array) => this.receive(message),
       lost: () => this.enter({ name: "reconnecting" }),
-    });
+    };
+    this.link = new Link(socketAddress(url), listener, options.WebSocket);
   }
 
   get state(): ConnectionState {
@@ -124,6 +149,36 @@ export class Client {
   /** The round trip, once the server has measured it. */
   get delayMs(): number | undefined {
     return this.#delayMs;
+  }
+
+  /** How long this client's cells have lately taken the server, once it has said. */
+  get solveMs(): number | undefined {
+    return this.#solveMs;
+  }
+
+  /** The latest, while `wantOrders` is on. Each is a new object. */
+  get order(): Order | undefined {
+    return this.#order;
+  }
+
+  /**
+   * Has the server keep `order` up with the eye. On slopes the ground shares a layer with all that
+   * is sunk in it, so `noGround` leaves it out.
+   */
+  wantOrders(on: boolean, { noGround = false }: { readonly noGround?: boolean } = {}): void {
+    const last = this.orderRequest;
+    const mode = on ? wire.OrderRequest_Mode.SUBSCRIBE : wire.OrderRequest_Mode.STOP;
+    if (mode === last.mode && (!on || noGround === last.noGround)) return;
+    this.orderRequest = { number: last.number + 1, mode, noGround };
+    if (!on) this.#order = undefined;
+    if (this.#state.name === "connected") this.sendOrderRequest();
+  }
+
+  /** Has the server send `Cell.occluders`, for the eye's cell and each that it enters. */
+  watchOccluders(on: boolean): void {
+    if (on === this.watchesOccluders) return;
+    this.watchesOccluders = on;
+    if (this.#state.name === "connected") this.sendOccluderRequest();
   }
 
   /** Call this as often as the eye changes. The newest one is sent, at a bounded rate. */
@@ -179,6 +234,14 @@ export class Client {
     this.detailIsNew = false;
   }
 
+  private sendOrderRequest(): void {
+    this.send({ case: "orderRequest", value: this.orderRequest });
+  }
+
+  private sendOccluderRequest(): void {
+    this.send({ case: "occluderRequest", value: { subscribe: this.watchesOccluders } });
+  }
+
   private greet(): void {
     this.detailIsNew = false;
     const hello = {
@@ -187,7 +250,8 @@ export class Client {
       ...this.detail,
       windowBytes: WINDOW_BYTES,
       budgetBytes: toWireBudget(this.options.budgetBytes),
-      capabilities: ["presence", ...(this.options.textureBudgetBytes ? ["textures"] : [])],
+      token: this.options.token,
+      capabilities: CAPABILITIES.concat(this.options.textureBudgetBytes ? "textures" : []),
       textureBudgetBytes: toWireBudget(this.options.textureBudgetBytes),
       resumeSceneId: this.#scene?.id,
       resumeRevisionId: this.revisionId,
@@ -243,6 +307,10 @@ export class Client {
       case "cellComplete":
         this.link.resetBackoff();
         return this.cache.setCellState(body.value.number, "complete");
+      case "occluders":
+        return this.cache.takeOccluders(body.value);
+      case "order":
+        return this.takeOrder(body.value);
       case "overBudget":
         return this.cache.takeOverBudget(body.value);
       case "forget":
@@ -256,6 +324,7 @@ export class Client {
         return this.room.takePeers(body.value);
       case "ping":
         this.#delayMs = body.value.delayMs || undefined;
+        this.#solveMs = body.value.solveMs || undefined;
         return this.send({ case: "pong", value: { token: body.value.token } });
       case "error":
         return this.heed(body.value);
@@ -273,24 +342,41 @@ export class Client {
     this.reportDropped(this.cache.begin(resumed), this.cache.textureCache.begin(resumed));
     this.#state = { name: "connected" };
     this.sendDetail();
+    this.renewRequests(resumed);
     if (welcome.capabilities.includes("presence")) this.room.connect();
     if (!resumed) this.revisionId = undefined;
     if (welcome.sceneId !== this.#scene?.id) {
+      // An eye in one scene means nothing in the next.
+      if (this.#scene) this.eye = this.cache.eye = undefined;
       this.#scene = sceneOf(welcome);
       this.#receivedBytes = 0;
-      this.eye = this.cache.eye = undefined;
       this.options.onScene?.(this.#scene);
-      return;
+      return this.sendEye();
     }
     if (!resumed) this.#scene = sceneOf(welcome);
     if (this.eye) this.setEye(this.eye);
   }
 
+  /** Orders and occluders belong to a connection. */
+  private renewRequests(resumed: boolean): void {
+    this.orderReader = new OrderReader();
+    if (!resumed) this.#order = undefined;
+    if (this.orderRequest.mode !== wire.OrderRequest_Mode.STOP) this.sendOrderRequest();
+    if (this.watchesOccluders) this.sendOccluderRequest();
+  }
+
+  /** One for an earlier request is still read, as the next may copy from it. */
+  private takeOrder(message: wire.Order): void {
+    const order = this.orderReader.take(message);
+    if (order && message.request === this.orderRequest.number) this.#order = order;
+  }
+
   private revise(message: wire.Revision): void {
-    const { number: revision, objectCount, geometryBytes, textureBytes } = message;
+    const { number: revision, objectCount, featureCount, geometryBytes, textureBytes } = message;
+    const sizes = { revision, objectCount, featureCount, geometryBytes, textureBytes };
     this.cache.revise(message);
     this.revisionId = message.id;
-    this.#scene &&= { ...this.#scene, revision, objectCount, geometryBytes, textureBytes };
+    this.#scene &&= { ...this.#scene, ...sizes };
   }
 
   private reportDropped(objects: readonly SceneObject[], textures: readonly Texture[]): void {
@@ -301,6 +387,7 @@ export class Client {
   /** The server closes the connection next, which starts a retry unless this stops the link. */
   private heed({ code, reason, retry }: wire.Error): void {
     if (retry) return;
+    if (code === wire.Error_Code.REFUSED) return this.stop({ name: "refused", reason });
     this.stop({ name: code === wire.Error_Code.UNSUPPORTED ? "incompatible" : "failed", reason });
   }
 }

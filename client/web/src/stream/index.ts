@@ -1,4 +1,15 @@
 // The connection and the cache. Nothing in this folder uses the DOM or three.js.
+export {
+  Api,
+  ApiError,
+  type ApiOptions,
+  type Attributes,
+  type Edit,
+  type EditResult,
+  type Feature,
+  type Placing,
+  type ServedScene,
+} from "./api";
 export type { Block } from "./blocks";
 export type { Holdings } from "./cache";
 export { Client, type ClientOptions } from "./client";

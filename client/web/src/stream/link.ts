@@ -1,7 +1,12 @@
 /** The server pings every 5 seconds, so this much silence means that the path to it has died. */
 const LONGEST_SILENCE_MS = 30_000;
+/** A `readyState`. */
+const OPEN = 1;
 const FIRST_RETRY_MS = 250;
 const SLOWEST_RETRY_MS = 5_000;
+
+/** The `WebSocket` class of a browser, or one like it, as that of the package "ws" is. */
+export type WebSocketClass = new (url: string) => { close(): void };
 
 export interface LinkListener {
   opened(): void;
@@ -12,6 +17,7 @@ export interface LinkListener {
 
 /** A binary websocket that connects again whenever it is lost, until it is closed. */
 export class Link {
+  private readonly socketClass: WebSocketClass;
   private socket: WebSocket | undefined;
   /** Awaits the next message while there is a socket, and the next attempt while there is none. */
   private timer: ReturnType<typeof setTimeout> | undefined;
@@ -20,13 +26,21 @@ export class Link {
   constructor(
     private readonly url: string,
     private readonly listener: LinkListener,
+    socketClass?: WebSocketClass,
   ) {
+    const found = socketClass ?? (globalThis as { WebSocket?: WebSocketClass }).WebSocket;
+    if (!found) {
+      throw new TypeError(
+        'there is no global WebSocket; pass that of the package "ws" as the option WebSocket',
+      );
+    }
+    this.socketClass = found;
     this.connect();
   }
 
   /** Drops the message unless the socket is open. */
   send(message: Uint8Array<ArrayBuffer>): void {
-    if (this.socket?.readyState === WebSocket.OPEN) this.socket.send(message);
+    if (this.socket?.readyState === OPEN) this.socket.send(message);
   }
 
   /** Call this once a connection has proved useful, so that its loss is retried promptly. */
@@ -43,7 +57,7 @@ export class Link {
   }
 
   private connect(): void {
-    this.socket = new WebSocket(this.url);
+    this.socket = new this.socketClass(this.url) as WebSocket;
     this.socket.binaryType = "arraybuffer";
     this.socket.onopen = () => this.listener.opened();
     this.socket.onclose = () => this.retry();

@@ -17,6 +17,7 @@ export interface SceneInfo {
   /** From the data, like `credit`, and possibly empty. Show both as text, never as markup. */
   readonly name: string;
   readonly credit: string;
+  readonly bounds: Box;
   readonly startEye: Vec3;
   readonly startLook: Vec3;
   /** Most of the scene is under ceilings. */
@@ -24,6 +25,7 @@ export interface SceneInfo {
   /** How many edits the server has told of. The sizes follow them. */
   readonly revision: number;
   readonly objectCount: number;
+  readonly featureCount: number;
   readonly geometryBytes: number;
   readonly textureBytes: number;
   /** The server samples, so a complete cell may lack objects that can be seen from it. */
@@ -74,11 +76,32 @@ export interface Texture {
   readonly file: Blob;
 }
 
+/**
+ * A flat shape that no eye in a cell sees any of, so that none sees what lies behind it. Corners
+ * run counter-clockwise as seen from the cell. Where it has no end, a coordinate is 1e9 or -1e9.
+ */
+export type Occluder = readonly [Vec3, Vec3, Vec3, Vec3];
+
+/** The order in which the objects of the eye's set cover each other, all round. */
+export interface Order {
+  /** The position that it holds for. */
+  readonly eye: Vec3;
+  /** Front to back, each with its object ids. Those that cover each other share a layer. */
+  readonly layers: readonly (readonly number[])[];
+  /** How many objects of the set it lacks, because of the server's limit. */
+  readonly leftOut: number;
+}
+
 export interface Cell {
   /** Holds its lower faces and not its upper ones. */
   readonly bounds: Box;
   /** What may be seen from anywhere in the cell. */
   readonly objects: IdSet;
+  /**
+   * The most effective first. They come once the eye is in the cell, and only after
+   * `watchOccluders`. Cells high above the street have none.
+   */
+  readonly occluders: readonly Occluder[];
   /** More of the set is to come, so nothing should be drawn from it yet. */
   readonly partial: boolean;
   /** No stand-in of the set strays by more than this many radians. Zero if it has none. */
@@ -117,5 +140,5 @@ export interface Eye {
 
 export type ConnectionState =
   | { readonly name: "connecting" | "connected" | "reconnecting" | "closed" }
-  /** No retry follows these two. `reason` is one line for a person. */
-  | { readonly name: "incompatible" | "failed"; readonly reason: string };
+  /** No retry follows these. `reason` is one line for a person. "refused" is of the token. */
+  | { readonly name: "incompatible" | "refused" | "failed"; readonly reason: string };
