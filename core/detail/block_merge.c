@@ -9,6 +9,8 @@ enum {
     MOST_PARTS = 1 << ROUNDS,
     /// How often a block's plan is halved in search of a proof.
     MOST_HALVINGS = 10,
+    /// For one block in one round. In a heap of duplicates, all pairs would take gigabytes.
+    MOST_PARTNERS = 32,
 };
 
 /// Sizes are padded by this share of the error, about a pixel, as anything smaller looks the same.
@@ -241,7 +243,9 @@ static bool merge_round(merger *self, int round) {
     self->pairings.count = 0;
     const footprint *end = self->footprints.items + self->footprints.count;
     for (const footprint *a = self->footprints.items; a < end; a++) {
-        for (const footprint *b = a + 1; b < end && b->low.x <= a->high.x; b++) {
+        const size_t most_pairings = self->pairings.count + MOST_PARTNERS;
+        for (const footprint *b = a + 1;
+             b < end && b->low.x <= a->high.x && self->pairings.count < most_pairings; b++) {
             if (b->low.y <= a->high.y && a->low.y <= b->high.y &&
                 !consider(self, a->group, b->group, round)) {
                 return false;

@@ -129,6 +129,15 @@ Test(block, a_row_of_houses_merges_and_the_tower_among_them_stays) {
     cr_expect(blocks.items[0].top_z == 10 && blocks.items[2].top_z == 10);
 }
 
+Test(block, a_heap_of_duplicates_halves_in_every_round) {
+    const size_t count = 4096;
+    for (size_t i = 0; i < count; i++) {
+        cr_assert(SL_PUSH(&blocks, house(0, 0, 10, 10)));
+    }
+    cr_assert(sl_merge_blocks(&blocks, 4));
+    cr_expect_eq(blocks.count, count / 32);
+}
+
 Test(block, glass_does_not_merge_with_stone) {
     cr_assert(SL_PUSH(&blocks, house(0, 0, 10, 10)) && SL_PUSH(&blocks, house(10, 0, 10, 10)));
     blocks.items[1].is_opaque = false;
