@@ -1,5 +1,6 @@
 #include "streaming/scenes.h"
 
+#include "geometry/vector.h"
 #include "scene/builder.h"
 #include "scene/mesh.h"
 #include "support/files.h"
@@ -30,6 +31,24 @@ const char *test_tiles_path(uint32_t tile_count, uint32_t color_count) {
     TEST_REQUIRE(ok, "cannot write the tiles");
     sl_builder_destroy(builder);
     return path;
+}
+
+const char *test_suburb_path(unsigned faults) {
+    const double plot_m = 14;
+    test_draft draft = {0};
+    sl_random random = {1};
+    for (int i = 0; i < TEST_SUBURB_HOUSES; i++) {
+        const int row = i / TEST_SUBURB_SIDE;
+        const bool is_tower = i % 211 == 0;
+        const sl_vec3 corner = {i % TEST_SUBURB_SIDE * plot_m, row * plot_m, 0};
+        const sl_vec3 size = {sl_random_between(&random, 7, 12), sl_random_between(&random, 7, 12),
+                              is_tower ? 150 : sl_random_between(&random, 6, 14)};
+        test_add_shape(&draft, (test_shape){.id = "house",
+                                            .box = {corner, sl_vec3_add(corner, size)},
+                                            .faults = TEST_NO_FLOOR | (is_tower ? 0 : faults)});
+    }
+    test_add_level_ground(&draft, (sl_box){{-50, -50, 0}, {1400, 1400, 0}});
+    return test_write_scene(&draft, 0);
 }
 
 /// Returns a material that shows it.

@@ -11,6 +11,15 @@
 const char *test_tiles_path(uint32_t tile_count, uint32_t color_count);
 
 enum {
+    TEST_SUBURB_SIDE = 96,
+    TEST_SUBURB_HOUSES = TEST_SUBURB_SIDE * TEST_SUBURB_SIDE,
+};
+
+/// Writes a grid of houses and a few towers, some 1,350 m wide, on a level ground. The houses have
+/// the `faults` of a `test_shape`.
+const char *test_suburb_path(unsigned faults);
+
+enum {
     TEST_POSTER_COUNT = 4,
     TEST_POSTER_SIDE = 64,
     TEST_POSTER_BYTES = 40000, ///< Several messages' worth.

@@ -6,14 +6,8 @@
 #include "streaming/simulation.h"
 #include "support/depths.h"
 #include "support/files.h"
-#include "support/shapes.h"
 
 #include <criterion/criterion.h>
-
-enum {
-    SIDE = 96, ///< Houses.
-    PLOT_M = 14,
-};
 
 /// The whole suburb is 3 to 5 km from here.
 static const sl_vec3 AFAR = {-2000, 600, 3000};
@@ -22,19 +16,7 @@ static const sl_vec3 OVERHEAD = {100, 100, 300};
 static test_simulation sim;
 
 static void set_up(void) {
-    test_draft draft = {0};
-    sl_random random = {1};
-    for (int i = 0; i < SIDE * SIDE; i++) {
-        const int row = i / SIDE;
-        const sl_vec3 corner = {i % SIDE * PLOT_M, row * PLOT_M, 0};
-        const sl_vec3 size = {sl_random_between(&random, 7, 12), sl_random_between(&random, 7, 12),
-                              i % 211 == 0 ? 150 : sl_random_between(&random, 6, 14)};
-        test_add_shape(&draft, (test_shape){.id = "house",
-                                            .box = {corner, sl_vec3_add(corner, size)},
-                                            .faults = TEST_NO_FLOOR});
-    }
-    test_add_level_ground(&draft, (sl_box){{-50, -50, 0}, {1400, 1400, 0}});
-    test_simulation_begin(&sim, test_write_scene(&draft, 0));
+    test_simulation_begin(&sim, test_suburb_path(0));
     sim.replica.options.top_speed_m_per_s = 1e-6;
 }
 
@@ -46,7 +28,7 @@ TestSuite(detail, .init = set_up, .fini = tear_down);
 
 /// How many of the scene's objects the view draws, or stands in for. None may come twice.
 static size_t count_shown(const sl_client_view *view) {
-    static bool is_shown[2 * SIDE * SIDE];
+    static bool is_shown[2 * TEST_SUBURB_HOUSES];
     memset(is_shown, 0, sizeof is_shown);
     size_t count = 0;
     for (size_t i = 0; i < view->object_count; i++) {
@@ -55,7 +37,7 @@ static size_t count_shown(const sl_client_view *view) {
         for (uint32_t id = stand_in ? stand_in->first : view->objects[i]; id < end; id++) {
             TEST_REQUIRE(!is_shown[id], "object %u is drawn twice", id);
             is_shown[id] = true;
-            count += sl_scene_has_object(sim.scene, id) ? 1 : SIDE * SIDE;
+            count += sl_scene_has_object(sim.scene, id) ? 1 : TEST_SUBURB_HOUSES;
         }
     }
     return count;
