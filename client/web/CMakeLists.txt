@@ -52,11 +52,12 @@ set(esbuild ${work}/node_modules/.bin/esbuild --bundle --format=esm --log-level=
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*)
 set(page ${source}/src/page)
 set(served ${work}/page/index.html ${work}/page/icon.svg ${work}/page/viewer.js
-    ${work}/page/viewer.css)
+    ${work}/page/viewer.css ${work}/page/decoder.js)
 add_custom_command(
   OUTPUT ${served}
   COMMAND ${esbuild} --minify --target=es2022 --outdir=page --loader:.glsl=text
           viewer=${page}/main.ts viewer=${page}/viewer.css
+          decoder=${source}/src/draw/decode/worker.ts
   COMMAND ${CMAKE_COMMAND} -E copy ${page}/index.html ${page}/icon.svg page
   COMMAND ${CMAKE_COMMAND} -E touch ${served}
   DEPENDS ${sources} tsconfig.json ${work}/sightline_pb.ts

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
+import { Box3 } from "three";
+
 import { Body } from "../../client/web/src/move/body";
 import { Surroundings } from "../../client/web/src/move/surroundings";
 import { Visitor } from "../../client/web/src/move/visitor";
@@ -35,7 +37,7 @@ test("a body in the yard", async (t) => {
   await visit(client, HIGH_ABOVE);
   const surroundings = new Surroundings();
   for (const object of client.holdings.objects.values()) {
-    surroundings.add(object, decodeMesh(object.geometry));
+    surroundings.add(object, new Box3().setFromArray(decodeMesh(object.geometry).vertices));
   }
 
   /** Makes the whole move in one frame, and then stands for ten seconds. */
@@ -115,7 +117,7 @@ test("a stand-in is no wall, and a walker falls only as far as its top", () => {
     members,
     geometry,
   } as const;
-  surroundings.add(standIn, decodeMesh(geometry));
+  surroundings.add(standIn, new Box3().setFromArray(decodeMesh(geometry).vertices));
   surroundings.set = IdSet.of([standIn.id]);
   const body = new Body(surroundings);
   body.eye.set(-50, 0, 10);

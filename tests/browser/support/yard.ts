@@ -33,11 +33,17 @@ Kd 0.1 0.1 0.9
 d 0.5
 `;
 
-class Obj {
-  text = "mtllib yard.mtl\n";
+/** Writes an OBJ file, and imports it as it is. */
+export class Obj {
+  private text = "mtllib parts.mtl\n";
 
   object(name: string, material: string): this {
-    this.text += `o ${name}\nusemtl ${material}\n`;
+    this.text += `o ${name}\n`;
+    return this.material(material);
+  }
+
+  material(name: string): this {
+    this.text += `usemtl ${name}\n`;
     return this;
   }
 
@@ -60,6 +66,15 @@ class Obj {
     this.wall([x1, x0], [y1, y1], [0, top]).wall([x0, x0], [y1, y0], [0, top]);
     return this.floor([x0, x1], [y0, y1], top);
   }
+
+  /** @param materials The text of an MTL file. */
+  import(name: string, materials: string, ...flags: string[]): string {
+    const [source, scene] = [scratchPath(`${name}.obj`), scratchPath(`${name}.sight`)];
+    writeFileSync(source, this.text);
+    writeFileSync(scratchPath("parts.mtl"), materials);
+    sightline("import", source, "-o", scene, "--up", "z", "--no-ground", ...flags);
+    return scene;
+  }
 }
 
 /** @param flags More for `sightline import`. */
@@ -81,10 +96,5 @@ export function importYard(name: string, ...flags: string[]): string {
   obj.object("tower", "red").block([-300, 300], [TOWER_Y - 50, TOWER_Y], 600);
   obj.object("sign", "blue").wall([-200, 200], [TOWER_Y + 0.1, TOWER_Y + 0.1], [100, 500]);
   obj.object("counterweight", "red").block([-5, 5], [-TOWER_Y, 50 - TOWER_Y], 5);
-
-  const [source, scene] = [scratchPath("yard.obj"), scratchPath(`${name}.sight`)];
-  writeFileSync(source, obj.text);
-  writeFileSync(scratchPath("yard.mtl"), MATERIALS);
-  sightline("import", source, "-o", scene, "--up", "z", "--no-ground", ...flags);
-  return scene;
+  return obj.import(name, MATERIALS, ...flags);
 }

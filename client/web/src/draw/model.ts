@@ -1,142 +1,132 @@
-import { Group } from "three";
+import type { Box, Holdings, IdSet, SceneObject } from "../stream";
+import { Decoder } from "./decode/decoder";
+import type { Decoded } from "./decode/job";
+import { Store, type Thing } from "./store";
 
-import {
-  decodeMesh,
-  type Holdings,
-  type IdSet,
-  type Mesh,
-  type SceneObject,
-  type Texture,
-} from "../stream";
-import { BlockSets } from "./block-sets";
-import { Pass } from "./pass";
-import { Skin } from "./skin";
-import type { Surfaces } from "./surfaces";
-
-/** Batches double in size, so that a street takes one small one and a whole city about twenty. */
-const SMALLEST_BATCH_VERTICES = 3 * 2 ** 15;
-/** 0xfe marks a surface that must not occlude, though it looks solid. */
-const SOLID_ALPHA = 0xfe;
-/** For a material that the server never described. */
-const PLAIN_COLOR = 0xccccccff;
-const AS_STORED: ImageBitmapOptions = { premultiplyAlpha: "none", colorSpaceConversion: "none" };
+export interface ModelListener {
+  /** An object or stand-in that is still held has been decoded. */
+  decoded(object: SceneObject, bounds: Box): void;
+  requestFrame(): void;
+}
 
 /**
- * All that is held, in draw calls. Until its texture is decoded, a triangle is drawn in its flat
- * colour in a batch that it shares with many. So draw calls grow only with the textures held.
+ * The decoded form of all that is held, and which of it to draw. Decoding lags behind the stream,
+ * so what was drawn stays, even if it has been dropped, until all that replaces it is ready.
  */
 export class Model {
-  readonly group = new Group();
-  readonly blockSets: BlockSets;
-  private readonly flatPasses: Pass[];
-  private readonly skins = new Map<number, Skin>();
-  private readonly usersOf = new Map<number, Set<SceneObject>>();
-  private readonly texturesOf = new Map<SceneObject, Set<number>>();
-  /** Objects that have gained or lost a skin since the flat passes last took them. */
-  private readonly reskinned = new Set<SceneObject>();
+  readonly store: Store;
+  /** What to draw: a new array when it changes. It is sorted by id, not by what came first. */
+  shown: readonly Thing[] = [];
+  /** Why the picture can no longer follow the stream, if so. One line for a person. */
+  failure: string | undefined;
+  private readonly things = new WeakMap<SceneObject, Thing>();
+  private readonly decoder = new Decoder({
+    decoded: (objects, decoded) => this.take(objects, decoded),
+    failed: (reason) => this.fail(reason),
+  });
+  /** The next picture. It is not changed while it waits, or a long stream would never show. */
+  private awaited: ReadonlySet<SceneObject> | undefined;
+  private selection: IdSet | undefined;
+  private selectionIsNew = false;
 
-  /** @param onDecoded Told when a texture is ready to be drawn. */
   constructor(
     private readonly holdings: Holdings,
-    private readonly surfaces: Surfaces,
-    private readonly onDecoded: () => void,
+    mostTableRows: number,
+    private readonly listener: ModelListener,
   ) {
-    this.flatPasses = [false, true].map((transparent) => {
-      const colorOf = (material: number, mesh: Mesh) => this.flatColor(material, mesh, transparent);
-      return new Pass(surfaces.flat(transparent), { colorOf }, SMALLEST_BATCH_VERTICES);
-    });
-    this.blockSets = new BlockSets(surfaces, (material) => this.colorOf(material));
-    this.group.add(this.blockSets.group, ...this.flatPasses.map((pass) => pass.group));
+    this.store = new Store(holdings, mostTableRows);
   }
 
-  add(object: SceneObject, mesh: Mesh): void {
-    for (const pass of this.flatPasses) pass.add(object, mesh);
-    if (!mesh.uvs) return;
-    const textures = new Set(
-      mesh.materials.flatMap((material) => this.holdings.texturings.get(material)?.texture ?? []),
-    );
-    this.texturesOf.set(object, textures);
-    for (const texture of textures) {
-      this.usersOf.set(texture, (this.usersOf.get(texture) ?? new Set()).add(object));
-      this.skins.get(texture)?.add(object, mesh);
-    }
+  /** Whether anything that is held has yet to be decoded. */
+  get isDecoding(): boolean {
+    return this.decoder.isBusy;
   }
 
+  /** Whether `shown` is what was last selected. */
+  get isCurrent(): boolean {
+    return !this.awaited && !this.selectionIsNew;
+  }
+
+  /** Absent until it has been decoded. */
+  boundsOf(object: SceneObject): Box | undefined {
+    return this.things.get(object)?.shape.bounds;
+  }
+
+  add(objects: readonly SceneObject[]): void {
+    this.decoder.decode(objects);
+    this.noteChange(objects);
+  }
+
+  /** Their room is taken back when the store is next packed. */
   drop(objects: readonly SceneObject[]): void {
-    this.blockSets.drop(objects);
-    for (const pass of this.flatPasses) pass.drop(objects);
-    for (const object of objects) {
-      for (const texture of this.texturesOf.get(object) ?? []) {
-        const users = this.usersOf.get(texture);
-        if (users?.delete(object) && users.size === 0) this.usersOf.delete(texture);
-        for (const pass of this.skins.get(texture)?.passes ?? []) pass.drop([object]);
-      }
-      this.texturesOf.delete(object);
-      this.reskinned.delete(object);
+    this.noteChange(objects);
+  }
+
+  /** Moves `shown` on towards the objects in `selection`, or all. */
+  select(selection: IdSet | undefined): void {
+    this.selectionIsNew ||= selection !== this.selection;
+    this.selection = selection;
+    this.showAwaited();
+    if (!this.awaited && this.selectionIsNew) {
+      this.selectionIsNew = false;
+      this.awaited = this.findSelected();
+      this.showAwaited();
     }
   }
 
-  /** The browser decodes it on another thread. If it cannot, the flat colours stay. */
-  addTexture(texture: Texture): void {
-    createImageBitmap(texture.file, AS_STORED).then(
-      (bitmap) => this.addSkin(texture, bitmap),
-      (error: unknown) => console.warn(`cannot decode texture ${texture.id}:`, error),
-    );
+  private noteChange(objects: readonly SceneObject[]): void {
+    this.selectionIsNew ||= objects.some(({ id }) => this.selection?.has(id) ?? true);
   }
 
-  dropTexture({ id }: Texture): void {
-    this.skins.get(id)?.dispose();
-    this.skins.delete(id);
-    for (const object of this.usersOf.get(id) ?? []) this.reskinned.add(object);
-  }
-
-  /** Makes every batch again, for a graphics card that has lost them. */
-  rebuild(): void {
-    const skinPasses = [...this.skins.values()].flatMap((skin) => skin.passes);
-    for (const pass of [...this.flatPasses, ...skinPasses]) pass.rebuild(() => true);
-  }
-
-  /** Readies the next frame to draw the objects in `selection`, or all. Says if it will differ. */
-  select(selection: IdSet | undefined): boolean {
-    let changed = this.reskinned.size > 0;
-    if (changed) this.renewFlatPieces();
-    for (const part of [this.blockSets, ...this.flatPasses, ...this.skins.values()]) {
-      changed = part.select(selection) || changed;
+  private findSelected(): Set<SceneObject> {
+    const { objects } = this.holdings;
+    const selected = new Set<SceneObject>();
+    for (const id of this.selection ?? Uint32Array.from(objects.keys()).sort()) {
+      const object = objects.get(id);
+      if (object) selected.add(object);
     }
-    return changed;
+    return selected;
   }
 
-  private colorOf(material: number): number {
-    return this.holdings.colors.get(material) ?? PLAIN_COLOR;
-  }
-
-  private flatColor(material: number, mesh: Mesh, transparent: boolean): number | undefined {
-    const texturing = mesh.uvs && this.holdings.texturings.get(material);
-    if (texturing && this.skins.has(texturing.texture)) return undefined;
-    const color = this.colorOf(material);
-    const isSolid = (color & 0xff) >= SOLID_ALPHA;
-    return isSolid === transparent ? undefined : color;
-  }
-
-  private addSkin(texture: Texture, bitmap: ImageBitmap): void {
-    if (this.holdings.textures.get(texture.id) !== texture) return bitmap.close();
-    const skin = new Skin(texture.id, bitmap, this.holdings, this.surfaces);
-    this.skins.set(texture.id, skin);
-    this.group.add(skin.group);
-    for (const object of this.usersOf.get(texture.id) ?? []) {
-      skin.add(object, decodeMesh(object.geometry));
-      this.reskinned.add(object);
+  private showAwaited(): void {
+    if (!this.awaited) return;
+    const next: Thing[] = [];
+    for (const object of this.awaited) {
+      const thing = this.things.get(object);
+      if (!thing) return;
+      next.push(thing);
     }
-    this.onDecoded();
+    this.awaited = undefined;
+    const { shown } = this;
+    if (next.length !== shown.length || next.some((thing, i) => thing !== shown[i])) {
+      this.shown = next;
+    }
   }
 
-  private renewFlatPieces(): void {
-    const objects = [...this.reskinned];
-    this.reskinned.clear();
-    for (const pass of this.flatPasses) pass.drop(objects);
-    for (const object of objects) {
-      const mesh = decodeMesh(object.geometry);
-      for (const pass of this.flatPasses) pass.add(object, mesh);
+  private take(objects: readonly SceneObject[], { shapes, words }: Decoded): void {
+    if (!this.store.reserve(words.length, () => this.findNeeded())) {
+      return this.fail("the graphics card cannot hold this view; set a lower budget");
     }
+    objects.forEach((object, i) => {
+      const isHeld = this.holdings.objects.get(object.id) === object;
+      if (!isHeld && !this.awaited?.has(object)) return;
+      this.things.set(object, this.store.add(object, shapes[i], words));
+      if (isHeld) this.listener.decoded(object, shapes[i].bounds);
+    });
+    this.listener.requestFrame();
+  }
+
+  private findNeeded(): Set<Thing> {
+    const needed = new Set(this.shown);
+    for (const object of [...this.holdings.objects.values(), ...(this.awaited ?? [])]) {
+      const thing = this.things.get(object);
+      if (thing) needed.add(thing);
+    }
+    return needed;
+  }
+
+  private fail(reason: string): void {
+    this.failure ??= reason;
+    this.listener.requestFrame();
   }
 }

@@ -1,24 +1,15 @@
-import {
-  BufferGeometry,
-  Float32BufferAttribute,
-  GLSL3,
-  MathUtils,
-  Mesh,
-  PerspectiveCamera,
-  RawShaderMaterial,
-  Scene,
-  Vector3,
-  WebGLRenderer,
-} from "three";
+import { MathUtils, PerspectiveCamera, Scene, Vector3, WebGLRenderer } from "three";
 
-import type { Holdings, IdSet, Peer, Vec3 } from "../stream";
+import type { Client, IdSet, Peer, SceneInfo, Vec3 } from "../stream";
 import { Avatars } from "./avatars";
 import { Labels } from "./labels";
-import { Model } from "./model";
-import air from "./shaders/air.glsl";
-import skyFragment from "./shaders/sky.frag.glsl";
-import skyVertex from "./shaders/sky.vert.glsl";
+import { Model, type ModelListener } from "./model";
+import { Painter } from "./painter";
+import type { Skins } from "./skins";
+import { Sky } from "./sky";
 import { Surfaces } from "./surfaces";
+
+export { layerColor } from "./coloring";
 
 const FIELD_OF_VIEW_DEGREES = 62;
 /** Closer than a body comes to a wall or a lintel, even at the corner of a wide window. */
@@ -32,21 +23,6 @@ export function focalPixelsOf(canvas: HTMLCanvasElement): number {
   return halfHeight / Math.tan(MathUtils.degToRad(FIELD_OF_VIEW_DEGREES / 2));
 }
 
-function createSky(): Mesh {
-  const geometry = new BufferGeometry();
-  geometry.setAttribute("position", new Float32BufferAttribute([-1, -1, 0, 3, -1, 0, -1, 3, 0], 3));
-  const material = new RawShaderMaterial({
-    glslVersion: GLSL3,
-    vertexShader: skyVertex,
-    fragmentShader: air + skyFragment,
-    depthWrite: false,
-  });
-  const sky = new Mesh(geometry, material);
-  sky.frustumCulled = false;
-  sky.renderOrder = 1; // After the opaque surfaces, so that only uncovered pixels are shaded.
-  return sky;
-}
-
 /** Visitors start at one place, and nobody wants to look out from inside another's head. */
 function holdsEye({ position, radiusM, heightM, eyeHeightM }: Peer, eye: Vec3): boolean {
   const aboveFootM = eye.z - (position.z - eyeHeightM);
@@ -54,13 +30,22 @@ function holdsEye({ position, radiusM, heightM, eyeHeightM }: Peer, eye: Vec3): 
   return offAxisM <= radiusM && aboveFootM >= 0 && aboveFootM <= heightM;
 }
 
+export interface Look {
+  /** All but the ground is drawn as glass. */
+  readonly seeThrough: boolean;
+  readonly colorByLayer: boolean;
+}
+
 /** Draws the held objects and the peers under a sky. */
 export class Picture {
   readonly model: Model;
+  readonly skins: Skins;
+  private readonly painter: Painter;
   private readonly renderer: WebGLRenderer;
   private readonly scene = new Scene();
   private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW_DEGREES, 1, NEAR_M);
   private readonly surfaces = new Surfaces();
+  private readonly sky = new Sky(this.surfaces.uniforms);
   private readonly avatars = new Avatars(this.surfaces.uniforms);
   private readonly labels = new Labels();
   private readonly drawnEye = new Vector3();
@@ -68,27 +53,62 @@ export class Picture {
   private peers: readonly Peer[] = [];
   private isStale = true;
 
-  /** @param requestFrame Asks for a call to `draw`, when the canvas is out of date. */
-  constructor(context: WebGL2RenderingContext, holdings: Holdings, requestFrame: () => void) {
+  /** @param listener Its `requestFrame` asks for a call to `draw`. */
+  constructor(
+    context: WebGL2RenderingContext,
+    private readonly client: Client,
+    listener: ModelListener,
+  ) {
     const canvas = context.canvas as HTMLCanvasElement;
     this.renderer = new WebGLRenderer({ canvas, context });
     this.camera.up.set(0, 0, 1);
-    this.model = new Model(holdings, this.surfaces, requestFrame);
-    this.scene.add(createSky(), this.model.group, this.avatars.group, this.labels.group);
+    this.model = new Model(client.holdings, this.renderer.capabilities.maxTextureSize, listener);
+    this.painter = new Painter(client.holdings, this.surfaces, () => listener.requestFrame());
+    this.skins = this.painter.skins;
+    this.scene.add(this.sky.mesh, this.painter.list.group, this.avatars.group, this.labels.group);
 
     const invalidate = (): void => {
       this.isStale = true;
-      requestFrame();
+      listener.requestFrame();
     };
     new ResizeObserver(invalidate).observe(canvas);
-    canvas.addEventListener("webglcontextlost", () => this.model.rebuild());
-    canvas.addEventListener("webglcontextrestored", invalidate);
+    canvas.addEventListener("webglcontextrestored", () => {
+      for (const { table } of [this.model.store, this.painter.list]) table.uploadAll();
+      invalidate();
+    });
   }
 
-  /** Indoors, the visitor carries a lamp. */
-  setIndoors(indoors: boolean): void {
+  /** Whether all that was last selected has been decoded and drawn. */
+  get isSettled(): boolean {
+    return this.model.isCurrent && !this.skins.isDecoding && !this.painter.isStale;
+  }
+
+  /** Why the picture can no longer follow the stream, if so. One line for a person. */
+  get failure(): string | undefined {
+    return this.model.failure;
+  }
+
+  beginScene({ indoors, bounds }: SceneInfo): void {
     this.surfaces.uniforms.indoors.value = indoors;
+    this.sky.plainZ.value = bounds.min.z;
     this.isStale = true;
+  }
+
+  /**
+   * Colours features, and makes the other buildings and the stand-ins grey. Call it again when the
+   * map has changed.
+   * @param featureColors From a feature to sRGB, as 0xRRGGBB.
+   */
+  setFeatureColors(featureColors: ReadonlyMap<number, number> | undefined): void {
+    this.painter.restyle({ featureColors });
+  }
+
+  setHighlight(feature: number | undefined): void {
+    this.painter.restyle({ highlight: feature });
+  }
+
+  setLook({ seeThrough, colorByLayer }: Look): void {
+    this.painter.restyle({ seeThrough, colorByLayer });
   }
 
   /** The names that were last drawn, unless a wall covered them. */
@@ -104,7 +124,11 @@ export class Picture {
 
   /** Draws the objects in `selection`, or all that are held. Does nothing if nothing changed. */
   draw(eye: Vec3, look: Vec3, selection: IdSet | undefined): void {
-    this.isStale = this.model.select(selection) || this.isStale;
+    this.model.select(selection);
+    this.painter.show(this.model.shown, this.client.order);
+    // The ground is opaque, and on a slope it would share one layer with all that is sunk in it.
+    this.client.wantOrders(this.painter.needsOrder, { noGround: true });
+    this.isStale ||= this.painter.isStale;
     if (!this.isStale && this.drawnEye.equals(eye) && this.drawnLook.equals(look)) return;
     this.isStale = false;
     this.drawnEye.copy(eye);
@@ -113,9 +137,10 @@ export class Picture {
     const { uniforms } = this.surfaces;
     const rounded = uniforms.eye.value.set(fround(eye.x), fround(eye.y), fround(eye.z));
     uniforms.eyeRemainder.value.subVectors(eye, rounded);
-    // Only for three.js to cull by: the shaders move the scene themselves.
-    this.model.blockSets.group.position.copy(eye).negate();
     this.fitCanvas();
+    this.camera.updateMatrixWorld();
+    this.surfaces.tables.records.value = this.model.store.table.texture;
+    this.painter.fillList(eye, this.camera);
     const apart = this.peers.filter((peer) => !holdsEye(peer, eye));
     this.avatars.place(apart, eye);
     this.labels.place(apart, eye, this.renderer.domElement);

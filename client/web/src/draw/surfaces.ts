@@ -1,29 +1,34 @@
 import {
   DoubleSide,
   GLSL3,
+  type IUniform,
   RawShaderMaterial,
-  type ShaderMaterialParameters,
   type Texture,
   Vector2,
   Vector3,
 } from "three";
 
-import type { Kind } from "../stream";
-import { styleOfKind } from "./piece";
+import type { Texturing } from "../stream";
 import air from "./shaders/air.glsl";
-import blockVertex from "./shaders/block.vert.glsl";
 import light from "./shaders/light.glsl";
+import style from "./shaders/style.glsl";
 import surfaceFragment from "./shaders/surface.frag.glsl";
 import surfaceVertex from "./shaders/surface.vert.glsl";
 
-/** The pixels to draw, by their alpha. With an upper end they are blended, and otherwise solid. */
-export interface AlphaRange {
-  readonly from: number;
-  readonly below?: number;
-}
-
 /** Above any alpha. */
 const NO_UPPER_END = 2;
+/** Leaves room for rounding in filters. */
+const SOLID_ALPHA = 0.99;
+
+/** The materials that draw one kind of surface. */
+export interface Coat {
+  /** Its opaque pixels, if it has any. */
+  readonly solid?: RawShaderMaterial;
+  /** The others, if it has any. */
+  readonly glass?: RawShaderMaterial;
+  /** All of them, in the see-through mode. */
+  readonly ghost: RawShaderMaterial;
+}
 
 /** Makes the materials of surfaces, which share these uniforms. */
 export class Surfaces {
@@ -33,41 +38,47 @@ export class Surfaces {
     indoors: { value: false },
     pixelRatio: { value: 1 },
   };
+  readonly tables: Record<"records" | "entries", IUniform<Texture | null>> = {
+    records: { value: null },
+    entries: { value: null },
+  };
+  readonly entryTriangles = { value: 1 };
+  readonly plain: Coat;
+  readonly plainGlass: Coat;
 
-  flat(transparent: boolean): RawShaderMaterial {
-    return this.create(transparent, { uniforms: this.uniforms });
+  constructor() {
+    const blended = this.create(true);
+    this.plain = { solid: this.create(false), ghost: blended };
+    this.plainGlass = { glass: blended, ghost: blended };
   }
 
-  blocks(table: Texture, verticesEach: number, kind: Kind): RawShaderMaterial {
-    return this.create(false, {
-      vertexShader: blockVertex,
-      uniforms: {
-        ...this.uniforms,
-        table: { value: table },
-        verticesEach: { value: verticesEach },
-        kindStyle: { value: styleOfKind(kind) },
-      },
-    });
+  textured(map: Texture, { alpha, cutoff, wrap }: Texturing): Coat {
+    const create = (transparent: boolean, from: number, below = NO_UPPER_END) =>
+      this.create(transparent, {
+        map: { value: map },
+        alphaRange: { value: new Vector2(from, below) },
+        blendsAlpha: { value: transparent && alpha === "blend" },
+        clamps: { value: new Vector2(...wrap.map((each) => Number(each === "clamp"))) },
+      });
+    const least = alpha === "mask" ? cutoff : 0;
+    const ghost = create(true, least);
+    if (alpha !== "blend") return { solid: create(false, least), ghost };
+    // Where a blended surface is solid it writes depth, or its far side would show through it.
+    return { solid: create(false, SOLID_ALPHA), glass: create(true, 0, SOLID_ALPHA), ghost };
   }
 
-  textured(map: Texture, { from, below }: AlphaRange): RawShaderMaterial {
-    const alphaRange = new Vector2(from, below ?? NO_UPPER_END);
-    return this.create(below !== undefined, {
-      defines: { TEXTURED: true },
-      uniforms: { ...this.uniforms, map: { value: map }, alphaRange: { value: alphaRange } },
-    });
-  }
-
-  private create(transparent: boolean, parameters: ShaderMaterialParameters): RawShaderMaterial {
+  private create(transparent: boolean, mapping?: Record<string, IUniform>): RawShaderMaterial {
+    const { uniforms, tables, entryTriangles } = this;
     return new RawShaderMaterial({
       glslVersion: GLSL3,
-      vertexShader: surfaceVertex,
-      fragmentShader: air + light + surfaceFragment,
+      vertexShader: style + surfaceVertex,
+      fragmentShader: air + light + style + surfaceFragment,
+      defines: { TEXTURED: mapping !== undefined },
+      uniforms: { ...uniforms, ...tables, entryTriangles, ...mapping },
       side: DoubleSide,
       forceSinglePass: true,
       transparent,
       depthWrite: !transparent,
-      ...parameters,
     });
   }
 }

@@ -1,6 +1,6 @@
 import { Box3, Triangle, Vector3 } from "three";
 
-import { decodeMesh, type IdSet, type Mesh, type SceneObject, type Vec3 } from "../stream";
+import { type Box, decodeMesh, type IdSet, type SceneObject, type Vec3 } from "../stream";
 
 /** The list of near objects reaches this far past a query, and lasts until the eye leaves it. */
 const MARGIN = new Vector3(24, 24, Infinity);
@@ -31,15 +31,10 @@ export class Surroundings {
   private near = new Map<SceneObject, { bounds: Box3; faces?: Face[] }>();
   private readonly nearRegion = new Box3();
 
-  add(object: SceneObject, mesh: Mesh): void {
-    const bounds = new Box3().setFromArray(mesh.vertices);
-    if (object.members) return this.addStandIn(object, bounds);
-    this.bounds.set(object, bounds);
-    if (bounds.intersectsBox(this.nearRegion)) this.near.set(object, { bounds });
-  }
-
-  addStandIn(standIn: SceneObject, bounds: Box3): void {
-    this.standIns.set(standIn, bounds);
+  add(object: SceneObject, { min, max }: Box): void {
+    const bounds = new Box3(new Vector3().copy(min), new Vector3().copy(max));
+    (object.members ? this.standIns : this.bounds).set(object, bounds);
+    if (!object.members && bounds.intersectsBox(this.nearRegion)) this.near.set(object, { bounds });
   }
 
   drop(objects: readonly SceneObject[]): void {

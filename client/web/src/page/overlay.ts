@@ -1,4 +1,5 @@
 // The text over the picture: what is held, and how the stream is doing.
+import type { Picture } from "../draw/picture";
 import type { Cell, Client, Room, SceneInfo } from "../stream";
 import { element, make, setText } from "./dom";
 import { formatBytes, formatShare, twoDigits, whole } from "./format";
@@ -71,6 +72,12 @@ export function showProgress(
   showNotice(describeState(client, cell));
   document.body.dataset.view = cell?.state ?? "loading";
   document.body.dataset.mode = flying ? "fly" : "walk";
+}
+
+/** Call this after `showProgress`: a view is complete only once it has been drawn. */
+export function showDrawing({ isSettled, failure }: Picture): void {
+  if (!isSettled) document.body.dataset.view = "loading";
+  if (failure) showNotice(`The picture stopped: ${failure}. Reload the page to try again.`);
 }
 
 function describeCompany({ joined, refusal, peerCount }: Room): string {

@@ -1,19 +1,10 @@
-import { boundsOfBlocks } from "../draw/block-sets";
 import { focalPixelsOf, Picture } from "../draw/picture";
 import { Surroundings } from "../move/surroundings";
-import {
-  type Cell,
-  Client,
-  decodeBlocks,
-  decodeMesh,
-  type IdSet,
-  type SceneInfo,
-  type SceneObject,
-} from "../stream";
+import { type Cell, Client, type IdSet, type SceneInfo, type SceneObject } from "../stream";
 import { budgets, chosenDetail, socketUrl } from "./address";
 import { Dock } from "./dock";
 import { Identity } from "./identity";
-import { showCompany, showProgress, showScene } from "./overlay";
+import { showCompany, showDrawing, showProgress, showScene } from "./overlay";
 import { Pilot } from "./pilot";
 
 /** Each change of detail brings new sets, so it waits until a window has stopped being dragged. */
@@ -37,14 +28,17 @@ export class Viewer {
       ...budgets(),
       detail: { ...chosenDetail(), focalPixels: this.focalPixels },
       onScene: (scene) => this.beginScene(scene),
-      onAdded: (objects) => this.add(objects),
+      onAdded: (objects) => this.picture.model.add(objects),
       onDropped: (objects) => this.drop(objects),
-      onTextureAdded: (texture) => this.picture.model.addTexture(texture),
-      onTextureDropped: (texture) => this.picture.model.dropTexture(texture),
+      onTextureAdded: (texture) => this.picture.skins.add(texture),
+      onTextureDropped: (texture) => this.picture.skins.drop(texture),
       onCorrection: (position) => this.pilot.obeyCorrection(position),
       onChange: () => this.requestFrame(),
     });
-    this.picture = new Picture(context, this.client.holdings, () => this.requestFrame());
+    this.picture = new Picture(context, this.client, {
+      decoded: (object, bounds) => this.surroundings.add(object, bounds),
+      requestFrame: () => this.requestFrame(),
+    });
     this.pilot = new Pilot(canvas, this.client, this.surroundings, {
       requestFrame: () => this.requestFrame(),
       clicked: () => undefined,
@@ -70,23 +64,8 @@ export class Viewer {
 
   private beginScene(scene: SceneInfo): void {
     showScene(scene);
-    this.picture.setIndoors(scene.indoors);
+    this.picture.beginScene(scene);
     this.pilot.beginScene(scene);
-  }
-
-  private add(objects: readonly SceneObject[]): void {
-    for (const object of objects) {
-      const blocks = object.members && decodeBlocks(object.geometry);
-      if (blocks) {
-        const bounds = boundsOfBlocks(blocks);
-        this.picture.model.blockSets.add(object, blocks, bounds);
-        this.surroundings.addStandIn(object, bounds);
-      } else {
-        const mesh = decodeMesh(object.geometry);
-        this.picture.model.add(object, mesh);
-        this.surroundings.add(object, mesh);
-      }
-    }
   }
 
   private drop(objects: readonly SceneObject[]): void {
@@ -117,6 +96,7 @@ export class Viewer {
     const cell = this.client.holdings.cellAt(this.pilot.servedEye.position);
     this.picture.draw(position, look, this.selectionIn(cell));
     showProgress(this.client, cell, this.pilot.mode !== "walk", this.focalPixels);
+    showDrawing(this.picture);
     showCompany(this.client.room, this.picture.labelledNames);
   }
 

@@ -8,10 +8,23 @@ const vec3 ZENITH = vec3(0.08, 0.28, 0.68);
 const vec3 HORIZON = vec3(0.66, 0.77, 0.88);
 const vec3 SUN_GLOW = vec3(0.88, 0.95, 0.90);
 
+const float HAZE_DISTANCE_M = 7000.0;
+// Haze lies low: a sightline that climbs or falls this far meets half as much.
+const float HAZE_HEIGHT_M = 600.0;
+// However far a tower is, this much of its colour is left, so that it stands against the sky.
+const float LEAST_CLARITY = 0.3;
+
 // The clear sky in a unit direction. Far surfaces fade to this, so they meet the sky with no seam.
 vec3 skyColor(vec3 direction) {
     vec3 color = mix(ZENITH, HORIZON, exp(-3.2 * max(direction.z, 0.0)));
     return mix(color, SUN_GLOW, 0.3 * pow(max(dot(direction, TO_SUN), 0.0), 10.0));
+}
+
+vec3 throughHaze(vec3 color, vec3 offset) {
+    float distanceM = length(offset);
+    float hazyM = distanceM / (1.0 + abs(offset.z) / HAZE_HEIGHT_M);
+    float haze = (1.0 - LEAST_CLARITY) * (1.0 - exp(-hazyM / HAZE_DISTANCE_M));
+    return mix(color, skyColor(offset / distanceM), haze);
 }
 
 // From 0 to 1. Integer arithmetic gives the same quality at any distance from the origin.

@@ -1,18 +1,13 @@
 // How light falls on a thing and reaches the eye, and its depth: the same for surfaces and peers.
-const vec3 SUN_LIGHT = vec3(0.84, 0.70, 0.47);
-const vec3 SKY_LIGHT = vec3(0.54, 0.62, 0.82);
-const vec3 BOUNCED_LIGHT = vec3(0.54, 0.52, 0.52);
+const vec3 SUN_LIGHT = vec3(0.92, 0.78, 0.55);
+const vec3 SKY_LIGHT = vec3(0.48, 0.57, 0.76);
+const vec3 BOUNCED_LIGHT = vec3(0.50, 0.49, 0.50);
 
 // Indoors, the eye's lamp has half its strength this far off.
 const float LAMP_REACH_M = 9.0;
 const vec3 LAMP_LIGHT = vec3(0.78, 0.70, 0.56);
 const float DAYLIGHT_INDOORS = 0.42;
 
-const float HAZE_DISTANCE_M = 7000.0;
-// Haze lies low: a sightline that climbs or falls this far meets half as much.
-const float HAZE_HEIGHT_M = 600.0;
-// However far a tower is, this much of its colour is left, so that it stands against the sky.
-const float LEAST_CLARITY = 0.3;
 // Depth is logarithmic up to 2 to this power, in metres. A step is a millionth of the distance.
 const float DEPTH_OCTAVES = 24.0;
 
@@ -40,10 +35,7 @@ vec3 compress(vec3 color) {
 }
 
 vec3 throughAir(vec3 color) {
-    float distanceM = length(fromEye);
-    float hazyM = distanceM / (1.0 + abs(fromEye.z) / HAZE_HEIGHT_M);
-    float haze = (1.0 - LEAST_CLARITY) * (1.0 - exp(-hazyM / HAZE_DISTANCE_M));
-    return mix(compress(color), skyColor(fromEye / distanceM), haze);
+    return throughHaze(compress(color), fromEye);
 }
 
 float plainDepth() {

@@ -1,7 +1,5 @@
 // Finds the edges worth a line. Real meshes have flipped faces, so winding is ignored.
-import { Triangle, Vector3 } from "three";
-
-import type { Mesh } from "../stream";
+import type { Mesh } from "../../stream";
 
 /** Faces that meet at a smaller angle than this are one surface, such as a curved wall. */
 const SMOOTH_COSINE = Math.cos((25 * Math.PI) / 180);
@@ -9,13 +7,19 @@ const SMOOTH_COSINE = Math.cos((25 * Math.PI) / 180);
 const MOST_EDGES_SEARCHED = 64;
 const NONE = -1;
 
-const scratch = new Triangle();
-
-function normalOf({ vertices, indices }: Mesh, triangle: number): Vector3 {
-  scratch.a.fromArray(vertices, 3 * indices[3 * triangle]);
-  scratch.b.fromArray(vertices, 3 * indices[3 * triangle + 1]);
-  scratch.c.fromArray(vertices, 3 * indices[3 * triangle + 2]);
-  return scratch.getNormal(new Vector3());
+/** X, Y and Z of each triangle's unit normal. One with no area gets NaN, and so makes no crease. */
+function normalsOf({ vertices, indices }: Mesh): number[] {
+  const normals: number[] = [];
+  for (let i = 0; i < indices.length; i += 3) {
+    const side = (corner: number, axis: number) =>
+      vertices[3 * indices[i + corner] + axis] - vertices[3 * indices[i] + axis];
+    const x = side(1, 1) * side(2, 2) - side(1, 2) * side(2, 1);
+    const y = side(1, 2) * side(2, 0) - side(1, 0) * side(2, 2);
+    const z = side(1, 0) * side(2, 1) - side(1, 1) * side(2, 0);
+    const length = Math.sqrt(x * x + y * y + z * z);
+    normals.push(x / length, y / length, z / length);
+  }
+  return normals;
 }
 
 /** Edge 3t + i is the side of triangle t that faces its corner i. */
@@ -42,13 +46,13 @@ function forEachSharedEdge({ vertices, indices }: Mesh, visit: (a: number, b: nu
 
 /** For each triangle, a mask whose bit i is set if the side that faces corner i is a crease. */
 export function findCreases(mesh: Mesh): number[] {
-  const normals = mesh.materials.map((_, triangle) => normalOf(mesh, triangle));
-  const masks = new Array<number>(normals.length).fill(0);
+  const normals = normalsOf(mesh);
+  const masks = new Array<number>(mesh.materials.length).fill(0);
   forEachSharedEdge(mesh, (edge, other) => {
     const [a, b] = [Math.floor(edge / 3), Math.floor(other / 3)];
-    const cosine = Math.abs(normals[a].dot(normals[b]));
-    // A triangle with no area has no normal, and makes no crease.
-    if (cosine < SMOOTH_COSINE && normals[a].lengthSq() * normals[b].lengthSq() > 0) {
+    let cosine = 0;
+    for (let axis = 0; axis < 3; axis++) cosine += normals[3 * a + axis] * normals[3 * b + axis];
+    if (Math.abs(cosine) < SMOOTH_COSINE) {
       masks[a] |= 1 << (edge % 3);
       masks[b] |= 1 << (other % 3);
     }
