@@ -3,6 +3,21 @@
 #include <stdio.h>
 #include <string.h>
 
+static void ignore_log(void *context, int level, const char *message) {
+    (void)context;
+    (void)level;
+    (void)message;
+}
+
+PJ_CONTEXT *sl_crs_create_context(void) {
+    PJ_CONTEXT *context = proj_context_create();
+    if (context) {
+        proj_log_func(context, NULL, ignore_log);
+        proj_context_set_enable_network(context, 0);
+    }
+    return context;
+}
+
 /// PROJ matches a bare word against parts of names, and a definition can name files to open, so an
 /// input may only give an authority's code.
 static PJ *look_up(PJ_CONTEXT *context, const char *name, bool from_user) {

@@ -17,6 +17,9 @@ typedef struct sl_crs {
     char name[128]; ///< As given, or empty if that is longer than this.
 } sl_crs;
 
+/// One that prints nothing and stays off the network. Returns NULL when out of memory.
+PJ_CONTEXT *sl_crs_create_context(void);
+
 /// Leaves `system->crs` NULL if `name` is no system with a place on the Earth.
 void sl_crs_resolve(PJ_CONTEXT *context, const char *name, bool from_user, sl_crs *system);
 

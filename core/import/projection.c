@@ -33,12 +33,6 @@ struct sl_projection {
     PJ *to_scene; ///< NULL where a change of unit is enough.
 };
 
-static void ignore_log(void *context, int level, const char *message) {
-    (void)context;
-    (void)level;
-    (void)message;
-}
-
 static void forget_source(sl_projection *self) {
     proj_destroy(self->source.crs);
     proj_destroy(self->to_scene);
@@ -54,12 +48,10 @@ sl_status sl_projection_create(sl_report *report, sl_projection **projection, sl
         return SL_FAIL_MEMORY(error);
     }
     self->report = report;
-    self->context = proj_context_create();
+    self->context = sl_crs_create_context();
     if (!self->context) {
         return SL_FAIL_MEMORY(error);
     }
-    proj_log_func(self->context, NULL, ignore_log);
-    proj_context_set_enable_network(self->context, 0);
     return sl_projection_set_source(self, NULL, false, error);
 }
 

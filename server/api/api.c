@@ -180,6 +180,7 @@ sl_status sl_api_create(const sl_api_options *options, sl_api **api, sl_error *e
     made->settings.history = options->history;
     made->settings.may_edit = options->may_edit;
     made->settings.edit_hosts = options->edit_hosts;
+    made->settings.allowed_origins = options->allowed_origins;
     sl_pool_options pool = {.threads = options->threads,
                             .on_finished = options->on_finished,
                             .context = options->context};

@@ -10,9 +10,10 @@ typedef struct sl_api sl_api;
 
 typedef struct sl_api_options {
     const sl_stream *stream; ///< For the current revision and the cell cache.
-    sl_history *history;     ///< With the next two, as in `sl_api_settings`.
+    sl_history *history;     ///< With the next three, as in `sl_api_settings`.
     bool may_edit;
     const char *edit_hosts;
+    const char *allowed_origins;
     size_t threads;
     /// Called on a worker. Answer it with `sl_api_collect`.
     void (*on_finished)(void *context);

@@ -20,6 +20,7 @@ static const struct {
     [SL_FAULT_STALE_REVISION] = {"409 Conflict", "stale_revision"},
     [SL_FAULT_KEY_REUSED] = {"409 Conflict", "key_reused"},
     [SL_FAULT_NOTHING_TO_UNDO] = {"409 Conflict", "nothing_to_undo"},
+    [SL_FAULT_NO_GEOREFERENCE] = {"409 Conflict", "no_georeference"},
     [SL_FAULT_LENGTH_REQUIRED] = {"411 Length Required", "length_required"},
     [SL_FAULT_TOO_LARGE] = {"413 Content Too Large", "too_large"},
     [SL_FAULT_WRONG_CONTENT_TYPE] = {"415 Unsupported Media Type", "wrong_content_type"},

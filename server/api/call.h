@@ -20,6 +20,7 @@ typedef enum sl_fault {
     SL_FAULT_STALE_REVISION,
     SL_FAULT_KEY_REUSED,
     SL_FAULT_NOTHING_TO_UNDO,
+    SL_FAULT_NO_GEOREFERENCE,
     SL_FAULT_LENGTH_REQUIRED,
     SL_FAULT_TOO_LARGE,
     SL_FAULT_WRONG_CONTENT_TYPE,
@@ -37,6 +38,8 @@ typedef struct sl_api_settings {
     /// The names, with commas, by which edits may address the server besides its IP addresses and
     /// "localhost". May be NULL.
     const char *edit_hosts;
+    /// The origins, with commas, whose pages may read answers, or "*" for all. May be NULL.
+    const char *allowed_origins;
     atomic_bool is_stopping;
 } sl_api_settings;
 

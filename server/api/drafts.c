@@ -162,21 +162,6 @@ sl_status sl_draft_add(sl_api_call *call, sl_draft *draft, sl_error *error) {
     return status;
 }
 
-static sl_status read_numbers(const json_t *list, sl_selector *selector, sl_error *error) {
-    bool ok = !list || json_is_array(list);
-    for (size_t i = 0; ok && i < json_array_size(list); i++) {
-        const json_t *item = json_array_get(list, i);
-        double number = json_number_value(item);
-        ok = json_is_number(item) && number >= 0 && number <= UINT32_MAX && number == floor(number);
-        if (ok && !SL_PUSH(&selector->numbers, (uint32_t)number)) {
-            return SL_FAIL_MEMORY(error);
-        }
-    }
-    return ok ? SL_OK
-              : SL_FAIL(error, SL_ERROR_ARGUMENT,
-                        "\"features\" must be an array of whole numbers; source ids go in \"ids\"");
-}
-
 static sl_status read_ids(const json_t *list, sl_selector *selector, sl_error *error) {
     bool ok = !list || json_is_array(list);
     for (size_t i = 0; ok && i < json_array_size(list); i++) {
@@ -196,7 +181,8 @@ static sl_status find_features(sl_api_call *call, sl_selector *selector, sl_sele
     selector->has_area = area != NULL;
     SL_TRY(sl_numbers_member(area, "area", sides, SL_LENGTH(sides), error));
     SL_TRY(sl_area_from(sides, &selector->area, error));
-    SL_TRY(read_numbers(json_object_get(call->document, "features"), selector, error));
+    SL_TRY(
+        sl_features_member(json_object_get(call->document, "features"), &selector->numbers, error));
     SL_TRY(read_ids(json_object_get(call->document, "ids"), selector, error));
     sl_status status = sl_select(call->scene, selector, MOST_FEATURES, found, error);
     if (status != SL_OK) {

@@ -37,7 +37,8 @@ sl_status sl_answer_scene(sl_api_call *call, FILE *out, sl_error *error) {
     if (region->smallest_gap_m >= 0) {
         served.smallest_gap_m = region->smallest_gap_m;
     }
-    fprintf(out, ",\"editable\":%s,", truth(call->settings->may_edit));
+    fprintf(out, ",\"editable\":%s,\"georeferenced\":%s,", truth(call->settings->may_edit),
+            truth(served.crs[0]));
     sl_describe_scene(out, &served);
     return SL_OK;
 }

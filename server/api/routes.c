@@ -1,6 +1,8 @@
 #include "api/routes.h"
 
+#include "api/attributes.h"
 #include "api/edits.h"
+#include "api/locate.h"
 #include "api/queries.h"
 #include "api/values.h"
 #include "base/error.h"
@@ -17,6 +19,8 @@ const sl_api_route sl_api_routes[] = {
     {"GET", "/api/v1/pvs", "at", sl_answer_pvs, .needs_set = true},
     {"GET", "/api/v1/features", "id,area", sl_answer_features, .body = SL_BODY_NONE},
     {"GET", "/api/v1/features/{feature}", "", sl_answer_feature, .body = SL_BODY_NONE},
+    {"POST", "/api/v1/attributes", "", sl_answer_attributes, .body = SL_BODY_JSON},
+    {"GET", "/api/v1/locate", "latitude,longitude", sl_answer_locate, .body = SL_BODY_NONE},
     {"GET", "/api/v1/objects/{object}", "", sl_answer_object, .body = SL_BODY_NONE},
     {"GET", "/api/v1/sight", "from,to", sl_answer_sight, .body = SL_BODY_NONE},
     {"POST", "/api/v1/sight", "", sl_answer_sights, .body = SL_BODY_JSON},

@@ -94,6 +94,22 @@ sl_status sl_point_member(const json_t *value, const char *name, sl_vec3 *point,
     return SL_OK;
 }
 
+sl_status sl_features_member(const json_t *list, sl_u32s *features, sl_error *error) {
+    bool ok = !list || json_is_array(list);
+    for (size_t i = 0; ok && i < json_array_size(list); i++) {
+        const json_t *item = json_array_get(list, i);
+        double number = json_number_value(item);
+        ok = json_is_number(item) && number >= 0 && number <= UINT32_MAX && number == floor(number);
+        if (ok && !SL_PUSH(features, (uint32_t)number)) {
+            return SL_FAIL_MEMORY(error);
+        }
+    }
+    return ok ? SL_OK
+              : SL_FAIL(
+                    error, SL_ERROR_ARGUMENT,
+                    "\"features\" must be an array of feature numbers, which are not source ids");
+}
+
 sl_status sl_area_from(const double sides[4], sl_box *area, sl_error *error) {
     if (sides[0] > sides[2] || sides[1] > sides[3]) {
         return SL_FAIL(error, SL_ERROR_ARGUMENT,

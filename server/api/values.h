@@ -29,6 +29,8 @@ sl_status sl_check_members(json_t *object, const char *known, sl_error *error);
 sl_status sl_numbers_member(const json_t *value, const char *name, double *values, size_t count,
                             sl_error *error);
 sl_status sl_point_member(const json_t *value, const char *name, sl_vec3 *point, sl_error *error);
+/// Appends the numbers in the member "features".
+sl_status sl_features_member(const json_t *list, sl_u32s *features, sl_error *error);
 
 /// From west, south, east and north.
 sl_status sl_area_from(const double sides[4], sl_box *area, sl_error *error);

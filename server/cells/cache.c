@@ -406,6 +406,10 @@ const sl_ranked_set *sl_claimed_set(const sl_cell_claim *claim) {
     return grades ? &sl_grades_at(grades, claim->shown_grade)->ranked : NULL;
 }
 
+const sl_pvs *sl_claimed_pvs(const sl_cell_claim *claim) {
+    return sl_claimed_grades(claim) ? claim->cell->pvs : NULL;
+}
+
 const sl_error *sl_claimed_failure(const sl_cell_claim *claim) {
     const sl_cached_cell *entry = claim->cell;
     if (!entry || entry->pending || !entry->failed) {

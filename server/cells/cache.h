@@ -77,6 +77,8 @@ const sl_cell_cache_counts *sl_cell_cache_get_counts(const sl_cell_cache *cache)
 /// Both are NULL until the cell is ready.
 const sl_grades *sl_claimed_grades(const sl_cell_claim *claim);
 const sl_ranked_set *sl_claimed_set(const sl_cell_claim *claim);
+/// NULL also for a cell that was solved straight to a cut.
+const sl_pvs *sl_claimed_pvs(const sl_cell_claim *claim);
 /// NULL unless the cell has failed. It is tried afresh once nobody claims it.
 const sl_error *sl_claimed_failure(const sl_cell_claim *claim);
 /// Whether an edit has affected the claim's set since it was ready. The set can still be read.

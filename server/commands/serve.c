@@ -7,6 +7,7 @@
 #include "commands/presence_flags.h"
 #include "commands/scene_flags.h"
 #include "edits/history.h"
+#include "http/cors.h"
 #include "http/listener.h"
 #include "http/server.h"
 #include "presence/bots.h"
@@ -38,6 +39,7 @@ typedef struct settings {
     uint64_t bots;
     bool edit;
     const char *edit_hosts;
+    const char *allowed_origins;
     bool original;
 } settings;
 
@@ -96,6 +98,7 @@ static sl_status serve(const settings *given, const sl_scene *scene, sl_history 
             .history = history,
             .may_edit = given->edit,
             .edit_hosts = given->edit_hosts,
+            .allowed_origins = given->allowed_origins,
             .listener = listener.socket,
             .presence = given->presence.is_off ? NULL : &given->presence.options,
             .before_tick = bots ? sl_bots_tick : NULL,
@@ -150,6 +153,8 @@ static int run(sl_invocation *invocation) {
          0, 0, 0},
         {"edit-hosts", SL_FLAG_TEXT, &given.edit_hosts, "NAME,...",
          "Host names that edits may use, besides IP addresses and localhost", 0, 0, 0},
+        {"allow-origins", SL_FLAG_TEXT, &given.allowed_origins, "ORIGIN,...",
+         "Let pages of these origins, or * for all, read the HTTP API", 0, 0, 0},
         sl_original_flag(&given.original),
         {"cache-memory", SL_FLAG_COUNT, &given.cache_memory_mib, "MIB",
          "Memory for solved cells (default 128)", 0, MOST_CACHE_MEMORY_MIB, 0},
@@ -175,6 +180,10 @@ static int run(sl_invocation *invocation) {
     }
     if (given.edit_hosts && !given.edit) {
         return sl_cli_usage_error(invocation, "--edit-hosts needs --edit");
+    }
+    if (given.allowed_origins && !sl_is_origin_list(given.allowed_origins)) {
+        return sl_cli_usage_error(invocation, "--allow-origins takes *, or origins such as "
+                                              "https://example.org, with commas and no paths");
     }
     if (!sl_presence_flags_settle(&given.presence, invocation)) {
         sl_presence_flags_release(&given.presence);

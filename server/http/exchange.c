@@ -3,6 +3,7 @@
 #include "api/routes.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "http/cors.h"
 #include "http/routes.h"
 
 enum {
@@ -27,6 +28,7 @@ typedef struct exchange {
     stage stage;
     bool is_head;
     const char *allowed_methods;
+    char cors_headers[SL_CORS_HEADER_BYTES];
     uint64_t body_bytes;
     double deadline_ms;
 } exchange;
@@ -60,11 +62,11 @@ static const char *copy_api_path(struct lws *socket, char path[MOST_VALUE_BYTES]
 
 static bool send_answer(const exchange *self) {
     const sl_api_call *call = self->call;
-    char headers[128];
+    char headers[128 + SL_CORS_HEADER_BYTES];
     bool names_methods = call->fault == SL_FAULT_WRONG_METHOD;
-    snprintf(headers, sizeof headers, "%s%s%s%s%s", names_methods ? "Allow: " : "",
-             names_methods ? self->allowed_methods : "", names_methods ? "\r\n" : "",
-             call->fault == SL_FAULT_BUSY ? "Retry-After: 1\r\n" : "",
+    snprintf(headers, sizeof headers, "%s%s%s%s%s%s", self->cors_headers,
+             names_methods ? "Allow: " : "", names_methods ? self->allowed_methods : "",
+             names_methods ? "\r\n" : "", call->fault == SL_FAULT_BUSY ? "Retry-After: 1\r\n" : "",
              self->stage == REFUSED ? "Connection: close\r\n" : "");
     sl_bytes fault = {0};
     bool ok = call->answer || sl_api_call_describe_fault(call, &fault);
@@ -165,6 +167,19 @@ static bool invite_body(struct lws *socket) {
     return lws_write(socket, padded + LWS_PRE, strlen(GO_ON), LWS_WRITE_HTTP_HEADERS) >= 0;
 }
 
+/// Returns true, with an answer, if a browser is only asking whether a page may send its request.
+static bool greet_origin(exchange *self, const char *method) {
+    sl_api_call *call = self->call;
+    char origin[MOST_VALUE_BYTES];
+    bool is_preflight = strcmp(method, "OPTIONS") == 0;
+    bool is_allowed = sl_write_cors_headers(call->settings->allowed_origins,
+                                            copy_header(self->socket, WSI_TOKEN_ORIGIN, origin),
+                                            is_preflight, self->cors_headers);
+    call->answer = is_allowed && is_preflight ? strdup("{}\n") : NULL;
+    call->answer_size = call->answer ? strlen(call->answer) : 0;
+    return call->answer != NULL;
+}
+
 static bool begin(sl_api *api, struct lws *socket, const char *method, const char *path) {
     exchange *self = malloc(sizeof *self);
     sl_api_call *call = self ? sl_api_begin(api, on_answered, self) : NULL;
@@ -178,6 +193,11 @@ static bool begin(sl_api *api, struct lws *socket, const char *method, const cha
                        .allowed_methods = sl_api_allowed_methods(path),
                        .deadline_ms = sl_clock_ms(CLOCK_MONOTONIC) + UPLOAD_TIMEOUT_S * 1e3};
     lws_set_opaque_user_data(socket, self);
+    if (greet_origin(self, method)) {
+        stop_reading(self);
+        on_answered(self);
+        return true;
+    }
     bool has_body = false;
     sl_status status = admit(self, method, path, &has_body);
     sl_api_call_settle(call, status);

@@ -255,6 +255,7 @@ static sl_status start_api(sl_server *server, sl_error *error) {
                                     .history = server->options.history,
                                     .may_edit = server->options.may_edit,
                                     .edit_hosts = server->options.edit_hosts,
+                                    .allowed_origins = server->options.allowed_origins,
                                     .threads = server->options.threads,
                                     .on_finished = on_job_finished,
                                     .publish = on_edited,

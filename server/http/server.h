@@ -14,8 +14,9 @@ typedef struct sl_server_options {
     size_t cache_bytes;
     struct sl_history *history; ///< The edits that led to `scene`. May be NULL.
     bool may_edit;              ///< If so, `history` is open to write.
-    const char *edit_hosts;     ///< As in `sl_api_settings`.
-    int listener;               ///< A listening socket that does not block. The caller closes it.
+    const char *edit_hosts;     ///< With the next, as in `sl_api_settings`.
+    const char *allowed_origins;
+    int listener; ///< A listening socket that does not block. The caller closes it.
     const sl_presence_options *presence; ///< NULL for no rooms. What it points to must last.
     /// Called on the event loop before each tick, to move the server's own entities. May be NULL.
     void (*before_tick)(void *context, sl_venue *venue, const sl_scene *scene, double now_ms);

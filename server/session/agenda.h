@@ -26,6 +26,7 @@ typedef struct sl_planned_cell {
     bool imminent;
     bool is_outdated; ///< The client has been told so. It is among those left behind, for good.
     sl_progress progress;
+    uint32_t occluders_sent_for; ///< The number that it had then.
 } sl_planned_cell;
 
 typedef struct sl_agenda {

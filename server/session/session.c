@@ -4,6 +4,7 @@
 #include "geometry/vector.h"
 #include "session/eyes.h"
 #include "session/greeting.h"
+#include "session/occluders.h"
 #include "session/revisions.h"
 
 #include <stdio.h>
@@ -93,6 +94,9 @@ static sl_step write_data(sl_session *session, double now_ms, sl_bytes *out, sl_
         return SL_STEP_FAILED;
     }
     step = write_geometry_or_order(session, now_ms, out, error);
+    if (step == SL_STEP_IDLE && session->wants_occluders) {
+        step = sl_occluders_step(&session->schedule, out, error);
+    }
     bool has_room = step == SL_STEP_IDLE && sl_link_has_spare(&session->link);
     return has_room && session->schedule.holding.takes_textures
                ? sl_texture_feed_step(&session->textures, &session->schedule, out, error)

@@ -36,6 +36,7 @@ typedef struct sl_session {
     bool takes_stand_ins; ///< It can decode them, and the scene has some.
     bool takes_orders;
     bool takes_presence;
+    bool wants_occluders;
     bool is_orders_turn; ///< The last message of data was of geometry.
     size_t ids_stated;   ///< In Holding messages.
     double solve_ms;

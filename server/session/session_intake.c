@@ -57,6 +57,9 @@ static sl_status take_message(sl_session *session, const Sightline__ClientMessag
         return session->takes_orders
                    ? sl_order_feed_take(&session->orders, message->order_request, error)
                    : SL_FAIL(error, SL_ERROR_FORMAT, "an OrderRequest needs the capability layers");
+    case SIGHTLINE__CLIENT_MESSAGE__BODY_OCCLUDER_REQUEST:
+        session->wants_occluders = message->occluder_request->subscribe;
+        return SL_OK;
     case SIGHTLINE__CLIENT_MESSAGE__BODY_JOIN:
     case SIGHTLINE__CLIENT_MESSAGE__BODY_LEAVE:
     case SIGHTLINE__CLIENT_MESSAGE__BODY_PUBLISH:

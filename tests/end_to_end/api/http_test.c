@@ -62,6 +62,7 @@ Test(http, every_route_answers_as_documented) {
         {"GET /api/v1/pvs?at=0,-20,1.7", ""},
         {"GET /api/v1/features?area=-9,-99,99,99", ""},
         {"GET /api/v1/features/1", ""},
+        {"POST /api/v1/attributes", TEST_JSON, "{\"features\":[1,3]}"},
         {"GET /api/v1/objects/0", ""},
         {"GET /api/v1/edits", ""},
     };
@@ -79,6 +80,7 @@ Test(http, every_route_answers_as_documented) {
 
 #define REMOVE "POST /api/v1/edits/remove"
 #define ADD "POST /api/v1/edits/add"
+#define ATTRIBUTES "POST /api/v1/attributes"
 #define HUT "{\"ids\":[\"hut\"]}"
 
 Test(http, a_bad_request_is_told_why_and_changes_nothing) {
@@ -98,6 +100,13 @@ Test(http, a_bad_request_is_told_why_and_changes_nothing) {
         {"GET /api/v1/objects/-1", "", NULL, 400, "whole number"},
         {"GET /api/v1/features?id=%ff", "", NULL, 400, "UTF-8"},
         {"POST /api/v1/sight", TEST_JSON, "{\"pairs\":[{\"from\":[1]}]}", 400, "pairs[0]"},
+        {"GET /api/v1/locate?latitude=1", "", NULL, 400, "\"longitude\" is missing"},
+        {"GET /api/v1/locate?latitude=139&longitude=35", "", NULL, 400, "-90 to 90"},
+        {"GET /api/v1/locate?latitude=1&longitude=2", "", NULL, 409, "--crs"},
+        {ATTRIBUTES, TEST_JSON, "{}", 400, "say which"},
+        {ATTRIBUTES, TEST_JSON, "{\"features\":[0.5]}", 400, "feature numbers"},
+        {ATTRIBUTES, TEST_JSON, "{\"features\":[0,99]}", 404, "no feature 99"},
+        {ATTRIBUTES, TEST_JSON, "{\"features\":[0],\"names\":[1]}", 400, "strings"},
         {REMOVE, TEST_JSON, "{\"ids\":", 400, "not JSON"},
         {REMOVE, TEST_JSON, "{}", 400, "say which"},
         {REMOVE, TEST_JSON, "{\"ids\":[\"hut\",\"<b>\"]}", 404, "\"<b>\""},
