@@ -1,13 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { Box3 } from "three";
-
 import { Body } from "../../client/web/src/move/body";
 import { Surroundings } from "../../client/web/src/move/surroundings";
 import { Visitor } from "../../client/web/src/move/visitor";
-import { decodeMesh } from "../../client/web/src/stream";
-import { FIRST_STAND_IN, IdSet } from "../../client/web/src/stream/id-set";
+import { hold, standInOf } from "./support/blocks";
 import { connect, HIGH_ABOVE, visit } from "./support/client";
 import { Server } from "./support/sightline";
 import {
@@ -36,9 +33,7 @@ test("a body in the yard", async (t) => {
   const client = await connect(t, await Server.start(t, importYard("yard")));
   await visit(client, HIGH_ABOVE);
   const surroundings = new Surroundings();
-  for (const object of client.holdings.objects.values()) {
-    surroundings.add(object, new Box3().setFromArray(decodeMesh(object.geometry).vertices));
-  }
+  hold(surroundings, client.holdings.objects.values());
 
   /** Makes the whole move in one frame, and then stands for ten seconds. */
   function travel(from: Triple, [x, y, z]: Triple, flying = false): Body {
@@ -107,18 +102,8 @@ test("a body in the yard", async (t) => {
 });
 
 test("a stand-in is no wall, and a walker falls only as far as its top", () => {
-  const geometry = Uint8Array.of(3, 0, 0, 0, 0, 10, 1, 0, 0, 1, 0, 0, 0, 0, 0, 4, 4, 3);
-  const members = { first: 0, end: 9, finerCount: 0 };
   const surroundings = new Surroundings();
-  const standIn = {
-    id: FIRST_STAND_IN,
-    feature: undefined,
-    kind: "building",
-    members,
-    geometry,
-  } as const;
-  surroundings.add(standIn, new Box3().setFromArray(decodeMesh(geometry).vertices));
-  surroundings.set = IdSet.of([standIn.id]);
+  hold(surroundings, [standInOf([0, 0, 0, 40, 40, 30])]);
   const body = new Body(surroundings);
   body.eye.set(-50, 0, 10);
   body.move({ x: 100, y: 0, z: 0 });
@@ -135,7 +120,7 @@ test("a flier is faster the higher it is", () => {
       position: { x: 0, y: 0, z },
       headingDegrees: 0,
       pitchDegrees: 0,
-      flying: true,
+      mode: "fly",
     });
     visitor.advance({ forward: 1, right: 0, up: 0, turn: 0, fast: false }, 0.1, true);
     return Math.round(visitor.eye.velocity.y);

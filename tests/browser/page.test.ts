@@ -130,11 +130,10 @@ await test("dragging and a captured mouse turn the eye, and the address follows"
   await mouse.move(300, 160);
   await mouse.up();
   await until("the eye turns right and up", () => headingDegrees(tab) > 10 && tab.eye.look.z > 0);
-  const link = `#at=0.00,-10.00,1.70&heading=${headingDegrees(tab).toFixed(1)}&`;
+  const link = `#at=0.00,-10.00,1.70&heading=${headingDegrees(tab).toFixed(2)}&`;
   await until("the address holds the viewpoint", () => tab.page.url().includes(link));
 
-  await mouse.down();
-  await mouse.up();
+  await tab.page.keyboard.press("l");
   await until("the mouse is captured", () =>
     tab.page.evaluate(() => !!document.pointerLockElement),
   );

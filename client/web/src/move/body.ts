@@ -5,6 +5,7 @@ import { Box3, Ray, Vector3 } from "three";
 
 import type { Vec3 } from "../stream";
 import type { Face, Surroundings } from "./surroundings";
+import { DOWN, UP, vector } from "./viewpoint";
 
 export const EYE_HEIGHT_M = 1.7;
 export const HEIGHT_M = 1.8;
@@ -31,12 +32,9 @@ const TOES_M = [
 export const SLOWEST_FALL_M_PER_S = 6;
 const FALL_TIME_S = 0.4;
 
-const DOWN = new Vector3(0, 0, -1);
-const UP = new Vector3(0, 0, 1);
-
 /** The distance along a ray to the nearest face. */
-function cast(faces: readonly Face[], origin: Vector3, direction: Vector3): number {
-  const ray = new Ray(origin, direction);
+function cast(faces: readonly Face[], origin: Vector3, direction: Vec3): number {
+  const ray = new Ray(origin, vector(direction));
   const hit = new Vector3();
   let nearest = Infinity;
   for (const { a, b, c } of faces) {

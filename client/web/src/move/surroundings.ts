@@ -1,12 +1,18 @@
 import { Box3, Triangle, Vector3 } from "three";
 
 import { type Box, decodeMesh, type IdSet, type SceneObject, type Vec3 } from "../stream";
+import { type Cast, Caster, type Thing } from "./rays";
+import { levelDistance, vector } from "./viewpoint";
 
 /** The list of near objects reaches this far past a query, and lasts until the eye leaves it. */
 const MARGIN = new Vector3(24, 24, Infinity);
 
 export class Face extends Triangle {
   isGround = false;
+}
+
+interface Held extends Thing {
+  readonly bounds: Box3;
 }
 
 function facesOf(object: SceneObject): Face[] {
@@ -19,30 +25,59 @@ function facesOf(object: SceneObject): Face[] {
     .map((face) => Object.assign(face, { isGround }));
 }
 
-/**
- * Finds the held triangles round the eye, other than those of stand-ins. Only objects that a query
- * has touched stay decoded.
- */
+function column(point: Vec3, radiusM: number): Box3 {
+  return new Box3(vector(point), vector(point)).expandByVector(
+    new Vector3(radiusM, radiusM, Infinity),
+  );
+}
+
+/** What is held, for those who move among it. Only what a query has touched is decoded. */
 export class Surroundings {
-  /** The set of the eye's cell. */
-  set: IdSet | undefined;
-  private readonly standIns = new Map<SceneObject, Box3>();
-  private readonly bounds = new Map<SceneObject, Box3>();
+  /** What is drawn, unless that is all that is held. */
+  shown: IdSet | undefined;
+  indoors = false;
+  /** The height of the ground where none of it is held. */
+  usualGroundM = 0;
+  private readonly held = new Map<SceneObject, Held>();
+  private readonly caster = new Caster();
+  /** No stand-in is among these. */
   private near = new Map<SceneObject, { bounds: Box3; faces?: Face[] }>();
   private readonly nearRegion = new Box3();
 
+  /** Takes stand-ins too. */
   add(object: SceneObject, { min, max }: Box): void {
-    const bounds = new Box3(new Vector3().copy(min), new Vector3().copy(max));
-    (object.members ? this.standIns : this.bounds).set(object, bounds);
+    const bounds = new Box3(vector(min), vector(max));
+    this.held.set(object, { object, bounds });
     if (!object.members && bounds.intersectsBox(this.nearRegion)) this.near.set(object, { bounds });
   }
 
   drop(objects: readonly SceneObject[]): void {
     for (const object of objects) {
-      this.bounds.delete(object);
+      this.held.delete(object);
       this.near.delete(object);
-      this.standIns.delete(object);
+      this.caster.forget(object);
     }
+  }
+
+  /** Meets what is drawn. */
+  readonly pick: Cast = (origin, direction, reachM) => {
+    const things = this.thingsThat(({ object }) => this.isShown(object));
+    return this.caster.cast(things, origin, direction, reachM);
+  };
+
+  /** Meets all that is known to be there: every object, and the stand-ins that are drawn. */
+  readonly cast: Cast = (origin, direction, reachM) => {
+    const things = this.thingsThat(({ object }) => this.isThere(object));
+    return this.caster.cast(things, origin, direction, reachM);
+  };
+
+  /** A quicker `cast` for many rays, which knows only the column round `point`. */
+  castAround(point: Vec3, radiusM: number): Cast {
+    const region = column(point, radiusM);
+    const things = this.thingsThat(
+      ({ object, bounds }) => bounds.intersectsBox(region) && this.isThere(object),
+    );
+    return (origin, direction, reachM) => this.caster.cast(things, origin, direction, reachM);
   }
 
   /** The faces whose bounds meet `region`, which may reach up or down without end. */
@@ -61,32 +96,70 @@ export class Surroundings {
     return found;
   }
 
-  /** The height of the highest stand-in of the set that is below `eye`, or -Infinity. */
-  standInTopBelow({ x, y, z }: Vec3): number {
+  /** How far `point` is from the nearest face, up to `mostM`. */
+  clearanceAt(point: Vec3, mostM: number): number {
+    const [centre, closest] = [vector(point), new Vector3()];
+    return this.facesIn(new Box3().expandByPoint(centre).expandByScalar(mostM)).reduce(
+      (leastM, face) =>
+        Math.min(leastM, face.closestPointToPoint(centre, closest).distanceTo(centre)),
+      mostM,
+    );
+  }
+
+  /** The height of the highest stand-in that is drawn below `eye`, or -Infinity. */
+  standInTopBelow(eye: Vec3): number {
+    const region = column(eye, 0);
     let topM = -Infinity;
-    for (const [{ id }, { min, max }] of this.standIns) {
-      const isBelow = min.x <= x && x <= max.x && min.y <= y && y <= max.y && max.z <= z;
-      if (isBelow && this.set?.has(id)) topM = Math.max(topM, max.z);
+    for (const { object, bounds } of this.held.values()) {
+      const isBelow = object.members && bounds.max.z <= eye.z && bounds.intersectsBox(region);
+      if (isBelow && this.isShown(object)) topM = Math.max(topM, bounds.max.z);
     }
     return topM;
   }
 
-  /** The lowest point of the objects round the column through `eye`, if any are held. */
-  groundUnder(eye: Vec3): number | undefined {
-    const point = new Box3().expandByPoint(new Vector3().copy(eye));
-    if (!this.nearRegion.containsBox(point)) this.gatherNear(point);
+  /** The lowest point of the objects round the column through `point`. */
+  groundUnder(point: Vec3): number {
+    const region = column(point, 0);
+    if (!this.nearRegion.containsBox(region)) this.gatherNear(region);
     let lowestM = Infinity;
     for (const { bounds } of this.near.values()) lowestM = Math.min(lowestM, bounds.min.z);
-    return lowestM < Infinity ? lowestM : undefined;
+    return lowestM < Infinity ? lowestM : this.usualGroundM;
+  }
+
+  heightOf(point: Vec3): number {
+    return point.z - this.groundUnder(point);
+  }
+
+  /** The distance over the map from `point` within which that share of what is drawn lies. */
+  radiusOfShown(point: Vec3, share: number): number {
+    const centre = new Vector3();
+    const distancesM = this.thingsThat(({ object }) => this.isShown(object))
+      .map(({ bounds }) => levelDistance(bounds.getCenter(centre), point))
+      .sort((a, b) => a - b);
+    return distancesM.at(Math.floor(share * (distancesM.length - 1))) ?? 0;
+  }
+
+  private isShown({ id }: SceneObject): boolean {
+    return this.shown?.has(id) ?? true;
+  }
+
+  private isThere(object: SceneObject): boolean {
+    return !object.members || this.isShown(object);
+  }
+
+  private thingsThat(test: (thing: Held) => boolean): Held[] {
+    const things: Held[] = [];
+    for (const thing of this.held.values()) if (test(thing)) things.push(thing);
+    return things;
   }
 
   private gatherNear(region: Box3): void {
     this.nearRegion.copy(region).expandByVector(MARGIN);
     const before = this.near;
     this.near = new Map();
-    this.bounds.forEach((bounds, object) => {
-      if (!bounds.intersectsBox(this.nearRegion)) return;
+    for (const { object, bounds } of this.held.values()) {
+      if (object.members || !bounds.intersectsBox(this.nearRegion)) continue;
       this.near.set(object, before.get(object) ?? { bounds });
-    });
+    }
   }
 }

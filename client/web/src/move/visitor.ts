@@ -3,6 +3,13 @@ import { MathUtils, Vector3 } from "three";
 import type { Eye, Profile, Vec3 } from "../stream";
 import { Body, EYE_HEIGHT_M, HEIGHT_M, RADIUS_M, SLOWEST_FALL_M_PER_S } from "./body";
 import type { Surroundings } from "./surroundings";
+import {
+  direction,
+  type Mode,
+  NO_LIMITS,
+  STEEPEST_PITCH_DEGREES,
+  type Viewpoint,
+} from "./viewpoint";
 
 /** Brisker than life, which feels like a crawl on a screen. */
 const WALK_M_PER_S = { plain: 4, fast: 14 };
@@ -15,39 +22,15 @@ const FASTEST_HEIGHT_M = 10_000;
 const ROOM_WALK_M_PER_S = { plain: 3, fast: 7 };
 const ROOM_FLY_M_PER_S = { plain: 6, fast: 20 };
 const WIDEST_ROOM_CELL_M = 4;
-/** Short of straight up, where a heading means nothing. */
-const STEEPEST_PITCH_DEGREES = 89;
-const KEY_TURN_DEGREES_PER_S = 100;
+export const KEY_TURN_DEGREES_PER_S = 100;
 
-export interface Viewpoint {
-  readonly position: Vec3;
-  /** Clockwise from +Y, which is north on a map. */
-  readonly headingDegrees: number;
-  /** Above the horizon. */
-  readonly pitchDegrees: number;
-  readonly flying: boolean;
-}
-
-/** What the keys ask for. Each number is -1, 0 or 1. */
+/** What the keys or the stick ask for. Each number is from -1 to 1. */
 export interface Intent {
   readonly forward: number;
   readonly right: number;
   readonly up: number;
   readonly turn: number;
   readonly fast: boolean;
-}
-
-export function standingAt(position: Vec3, { x, y, z }: Vec3): Viewpoint {
-  const headingDegrees = MathUtils.radToDeg(Math.atan2(x, y));
-  const pitchDegrees = MathUtils.radToDeg(Math.atan2(z, Math.hypot(x, y)));
-  return { position, headingDegrees, pitchDegrees, flying: false };
-}
-
-function direction(headingDegrees: number, pitchDegrees: number): Vector3 {
-  const heading = MathUtils.degToRad(headingDegrees);
-  const pitch = MathUtils.degToRad(pitchDegrees);
-  const level = Math.cos(pitch);
-  return new Vector3(Math.sin(heading) * level, Math.cos(heading) * level, Math.sin(pitch));
 }
 
 /** `usual`, doubled until it covers `present`, so that it seldom changes. */
@@ -59,12 +42,10 @@ function covering(usual: number, present: number): number {
 export class Visitor {
   /** The width of the viewcell that the visitor was last known to be in. */
   cellWidthM = Infinity;
-  /** The height of the ground where none of it is held. */
-  usualGroundM = 0;
-  /** A room's rules, in metres a second. */
-  limits = { topSpeed: Infinity, climbSpeed: Infinity };
+  limits = NO_LIMITS;
   private readonly body: Body;
   private readonly velocity = new Vector3();
+  private mode: Mode = "walk";
   private heightM = 0;
   private headingDegrees = 0;
   private pitchDegrees = 0;
@@ -74,8 +55,8 @@ export class Visitor {
   }
 
   get viewpoint(): Viewpoint {
-    const { headingDegrees, pitchDegrees, body } = this;
-    return { position: body.eye.clone(), headingDegrees, pitchDegrees, flying: body.flying };
+    const { headingDegrees, pitchDegrees, mode, body } = this;
+    return { position: body.eye.clone(), headingDegrees, pitchDegrees, mode };
   }
 
   get eye(): Required<Eye> {
@@ -99,17 +80,21 @@ export class Visitor {
     };
   }
 
-  jumpTo({ position, headingDegrees, pitchDegrees, flying }: Viewpoint): void {
+  jumpTo({ position, headingDegrees, pitchDegrees, mode }: Viewpoint): void {
     this.body.eye.copy(position);
-    this.body.flying = flying;
+    this.body.flying = mode !== "walk";
+    this.mode = mode;
     this.velocity.set(0, 0, 0);
-    this.heightM = 0;
+    this.heightM = this.surroundings.heightOf(position);
     this.headingDegrees = this.pitchDegrees = 0;
     this.turn(headingDegrees, pitchDegrees);
   }
 
-  toggleFlying(): void {
-    this.body.flying = !this.body.flying;
+  /** Like a jump, but with the velocity of a move that took `seconds`. */
+  moveTo(viewpoint: Viewpoint, seconds: number): void {
+    const start = this.body.eye.clone();
+    this.jumpTo(viewpoint);
+    this.measureVelocity(start, seconds);
   }
 
   turn(rightDegrees: number, upDegrees: number): void {
@@ -125,14 +110,18 @@ export class Visitor {
   advance(intent: Intent, seconds: number, floorIsKnown: boolean): boolean {
     const start = this.body.eye.clone();
     this.turn(intent.turn * KEY_TURN_DEGREES_PER_S * seconds, 0);
-    this.heightM = start.z - (this.surroundings.groundUnder(start) ?? this.usualGroundM);
+    this.heightM = this.surroundings.heightOf(start);
     const wish = this.wishedVelocity(intent);
     this.body.move(wish.multiplyScalar(seconds));
     if (floorIsKnown) this.body.settle(seconds, this.limits.climbSpeed);
+    this.measureVelocity(start, seconds);
+    return intent.turn !== 0 || wish.lengthSq() > 0 || this.velocity.lengthSq() > 0;
+  }
+
+  private measureVelocity(start: Vec3, seconds: number): void {
     this.velocity.subVectors(this.body.eye, start).divideScalar(seconds);
     // Being lifted out of the ground is a jump, which must not be prefetched for.
     this.velocity.clampLength(0, this.flySpeeds.fast);
-    return intent.turn !== 0 || wish.lengthSq() > 0 || this.velocity.lengthSq() > 0;
   }
 
   private get flySpeeds(): { plain: number; fast: number } {
@@ -157,10 +146,12 @@ export class Visitor {
   private wishedVelocity({ forward, right, up, fast }: Intent): Vector3 {
     const { flying } = this.body;
     const { topSpeed, climbSpeed } = this.limits;
+    const pitchDegrees = this.mode === "fly" ? this.pitchDegrees : 0;
     const wish = new Vector3(0, 0, flying ? up : 0)
-      .addScaledVector(direction(this.headingDegrees, flying ? this.pitchDegrees : 0), forward)
+      .addScaledVector(direction(this.headingDegrees, pitchDegrees), forward)
       .addScaledVector(direction(this.headingDegrees + 90, 0), right)
-      .setLength(Math.min(fast ? this.speeds.fast : this.speeds.plain, topSpeed));
+      .clampLength(0, 1)
+      .multiplyScalar(Math.min(fast ? this.speeds.fast : this.speeds.plain, topSpeed));
     return wish.setZ(MathUtils.clamp(wish.z, -climbSpeed, climbSpeed));
   }
 }

@@ -1,6 +1,7 @@
 // What the address says:
-// `?budget=MB&textures=MB&error-pixels=N&full-detail#at=X,Y,Z&heading=DEGREES&pitch=DEGREES&fly`.
-import type { Viewpoint } from "../move/visitor";
+// `?budget=MB&textures=MB&error-pixels=N&full-detail#at=X,Y,Z&heading=DEGREES&pitch=DEGREES&fly`,
+// with `orbit` or nothing in place of `fly` for the other modes.
+import { MODES, type Viewpoint } from "../move/viewpoint";
 import type { Detail } from "../stream";
 
 /** Holds the whole of a city of 400,000 plain buildings. */
@@ -18,10 +19,10 @@ function toNumber(text: string | null): number {
   return Number.isFinite(value) ? value : NaN;
 }
 
-function format({ position, headingDegrees, pitchDegrees, flying }: Viewpoint): string {
+function format({ position, headingDegrees, pitchDegrees, mode }: Viewpoint): string {
   const at = [position.x, position.y, position.z].map((metres) => metres.toFixed(2)).join(",");
-  const facing = `heading=${headingDegrees.toFixed(1)}&pitch=${pitchDegrees.toFixed(1)}`;
-  return `#at=${at}&${facing}${flying ? "&fly" : ""}`;
+  const facing = `heading=${headingDegrees.toFixed(2)}&pitch=${pitchDegrees.toFixed(2)}`;
+  return `#at=${at}&${facing}${mode === "walk" ? "" : `&${mode}`}`;
 }
 
 /** Relative to the page, so that a proxy may serve both under any path. */
@@ -57,7 +58,7 @@ export function linkedViewpoint(): Viewpoint | undefined {
     position: { x: at[0], y: at[1], z: at[2] },
     headingDegrees: toNumber(fields.get("heading")) || 0,
     pitchDegrees: toNumber(fields.get("pitch")) || 0,
-    flying: fields.has("fly"),
+    mode: MODES.find((mode) => fields.has(mode)) ?? "walk",
   };
 }
 
@@ -72,6 +73,7 @@ export class AddressWriter {
 
   write(viewpoint: Viewpoint): void {
     this.fragment = format(viewpoint);
+    if (this.fragment === location.hash) return this.cancel();
     this.timer ??= window.setTimeout(() => {
       this.cancel();
       history.replaceState(null, "", this.fragment);

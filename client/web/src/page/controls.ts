@@ -1,109 +1,101 @@
+import type { Hit } from "../move/rays";
+import type { Traveller } from "../move/traveller";
+import { MIDDLE, type Mode, MODES, type Spot } from "../move/viewpoint";
 import type { Intent } from "../move/visitor";
-import { isTyping } from "./dock";
+import type { Vec3 } from "../stream";
+import { element } from "./dom";
+import { type Drag, Gestures, GROWTH_A_NOTCH } from "./gestures";
+import { type Command, Keys } from "./keys";
+import { Stick } from "./stick";
 
-const DEGREES_PER_PIXEL = 0.14;
-/** A press that travels no further than this is a click, and captures the mouse. */
-const LONGEST_CLICK_PX = 4;
-
-/** Keys go by their place on the keyboard, so that they lie together in every layout. */
-const HELD_KEYS = {
-  forward: ["KeyW", "ArrowUp"],
-  back: ["KeyS", "ArrowDown"],
-  left: ["KeyA"],
-  right: ["KeyD"],
-  turnLeft: ["ArrowLeft"],
-  turnRight: ["ArrowRight"],
-  up: ["KeyE", "Space"],
-  down: ["KeyQ", "KeyC"],
-  fast: ["ShiftLeft", "ShiftRight"],
-};
-const COMMAND_KEYS = new Map<string, Command>([
-  ["KeyF", "fly"],
-  ["KeyR", "restart"],
-]);
-
-export type Command = "fly" | "restart";
+const LOOK_DEGREES_PER_PIXEL = 0.14;
+const ORBIT_DEGREES_PER_PIXEL = 0.3;
+/** A click waits this long to select, so that most double clicks do not. */
+const SELECT_DELAY_MS = 280;
 
 export interface ControlsListener {
-  turned(rightDegrees: number, upDegrees: number): void;
-  commanded(command: Command): void;
-  intentChanged(): void;
+  /** The person has asked to move. */
+  steered(): void;
+  restarted(): void;
+  clicked(hit: Hit | undefined): void;
 }
 
-/** Reads the keyboard and the pointer. */
+/** Says what the keys, the pointer, the stick and the mode buttons do in each mode. */
 export class Controls {
-  private readonly held = new Set<string>();
-  private drag: { pointer: number; x: number; y: number; travelPx: number } | undefined;
+  private readonly keys = new Keys({
+    commanded: (command) => this.obey(command),
+    pushed: () => this.takeOver(),
+  });
+  private readonly stick = new Stick(() => this.takeOver());
+  private readonly modeButtons = [...element("modes").querySelectorAll("input")];
+  /** What an orbit's drag turns round, and what it pans by. */
+  private held: { pivot: Vec3; grip: Vec3 } | undefined;
+  private selectTimer: number | undefined;
 
   constructor(
     private readonly canvas: HTMLCanvasElement,
+    private readonly traveller: Traveller,
     private readonly listener: ControlsListener,
   ) {
-    addEventListener("keydown", (event) => this.pressKey(event));
-    addEventListener("keyup", ({ code }) => this.held.delete(code));
-    // A key that is let go in another window is never reported.
-    addEventListener("blur", () => this.held.clear());
-    canvas.addEventListener("pointerdown", (event) => this.pressPointer(event));
-    canvas.addEventListener("pointermove", (event) => this.movePointer(event));
-    canvas.addEventListener("pointerup", (event) => this.releasePointer(event));
-    canvas.addEventListener("pointercancel", () => (this.drag = undefined));
+    new Gestures(canvas, {
+      gripped: (spot) => this.grip(spot),
+      dragged: (drag) => this.drag(drag),
+      twisted: (degrees) => this.twist(degrees),
+      zoomed: (spot, growth) => this.zoom(spot, growth),
+      looked: (rightPx, downPx) => this.look(rightPx, downPx),
+      clicked: (spot) => this.select(spot),
+      doubleClicked: (spot) => this.approach(spot),
+    });
+    for (const button of this.modeButtons) {
+      const mode = MODES.find((each) => each === button.value);
+      if (mode) button.addEventListener("change", () => this.obey(mode));
+    }
+    document.addEventListener("pointerlockchange", () => {
+      element("crosshair").hidden = document.pointerLockElement !== canvas;
+    });
   }
 
   get intent(): Intent {
-    const held = (action: keyof typeof HELD_KEYS): number =>
-      Number(HELD_KEYS[action].some((code) => this.held.has(code)));
+    const [keys, stick] = [this.keys.intent, this.stick.intent];
     return {
-      forward: held("forward") - held("back"),
-      right: held("right") - held("left"),
-      up: held("up") - held("down"),
-      turn: held("turnRight") - held("turnLeft"),
-      fast: held("fast") === 1,
+      forward: keys.forward || stick.forward,
+      right: keys.right || stick.right,
+      up: keys.up || stick.up,
+      turn: keys.turn,
+      fast: keys.fast || stick.fast,
     };
   }
 
-  private pressKey(event: KeyboardEvent): void {
-    if (isTyping(event)) return;
-    if (event.ctrlKey || event.metaKey || event.altKey) {
-      // These are the browser's shortcuts, and macOS reports no release while Command is down.
-      this.held.clear();
-      return;
-    }
-    const command = COMMAND_KEYS.get(event.code);
-    if (command) {
-      if (!event.repeat) this.listener.commanded(command);
-    } else if (Object.values(HELD_KEYS).flat().includes(event.code)) {
-      event.preventDefault();
-      this.held.add(event.code);
-      this.listener.intentChanged();
-    }
+  private get mode(): Mode {
+    return this.traveller.visitor.viewpoint.mode;
   }
 
-  private pressPointer(event: PointerEvent): void {
-    if (event.button !== 0 || document.pointerLockElement) return;
-    this.drag = { pointer: event.pointerId, x: event.clientX, y: event.clientY, travelPx: 0 };
-    this.canvas.setPointerCapture(event.pointerId);
+  showMode(): void {
+    const { mode } = this;
+    if (document.body.dataset.mode !== mode) document.body.dataset.mode = mode;
+    for (const button of this.modeButtons) button.checked = button.value === mode;
   }
 
-  private movePointer(event: PointerEvent): void {
-    if (document.pointerLockElement === this.canvas) {
-      this.turn(event.movementX, event.movementY);
-    } else if (this.drag?.pointer === event.pointerId) {
-      const [rightPx, downPx] = [event.clientX - this.drag.x, event.clientY - this.drag.y];
-      this.drag.x = event.clientX;
-      this.drag.y = event.clientY;
-      this.drag.travelPx += Math.hypot(rightPx, downPx);
-      this.turn(rightPx, downPx);
+  private obey(command: Command): void {
+    switch (command) {
+      case "restart":
+        return this.listener.restarted();
+      case "capture-mouse":
+        return void this.toggleCapture();
+      case "zoom-in":
+        return this.zoom(MIDDLE, -GROWTH_A_NOTCH);
+      case "zoom-out":
+        return this.zoom(MIDDLE, GROWTH_A_NOTCH);
+      case "toggle-flight":
+        return this.obey(this.mode === "walk" ? "fly" : "walk");
+      default:
+        this.traveller.setMode(command);
+        return this.listener.steered();
     }
   }
 
-  private releasePointer(event: PointerEvent): void {
-    if (this.drag?.pointer !== event.pointerId) return;
-    const isClick = this.drag.travelPx <= LONGEST_CLICK_PX && event.pointerType === "mouse";
-    this.drag = undefined;
-    if (isClick) void this.captureMouse();
-  }
-
-  private async captureMouse(): Promise<void> {
+  private async toggleCapture(): Promise<void> {
+    if (document.pointerLockElement) return document.exitPointerLock();
     try {
       await this.canvas.requestPointerLock();
     } catch {
@@ -111,7 +103,58 @@ export class Controls {
     }
   }
 
-  private turn(rightPx: number, downPx: number): void {
-    this.listener.turned(rightPx * DEGREES_PER_PIXEL, -downPx * DEGREES_PER_PIXEL);
+  private takeOver(): void {
+    this.traveller.interrupt();
+    this.listener.steered();
+  }
+
+  private grip(spot: Spot): void {
+    const { orbit, visitor } = this.traveller;
+    const view = visitor.viewpoint;
+    const isOrbit = view.mode === "orbit";
+    this.held = isOrbit
+      ? { pivot: orbit.pivotAt(view, spot), grip: orbit.anchorAt(view, spot) }
+      : undefined;
+  }
+
+  private drag({ from, to, rightPx, downPx, kind }: Drag): void {
+    if (!this.held || this.mode !== "orbit") {
+      if (kind !== "two-finger") this.look(rightPx, downPx);
+      return;
+    }
+    const degrees = ORBIT_DEGREES_PER_PIXEL;
+    if (kind !== "plain") this.traveller.pan(this.held.grip, from, to);
+    else this.traveller.turnRound(this.held.pivot, degrees * rightPx, -degrees * downPx);
+    this.listener.steered();
+  }
+
+  private twist(clockwiseDegrees: number): void {
+    if (!this.held || this.mode !== "orbit") return;
+    this.traveller.turnRound(this.held.grip, -clockwiseDegrees, 0);
+    this.listener.steered();
+  }
+
+  private look(rightPx: number, downPx: number): void {
+    this.traveller.visitor.turn(LOOK_DEGREES_PER_PIXEL * rightPx, -LOOK_DEGREES_PER_PIXEL * downPx);
+    this.listener.steered();
+  }
+
+  private zoom(spot: Spot, growth: number): void {
+    this.traveller.zoom(spot, growth);
+    this.listener.steered();
+  }
+
+  private select(spot: Spot): void {
+    const hit = this.traveller.pick(spot);
+    clearTimeout(this.selectTimer);
+    this.selectTimer = window.setTimeout(() => this.listener.clicked(hit), SELECT_DELAY_MS);
+  }
+
+  private approach(spot: Spot): void {
+    clearTimeout(this.selectTimer);
+    const hit = this.traveller.pick(spot);
+    if (!hit) return;
+    this.traveller.approach(hit);
+    this.listener.steered();
   }
 }

@@ -60,18 +60,12 @@ export function showScene({ name, credit }: SceneInfo): void {
 }
 
 /** @param cell The one that holds the eye. */
-export function showProgress(
-  client: Client,
-  cell: Cell | undefined,
-  flying: boolean,
-  focalPixels: number,
-): void {
+export function showProgress(client: Client, cell: Cell | undefined, focalPixels: number): void {
   setText(element("detail"), cell?.errorAngle ? describeDetail(cell, focalPixels) : "");
   if (client.scene) setText(element("status"), describeTraffic(client, client.scene));
   element("progress").hidden = cell !== undefined && cell.state !== "loading";
   showNotice(describeState(client, cell));
   document.body.dataset.view = cell?.state ?? "loading";
-  document.body.dataset.mode = flying ? "fly" : "walk";
 }
 
 /** Call this after `showProgress`: a view is complete only once it has been drawn. */

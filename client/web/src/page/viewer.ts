@@ -1,6 +1,6 @@
 import { focalPixelsOf, Picture } from "../draw/picture";
 import { Surroundings } from "../move/surroundings";
-import { type Cell, Client, type IdSet, type SceneInfo, type SceneObject } from "../stream";
+import { Client, type SceneInfo, type SceneObject } from "../stream";
 import { budgets, chosenDetail, socketUrl } from "./address";
 import { Dock } from "./dock";
 import { Identity } from "./identity";
@@ -41,6 +41,7 @@ export class Viewer {
     });
     this.pilot = new Pilot(canvas, this.client, this.surroundings, {
       requestFrame: () => this.requestFrame(),
+      isDecoding: () => this.picture.model.isDecoding,
       clicked: () => undefined,
     });
     new ResizeObserver(() => this.followSize(canvas)).observe(canvas);
@@ -94,15 +95,9 @@ export class Viewer {
     this.movePeers();
     const { position, look } = this.pilot.eye;
     const cell = this.client.holdings.cellAt(this.pilot.servedEye.position);
-    this.picture.draw(position, look, this.selectionIn(cell));
-    showProgress(this.client, cell, this.pilot.mode !== "walk", this.focalPixels);
+    this.picture.draw(position, look, this.pilot.selection);
+    showProgress(this.client, cell, this.focalPixels);
     showDrawing(this.picture);
     showCompany(this.client.room, this.picture.labelledNames);
-  }
-
-  /** While a cell loads, all that is held is the best guess, unless stand-ins would double it. */
-  private selectionIn(cell: Cell | undefined): IdSet | undefined {
-    const { shown, standInCount } = this.client.holdings;
-    return cell?.state === "complete" || standInCount > 0 ? shown : undefined;
   }
 }
