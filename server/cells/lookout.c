@@ -10,7 +10,9 @@
 enum {
     /// These bound the work for a set of any size. More changes few pixels of a picture.
     MOST_DRAWN_OBJECTS = 256,
-    MOST_DRAWN_TRIANGLES = 50000,
+    MOST_DRAWN_TRIANGLES = 16000,
+    /// Indoors, a few large objects would use that up and leave the walls behind them undrawn.
+    MOST_DRAWN_INDOORS = 50000,
     /// Of each face of the cube. Twice as many, or twice the eyes, order a set no better.
     FACE_PX = 32,
     WANTED_EYES = 2,
@@ -109,7 +111,8 @@ static bool choose_drawn(sl_lookout *self, sl_box cell, const uint32_t *objects,
     for (size_t rank = 0; rank < count && rank < MOST_DRAWN_OBJECTS; rank++) {
         uint32_t object = objects[sl_ladder_at(&self->by_size, rank)];
         triangles += sl_scene_object_triangle_count(self->scene, object);
-        if (triangles > MOST_DRAWN_TRIANGLES) {
+        if (triangles > (sl_scene_get_info(self->scene)->is_indoors ? MOST_DRAWN_INDOORS
+                                                                    : MOST_DRAWN_TRIANGLES)) {
             break;
         }
         if (!sl_map_put(&self->rank_of_object, object, rank)) {
