@@ -1,13 +1,15 @@
 // How light falls on a thing and reaches the eye, and its depth: the same for surfaces and peers.
-const vec3 SUN_LIGHT = vec3(0.92, 0.78, 0.55);
-const vec3 SKY_LIGHT = vec3(0.48, 0.57, 0.76);
-const vec3 BOUNCED_LIGHT = vec3(0.50, 0.49, 0.50);
+const vec3 SUN_LIGHT = vec3(0.88, 0.76, 0.55);
+const vec3 SKY_LIGHT = vec3(0.52, 0.60, 0.76);
+const vec3 BOUNCED_LIGHT = vec3(0.58, 0.55, 0.52);
 
 // Indoors, the eye's lamp has half its strength this far off.
 const float LAMP_REACH_M = 9.0;
 const vec3 LAMP_LIGHT = vec3(0.78, 0.70, 0.56);
 const float DAYLIGHT_INDOORS = 0.42;
 
+// Highlights above this are brought under white.
+const float KNEE = 0.6;
 // Depth is logarithmic up to 2 to this power, in metres. A step is a millionth of the distance.
 const float DEPTH_OCTAVES = 24.0;
 
@@ -28,10 +30,10 @@ vec3 lightOn(vec3 normal) {
     return DAYLIGHT_INDOORS * daylight + LAMP_LIGHT * facing * reach;
 }
 
-// Brings highlights under white without dulling the mid-tones.
+// Leaves the mid-tones alone, and a sunlit white wall room for its lines.
 vec3 compress(vec3 color) {
-    vec3 excess = max(color - 0.6, 0.0);
-    return color - excess + 0.4 * (1.0 - exp(-excess / 0.4));
+    vec3 excess = max(color - KNEE, 0.0);
+    return color - excess + (1.0 - KNEE) * excess / (excess + 1.0 - KNEE);
 }
 
 vec3 throughAir(vec3 color) {

@@ -3,16 +3,20 @@
 
 // Buildings hide much of the sky from a street. This also parts the ground from sunlit walls.
 // From afar it is darker still, which draws the streets between roofs that are a few pixels wide.
-const float GROUND_SHADE_NEAR = 0.7;
-const float GROUND_SHADE_FAR = 0.36;
+const vec3 GROUND_SHADE_NEAR = vec3(0.64, 0.65, 0.68);
+const vec3 GROUND_SHADE_FAR = vec3(0.30, 0.34, 0.40);
 // Slight enough to leave a material's colour recognisable, and enough to part a terrace of them.
 const vec3 TINTS[VARIANTS] = vec3[](
     vec3(1.04, 1.04, 1.04), vec3(0.86, 0.79, 0.70), vec3(0.90, 0.95, 1.02), vec3(1.04, 0.98, 0.87),
     vec3(0.72, 0.75, 0.80), vec3(1.00, 0.90, 0.84), vec3(0.85, 0.88, 0.86), vec3(0.96, 0.95, 0.93));
 const vec3 MEAN_TINT = vec3(0.92, 0.91, 0.89);
 // From afar, low roofs are warm and high ones pale, so that a city's districts show.
-const vec3 LOW_TINT = vec3(0.90, 0.78, 0.66);
-const vec3 HIGH_TINT = vec3(1.14, 1.20, 1.30);
+const vec3 LOW_TINT = vec3(0.92, 0.82, 0.70);
+const vec3 HIGH_TINT = vec3(1.10, 1.13, 1.16);
+// Roofs are most of what a flier sees, and nothing shades them.
+const float FAR_ROOF_GAIN = 1.45;
+// Of a building's strongest channel, the least that each channel gets.
+const vec3 LEAST_SHARES = vec3(0.12, 0.16, 0.10);
 
 // In the see-through mode.
 const float GHOST_OPACITY = 0.3;
@@ -97,6 +101,7 @@ float depthOf(int variant) {
 // replaces them follows from height, which a stand-in keeps.
 vec3 buildingTint(int variant, float farness) {
     vec3 byHeight = mix(HIGH_TINT, LOW_TINT, exp(-heightM / 28.0));
+    byHeight *= mix(1.0, FAR_ROOF_GAIN, max(normal.z, 0.0));
     return mix(TINTS[variant], byHeight * mix(MEAN_TINT, TINTS[variant], 0.25), farness);
 }
 
@@ -114,6 +119,11 @@ vec3 relief(int variant, float distanceM, vec3 across, vec3 up) {
         tint *= groundGrain(pixelM);
     }
     return has(STYLE_EXTRUSION) ? tint * storeyShade(length(vec2(across.z, up.z)) + 1e-6) : tint;
+}
+
+// City models often mark roofs in a pure red that no tile has. Likelier colours stay as they are.
+vec3 weather(vec3 color) {
+    return max(color, LEAST_SHARES * max(color.r, max(color.g, color.b)));
 }
 
 // Glass mirrors the sky, and more so at a slant (Schlick's approximation).
@@ -138,7 +148,8 @@ void main() {
     float line = 0.0;
 #else
     float line = creaseCover();
-    vec4 color = vec4(paint.rgb * lightOn(normal), paint.a);
+    bool isWeathered = has(STYLE_BUILDING) && !has(STYLE_RECOLORED);
+    vec4 color = vec4((isWeathered ? weather(paint.rgb) : paint.rgb) * lightOn(normal), paint.a);
     color.rgb *= relief(variant, distanceM, dFdx(fromEye), dFdy(fromEye));
     color.rgb *= 1.0 - line * mix(0.3, 0.55, exp(-distanceM / 300.0));
     if (color.a > 0.0 && color.a < 0.99 && !indoors) color = glaze(color, fromEye / distanceM);
