@@ -1,17 +1,10 @@
 import { fitName } from "../stream";
 import { element } from "./dom";
+import { queryField, setQueryField } from "./query";
+import { unlessBlocked } from "./storage";
 
 const DEFAULT_NAME = "Visitor";
 const STORAGE_KEY = "sightline-name";
-
-/** Storage throws where it is blocked. The name then lasts only as long as the page. */
-function withStorage<Result>(use: (storage: Storage) => Result): Result | undefined {
-  try {
-    return use(localStorage);
-  } catch {
-    return undefined;
-  }
-}
 
 /**
  * Who the visitor is, and in which room: from the address or the fields. A typed room goes in the
@@ -24,9 +17,8 @@ export class Identity {
   private readonly roomField = element("room", HTMLInputElement);
 
   constructor(private readonly changed: () => void) {
-    const fields = new URLSearchParams(location.search);
-    const stored = withStorage((storage) => storage.getItem(STORAGE_KEY));
-    this.adopt(fields.get("name") ?? stored ?? "", fields.get("room") ?? "");
+    const stored = unlessBlocked(() => localStorage.getItem(STORAGE_KEY));
+    this.adopt(queryField("name") ?? stored ?? "", queryField("room") ?? "");
     const panel = element("identity");
     panel.addEventListener("change", () => this.readFields());
     panel.addEventListener("keydown", ({ key, isComposing, target }) => {
@@ -42,12 +34,9 @@ export class Identity {
 
   private readFields(): void {
     this.adopt(this.nameField.value, this.roomField.value);
-    withStorage((storage) => storage.setItem(STORAGE_KEY, this.name));
-    const url = new URL(location.href);
-    url.searchParams.delete("name");
-    if (this.room) url.searchParams.set("room", this.room);
-    else url.searchParams.delete("room");
-    history.replaceState(null, "", url);
+    unlessBlocked(() => localStorage.setItem(STORAGE_KEY, this.name));
+    setQueryField("name", null);
+    setQueryField("room", this.room || null);
     this.changed();
   }
 }

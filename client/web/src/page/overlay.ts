@@ -4,6 +4,9 @@ import type { Cell, Client, Room, SceneInfo } from "../stream";
 import { element, make, setText } from "./dom";
 import { formatBytes, formatShare, twoDigits, whole } from "./format";
 
+/** An empty bar would not show that anything is under way. */
+const LEAST_PROGRESS = 0.1;
+
 function describeTraffic({ holdings, receivedBytes }: Client, scene: SceneInfo): string {
   const held = holdings.objects.size - holdings.standInCount;
   const share = formatShare(held, scene.objectCount);
@@ -39,7 +42,7 @@ function describeState({ state, scene }: Client, cell: Cell | undefined): string
     case "incompatible":
       return `This page and the server are different versions (${state.reason}). Reload the page.`;
     case "refused":
-      return `The server refused this link: ${state.reason}.`;
+      return `The server refused access (${state.reason}). Ask for a new link.`;
     case "failed":
       return `The stream stopped: ${state.reason}. Reload the page to try again.`;
     case "closed":
@@ -63,9 +66,15 @@ export function showScene({ name, credit }: SceneInfo): void {
 export function showProgress(client: Client, cell: Cell | undefined, focalPixels: number): void {
   setText(element("detail"), cell?.errorAngle ? describeDetail(cell, focalPixels) : "");
   if (client.scene) setText(element("status"), describeTraffic(client, client.scene));
-  element("progress").hidden = cell !== undefined && cell.state !== "loading";
+  const isLoading = client.state.name === "connected" && (cell?.state ?? "loading") === "loading";
+  element("progress").hidden = !isLoading;
   showNotice(describeState(client, cell));
   document.body.dataset.view = cell?.state ?? "loading";
+}
+
+/** @param share Of the eye's set, once that is known. */
+export function showLoaded(share = 0): void {
+  element("progress", HTMLProgressElement).value = LEAST_PROGRESS + (1 - LEAST_PROGRESS) * share;
 }
 
 /** Call this after `showProgress`: a view is complete only once it has been drawn. */

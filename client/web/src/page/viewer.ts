@@ -1,14 +1,14 @@
-import { focalPixelsOf, Picture } from "../draw/picture";
+import { Picture } from "../draw/picture";
 import { Surroundings } from "../move/surroundings";
-import { Client, type SceneInfo, type SceneObject } from "../stream";
-import { budgets, chosenDetail, socketUrl } from "./address";
+import { Api, Client, type SceneInfo, type SceneObject } from "../stream";
+import { budgets, socketUrl } from "./address";
+import { DetailChoice } from "./detail";
 import { Dock } from "./dock";
 import { Identity } from "./identity";
-import { showCompany, showDrawing, showProgress, showScene } from "./overlay";
+import { showCompany, showDrawing, showLoaded, showProgress, showScene } from "./overlay";
 import { Pilot } from "./pilot";
-
-/** Each change of detail brings new sets, so it waits until a window has stopped being dragged. */
-const RESIZE_PAUSE_MS = 300;
+import { takeToken } from "./token";
+import { Tools } from "./tools";
 
 /** Joins the stream, the pilot and the picture. It runs a frame only when one of them asks. */
 export class Viewer {
@@ -17,18 +17,20 @@ export class Viewer {
   private readonly client: Client;
   private readonly picture: Picture;
   private readonly pilot: Pilot;
+  private readonly tools: Tools;
+  private readonly detail: DetailChoice;
   private readonly identity = new Identity(() => this.introduce());
   private frameIsRequested = false;
-  private focalPixels: number;
-  private resizeTimer: number | undefined;
 
   constructor(canvas: HTMLCanvasElement, context: WebGL2RenderingContext) {
-    this.focalPixels = focalPixelsOf(canvas);
+    const token = takeToken();
+    this.detail = new DetailChoice(canvas, (detail) => this.client.setDetail(detail));
     this.client = new Client(socketUrl(), {
       ...budgets(),
-      detail: { ...chosenDetail(), focalPixels: this.focalPixels },
+      token,
+      detail: this.detail.wanted,
       onScene: (scene) => this.beginScene(scene),
-      onAdded: (objects) => this.picture.model.add(objects),
+      onAdded: (objects) => this.add(objects),
       onDropped: (objects) => this.drop(objects),
       onTextureAdded: (texture) => this.picture.skins.add(texture),
       onTextureDropped: (texture) => this.picture.skins.drop(texture),
@@ -42,19 +44,11 @@ export class Viewer {
     this.pilot = new Pilot(canvas, this.client, this.surroundings, {
       requestFrame: () => this.requestFrame(),
       isDecoding: () => this.picture.model.isDecoding,
-      clicked: () => undefined,
+      clicked: (hit) => this.tools.click(hit),
     });
-    new ResizeObserver(() => this.followSize(canvas)).observe(canvas);
+    const api = new Api(new URL(".", location.href), { token });
+    this.tools = new Tools(api, this.client, this.picture, this.pilot, this.dock);
     this.introduce();
-  }
-
-  private followSize(canvas: HTMLCanvasElement): void {
-    this.focalPixels = focalPixelsOf(canvas);
-    clearTimeout(this.resizeTimer);
-    this.resizeTimer = window.setTimeout(
-      () => this.client.setDetail({ ...chosenDetail(), focalPixels: this.focalPixels }),
-      RESIZE_PAUSE_MS,
-    );
   }
 
   private introduce(): void {
@@ -67,6 +61,12 @@ export class Viewer {
     showScene(scene);
     this.picture.beginScene(scene);
     this.pilot.beginScene(scene);
+    this.tools.beginScene();
+  }
+
+  private add(objects: readonly SceneObject[]): void {
+    this.picture.model.add(objects);
+    this.tools.objectsCame();
   }
 
   private drop(objects: readonly SceneObject[]): void {
@@ -96,7 +96,9 @@ export class Viewer {
     const { position, look } = this.pilot.eye;
     const cell = this.client.holdings.cellAt(this.pilot.servedEye.position);
     this.picture.draw(position, look, this.pilot.selection);
-    showProgress(this.client, cell, this.focalPixels);
+    showProgress(this.client, cell, this.detail.focalPixels);
+    showLoaded(this.client.holdings.progressAt(this.pilot.servedEye.position));
+    this.tools.followConnection();
     showDrawing(this.picture);
     showCompany(this.client.room, this.picture.labelledNames);
   }

@@ -1,0 +1,32 @@
+import type { Api } from "../stream";
+import { element } from "./dom";
+import type { Inspector } from "./inspector";
+import type { Pilot } from "./pilot";
+import { parsePlace } from "./place-text";
+import { attempt, toast } from "./toast";
+
+/** Goes to what is typed: a feature's id, or else a latitude and longitude. */
+export function startSearch(api: Api, pilot: Pilot, inspector: Inspector): void {
+  const field = element("destination", HTMLInputElement);
+
+  async function go(text: string): Promise<void> {
+    const place = parsePlace(text);
+    const features = await api.findFeatures(text);
+    const feature = features.find(({ bounds }) => bounds);
+    if (feature?.bounds) {
+      inspector.show(feature);
+      pilot.showBox(feature.bounds);
+    } else if (place) {
+      pilot.visit(await api.locate(place.latitude, place.longitude));
+    } else {
+      return toast(features.length > 0 ? `“${text}” has been removed.` : `Nothing has the id “${text}”.`);
+    }
+    field.blur(); // Gives the keys back to walking.
+  }
+
+  element("search").addEventListener("submit", (event) => {
+    event.preventDefault();
+    const text = field.value.trim();
+    if (text) attempt("Cannot go there", () => go(text));
+  });
+}

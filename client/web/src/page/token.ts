@@ -1,0 +1,19 @@
+import { unlessBlocked } from "./storage";
+
+const STORAGE_KEY = "sightline-token";
+
+/**
+ * A token comes after the address's `#`, which no server or proxy logs. It is taken out at once, so
+ * that a shared link lacks it, and is kept for as long as the tab is, so that a reload works.
+ */
+export function takeToken(): string | undefined {
+  const fields = location.hash.slice(1).split("&");
+  const token = new URLSearchParams(location.hash.slice(1)).get("token");
+  const key = `${STORAGE_KEY} ${location.pathname}`;
+  if (token === null) return unlessBlocked(() => sessionStorage.getItem(key)) ?? undefined;
+  const url = new URL(location.href);
+  url.hash = fields.filter((field) => !field.startsWith("token=")).join("&");
+  history.replaceState(null, "", url);
+  unlessBlocked(() => sessionStorage.setItem(key, token));
+  return token;
+}
