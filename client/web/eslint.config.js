@@ -37,4 +37,9 @@ export default defineConfig(
       "no-restricted-imports": ["error", { patterns: ["three", "three/*", "../*"] }],
     },
   },
+  {
+    // The adapter is built apart, and shares the client with the page that uses it.
+    files: ["client/web/src/three/**/*.ts"],
+    rules: { "no-restricted-imports": ["error", { patterns: ["../*"] }] },
+  },
 );

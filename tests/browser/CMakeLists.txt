@@ -1,6 +1,7 @@
 # Each *.test.ts is bundled beside the viewer's packages, where Node finds those that it imports.
 file(GLOB tests CONFIGURE_DEPENDS *.test.ts)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS support/*.ts ${PROJECT_SOURCE_DIR}/client/web/src/*.ts)
+set(environment SIGHTLINE_PROGRAM=$<TARGET_FILE:sightline> SIGHTLINE_SOURCE=${PROJECT_SOURCE_DIR})
 
 foreach(test ${tests})
   cmake_path(GET test STEM name)
@@ -16,7 +17,7 @@ foreach(test ${tests})
     VERBATIM)
   add_test(NAME test-browser-${name} COMMAND ${SIGHTLINE_NODE} --enable-source-maps ${bundle})
   set_tests_properties(test-browser-${name} PROPERTIES LABELS browser TIMEOUT 600
-                       ENVIRONMENT SIGHTLINE_PROGRAM=$<TARGET_FILE:sightline>)
+                       ENVIRONMENT "${environment}")
 endforeach()
 set_tests_properties(test-browser-page test-browser-peers test-browser-textures PROPERTIES COST 2)
 

@@ -119,6 +119,7 @@ export class Api {
     this.#headers = token ? { Authorization: `Bearer ${token}` } : {};
   }
 
+  /** What is served, and what the server allows. */
   async scene(): Promise<ServedScene> {
     const answer = await this.#call("scene");
     const { id, name, credit, revision, bounds, editable, georeferenced } = answer as Omit<
@@ -166,6 +167,7 @@ export class Api {
     return this.#edit("add", { ...query, up, heading }, model);
   }
 
+  /** Removes the features with these numbers, in one edit. */
   remove(features: readonly number[]): Promise<EditResult> {
     return this.#edit("remove", {}, JSON.stringify({ features }));
   }

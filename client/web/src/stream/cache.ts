@@ -49,12 +49,12 @@ function holds({ min, max }: Box, { x, y, z }: Vec3): boolean {
   return min.x <= x && x < max.x && min.y <= y && y < max.y && min.z <= z && z < max.z;
 }
 
-/** Without what the wire's objects also carry. */
+/** @internal Without what the wire's objects also carry. */
 export function plainVec3({ x, y, z }: Vec3): Vec3 {
   return { x, y, z };
 }
 
-/** @param owner Names what they are of, in an error. */
+/** @internal @param owner Names what they are of, in an error. */
 export function boundsOf(bounds: wire.Box | undefined, owner: string): Box {
   if (!bounds?.min || !bounds.max) throw new Error(`${owner} has no bounds`);
   return { min: plainVec3(bounds.min), max: plainVec3(bounds.max) };
@@ -71,7 +71,10 @@ function membersOf(id: number, [first, count, finerCount]: readonly number[]): M
   return { first, end: first + count, finerCount };
 }
 
-/** Mirrors the server's record of this client, message by message. Throws if one makes no sense. */
+/**
+ * Mirrors the server's record of this client, message by message. Throws if one makes no sense.
+ * @internal
+ */
 export class Cache implements Holdings {
   readonly objects = new Map<number, SceneObject>();
   readonly colors = new Map<number, number>();

@@ -9,6 +9,7 @@ import { Link, type WebSocketClass } from "./link";
 import { OrderReader } from "./orders";
 import { type ClientBody, Room } from "./room";
 import type {
+  Cell,
   ConnectionState,
   Detail,
   Eye,
@@ -32,6 +33,7 @@ const EYE_INTERVAL_MS = 50;
 const USUAL_ERROR_PIXELS = 2;
 const USUAL_FOCAL_PIXELS = 935;
 
+/** Settings and listeners for a `Client`. */
 export interface ClientOptions {
   /** For a server that asks for one. If it will not do, the state becomes "refused". */
   readonly token?: string;
@@ -48,7 +50,9 @@ export interface ClientOptions {
   readonly detail?: Detail;
   /** A scene began: the first, or another after a reconnect. Nothing is held at this point. */
   readonly onScene?: (scene: SceneInfo) => void;
+  /** Objects came. Some are for cells nearby: draw only `Holdings.shown`. */
   readonly onAdded?: (objects: readonly SceneObject[]) => void;
+  /** Objects were evicted, or removed by an edit. */
   readonly onDropped?: (objects: readonly SceneObject[]) => void;
   readonly onTextureAdded?: (texture: Texture) => void;
   readonly onTextureDropped?: (texture: Texture) => void;
@@ -104,6 +108,8 @@ export class Client {
   private revisionId: string | undefined;
   private eyeIsNew = false;
   private eyeTimer: ReturnType<typeof setTimeout> | undefined;
+  /** Each is called after every change, until it returns true. */
+  private readonly waiters = new Set<() => boolean>();
   private watchesOccluders = false;
   private orderReader = new OrderReader();
   private orderRequest = { number: 0, mode: wire.OrderRequest_Mode.STOP, noGround: false };
@@ -133,6 +139,7 @@ export class Client {
     return this.#state;
   }
 
+  /** Undefined until the server has answered. */
   get scene(): SceneInfo | undefined {
     return this.#scene;
   }
@@ -183,10 +190,26 @@ export class Client {
 
   /** Call this as often as the eye changes. The newest one is sent, at a bounded rate. */
   setEye(eye: Eye): void {
-    this.eye = eye;
-    this.cache.eye = eye.position;
+    // A copy, since the caller may go on changing its vectors.
+    const [velocity, look] = [eye.velocity, eye.look].map((each) => each && plainVec3(each));
+    this.eye = { position: plainVec3(eye.position), velocity, look, topSpeed: eye.topSpeed };
+    this.cache.eye = this.eye.position;
     this.eyeIsNew = true;
     this.sendEye();
+  }
+
+  /** Waits for the server's first answer, through any retries. Fails if the client stops first. */
+  whenReady(): Promise<SceneInfo> {
+    return this.when(() => this.#scene);
+  }
+
+  /** Waits until no more will come for the latest eye's cell. Fails if the client stops first. */
+  whenLoaded(): Promise<Cell> {
+    if (!this.eye) return Promise.reject(new Error("there is no eye yet; call setEye first"));
+    return this.when(() => {
+      const cell = this.eye && this.cache.cellAt(this.eye.position);
+      return cell && cell.state !== "loading" && !cell.outdated ? cell : undefined;
+    });
   }
 
   /** What is shown stays as it is until the server's new set comes. */
@@ -198,14 +221,34 @@ export class Client {
     this.sendDetail();
   }
 
+  /** Ends the connection for good. What is held can still be read. */
   close(): void {
     this.stop({ name: "closed" });
+  }
+
+  private when<Value>(find: () => Value | undefined): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      const settle = (): boolean => {
+        const [value, state] = [find(), this.#state];
+        if (value) resolve(value);
+        else if ("reason" in state) reject(new Error(`${state.name}: ${state.reason}`));
+        else if (state.name === "closed") reject(new Error("the client was closed"));
+        else return false;
+        return true;
+      };
+      if (!settle()) this.waiters.add(settle);
+    });
+  }
+
+  private announce(): void {
+    for (const settle of this.waiters) if (settle()) this.waiters.delete(settle);
+    this.options.onChange?.();
   }
 
   private enter(state: ConnectionState): void {
     this.#state = state;
     this.room.disconnect();
-    this.options.onChange?.();
+    this.announce();
   }
 
   private stop(state: ConnectionState): void {
@@ -282,7 +325,7 @@ export class Client {
     if (decoded.body.case !== "peers") {
       this.send({ case: "credit", value: { bytes: message.length } });
     }
-    this.options.onChange?.();
+    this.announce();
   }
 
   private handle({ body }: wire.ServerMessage): void {

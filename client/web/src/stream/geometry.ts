@@ -13,7 +13,7 @@ export interface Mesh {
   readonly materials: readonly number[];
   /** U and V of each corner of each triangle, from an image's top left. Absent if it has none. */
   readonly uvs: readonly number[] | undefined;
-  /** Whether it is a footprint raised to a flat roof, with no other detail. */
+  /** @internal Whether it is a footprint raised to a flat roof, with no other detail. */
   readonly isExtrusion: boolean;
 }
 
@@ -27,7 +27,7 @@ const MOST_DECIMALS = 6;
 const MOST_UV_BITS = 30;
 const MOST_VARINT_BYTES = 10;
 
-/** The encodings that `decodeMesh` reads. */
+/** @internal The encodings that `decodeMesh` reads. */
 export const ENCODINGS: readonly number[] = [TRIANGLES, EXTRUSION, BLOCKS];
 
 function damaged(): Error {
@@ -233,7 +233,7 @@ export function decodeMesh(bytes: Uint8Array): Mesh {
   return new Decoder(bytes).decode();
 }
 
-/** The blocks of geometry that is made of them, in metres. Far quicker than its mesh. */
+/** @internal The blocks of geometry that is made of them, in metres. Far quicker than its mesh. */
 export function decodeBlocks(bytes: Uint8Array): Block[] | undefined {
   return new Decoder(bytes).decodeBlocks();
 }

@@ -1,4 +1,4 @@
-/** Ids from here up name stand-ins. */
+/** @internal Ids from here up name stand-ins. */
 export const FIRST_STAND_IN = 0x40000000;
 
 /**
@@ -6,19 +6,20 @@ export const FIRST_STAND_IN = 0x40000000;
  * cell that sees a whole city costs a few numbers.
  */
 export class IdSet implements Iterable<number> {
+  /** @internal */
   static readonly EMPTY = new IdSet([]);
 
   /** @param edges Ascending: the first id of each run, then the one after its last. */
   private constructor(private readonly edges: readonly number[]) {}
 
-  /** Reads the protocol's id list: pairs of how many ids to skip and how many to take. */
+  /** @internal Reads the protocol's id list: pairs of how many ids to skip and how many to take. */
   static fromList(list: readonly number[]): IdSet {
     if (list.length % 2 !== 0) throw new Error("an id list ends in half a pair");
     let id = 0;
     return new IdSet(list.map((step) => (id += step)));
   }
 
-  /** The ids may come in any order. */
+  /** @internal The ids may come in any order. */
   static of(ids: Iterable<number>): IdSet {
     const [list = []] = toIdLists(new Set(ids), Infinity);
     return IdSet.fromList(list);
@@ -40,10 +41,12 @@ export class IdSet implements Iterable<number> {
     return low % 2 === 1;
   }
 
+  /** @internal */
   with(added: IdSet): IdSet {
     return this.merge(added, true);
   }
 
+  /** @internal */
   without(removed: IdSet): IdSet {
     return this.merge(removed, false);
   }
@@ -69,7 +72,10 @@ export class IdSet implements Iterable<number> {
   }
 }
 
-/** Writes distinct ids as id lists of at most `mostPairs` pairs. Each list counts from id 0. */
+/**
+ * Writes distinct ids as id lists of at most `mostPairs` pairs. Each list counts from id 0.
+ * @internal
+ */
 export function* toIdLists(ids: Iterable<number>, mostPairs: number): Generator<number[]> {
   let list: number[] = [];
   let next = 0;

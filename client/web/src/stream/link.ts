@@ -8,6 +8,7 @@ const SLOWEST_RETRY_MS = 5_000;
 /** The `WebSocket` class of a browser, or one like it, as that of the package "ws" is. */
 export type WebSocketClass = new (url: string) => { close(): void };
 
+/** @internal */
 export interface LinkListener {
   opened(): void;
   received(message: Uint8Array): void;
@@ -15,7 +16,7 @@ export interface LinkListener {
   lost(): void;
 }
 
-/** A binary websocket that connects again whenever it is lost, until it is closed. */
+/** @internal A binary websocket that connects again whenever it is lost, until it is closed. */
 export class Link {
   private readonly socketClass: WebSocketClass;
   private socket: WebSocket | undefined;

@@ -80,6 +80,7 @@ class GlidingPeer implements Peer {
   }
 }
 
+/** @internal */
 export class PeerTable {
   private readonly places = new Map<number, GlidingPeer>();
   private hasChanged = false;

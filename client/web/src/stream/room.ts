@@ -9,6 +9,7 @@ const FARTHEST_POSE_M = 1e7;
 /** A tick of a server's usual length. */
 const PUBLISH_INTERVAL_MS = 50;
 
+/** @internal */
 export type ClientBody = MessageInitShape<typeof wire.ClientMessageSchema>["body"];
 
 /** What the client says that it is. Lengths are in metres, and speeds in metres a second. */
@@ -22,6 +23,7 @@ export interface Profile {
   readonly climbSpeed: number;
 }
 
+/** Where the client is, for others to see. */
 export interface Pose {
   /** Its eye. */
   readonly position: Vec3;
@@ -30,12 +32,13 @@ export interface Pose {
   readonly headingRad: number;
 }
 
+/** @internal */
 export interface RoomListener {
   send(body: ClientBody): void;
   corrected(position: Vec3): void;
 }
 
-/** Cuts a person's or a room's name down to what the protocol takes. */
+/** @internal Cuts a person's or a room's name down to what the protocol takes. */
 export function fitName(text: string): string {
   const bytes = new Uint8Array(MOST_NAME_BYTES);
   const { written } = new TextEncoder().encodeInto(text.replace(/\p{Cc}/gu, " ").trim(), bytes);
@@ -56,6 +59,7 @@ export class Room {
   private unsent = { profile: false, pose: false, peersTaken: false };
   private timer: ReturnType<typeof setTimeout> | undefined;
 
+  /** @internal */
   constructor(private readonly listener: RoomListener) {}
 
   get joined(): boolean {
@@ -94,6 +98,7 @@ export class Room {
     this.sendJoin();
   }
 
+  /** The client is present once it has a profile and a pose. */
   setProfile(profile: Profile): void {
     const fitted = { ...profile, name: fitName(profile.name) };
     this.unsent.profile ||= JSON.stringify(fitted) !== JSON.stringify(this.profile);
@@ -110,21 +115,24 @@ export class Room {
     this.publish();
   }
 
-  /** This and the next three are for the `Client`. */
+  /** @internal This and the next three are for the `Client`. */
   connect(): void {
     this.isConnected = true;
     this.sendJoin();
   }
 
+  /** @internal */
   disconnect(): void {
     this.isConnected = false;
     this.forget();
   }
 
+  /** @internal */
   takeJoined(joined: wire.Joined): void {
     if (joined.number === this.joinNumber) this.answer = joined;
   }
 
+  /** @internal */
   takePeers(peers: wire.Peers): void {
     if (!this.answer) return;
     this.table.take(peers, performance.now(), this.answer.tickMs);

@@ -7,11 +7,13 @@ export interface Vec3 {
   readonly z: number;
 }
 
+/** A box that is square to the axes. */
 export interface Box {
   readonly min: Vec3;
   readonly max: Vec3;
 }
 
+/** What the server says of its whole scene. */
 export interface SceneInfo {
   readonly id: string;
   /** From the data, like `credit`, and possibly empty. Show both as text, never as markup. */
@@ -32,6 +34,7 @@ export interface SceneInfo {
   readonly approximate: boolean;
 }
 
+/** What an object is. Treat one that a later version adds as "other". */
 export type Kind = "other" | "building" | "ground";
 
 /** The objects that a stand-in stands for: those from `first` up to `end`. */
@@ -54,6 +57,7 @@ export interface SceneObject {
   readonly geometry: Uint8Array;
 }
 
+/** What a texture shows outside 0 to 1. */
 export type Wrap = "repeat" | "clamp" | "mirror";
 
 /** How a material shows its texture, on triangles that have texture coordinates. */
@@ -68,6 +72,7 @@ export interface Texturing {
   readonly wrap: readonly [Wrap, Wrap];
 }
 
+/** An image, as its file. */
 export interface Texture {
   readonly id: number;
   readonly width: number;
@@ -92,6 +97,7 @@ export interface Order {
   readonly leftOut: number;
 }
 
+/** A viewcell: a box of eye positions, and its set. */
 export interface Cell {
   /** Holds its lower faces and not its upper ones. */
   readonly bounds: Box;
@@ -116,6 +122,7 @@ export interface Cell {
   readonly outdated: boolean;
 }
 
+/** How coarse far objects may be. */
 export interface Detail {
   /** Ask for no stand-ins. */
   readonly full?: boolean;
@@ -128,6 +135,7 @@ export interface Detail {
   readonly focalPixels?: number;
 }
 
+/** Where the client looks from. */
 export interface Eye {
   readonly position: Vec3;
   /** Metres a second. Absent means at rest. */
@@ -138,6 +146,7 @@ export interface Eye {
   readonly topSpeed?: number;
 }
 
+/** A lost connection is tried again by itself, and resumes with what is held. */
 export type ConnectionState =
   | { readonly name: "connecting" | "connected" | "reconnecting" | "closed" }
   /** No retry follows these. `reason` is one line for a person. "refused" is of the token. */
