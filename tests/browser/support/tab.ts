@@ -50,6 +50,7 @@ export class Tab {
   readonly welcomes: wire.Welcome[] = [];
   receivedBytes = 0;
   evictions = 0;
+  eyeCount = 0;
   private lastEye: wire.Eye | undefined;
 
   private constructor(readonly page: Page) {
@@ -148,6 +149,7 @@ export class Tab {
     socket.on("framesent", ({ payload }) => {
       const { body } = fromBinary(wire.ClientMessageSchema, Buffer.from(payload));
       if (body.case === "eye") this.lastEye = body.value;
+      if (body.case === "eye") this.eyeCount++;
     });
     socket.on("framereceived", ({ payload }) => {
       const { body } = fromBinary(wire.ServerMessageSchema, Buffer.from(payload));

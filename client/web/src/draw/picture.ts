@@ -2,6 +2,7 @@ import { MathUtils, PerspectiveCamera, Scene, Vector3, WebGLRenderer } from "thr
 
 import type { Client, IdSet, Peer, SceneInfo, Vec3 } from "../stream";
 import { Avatars } from "./avatars";
+import { type FrozenView, Guides } from "./guides";
 import { Labels } from "./labels";
 import { Model, type ModelListener } from "./model";
 import { Painter } from "./painter";
@@ -48,6 +49,7 @@ export class Picture {
   private readonly sky = new Sky(this.surfaces.uniforms);
   private readonly avatars = new Avatars(this.surfaces.uniforms);
   private readonly labels = new Labels();
+  private readonly guides = new Guides();
   private readonly drawnEye = new Vector3();
   private readonly drawnLook = new Vector3();
   private peers: readonly Peer[] = [];
@@ -66,6 +68,7 @@ export class Picture {
     this.painter = new Painter(client.holdings, this.surfaces, () => listener.requestFrame());
     this.skins = this.painter.skins;
     this.scene.add(this.sky.mesh, this.painter.list.group, this.avatars.group, this.labels.group);
+    this.scene.add(this.guides.group);
 
     const invalidate = (): void => {
       this.isStale = true;
@@ -122,6 +125,11 @@ export class Picture {
     this.isStale = true;
   }
 
+  setGuides(view: FrozenView | undefined): void {
+    this.guides.show(view);
+    this.isStale = true;
+  }
+
   /** Draws the objects in `selection`, or all that are held. Does nothing if nothing changed. */
   draw(eye: Vec3, look: Vec3, selection: IdSet | undefined): void {
     this.model.select(selection);
@@ -144,6 +152,7 @@ export class Picture {
     const apart = this.peers.filter((peer) => !holdsEye(peer, eye));
     this.avatars.place(apart, eye);
     this.labels.place(apart, eye, this.renderer.domElement);
+    this.guides.place(eye, this.renderer.domElement);
     this.renderer.render(this.scene, this.camera);
   }
 

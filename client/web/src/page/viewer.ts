@@ -5,6 +5,7 @@ import { budgets, socketUrl } from "./address";
 import { DetailChoice } from "./detail";
 import { Dock } from "./dock";
 import { Identity } from "./identity";
+import { VisibilityPanel } from "./map/panel";
 import { showCompany, showDrawing, showLoaded, showProgress, showScene } from "./overlay";
 import { Pilot } from "./pilot";
 import { takeToken } from "./token";
@@ -19,6 +20,7 @@ export class Viewer {
   private readonly pilot: Pilot;
   private readonly tools: Tools;
   private readonly detail: DetailChoice;
+  private readonly visibility: VisibilityPanel;
   private readonly identity = new Identity(() => this.introduce());
   private frameIsRequested = false;
 
@@ -48,6 +50,7 @@ export class Viewer {
     });
     const api = new Api(new URL(".", location.href), { token });
     this.tools = new Tools(api, this.client, this.picture, this.pilot, this.dock);
+    this.visibility = new VisibilityPanel(this.dock, this.client, this.pilot, this.picture);
     this.introduce();
   }
 
@@ -60,6 +63,7 @@ export class Viewer {
   private beginScene(scene: SceneInfo): void {
     showScene(scene);
     this.picture.beginScene(scene);
+    this.visibility.beginScene();
     this.pilot.beginScene(scene);
     this.tools.beginScene();
   }
@@ -93,9 +97,10 @@ export class Viewer {
   private runFrame(nowMs: number): void {
     this.pilot.advance(nowMs);
     this.movePeers();
+    this.visibility.update();
     const { position, look } = this.pilot.eye;
     const cell = this.client.holdings.cellAt(this.pilot.servedEye.position);
-    this.picture.draw(position, look, this.pilot.selection);
+    this.picture.draw(position, look, this.visibility.selection ?? this.pilot.selection);
     showProgress(this.client, cell, this.detail.focalPixels);
     showLoaded(this.client.holdings.progressAt(this.pilot.servedEye.position));
     this.tools.followConnection();
