@@ -5,7 +5,13 @@ import { delimiter, join } from "node:path";
 import type { TestContext } from "node:test";
 
 import { fromBinary } from "@bufbuild/protobuf";
-import { type Browser, chromium, type Page, type WebSocket } from "playwright-core";
+import {
+  type Browser,
+  type BrowserContextOptions,
+  chromium,
+  type Page,
+  type WebSocket,
+} from "playwright-core";
 import * as wire from "sightline-proto";
 
 import { PATIENCE_MS, type Server, until } from "./sightline";
@@ -66,8 +72,8 @@ export class Tab {
   }
 
   /** The tab closes with the test. */
-  static async create(t: TestContext, browser: Browser): Promise<Tab> {
-    const page = await browser.newPage({ viewport: VIEWPORT });
+  static async create(t: TestContext, browser: Browser, as?: BrowserContextOptions): Promise<Tab> {
+    const page = await browser.newPage({ viewport: VIEWPORT, ...as });
     t.after(() => page.close());
     return new Tab(page);
   }
