@@ -121,6 +121,13 @@ test("what is turned round, panned or zoomed on stays under the pointer", () => 
   assertSeenAt(view(), point, other);
 });
 
+test("a flung view runs on for a quarter of a second's worth, and rests", () => {
+  const { traveller, settle, view } = enter(at("orbit", [0, -400, 400], 0, -45));
+  traveller.coast((seconds) => traveller.turnRound({ x: 0, y: 0, z: 0 }, 360 * seconds, 0));
+  assert(settle().length * FRAME_S < 1.5);
+  assertNear(view().position, { x: -400, y: 0, z: 400 }, 15);
+});
+
 test("no gesture takes an orbit into a building or under the ground", () => {
   const random = seeded(9);
   const signed = (most: number) => most * (2 * random() - 1);
@@ -180,6 +187,19 @@ test("a visit passes over a closed yard for the street beyond", () => {
   settle();
   const { x, y } = view().position;
   assert(Math.max(Math.abs(x), Math.abs(y)) > 15 && Math.hypot(x, y) < 22, `at ${x}, ${y}`);
+});
+
+test("indoors, a visit ends in a room, and not in the space under it", () => {
+  const walls = [-1, 1].flatMap((side): Plan[] => [
+    [5 * side, 0, 10, 1, 12, 3],
+    [0, 5 * side, 10, 12, 1, 3],
+  ]);
+  const room = objectOf("other", ...walls, [0, 0, 9, 30, 30, 1], [0, 0, 13, 12, 12, 1]);
+  const { surroundings, traveller, settle, view } = enter(at("walk", [0, 0, 11.7]), [GROUND, room]);
+  surroundings.indoors = true;
+  traveller.visit({ x: 12, y: 0, z: 10 });
+  settle();
+  assertNear(view().position, { x: 2, y: 0, z: 11.7 }, 2);
 });
 
 test("going to a wall is an eased glide, a jump, or as slow as a room's rules", () => {

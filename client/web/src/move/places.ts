@@ -19,6 +19,8 @@ const RING_GROWTH = 0.2;
 /** Having found a tight place, the search goes this many `sightM` further for a good one. */
 const DETOUR_SIGHTS = 1.5;
 const HEADINGS_DEGREES = Array.from({ length: 24 }, (_, i) => 15 * i);
+/** A room may see this many ways through windows, or down corridors longer than the search. */
+const MOST_OPEN_HEADINGS = 4;
 
 /** What makes a good place, as against a gap between houses, a closed yard or a cupboard. */
 interface Wants {
@@ -81,6 +83,12 @@ function sightsFrom(cast: Cast, eye: Vec3, reachM: number): number[] {
   );
 }
 
+/** A level has a ceiling over the space beneath it too, but no walls round that. */
+function isWalledIn(cast: Cast, eye: Vec3): boolean {
+  const openCount = sightsFrom(cast, eye, Infinity).filter((metres) => metres === Infinity).length;
+  return openCount <= MOST_OPEN_HEADINGS;
+}
+
 /** The eye of a walker in the street nearest to `point` or, indoors, in the nearest room. */
 export function findStanding(surroundings: Surroundings, point: Vec3): Vec3 | undefined {
   const wants = surroundings.indoors ? ROOM : STREET;
@@ -91,6 +99,7 @@ export function findStanding(surroundings: Surroundings, point: Vec3): Vec3 | un
     const floorM = surroundings.indoors ? roomAt(cast, place) : streetAt(cast, place, surroundings);
     if (floorM === undefined) continue;
     const eye = vector(place).setZ(floorM + EYE_HEIGHT_M);
+    if (surroundings.indoors && !isWalledIn(cast, eye)) continue;
     const sightsM = sightsFrom(cast, eye, wants.sightM);
     const elbowRoomM = Math.min(...sightsM);
     if (elbowRoomM >= wants.elbowRoomM && sightsM.includes(wants.sightM)) return eye;

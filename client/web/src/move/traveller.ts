@@ -31,6 +31,9 @@ const WALK_S_PER_GROWTH = 1.2;
 const LIFT_GROWTH = 0.15;
 /** One who zoomed out of a street and back is set down, rather than come nearer than this. */
 const LANDING_DISTANCE_M = 20;
+/** A view that is flung goes as far as it would in this time at its first speed. */
+const COAST_TIME_S = 0.25;
+const LEAST_COAST_S = 0.005;
 /** A view of a frozen set takes in this share of it, since a few far towers would dwarf it. */
 const SURVEY = { share: 0.85, radii: 1.8, leastM: 20 };
 
@@ -43,6 +46,7 @@ export class Traveller {
   private trip: Trip | undefined;
   /** Drags since the last frame. */
   private drags: ((view: Viewpoint) => Viewpoint)[] = [];
+  private coasting: { drag: (seconds: number) => void; leftS: number } | undefined;
   private anchor: Vec3 | undefined;
   private growth = 0;
   private zoomedOutOfWalk = false;
@@ -55,10 +59,6 @@ export class Traveller {
     this.visitor = new Visitor(surroundings);
     this.orbit = new Orbit(surroundings);
     this.journeys = new Journeys(surroundings);
-  }
-
-  get isTravelling(): boolean {
-    return this.trip !== undefined;
   }
 
   private get view(): Viewpoint {
@@ -81,6 +81,7 @@ export class Traveller {
     const canRise = !this.surroundings.indoors && !this.surroundings.cast(position, UP);
     if (mode === "orbit" && lastMode === "walk" && canRise && !hasRules(this.visitor.limits)) {
       this.start(this.journeys.rise(this.view, position));
+      this.doubt();
     }
   }
 
@@ -94,11 +95,13 @@ export class Traveller {
 
   visit(point: Vec3): void {
     this.start(this.journeys.visit(this.view, point));
+    this.doubt();
   }
 
   frame(box: Box, halfViewRad: number): void {
     this.adopt("orbit");
     this.start(this.journeys.frame(this.view, box, halfViewRad));
+    this.doubt();
   }
 
   /** Backs away until what is drawn round the eye is in view. */
@@ -132,9 +135,19 @@ export class Traveller {
     if (this.interrupt()) this.drags.push((view) => this.orbit.panned(view, grip, from, to));
   }
 
+  /** Lets a drag run on and die away. `drag` makes that many seconds of it. */
+  coast(drag: (seconds: number) => void): void {
+    if (!this.prefersJumps) this.coasting = { drag, leftS: COAST_TIME_S };
+  }
+
+  stopCoasting(): void {
+    this.coasting = undefined;
+  }
+
   /** @param growth The logarithm of how many times as far from what is at `spot` to end up. */
   zoom(spot: Spot, growth: number): void {
     if (!this.interrupt()) return;
+    this.stopCoasting();
     const { position, mode } = this.view;
     const total = MathUtils.clamp(this.growth + growth, -MOST_GROWTH, MOST_GROWTH);
     if (mode === "walk" && total > LIFT_GROWTH && !this.surroundings.indoors) {
@@ -163,6 +176,7 @@ export class Traveller {
       const degrees = intent.turn * KEY_TURN_DEGREES_PER_S * seconds;
       this.turnRound(this.orbit.anchorAt(this.view, MIDDLE), degrees, 0);
     }
+    this.coastOn(seconds);
     if (this.drags.length > 0 || this.growth !== 0) {
       this.followGestures(seconds);
       this.isInDoubt ||= !isLoaded;
@@ -199,6 +213,14 @@ export class Traveller {
     return this.visitor.advance({ ...intent, forward: intent.forward - push }, seconds, isLoaded);
   }
 
+  private coastOn(seconds: number): void {
+    if (!this.coasting) return;
+    const stepS = this.coasting.leftS * (1 - Math.exp(-seconds / COAST_TIME_S));
+    this.coasting.drag(stepS);
+    this.coasting.leftS -= stepS;
+    if (this.coasting.leftS < LEAST_COAST_S) this.stopCoasting();
+  }
+
   private followGestures(seconds: number): void {
     const { view, anchor } = this;
     let next = this.drags.reduce((last, drag) => drag(last), view);
@@ -220,11 +242,10 @@ export class Traveller {
   private start(journey: Journey): void {
     this.halt();
     this.trip = new Trip(journey);
-    this.isInDoubt = true;
   }
 
   private halt(): void {
-    this.trip = undefined;
+    this.trip = this.coasting = undefined;
     this.drags = [];
     this.growth = 0;
   }

@@ -38,8 +38,10 @@ export class Controls {
     private readonly listener: ControlsListener,
   ) {
     new Gestures(canvas, {
+      pressed: () => traveller.stopCoasting(),
       gripped: (spot) => this.grip(spot),
       dragged: (drag) => this.drag(drag),
+      flung: (over) => this.fling(over),
       twisted: (degrees) => this.twist(degrees),
       zoomed: (spot, growth) => this.zoom(spot, growth),
       looked: (rightPx, downPx) => this.look(rightPx, downPx),
@@ -109,6 +111,7 @@ export class Controls {
   }
 
   private grip(spot: Spot): void {
+    this.traveller.stopCoasting();
     const { orbit, visitor } = this.traveller;
     const view = visitor.viewpoint;
     const isOrbit = view.mode === "orbit";
@@ -125,6 +128,12 @@ export class Controls {
     const degrees = ORBIT_DEGREES_PER_PIXEL;
     if (kind !== "plain") this.traveller.pan(this.held.grip, from, to);
     else this.traveller.turnRound(this.held.pivot, degrees * rightPx, -degrees * downPx);
+    this.listener.steered();
+  }
+
+  private fling(over: (seconds: number) => Drag): void {
+    if (this.mode !== "orbit") return;
+    this.traveller.coast((seconds) => this.drag(over(seconds)));
     this.listener.steered();
   }
 

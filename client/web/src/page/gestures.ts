@@ -18,6 +18,8 @@ const TRACKPAD_PINCH_GAIN = 5;
 const PINCH_GAIN = 1.5;
 /** Two fingers always turn a little, so a twist counts only once it has come to this. */
 const LEAST_TWIST_DEGREES = 12;
+/** A release is a fling if there were this many moves in this long before it. */
+const FLING = { leastMoves: 3, lastMs: 80 };
 
 export interface Drag {
   readonly from: Spot;
@@ -29,9 +31,12 @@ export interface Drag {
 }
 
 export interface GestureListener {
+  pressed(): void;
   /** The drags and twists that follow hold on to this spot. */
   gripped(spot: Spot): void;
   dragged(drag: Drag): void;
+  /** A drag was let go on the move. `over` gives any more seconds of it, at that speed. */
+  flung(over: (seconds: number) => Drag): void;
   twisted(clockwiseDegrees: number): void;
   /** Positive is out. */
   zoomed(spot: Spot, growth: number): void;
@@ -54,6 +59,10 @@ export class Gestures {
   /** Where each pointer that is down was last heeded. A third finger is not. */
   private readonly pointers = new Map<number, Vector2>();
   private isDragging = false;
+  /** Nothing has been dragged since the first pointer went down. */
+  private mayBeClick = false;
+  /** The latest places of the drag. */
+  private trail: { place: Vector2; atMs: number; kind: Drag["kind"] }[] = [];
   private twistDegrees = 0;
   private lastClick: { place: Vector2; atMs: number } | undefined;
 
@@ -86,14 +95,16 @@ export class Gestures {
     if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
     this.pointers.set(event.pointerId, placeOf(event));
     if (!this.isCaptured) this.canvas.setPointerCapture(event.pointerId);
+    this.listener.pressed();
     if (this.pointers.size === 2) this.grip();
-    else this.isDragging = false;
+    else this.mayBeClick = true;
   }
 
   private grip(): void {
     const middle = new Vector2();
     for (const place of this.pointers.values()) middle.add(place);
     this.isDragging = true;
+    this.mayBeClick = false;
     this.twistDegrees = 0;
     this.lastClick = undefined;
     this.listener.gripped(this.spotAt(middle.divideScalar(this.pointers.size)));
@@ -106,21 +117,36 @@ export class Gestures {
     if (!this.isDragging) this.grip();
     this.pointers.set(event.pointerId, to);
     const other = [...this.pointers.values()].find((place) => place !== to);
-    if (other) this.pinch(other, from, to);
-    else this.drag(from, to, event.shiftKey || event.buttons > 1 ? "shifted" : "plain");
+    const isShifted = event.shiftKey || event.buttons > 1;
+    const kind = other ? "two-finger" : isShifted ? "shifted" : "plain";
+    const [start, place] = [from, to].map((each) => each.clone().lerp(other ?? each, 0.5));
+    this.listener.dragged(this.dragOf(start, place, kind));
+    this.trail = [...this.trailAt(event.timeStamp), { place, atMs: event.timeStamp, kind }];
+    if (other) this.pinch(place, from.clone().sub(other), to.clone().sub(other));
   }
 
-  private drag(from: Vector2, to: Vector2, kind: Drag["kind"]): void {
+  private dragOf(from: Vector2, to: Vector2, kind: Drag["kind"]): Drag {
     const [rightPx, downPx] = [to.x - from.x, to.y - from.y];
-    this.listener.dragged({ from: this.spotAt(from), to: this.spotAt(to), rightPx, downPx, kind });
+    return { from: this.spotAt(from), to: this.spotAt(to), rightPx, downPx, kind };
   }
 
-  /** One finger has moved, and the other is at `still`. */
-  private pinch(still: Vector2, from: Vector2, to: Vector2): void {
-    const [before, after] = [from.clone().sub(still), to.clone().sub(still)];
+  private trailAt(nowMs: number): typeof this.trail {
+    return this.trail.filter(({ atMs }) => nowMs - atMs < FLING.lastMs);
+  }
+
+  private fling(nowMs: number): void {
+    const trail = this.trailAt(nowMs);
+    if (trail.length < FLING.leastMoves || nowMs === trail[0].atMs) return;
+    const { place, kind } = trail[trail.length - 1];
+    const pxPerS = place.clone().sub(trail[0].place).multiplyScalar(1000 / (nowMs - trail[0].atMs));
+    this.listener.flung((seconds) =>
+      this.dragOf(place, place.clone().addScaledVector(pxPerS, seconds), kind),
+    );
+  }
+
+  /** `before` and `after` lead from one finger to the other. */
+  private pinch(middle: Vector2, before: Vector2, after: Vector2): void {
     if (Math.min(before.length(), after.length()) < SLOP_PX.touch) return;
-    const middle = to.clone().lerp(still, 0.5);
-    this.drag(from.clone().lerp(still, 0.5), middle, "two-finger");
     const growth = PINCH_GAIN * Math.log(before.length() / after.length());
     this.listener.zoomed(this.spotAt(middle), growth);
     const [fromDegrees, toDegrees] = [before, after].map((arm) => MathUtils.radToDeg(arm.angle()));
@@ -130,9 +156,10 @@ export class Gestures {
   }
 
   private release(event: PointerEvent): void {
-    const isClick = this.pointers.has(event.pointerId) && !this.isDragging && event.button === 0;
+    if (!this.pointers.has(event.pointerId)) return;
+    this.fling(event.timeStamp);
     this.forget(event.pointerId);
-    if (!isClick) return;
+    if (!this.mayBeClick || event.button !== 0) return;
     const [place, last] = [placeOf(event), this.lastClick];
     const isDouble =
       last !== undefined &&
@@ -143,8 +170,11 @@ export class Gestures {
     else this.listener.clicked(this.spotAt(place));
   }
 
+  /** A finger that is left must stray again before it drags, as two never lift together. */
   private forget(pointerId: number): void {
-    if (this.pointers.delete(pointerId) && this.pointers.size > 0) this.grip();
+    if (!this.pointers.delete(pointerId)) return;
+    this.isDragging = false;
+    this.trail = [];
   }
 
   private spin(event: WheelEvent): void {
