@@ -52,9 +52,9 @@ await test("a double click goes there, and a link to an orbit opens on its pictu
   const friend = await open(t, server, new URL(tab.page.url()).hash);
   await isInMode(friend, "orbit");
   const [ours, theirs] = [await tab.photograph(), await friend.photograph()];
-  const reds = Array.from({ length: VIEWPORT.width }, (_, x) => [ours, theirs].map((colorAt) =>
-    colorAt(x, ON_THE_HOUSE.y).red,
-  ));
+  const reds = Array.from({ length: VIEWPORT.width }, (_, x) =>
+    [ours, theirs].map((colorAt) => colorAt(x, ON_THE_HOUSE.y).red),
+  );
   assert(reds.filter(([our, their]) => Math.abs(our - their) > 8).length < 4);
   assert(reds.some(([our]) => Math.abs(our - reds[0][0]) > 50), "the row shows no house");
   assert.deepEqual([...tab.errors, ...friend.errors], []);
@@ -77,8 +77,9 @@ await test("keys move after a control is clicked, and work it after a Tab", asyn
 });
 
 await test("fingers walk and look at once, rise, pinch, and double-tap to go", async (t) => {
-  const phone = { hasTouch: true, isMobile: true, viewport: { width: 300, height: 500 } };
-  const tab = await open(t, await Server.start(t, yard), BEFORE_THE_HOUSE, phone);
+  const phone = { hasTouch: true, isMobile: true, viewport: { width: 340, height: 500 } };
+  const server = await Server.start(t, yard);
+  const tab = await open(t, server, BEFORE_THE_HOUSE, { ...phone, deviceScaleFactor: 0.25 });
   const session = await tab.page.context().newCDPSession(tab.page);
   const touch = (type: "touchStart" | "touchMove" | "touchEnd", ...places: number[][]) => {
     const touchPoints = places.map(([x, y], id) => ({ x, y, id }));
@@ -106,7 +107,9 @@ await test("fingers walk and look at once, rise, pinch, and double-tap to go", a
   await until("the eye rises", () => tab.eye.position.z > 5);
   await touch("touchEnd");
 
-  await tab.open(await Server.start(t, yard), "#at=0,-50,100&pitch=-89&orbit");
+  await tab.open(server, "#at=0,-50,100&pitch=-89&orbit");
+  await until("the eye is there", () => tab.eye.position.z === 100);
+  await tab.viewLoaded();
   await touch("touchStart", [130, 250], [170, 250]);
   await touch("touchMove", [110, 250], [190, 250]);
   await until("a pinch zooms in", () => tab.eye.position.z < 60 && tab.eye.speed === 0);
@@ -120,7 +123,7 @@ await test("two browsers learn of each other only when one comes round the corne
   // However busy the machine is, nobody is then shown from more than a few metres away.
   const server = await Server.start(t, yard, 0, "--longest-delay", "0.1");
   const enter = async (name: string, view: string) => {
-    const tab = await Tab.create(t, browser);
+    const tab = await Tab.create(t, browser, { viewport: { width: 120, height: 90 } });
     const received: Buffer[] = [];
     tab.page.on("websocket", (socket) => {
       socket.on("framereceived", ({ payload }) => received.push(Buffer.from(payload)));

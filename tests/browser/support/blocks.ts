@@ -17,9 +17,9 @@ function varint(value: number): number[] {
 /** The blocks encoding of docs/formats.md, with steps of a metre and one material. */
 function encode(plans: readonly Plan[]): Uint8Array {
   const zigzag = (value: number) => (value < 0 ? -2 * value - 1 : 2 * value);
-  const blocks = plans.flatMap(([x, y, z, long, wide, high, turn = 0], i) => {
+  const blocks = plans.flatMap(([x, y, z, long, wide, high, turn], i) => {
     const offset = [x, y, z].map((value, axis) => value - (i > 0 ? (plans[i - 1][axis] ?? 0) : 0));
-    return [0, turn, ...offset.map(zigzag), long, wide, high];
+    return [0, turn ?? 0, ...offset.map(zigzag), long, wide, high];
   });
   return Uint8Array.from([3, 0, 0, 0, 0, 1, 1, 0, 0, plans.length, ...blocks].flatMap(varint));
 }
