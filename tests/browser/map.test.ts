@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
 import { PALETTE } from "../../client/web/src/page/map/palette";
+import { connect } from "./support/client";
 import { scratchPath, Server, sightline, until } from "./support/sightline";
 import { launchChromium, Tab } from "./support/tab";
 import { Obj } from "./support/yard";
@@ -13,6 +14,7 @@ const HALF_HOUSE_M = 12;
 const RINGS = 6;
 const EYE = { x: 16, y: 4, z: 1.7 };
 const AT = `${EYE.x},${EYE.y},${EYE.z}`;
+const PERSON = { radius: 0.3, height: 1.8, eyeHeight: 1.7, topSpeed: 7, climbSpeed: 3 };
 /** The map tints what lies in the eye's sight and its cell. It looks south. */
 const CLEAR_NORTH_OF_Y = 20;
 
@@ -140,6 +142,19 @@ await test("the visibility panel", async (t) => {
     assert(counts.visible >= 5 && counts.hidden >= 5, JSON.stringify(counts));
   });
 
+  await t.test("shows a peer where it stands", async (inner) => {
+    const { room } = await connect(inner, server);
+    const position = { ...EYE, y: EYE.y + 100 };
+    room.join("");
+    room.setProfile({ ...PERSON, name: "" });
+    room.setPose({ position, velocity: { x: 0, y: 0, z: 0 }, headingRad: 0 });
+    await until("the peer is on the map", async () => {
+      const { pixelOf, rgbAt } = await readMap(tab);
+      const [red, green, blue] = rgbAt(pixelOf(position)) ?? [];
+      return red > 200 && green < blue;
+    });
+  });
+
   await t.test("plots what came", async () => {
     await until("a second is counted", async () => /KB/.test(await tab.text("#traffic-total")));
     assert.match(await tab.text("#solve-time"), /^[\d.,]+\sms$/);
@@ -149,11 +164,11 @@ await test("the visibility panel", async (t) => {
 
   await t.test("a frozen set stays as it is, through a flight and a restart", async () => {
     const freeze = page.getByRole("switch", { name: "Freeze" });
-    await freeze.check();
+    await freeze.click();
     const notice = `${pvs.objects.length} of ${tab.welcomes[0].objectCount} objects were sent`;
     await page.locator("#frozen", { hasText: notice }).waitFor();
     const [eyeCount, objectCount] = [tab.eyeCount, tab.objects.length];
-    await page.getByRole("button", { name: "Visibility" }).click();
+    assert(await page.isHidden("#map"), "in so small a window, the panel makes way");
     await page.keyboard.down("KeyE");
     await until("the visitor is high over the roofs", () => addressedEye(tab)[2] > 40);
     await page.keyboard.up("KeyE");
@@ -188,7 +203,7 @@ await test("the visibility panel", async (t) => {
   });
 
   await t.test("unfreezing in the air loads the view from there", async () => {
-    await page.getByRole("switch", { name: "Freeze" }).check();
+    await page.getByRole("switch", { name: "Freeze" }).click();
     await until("the visitor has flown out", () => addressedEye(tab)[2] > 40);
     const objectCount = tab.objects.length;
     await page.getByRole("button", { name: "Unfreeze here" }).click();

@@ -27,6 +27,8 @@ const RENDER_ORDER = 1000;
 /** In widths of the cell: how far off the occluders fade, and how far the eye's sight is drawn. */
 const REACH_CELLS = 16;
 const SIGHT_CELLS = 1.5;
+/** With more, each is fainter, or together they would cover all. */
+const MOST_FULL_OCCLUDERS = 16;
 const SIGHT_COLOR = 0xffffff;
 
 interface Ink {
@@ -139,7 +141,9 @@ export class Guides {
     const { eye, look, cell, occluders } = view;
     const widthM = cell.max.x - cell.min.x;
     this.uniforms.reachM.value = REACH_CELLS * widthM;
-    this.occluders.geometry = new Sketch(eye).add(occluders, OCCLUDER_INK).toGeometry();
+    const thinning = Math.min(MOST_FULL_OCCLUDERS / occluders.length, 1);
+    const ink = { ...OCCLUDER_INK, faceOpacity: thinning * OCCLUDER_INK.faceOpacity };
+    this.occluders.geometry = new Sketch(eye).add(occluders, ink).toGeometry();
     this.spot.geometry = new Sketch(eye)
       .add(facesOf(cell), CELL_INK)
       .add(sightOf(eye, look, SIGHT_CELLS * widthM), SIGHT_INK)

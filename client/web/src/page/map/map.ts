@@ -19,7 +19,7 @@ const LONGEST_SCALE_BAR_PX = 90;
 /** Each thing's name, its shape in map.css, and its colour. */
 const KEY = [
   ["Visible", "solid", PALETTE.visible],
-  ["Only held", "hollow", PALETTE.held],
+  ["Held, unseen", "hollow", PALETTE.held],
   ["Stand-in", "striped", PALETTE.standIn],
   ["Viewcell", "tinted", PALETTE.cell],
   ["Prefetched cell", "dashed", PALETTE.cell],

@@ -86,7 +86,7 @@ export class Marks {
   drawPrefetched(cells: readonly Box[]): void {
     for (const cell of cells) {
       this.trace(cornersOf(cell));
-      this.stroke(PALETTE.cell, 0.75, [2, 2]);
+      this.stroke(`${PALETTE.cell}80`, 0.75, [2, 2]);
     }
   }
 

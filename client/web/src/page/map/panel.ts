@@ -22,7 +22,7 @@ export class VisibilityPanel {
     picture: Picture,
   ) {
     this.map = new VisibilityMap(client, pilot);
-    this.freeze = new Freeze(client, pilot, picture, () => this.askForOccluders());
+    this.freeze = new Freeze(client, pilot, picture, () => this.followFreeze());
     this.traffic = new Traffic(client);
     dock.watch(PANEL_ID, (isOpen) => {
       this.map.setOpen(isOpen);
@@ -51,6 +51,13 @@ export class VisibilityPanel {
     this.freeze.update();
     this.map.draw();
     this.traffic.showFigures();
+  }
+
+  /** The frozen spot is in the middle of the picture, which on a phone is behind the panel. */
+  private followFreeze(): void {
+    const middle = document.elementFromPoint(innerWidth / 2, innerHeight / 2);
+    if (this.freeze.isOn && element(PANEL_ID).contains(middle)) this.dock.close(PANEL_ID);
+    this.askForOccluders();
   }
 
   private askForOccluders(): void {
