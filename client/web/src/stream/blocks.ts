@@ -24,11 +24,13 @@ function roundToEven(value: number): number {
 /** X, Y and Z of the eight vertices of a block that is in grid steps. */
 export function verticesOf({ x, y, z, turnRad, length, width, height }: Block): number[] {
   const [cosine, sine] = [Math.cos(turnRad), Math.sin(turnRad)];
-  return [0, 1, 2, 3].flatMap((corner) => {
+  const vertices: number[] = [];
+  for (let corner = 0; corner < 4; corner++) {
     const along = corner === 1 || corner === 2 ? length / 2 : -length / 2;
     const across = corner >= 2 ? width / 2 : -width / 2;
     const cornerX = x + roundToEven(along * cosine - across * sine);
     const cornerY = y + roundToEven(along * sine + across * cosine);
-    return [cornerX, cornerY, z, cornerX, cornerY, z + height];
-  });
+    vertices.push(cornerX, cornerY, z, cornerX, cornerY, z + height);
+  }
+  return vertices;
 }

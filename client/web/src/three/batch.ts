@@ -12,14 +12,21 @@ import {
   Vector3,
 } from "three";
 
-import { type Draft, Piece } from "./piece";
+import type { Piece } from "./piece";
 
 /** A new buffer has this many times the room that it needs, so that copying is rare. */
-const GROWTH = 2;
+const GROWTH = 1.5;
 /** One that is emptier than this gives its memory back. */
 const LEAST_SHARE_IN_USE = 1 / 8;
 
 type Attributes = Partial<Record<"position" | "color" | "uv", BufferAttribute>>;
+
+/** A piece whose vertices are in the buffers. Its indices count from `firstVertex`. */
+interface Placed extends Pick<Piece, "bounds" | "indices"> {
+  readonly object: SceneObject;
+  readonly vertexCount: number;
+  firstVertex: number;
+}
 
 /** Where a ray meets a triangle, in scene coordinates. */
 export interface Hit {
@@ -40,12 +47,12 @@ function upload(attribute: BufferAttribute, start: number, count: number): void 
 export class Batch {
   readonly group = new Group();
   private readonly meshes: Mesh[];
-  private readonly pieces = new Map<SceneObject, Piece>();
-  private shown: Piece[] = [];
+  private readonly pieces = new Map<SceneObject, Placed>();
+  private shown: Placed[] = [];
   private geometry = new BufferGeometry();
   private attributes: Attributes = {};
   private indices = new BufferAttribute(new Uint32Array(), 1);
-  private drafts: [SceneObject, Draft][] = [];
+  private added: [SceneObject, Piece][] = [];
   /** Vertices in the buffer: with those of dropped pieces, and without. */
   private written = 0;
   private live = 0;
@@ -62,12 +69,12 @@ export class Batch {
   }
 
   get isEmpty(): boolean {
-    return this.pieces.size + this.drafts.length === 0;
+    return this.pieces.size + this.added.length === 0;
   }
 
   /** This and the next take effect in `show`. */
-  add(object: SceneObject, draft: Draft): void {
-    this.drafts.push([object, draft]);
+  add(object: SceneObject, piece: Piece): void {
+    this.added.push([object, piece]);
   }
 
   drop(object: SceneObject): void {
@@ -77,7 +84,7 @@ export class Batch {
 
   show(ids: IdSet): void {
     const moved = this.makeRoom();
-    this.writeDrafts();
+    this.writeAdded();
     const shown = [...this.pieces.values()].filter(({ object }) => ids.has(object.id));
     const last = this.shown;
     const isSame = shown.length === last.length && shown.every((each, i) => each === last[i]);
@@ -100,7 +107,7 @@ export class Batch {
     for (const material of this.materials) material.dispose();
   }
 
-  private nearestHit({ object, indices, firstVertex }: Piece, ray: Ray): Hit | undefined {
+  private nearestHit({ object, indices, firstVertex }: Placed, ray: Ray): Hit | undefined {
     const { position } = this.attributes;
     const triangle = new Triangle();
     const { a, b, c } = triangle;
@@ -124,15 +131,15 @@ export class Batch {
   private makeRoom(): boolean {
     let vertices = 0;
     let indices = 0;
-    for (const [, draft] of this.drafts) {
-      vertices += draft.position.length / 3;
-      indices += draft.indices.length;
+    for (const [, piece] of this.added) {
+      vertices += piece.position.length / 3;
+      indices += piece.indices.length;
     }
     for (const piece of this.pieces.values()) indices += piece.indices.length;
     const room = this.attributes.position?.count ?? 0;
     const fits = this.written + vertices <= room && indices <= this.indices.count;
     if (fits && this.live + vertices >= LEAST_SHARE_IN_USE * room) return false;
-    this.reallocate(GROWTH * (this.live + vertices), GROWTH * indices);
+    this.reallocate(Math.ceil(GROWTH * (this.live + vertices)), Math.ceil(GROWTH * indices));
     return true;
   }
 
@@ -164,17 +171,18 @@ export class Batch {
     return Object.entries(this.attributes) as [keyof Attributes, BufferAttribute][];
   }
 
-  private writeDrafts(): void {
+  private writeAdded(): void {
     const [first, named] = [this.written, this.named()];
-    for (const [object, draft] of this.drafts) {
-      const piece = new Piece(object, draft, this.written);
+    for (const [object, piece] of this.added) {
+      const { bounds, indices, position } = piece;
+      const vertexCount = position.length / 3;
       for (const [name, { array, itemSize }] of named) {
-        array.set(draft[name], itemSize * this.written);
+        array.set(piece[name], itemSize * this.written);
       }
-      this.pieces.set(object, piece);
-      this.written += piece.vertexCount;
+      this.pieces.set(object, { object, bounds, indices, vertexCount, firstVertex: this.written });
+      this.written += vertexCount;
     }
-    this.drafts = [];
+    this.added = [];
     const count = this.written - first;
     this.live += count;
     if (count === 0) return;
@@ -185,9 +193,9 @@ export class Batch {
     const { array } = this.indices;
     const bounds = new Box3();
     let count = 0;
-    for (const piece of this.shown) {
-      for (const index of piece.indices) array[count++] = piece.firstVertex + index;
-      bounds.union(piece.bounds);
+    for (const { indices, firstVertex, bounds: own } of this.shown) {
+      for (let i = 0; i < indices.length; i++) array[count++] = firstVertex + indices[i];
+      bounds.union(own);
     }
     this.indices.clearUpdateRanges();
     if (count > 0) upload(this.indices, 0, count);

@@ -9,18 +9,21 @@ import {
 } from "three";
 
 import { Batch, type Hit } from "./batch";
-import { draftsOf, type Paint } from "./piece";
+import { type Paint, piecesOf } from "./piece";
 import { Skins } from "./skins";
 
 /** For a material that the server never described. */
 const GREY = 0x808080ff;
 /** Leaves room for rounding in filters. */
 const SOLID_ALPHA = 0.99;
+/** What has left the set stays built, in case it comes back, up to about 30 MB. */
+const MOST_IDLE_TRIANGLES = 500_000;
 const BLENDED = { transparent: true, depthWrite: false, forceSinglePass: true };
 
 /** What an object has been made into. */
 interface Built {
   readonly batches: readonly Batch[];
+  readonly triangles: number;
   /** Those that it shows, or would once they are decoded. */
   readonly textures: readonly number[];
 }
@@ -55,7 +58,7 @@ export class Model {
   update(): boolean {
     const { shown, objects } = this.holdings;
     if (shown === this.shown && !this.isStale) return false;
-    if (this.isStale) this.sweep();
+    this.sweep(shown);
     this.shown = shown;
     this.isStale = false;
     for (const id of shown) {
@@ -77,11 +80,16 @@ export class Model {
     this.skins.follow(new Map());
   }
 
-  private sweep(): void {
+  /** Unbuilds what was dropped, what needs other paints, and what there is too much of. */
+  private sweep(shown: IdSet): void {
     const changed = this.skins.follow(this.holdings.textures);
-    for (const [object, { batches, textures }] of this.built) {
+    let idle = 0;
+    for (const [object, { batches, textures, triangles }] of [...this.built].reverse()) {
       const isHeld = this.holdings.objects.get(object.id) === object;
-      if (isHeld && !textures.some((id) => changed.has(id))) continue;
+      const isShown = shown.has(object.id);
+      if (isHeld && !isShown) idle += triangles;
+      const isWanted = isHeld && (isShown || idle <= MOST_IDLE_TRIANGLES);
+      if (isWanted && !textures.some((id) => changed.has(id))) continue;
       for (const batch of batches) batch.drop(object);
       this.built.delete(object);
     }
@@ -95,7 +103,7 @@ export class Model {
   private build(object: SceneObject): void {
     const mesh = decodeMesh(object.geometry);
     const textures = new Set<number>();
-    const drafts = draftsOf(mesh, (material) => {
+    const pieces = piecesOf(mesh, (material) => {
       const texturing = mesh.uvs && this.holdings.texturings.get(material);
       if (texturing) textures.add(texturing.texture);
       if (texturing && this.skins.mapFor(texturing)) {
@@ -105,12 +113,12 @@ export class Model {
       const color = this.holdings.colors.get(material) ?? GREY;
       return { name: (color & 0xff) === 0xff ? "solid" : "glass", color };
     });
-    const batches = drafts.map((draft) => {
-      const batch = this.batchFor(draft.paint);
-      batch.add(object, draft);
+    const batches = pieces.map((piece) => {
+      const batch = this.batchFor(piece.paint);
+      batch.add(object, piece);
       return batch;
     });
-    this.built.set(object, { batches, textures: [...textures] });
+    this.built.set(object, { batches, triangles: mesh.materials.length, textures: [...textures] });
   }
 
   private batchFor(paint: Paint): Batch {
