@@ -50,7 +50,7 @@ export function importRooms(): string {
     const south = (room - ROOM_COUNT / 2) * ROOM_M;
     const north = south + ROOM_M;
     obj.object(`room${room}`, "grey");
-    for (const z of [0, CEILING_M]) obj.floor([-4, 4], [south, north], z);
+    obj.floor([-4, 4], [south, north], 0).floor([4, -4], [south, north], CEILING_M);
     for (const x of [-4, 4]) obj.wall([x, x], [south, north], [0, CEILING_M]);
     if (room === 0) obj.wall([-4, 4], [south, south], [0, CEILING_M]);
     const doorM = room === ROOM_COUNT - 1 ? 0 : 1.5;
