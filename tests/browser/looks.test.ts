@@ -5,6 +5,7 @@ import { isDeepStrictEqual } from "node:util";
 import { Ray, Vector3 } from "three";
 
 import { decodeMesh, type Holdings, type Vec3 } from "../../client/web/src/stream";
+import { connect, visit } from "./support/client";
 import { importRooms, importStacks, ROOM_EYES, STACK_EYE_M, STACK_X } from "./support/interiors";
 import { generateCity, Server, until } from "./support/sightline";
 import { type Color, launchChromium, Tab, VIEWPORT } from "./support/tab";
@@ -65,17 +66,21 @@ function castRay({ objects }: Holdings, from: Vec3, direction: Vec3) {
   return first;
 }
 
-/** Compares the two pictures at each link. Returns the tab of the whole scene, at the last. */
+/** Compares the two pictures from each view. Returns the tab of the whole scene, at the last. */
 async function assertStreamShowsAll(
   t: TestContext,
   server: Server,
   whole: WholeScene,
-  links: readonly string[],
+  views: readonly Parameters<typeof linkTo>[],
 ): Promise<Tab> {
+  const client = await connect(t, server);
+  for (const [eye] of views) {
+    const share = (await visit(client, eye)).objects.size / whole.scene.objectCount;
+    assert(share < 0.5, `a set has ${share} of the scene, so the test would prove little`);
+  }
+  const links = views.map((view) => linkTo(...view));
   const [streamed, complete] = [await Tab.create(t, browser), await Tab.create(t, browser)];
   await streamed.open(server, `?full-detail${links[0]}`);
-  const [sent, all] = [streamed.objects.length, whole.holdings.objects.size];
-  assert(sent < 0.8 * all, `${sent} of ${all} objects came, so the test would prove little`);
   await whole.serve(complete.page, streamed.welcomes[0]);
   await complete.page.goto(streamed.page.url());
   for (const link of links) {
@@ -98,10 +103,10 @@ await test("in streets and on a roof, the streamed picture is the whole scene's"
   const inside = aside.point.clone().sub(ahead).setLength(2).add(aside.point);
   const roof = castRay(whole.holdings, inside.setZ(1000), { x: 0, y: 0, z: -1 }).point;
   const tab = await assertStreamShowsAll(t, server, whole, [
-    linkTo(startEye, heading, 5),
-    linkTo(roof.setZ(roof.z + 1.7), heading + 200),
-    linkTo(ahead, heading + 170, 5),
-    linkTo(ahead, heading + 35, 5),
+    [startEye, heading, 5],
+    [roof.setZ(roof.z + 1.7), heading + 200],
+    [ahead, heading + 170, 5],
+    [ahead, heading + 35, 5],
   ]);
 
   const before = await tab.photograph();
@@ -116,7 +121,7 @@ await test("indoors, the streamed picture is the whole scene's", async (t) => {
   const server = await Server.start(t, importRooms());
   const whole = await WholeScene.fetch(t, server, ROOM_EYES);
   assert(whole.scene.indoors);
-  await assertStreamShowsAll(t, server, whole, [linkTo(ROOM_EYES[0], 20, -5)]);
+  await assertStreamShowsAll(t, server, whole, [[ROOM_EYES[0], 20, -5]]);
 });
 
 async function readMetric(server: Server, name: string): Promise<number> {
@@ -187,7 +192,7 @@ await test("glass and the see-through mode blend in order from both sides", asyn
     await tab.page.uncheck("#see-through");
   }
 
-  await tab.page.getByLabel("Colour").selectOption("layer");
+  await tab.page.locator("#color-by").selectOption("layer");
   await settle(tab);
   const [board, wall] = [await colorOf("boards", -1), (await tab.photograph())(20, 150)];
   // Layers run from yellow at the front to blue at the back.

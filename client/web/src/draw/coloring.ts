@@ -21,7 +21,8 @@ export function layerColor(share: number): number {
 function colorsOfLayers({ layers }: Order): Map<number, number> {
   const colors = new Map<number, number>();
   layers.forEach((ids, layer) => {
-    const color = layerColor(layer / Math.max(layers.length - 1, 1));
+    // The first few layers fill most of the picture, so they get more of the ramp.
+    const color = layerColor(Math.sqrt(layer / Math.max(layers.length - 1, 1)));
     for (const id of ids) colors.set(id, color);
   });
   return colors;

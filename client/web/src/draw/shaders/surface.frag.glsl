@@ -21,6 +21,8 @@ const vec3 LEAST_SHARES = vec3(0.12, 0.16, 0.10);
 // In the see-through mode.
 const float GHOST_OPACITY = 0.3;
 const float GHOST_LINE_OPACITY = 0.85;
+const vec3 GHOST_FROST = vec3(0.85, 0.92, 1.0);
+const float GHOST_FROST_SHARE = 0.22;
 // Of light that meets glass square on.
 const float GLASS_REFLECTANCE = 0.06;
 
@@ -138,25 +140,29 @@ vec4 glaze(vec4 glass, vec3 direction) {
 void main() {
     float distanceM = length(fromEye);
     int variant = style >> STYLE_VARIANT_SHIFT;
+    // Flatter light lets a colour be found in a legend from the shaded side too.
+    vec3 light = mix(lightOn(normal), vec3(1.0), has(STYLE_RECOLORED) ? 0.4 : 0.0);
 
 #ifdef TEXTURED
     // A texture has detail of its own, so it gets light and nothing else.
     vec4 texel = texture(map, mapPlace);
     if (has(STYLE_RECOLORED)) texel.rgb = vec3(0.55 + 0.45 * sqrt(texel.g));
     texel *= paint;
-    vec4 color = vec4(texel.rgb * lightOn(normal), blendsAlpha ? texel.a : 1.0);
+    vec4 color = vec4(texel.rgb * light, blendsAlpha ? texel.a : 1.0);
     float line = 0.0;
 #else
     float line = creaseCover();
     bool isWeathered = has(STYLE_BUILDING) && !has(STYLE_RECOLORED);
-    vec4 color = vec4((isWeathered ? weather(paint.rgb) : paint.rgb) * lightOn(normal), paint.a);
+    vec4 color = vec4((isWeathered ? weather(paint.rgb) : paint.rgb) * light, paint.a);
     color.rgb *= relief(variant, distanceM, dFdx(fromEye), dFdy(fromEye));
     color.rgb *= 1.0 - line * mix(0.3, 0.55, exp(-distanceM / 300.0));
     if (color.a > 0.0 && color.a < 0.99 && !indoors) color = glaze(color, fromEye / distanceM);
 #endif
 
     if (has(STYLE_GHOST)) {
-        color.rgb *= 1.0 - 0.6 * line;
+        // Many dull layers would add up to mud.
+        if (!has(STYLE_RECOLORED)) color.rgb = mix(color.rgb, GHOST_FROST, GHOST_FROST_SHARE);
+        color.rgb *= 1.0 - 0.85 * line;
         color.a *= mix(GHOST_OPACITY, GHOST_LINE_OPACITY, line);
     }
     pixel = vec4(toScreen(throughAir(color.rgb)), color.a);

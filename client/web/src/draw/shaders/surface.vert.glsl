@@ -123,8 +123,10 @@ void main() {
     mapPlace = (corner == 0 ? firstUvs.xy : corner == 1 ? firstUvs.zw : lastUvs.xy) +
                clamps * lastUvs.zw;
 #else
-    bool isRecolored = (style & STYLE_RECOLORED) != 0;
-    paint = toLinear(isRecolored ? (entry.w & ~0xffu) | (face.color & 0xffu) : face.color);
+    paint = toLinear(face.color);
+    // Dark details, such as windows, still show in a new colour.
+    float lightness = mix(0.6, 1.0, smoothstep(0.0, 0.2, max(paint.r, max(paint.g, paint.b))));
+    if ((style & STYLE_RECOLORED) != 0) paint.rgb = lightness * toLinear(entry.w).rgb;
 #endif
 
     gl_Position = projectionMatrix * vec4(mat3(viewMatrix) * fromEye, 1.0);
