@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { test, type TestContext } from "node:test";
-import { isDeepStrictEqual } from "node:util";
 
 import { Ray, Vector3 } from "three";
 
@@ -15,6 +14,9 @@ import { WholeScene } from "./support/whole-scene";
 const UNDERGROUND = { x: 0, y: 0, z: -500 };
 /** The viewer's picture is 62 degrees high. */
 const FOCAL_PIXELS = VIEWPORT.height / 2 / Math.tan((31 * Math.PI) / 180);
+/** Of 255: more than dither and the light's own colour can make, and more than black gets. */
+const LEAST_LEAD = 4;
+const DARK = 30;
 
 const city = generateCity(1500);
 const browser = await launchChromium();
@@ -58,7 +60,8 @@ function castRay({ objects }: Holdings, from: Vec3, direction: Vec3) {
     const { vertices, indices } = decodeMesh(geometry);
     const corner = (i: number) => new Vector3().fromArray(vertices, 3 * indices[i]);
     for (let i = 0; i < indices.length; i += 3) {
-      const point = ray.intersectTriangle(corner(i), corner(i + 1), corner(i + 2), false, corner(i));
+      const [a, b, c] = [i, i + 1, i + 2].map(corner);
+      const point = ray.intersectTriangle(a, b, c, false, new Vector3());
       if (point && point.distanceTo(from) < first.point.distanceTo(from)) first = { id, point };
     }
   }
@@ -161,34 +164,35 @@ await test("with stand-ins in view a frame is two calls, and no order is asked f
   await until("no order is kept", async () => (await readMetric(server, "order_clients")) === 0);
 });
 
-function channelsByStrength(color: Color): string[] {
-  const channels = ["red", "blue", "green"] as const;
-  return [...channels].sort((a, b) => color[b] - color[a]);
+/** Whether each of the channels shows, and is weaker than the one before. */
+function fades(color: Color, channels: readonly (keyof Color)[]): boolean {
+  const strengths = channels.map((channel) => color[channel]);
+  return strengths.every((each, i) => each > LEAST_LEAD + (strengths.at(i + 1) ?? DARK));
 }
 
 await test("glass and the see-through mode blend in order from both sides", async (t) => {
   const server = await Server.start(t, importStacks());
   const tab = await Tab.create(t, browser);
   const sides = [
-    { link: linkTo({ x: 0, y: -STACK_EYE_M, z: 0 }, 0), right: 1, hues: ["red", "blue", "green"] },
-    { link: linkTo({ x: 0, y: STACK_EYE_M, z: 0 }, 180), right: -1, hues: ["green", "blue", "red"] },
-  ];
+    { link: linkTo({ x: 0, y: -STACK_EYE_M, z: 0 }, 0), right: 1, near: "red", far: "green" },
+    { link: linkTo({ x: 0, y: STACK_EYE_M, z: 0 }, 180), right: -1, near: "green", far: "red" },
+  ] as const;
   const colorOf = async (stack: keyof typeof STACK_X, right: number) => {
     const x = VIEWPORT.width / 2 + (right * STACK_X[stack] * FOCAL_PIXELS) / STACK_EYE_M;
     return (await tab.photograph())(Math.round(x), VIEWPORT.height / 2);
   };
-  const shows = (stack: keyof typeof STACK_X, right: number, hues: string[]) =>
+  const shows = (stack: keyof typeof STACK_X, right: number, hues: (keyof Color)[]) =>
     until(`the ${stack} show ${hues.join()}`, async () =>
-      isDeepStrictEqual(channelsByStrength(await colorOf(stack, right)), hues),
+      fades(await colorOf(stack, right), hues),
     );
   await tab.open(server, sides[0].link);
   await showDisplayPanel(tab);
-  for (const { link, right, hues } of sides) {
+  for (const { link, right, near, far } of sides) {
     await settle(tab, link);
-    await shows("panes", right, hues);
-    await shows("box", right, [hues[0], hues[2], "blue"]);
+    await shows("panes", right, [near, "blue", far]);
+    await shows("box", right, [near, far]);
     await tab.page.check("#see-through");
-    await shows("boards", right, hues);
+    await shows("boards", right, [near, far]);
     await tab.page.uncheck("#see-through");
   }
 

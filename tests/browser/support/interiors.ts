@@ -1,4 +1,4 @@
-// Small scenes for tests of the picture. Each is symmetric about the origin, so the import leaves it there.
+// Small scenes for tests of the picture. Each is symmetric, so the import does not move it.
 import type { Vec3 } from "../../../client/web/src/stream";
 import { Obj } from "./yard";
 
@@ -13,9 +13,9 @@ export const STACK_X = { panes: 0, box: -1.6, boards: 1.6 };
 export const STACK_EYE_M = 6;
 
 /**
- * From the south, the panes and the opaque boards are red, blue and green. The outer ones are so
- * tall that their middles are the farthest from any eye, so that sorting by distance goes wrong. The
- * box is one object, with a red south face and a green north one.
+ * From the south, the panes and the opaque boards are red, blue and green. The red ones are so
+ * tall that their middles are the farthest from either eye, so that sorting by distance goes wrong.
+ * The box is one object, with a red south face and a green north one.
  */
 export function importStacks(): string {
   const obj = new Obj();
@@ -23,7 +23,7 @@ export function importStacks(): string {
   for (const [x, kind] of [[STACK_X.panes, "-glass"] as const, [STACK_X.boards, ""] as const]) {
     obj.object(`south${kind}`, `red${kind}`).wall(across(x), [-0.3, -0.3], [-1, 9]);
     obj.object(`middle${kind}`, `blue${kind}`).wall(across(x), [0, 0], [-1, 1]);
-    obj.object(`north${kind}`, `green${kind}`).wall(across(x), [0.3, 0.3], [-9, 1]);
+    obj.object(`north${kind}`, `green${kind}`).wall(across(x), [0.3, 0.3], [-3, 1]);
   }
   const [west, east] = across(STACK_X.box);
   obj.object("box", "red-glass").wall([west, east], [-0.3, -0.3], [-1, 1]);

@@ -62,8 +62,10 @@ export class WholeScene {
       sizes: objects.map(({ geometry }) => geometry.length),
       geometry: Buffer.concat(objects.map(({ geometry }) => geometry)),
     };
-    this.send({ case: "materials", value: { ids: [...colors.keys()], colors: [...colors.values()] } });
-    this.send({ case: "cell", value: { number: 1, bounds: EVERYWHERE, added: [0, objects.length] } });
+    const materials = { ids: [...colors.keys()], colors: [...colors.values()] };
+    const cell = { number: 1, bounds: EVERYWHERE, added: [0, objects.length] };
+    this.send({ case: "materials", value: materials });
+    this.send({ case: "cell", value: cell });
     this.send({ case: "objects", value: columns });
     this.send({ case: "cellComplete", value: { number: 1 } });
   }

@@ -14,8 +14,8 @@ function distanceToMiddle({ min, max }: Box, eye: Vec3): number {
 
 /**
  * Puts things in the order in which to blend them. Those that `layers` names keep its order. The
- * distances of their middles decide within a layer, and where the others go: stand-ins, objects that
- * the server left out, and everything until an order has come.
+ * distances of their middles decide within a layer, and where the others go: stand-ins, objects
+ * that the server left out, and everything until an order has come.
  * @param layers Front to back, each with its object ids.
  */
 export function backToFront<Item extends Placed>(

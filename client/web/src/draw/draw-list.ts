@@ -1,6 +1,6 @@
 // Turns strokes into draw calls: one for each run of them with the same material. There are no
-// vertex buffers. From a vertex's number, surface.vert finds an entry of this list, which names a few
-// triangles of the store:
+// vertex buffers. From a vertex's number, surface.vert finds an entry of this list, which names
+// a few triangles of the store:
 //
 //   (the thing's first texel)   (the first triangle)   (count << 16 | style)   colour
 import { BufferGeometry, Group, type Material, MathUtils, Mesh, Sphere } from "three";

@@ -80,7 +80,8 @@ export class Painter {
     if (this.plan) return this.plan;
     const { things, surfaces, skins, manner } = this;
     this.blended = undefined;
-    this.plan = new Plan(things, surfaces, skins, coloringOf(manner, this.order), manner.seeThrough);
+    const coloring = coloringOf(manner, this.order);
+    this.plan = new Plan(things, surfaces, skins, coloring, manner.seeThrough);
     return this.plan;
   }
 

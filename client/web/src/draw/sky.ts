@@ -31,6 +31,6 @@ export class Sky {
     });
     this.mesh = new Mesh(geometry, material);
     this.mesh.frustumCulled = false;
-    this.mesh.renderOrder = 1; // After the opaque surfaces, so that only uncovered pixels are shaded.
+    this.mesh.renderOrder = 1; // After opaque surfaces, so only uncovered pixels are shaded.
   }
 }

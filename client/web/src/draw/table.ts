@@ -14,8 +14,9 @@ export class Table {
 
   constructor(leastWords: number) {
     const rows = Math.max(Math.ceil(leastWords / ROW_WORDS), 1);
-    this.words = new Uint32Array(rows * ROW_WORDS);
-    this.texture = new DataTexture(this.words, ROW_TEXELS, rows, RGBAIntegerFormat, UnsignedIntType);
+    const words = new Uint32Array(rows * ROW_WORDS);
+    this.words = words;
+    this.texture = new DataTexture(words, ROW_TEXELS, rows, RGBAIntegerFormat, UnsignedIntType);
     this.texture.onUpdate = () => {
       this.isUploaded = true;
       this.changedRows.clear();
