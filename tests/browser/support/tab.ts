@@ -126,7 +126,9 @@ export class Tab {
   }
 
   /** Photographs the picture without the text over it. Returns its colour at a pixel. */
-  async photograph(): Promise<(x: number, y: number) => Color> {
+  async photograph(
+    clip = { x: 0, y: 0, ...(this.page.viewportSize() ?? VIEWPORT) },
+  ): Promise<(x: number, y: number) => Color> {
     const setOverlay = (visibility: string) =>
       this.page.$$eval(
         "#chrome",
@@ -134,7 +136,7 @@ export class Tab {
         visibility,
       );
     await setOverlay("hidden");
-    const png = await this.page.screenshot();
+    const png = await this.page.screenshot({ clip });
     await setOverlay("");
     const decoded = await this.page.evaluate(async (base64) => {
       const bytes = Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0));
@@ -145,9 +147,13 @@ export class Tab {
     }, png.toString("base64"));
     const rgba = decoded.split(",").map(Number);
     return (x, y) => {
-      const at = 4 * (y * VIEWPORT.width + x);
+      const at = 4 * ((y - clip.y) * clip.width + x - clip.x);
       return { red: rgba[at], green: rgba[at + 1], blue: rgba[at + 2] };
     };
+  }
+
+  async colorAt(x: number, y: number): Promise<Color> {
+    return (await this.photograph({ x, y, width: 1, height: 1 }))(x, y);
   }
 
   private watch(socket: WebSocket): void {

@@ -2,7 +2,7 @@
 import { formatValue } from "./format";
 
 /** From dark to light, and told apart by anyone who sees colour in any way. */
-const RAMP = [0x453781, 0x33638d, 0x238a8d, 0x29af7f, 0x73d055, 0xdce319];
+const RAMP = [0x45408a, 0x3a6ba3, 0x3b9aa6, 0x6cc19a, 0xb5db8f, 0xf7e9a0];
 /** After Okabe and Ito. */
 const PALETTE = [0xe69f00, 0x56b4e9, 0x009e73, 0xf0e442, 0x0072b2, 0xd55e00, 0xcc79a7];
 const OTHER_COLOR = 0x8a7a6a;
