@@ -15,7 +15,10 @@ test("measures fall into ranges with round ends and about equal shares", () => {
     list.map(({ label }) => label),
     ["under 10", "10 to 20", "20 to 30", "30 to 40", "40 to 50", "50 and over"],
   );
-  assert.deepEqual([9.9, 10, "10.5", 1e9].map(colorOf), [0, 1, 1, 5].map((i) => list[i].color));
+  assert.deepEqual(
+    [9.9, 10, "10.5", 1e9].map(colorOf),
+    [0, 1, 1, 5].map((i) => list[i].color),
+  );
   assert.deepEqual([null, "", "unknown", undefined].map(colorOf), Array(4).fill(undefined));
 });
 
@@ -37,12 +40,16 @@ test("the commonest of other values get colours, and the rest share one", () => 
 test("places are read as map sites write them", () => {
   const near = (text: string, latitude: number, longitude: number) => {
     const place = parsePlace(text);
-    assert(place && Math.hypot(place.latitude - latitude, place.longitude - longitude) < 1e-9, text);
+    assert(
+      place && Math.hypot(place.latitude - latitude, place.longitude - longitude) < 1e-9,
+      text,
+    );
   };
   near("35.69, 139.77", 35.69, 139.77);
   near(" (-33.9 −70.6) ", -33.9, -70.6);
   near("35°41'24\"N 139°46'12\"E", 35.69, 139.77);
   near("74.0° W, 40.7° N", 40.7, -74);
   near("12.5s; 45w", -12.5, -45);
-  for (const text of ["", "1234", "way/12 34", "1, 2, 3"]) assert.equal(parsePlace(text), undefined);
+  for (const text of ["", "1234", "way/12 34", "1, 2, 3"])
+    assert.equal(parsePlace(text), undefined);
 });

@@ -1,7 +1,7 @@
 import type { Order, SceneObject } from "../stream";
 
 /** For what has no colour in the chosen scheme. */
-const NEUTRAL = 0xb4b6ba;
+export const NEUTRAL = 0xb4b6ba;
 /** The page's accent. */
 const HIGHLIGHT = 0xffa11f;
 /** From the front to the back. Lightness falls all along it, so it reads without hues too. */

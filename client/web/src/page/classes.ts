@@ -18,7 +18,7 @@ export interface ValueClass {
 export interface Classes {
   readonly list: readonly ValueClass[];
   /** Undefined for a missing value. */
-  colorOf(value: unknown): number | undefined;
+  readonly colorOf: (value: unknown) => number | undefined;
 }
 
 function isMissing(value: unknown): boolean {
@@ -54,7 +54,9 @@ function byRange(breaks: readonly number[]): Classes {
   });
   const colorOf = (value: unknown): number | undefined => {
     const number = toNumber(value);
-    return Number.isNaN(number) ? undefined : list[breaks.filter((low) => low <= number).length].color;
+    return Number.isNaN(number)
+      ? undefined
+      : list[breaks.filter((low) => low <= number).length].color;
   };
   return { list, colorOf };
 }

@@ -40,7 +40,8 @@ export class Coloring {
     const spread = Array.from({ length }, (_, i) => Math.floor((i * total) / length));
     this.sample = await this.api.attributes(spread);
     const counts = new Map<string, number>();
-    for (const name of this.sample.flatMap(Object.keys)) counts.set(name, (counts.get(name) ?? 0) + 1);
+    for (const name of this.sample.flatMap(Object.keys))
+      counts.set(name, (counts.get(name) ?? 0) + 1);
     const ranked = [...counts].sort((a, b) => b[1] - a[1]);
     return ranked.slice(0, MOST_LISTED_NAMES).map(([name]) => name);
   }

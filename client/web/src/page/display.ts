@@ -1,4 +1,5 @@
-import { layerColor, type Picture } from "../draw/picture";
+import { layerColor, NEUTRAL } from "../draw/coloring";
+import type { Picture } from "../draw/picture";
 import type { Api, Client } from "../stream";
 import type { ValueClass } from "./classes";
 import { Coloring } from "./coloring";
@@ -9,13 +10,14 @@ import { attempt } from "./toast";
 
 /** Starts the value of an option that names an attribute, as one may be called "layer". */
 const ATTRIBUTE = "attribute:";
-const LAYER_LABELS = ["front", "", "", "", "back"];
+const LAYER_LABELS = ["front", "nearer", "middle", "farther", "back"];
 
 function showLegend(title: string, classes: readonly ValueClass[]): void {
   element("legend").hidden = !title;
   setText(element("legend-title"), title);
+  const all = [...classes, { label: "none, or far away", color: NEUTRAL }];
   element("legend-classes").replaceChildren(
-    ...classes.map(({ label, color }) => make("li", "", swatch(color), label)),
+    ...all.map(({ label, color }) => make("li", "", swatch(color), label)),
   );
 }
 
@@ -85,6 +87,9 @@ export class Display {
     this.picture.setLook({ seeThrough: this.seeThrough.checked, colorByLayer: value === "layer" });
     if (value !== "layer") return showLegend(name ?? "", classes);
     const last = LAYER_LABELS.length - 1;
-    showLegend("Layer", LAYER_LABELS.map((label, i) => ({ label, color: layerColor(i / last) })));
+    showLegend(
+      "Layer",
+      LAYER_LABELS.map((label, i) => ({ label, color: layerColor(i / last) })),
+    );
   }
 }

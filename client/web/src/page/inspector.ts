@@ -46,7 +46,10 @@ export class Inspector {
     }
     setText(element("feature-title"), title);
     element("attributes").replaceChildren(
-      ...rows.flatMap(([name, value]) => [make("dt", "", name), make("dd", "", formatValue(value))]),
+      ...rows.flatMap(([name, value]) => [
+        make("dt", "", name),
+        make("dd", "", formatValue(value)),
+      ]),
     );
     this.dock.open(PANEL);
     this.changed(feature.feature);

@@ -19,7 +19,8 @@ export function startSearch(api: Api, pilot: Pilot, inspector: Inspector): void 
     } else if (place) {
       pilot.visit(await api.locate(place.latitude, place.longitude));
     } else {
-      return toast(features.length > 0 ? `“${text}” has been removed.` : `Nothing has the id “${text}”.`);
+      toast(features.length > 0 ? `“${text}” has been removed.` : `Nothing has the id “${text}”.`);
+      return;
     }
     field.blur(); // Gives the keys back to walking.
   }
