@@ -11,6 +11,8 @@ import { importYard, WALL_Y } from "./support/yard";
 const BEFORE_THE_HOUSE = "#at=0,-10,1.7&heading=0&pitch=0";
 /** Clear of the cards, and on the house from there. */
 const ON_THE_HOUSE = { x: 200, y: 140 };
+/** For tests that draw many frames and look at none. */
+const FEW_PIXELS = { deviceScaleFactor: 0.25 };
 
 const yard = importYard("yard");
 const browser = await launchChromium();
@@ -34,11 +36,12 @@ function restsAtTheWall(tab: Tab): Promise<void> {
 
 await test("a double click goes there, and a link to an orbit opens on its picture", async (t) => {
   const server = await Server.start(t, yard);
-  const tab = await open(t, server, BEFORE_THE_HOUSE);
+  const tab = await open(t, server, BEFORE_THE_HOUSE, { reducedMotion: "reduce" });
   const { mouse } = tab.page;
   await mouse.dblclick(ON_THE_HOUSE.x, ON_THE_HOUSE.y);
   await restsAtTheWall(tab);
   assert(await tab.page.isHidden("#first-hint"));
+  assert(await tab.page.isHidden("#feature-panel"));
 
   await mouse.wheel(0, 400);
   await isInMode(tab, "orbit");
@@ -61,9 +64,9 @@ await test("a double click goes there, and a link to an orbit opens on its pictu
 });
 
 await test("keys move after a control is clicked, and work it after a Tab", async (t) => {
-  const tab = await open(t, await Server.start(t, yard), BEFORE_THE_HOUSE);
+  const tab = await open(t, await Server.start(t, yard), BEFORE_THE_HOUSE, FEW_PIXELS);
   const { page } = tab;
-  await page.getByLabel("Fly").click();
+  await page.getByRole("radio", { name: "Fly" }).click();
   await tab.hold(["ArrowUp"], "the eye moves", () => tab.eye.position.y > -10);
   await isInMode(tab, "fly");
   await page.getByRole("button", { name: "Help" }).click();
@@ -72,14 +75,14 @@ await test("keys move after a control is clicked, and work it after a Tab", asyn
 
   await page.keyboard.press("Tab");
   await page.getByRole("button", { name: "Help" }).press("Space");
-  await page.getByLabel("Fly").press("ArrowRight");
+  await page.getByRole("radio", { name: "Fly" }).press("ArrowRight");
   await isInMode(tab, "orbit");
 });
 
 await test("fingers walk and look at once, rise, pinch, and double-tap to go", async (t) => {
   const phone = { hasTouch: true, isMobile: true, viewport: { width: 340, height: 500 } };
   const server = await Server.start(t, yard);
-  const tab = await open(t, server, BEFORE_THE_HOUSE, { ...phone, deviceScaleFactor: 0.25 });
+  const tab = await open(t, server, BEFORE_THE_HOUSE, { ...phone, ...FEW_PIXELS });
   const session = await tab.page.context().newCDPSession(tab.page);
   const touch = (type: "touchStart" | "touchMove" | "touchEnd", ...places: number[][]) => {
     const touchPoints = places.map(([x, y], id) => ({ x, y, id }));
@@ -91,7 +94,7 @@ await test("fingers walk and look at once, rise, pinch, and double-tap to go", a
     return [box.x + box.width / 2, box.y + box.height / 2];
   };
   // Sent together, so that a slow frame cannot come between the taps.
-  await Promise.all([0, 1].flatMap(() => [touch("touchStart", [150, 240]), touch("touchEnd")]));
+  await Promise.all([0, 1].flatMap(() => [touch("touchStart", [170, 240]), touch("touchEnd")]));
   await restsAtTheWall(tab);
 
   const [stickX, stickY] = await middleOf("#stick");
@@ -101,7 +104,7 @@ await test("fingers walk and look at once, rise, pinch, and double-tap to go", a
   await touch("touchEnd");
   await until("the eye rests", () => tab.eye.speed === 0);
 
-  await tab.page.getByLabel("Fly").tap();
+  await tab.page.getByRole("radio", { name: "Fly" }).tap();
   await isInMode(tab, "fly");
   await touch("touchStart", await middleOf("#rise"));
   await until("the eye rises", () => tab.eye.position.z > 5);

@@ -97,9 +97,9 @@ export class Controls {
   }
 
   private async toggleCapture(): Promise<void> {
-    if (document.pointerLockElement) return document.exitPointerLock();
     try {
-      await this.canvas.requestPointerLock();
+      if (document.pointerLockElement) document.exitPointerLock();
+      else await this.canvas.requestPointerLock();
     } catch {
       // Browsers refuse just after Escape, and in some frames. Dragging still works.
     }
@@ -156,10 +156,15 @@ export class Controls {
   private select(spot: Spot): void {
     const hit = this.traveller.pick(spot);
     clearTimeout(this.selectTimer);
-    this.selectTimer = window.setTimeout(() => this.listener.clicked(hit), SELECT_DELAY_MS);
+    this.selectTimer = window.setTimeout(() => {
+      this.selectTimer = undefined;
+      this.listener.clicked(hit);
+    }, SELECT_DELAY_MS);
   }
 
   private approach(spot: Spot): void {
+    // The first of two slow clicks has already selected.
+    if (this.selectTimer === undefined) this.listener.clicked(undefined);
     clearTimeout(this.selectTimer);
     const hit = this.traveller.pick(spot);
     if (!hit) return;
