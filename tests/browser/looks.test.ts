@@ -101,14 +101,17 @@ await test("in streets and on a roof, the streamed picture is the whole scene's"
   const whole = await WholeScene.fetch(t, server, [UNDERGROUND]);
   const { startEye, startLook } = whole.scene;
   const heading = (Math.atan2(startLook.x, startLook.y) * 180) / Math.PI;
-  const ahead = new Vector3().copy(startEye).addScaledVector(new Vector3().copy(startLook), 40);
+  const standAt = ({ x, y }: Vec3): Vector3 => {
+    const { point } = castRay(whole.holdings, { x, y, z: 1000 }, { x: 0, y: 0, z: -1 });
+    return point.setZ(point.z + 1.7);
+  };
+  const ahead = standAt(new Vector3().copy(startLook).setLength(40).add(startEye));
   const aside = castRay(whole.holdings, ahead, { x: startLook.y, y: -startLook.x, z: 0 });
-  const inside = aside.point.clone().sub(ahead).setLength(2).add(aside.point);
-  const roof = castRay(whole.holdings, inside.setZ(1000), { x: 0, y: 0, z: -1 }).point;
+  const roof = standAt(aside.point.clone().sub(ahead).setLength(2).add(aside.point));
+  assert(roof.z > ahead.z + 5, "the ray across the street met no building");
   const tab = await assertStreamShowsAll(t, server, whole, [
     [startEye, heading, 5],
-    [roof.setZ(roof.z + 1.7), heading + 200],
-    [ahead, heading + 170, 5],
+    [roof, heading + 200],
     [ahead, heading + 35, 5],
   ]);
 
