@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
 import { PALETTE } from "../../client/web/src/page/map/palette";
+import { Api } from "../../client/web/src/stream";
 import { connect } from "./support/client";
 import { scratchPath, Server, sightline, until } from "./support/sightline";
 import { launchChromium, Tab } from "./support/tab";
@@ -34,7 +35,7 @@ function importTown(): string {
   const middles = Array.from({ length: 2 * RINGS + 1 }, (_, i) => (i - RINGS) * PITCH_M);
   const across = (middle: number) => [middle - HALF_HOUSE_M, middle + HALF_HOUSE_M] as const;
   for (const x of middles) {
-    for (const y of middles) obj.object(`house ${x} ${y}`, "red").block(across(x), across(y), 12);
+    for (const y of middles) obj.object(`house-${x}-${y}`, "red").block(across(x), across(y), 12);
   }
   return obj.import("town", "newmtl red\nKd 0.8 0.1 0.1\n", "--solver", "city");
 }
@@ -175,7 +176,7 @@ await test("the visibility panel", async (t) => {
     assert.deepEqual([tab.eyeCount, tab.objects.length], [eyeCount, objectCount]);
 
     await server.stop("SIGKILL");
-    server = await Server.start(t, town, server.port, "--no-cache");
+    server = await Server.start(t, town, server.port, "--no-cache", "--edit");
     await until("the page is back", () => tab.welcomes.length === 2);
     await tab.viewLoaded();
     const { x, y } = tab.eye.position;
@@ -202,9 +203,25 @@ await test("the visibility panel", async (t) => {
     await until("the keys move the eye", () => isAt({ x: EYE.x, y: EYE.y + 24 / pxPerM }));
   });
 
-  await t.test("unfreezing in the air loads the view from there", async () => {
+  await t.test("the wheel zooms", async () => {
+    const { pxPerM } = await readMap(tab);
+    await page.hover("#map");
+    await page.mouse.wheel(0, -300);
+    await until("the scale doubles", async () => (await readMap(tab)).pxPerM > 1.9 * pxPerM);
+  });
+
+  await t.test("a frozen set follows an edit, and unfreezing resumes the stream", async () => {
     await page.getByRole("switch", { name: "Freeze" }).click();
     await until("the visitor has flown out", () => addressedEye(tab)[2] > 40);
+    const eyeCount = tab.eyeCount;
+    const api = new Api(`http://${server.host}/`);
+    const [{ feature }] = await api.findFeatures(`house-0-${PITCH_M}`);
+    await api.remove([feature]);
+    const total = `of ${tab.welcomes[0].objectCount - 1} objects`;
+    await page.locator("#frozen", { hasText: total }).waitFor();
+    await tab.viewLoaded();
+    assert.equal(tab.eyeCount, eyeCount);
+
     const objectCount = tab.objects.length;
     await page.getByRole("button", { name: "Unfreeze here" }).click();
     await until("the server hears of it", () => tab.eye.position.z > 40);

@@ -15,6 +15,8 @@ const EDGES_PER_FLUSH = 1500;
 const MARGIN = { painted: 96, least: 32 };
 /** In CSS pixels. Anything smaller is a dot of this size, or a far tower could not be found. */
 const DOT = { visible: 2, held: 1.25 };
+/** In a larger set, dots shrink as far as this share, or they would fill the streets. */
+const CROWD = { count: 1000, leastDotShare: 0.35 };
 /** In CSS pixels. Seams between neighbours would eat up anything smaller. */
 const LEAST_SEAMED = 5;
 const STRIPE_PITCH = 4;
@@ -57,7 +59,10 @@ class Painter {
   private readonly stripes: CanvasPattern | string;
   private waitingEdges = 0;
 
-  constructor(private readonly frame: Frame) {
+  constructor(
+    private readonly frame: Frame,
+    private readonly dotShare: number,
+  ) {
     this.pen = createPen(frame.widthPx, frame.heightPx);
     this.pen.setTransform(frame.matrix);
     this.pen.lineJoin = "bevel";
@@ -74,7 +79,7 @@ class Painter {
   paintBody({ bounds: { min, max }, solid, walls, edgeCount }: Footprint, role: Role): void {
     if (!solid && !walls) return;
     const size = Math.max(max.x - min.x, max.y - min.y) / this.frame.dotM;
-    const dot = role === "held" ? DOT.held : DOT.visible;
+    const dot = this.dotShare * (role === "held" ? DOT.held : DOT.visible);
     if (size < dot) {
       const dotM = dot * this.frame.dotM;
       this.pen.fillStyle = PALETTE[role];
@@ -193,7 +198,8 @@ export class ObjectLayer {
   private *paint(subject: Subject): Generator<void> {
     const { frame, shown, objects, cutZ } = subject;
     const { extent } = frame;
-    const painter = new Painter(frame);
+    const dotShare = Math.max(Math.min(CROWD.count / shown.size, 1), CROWD.leastDotShare);
+    const painter = new Painter(frame, dotShare);
     const bodies: Record<Role, Footprint[]> = { held: [], standIn: [], visible: [] };
     let visibleExtent: Extent | undefined;
     for (const object of objects) {
