@@ -4,7 +4,7 @@ import { test } from "node:test";
 
 import { PALETTE } from "../../client/web/src/page/map/palette";
 import { Api } from "../../client/web/src/stream";
-import { connect } from "./support/client";
+import { connect, visit } from "./support/client";
 import { scratchPath, Server, sightline, until } from "./support/sightline";
 import { launchChromium, Tab } from "./support/tab";
 import { Obj } from "./support/yard";
@@ -210,15 +210,18 @@ await test("the visibility panel", async (t) => {
     await until("the scale doubles", async () => (await readMap(tab)).pxPerM > 1.9 * pxPerM);
   });
 
-  await t.test("a frozen set follows an edit, and unfreezing resumes the stream", async () => {
+  await t.test("a frozen set follows an edit, and unfreezing resumes", async (inner) => {
     await page.getByRole("switch", { name: "Freeze" }).click();
     await until("the visitor has flown out", () => addressedEye(tab)[2] > 40);
-    const eyeCount = tab.eyeCount;
+    const countSent = async () => parseInt(await tab.text("#frozen-count"));
+    await tab.viewLoaded();
+    const [eyeCount, before] = [tab.eyeCount, await countSent()];
     const api = new Api(`http://${server.host}/`);
     const [{ feature }] = await api.findFeatures(`house-0-${PITCH_M}`);
     await api.remove([feature]);
-    const total = `of ${tab.welcomes[0].objectCount - 1} objects`;
-    await page.locator("#frozen", { hasText: total }).waitFor();
+    const { objects } = await visit(await connect(inner, server), tab.eye.position);
+    assert.notEqual(objects.size, before);
+    await until("the notice follows", async () => (await countSent()) === objects.size);
     await tab.viewLoaded();
     assert.equal(tab.eyeCount, eyeCount);
 
