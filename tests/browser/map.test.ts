@@ -217,7 +217,8 @@ await test("the visibility panel", async (t) => {
     await tab.viewLoaded();
     const [eyeCount, before] = [tab.eyeCount, await countSent()];
     const api = new Api(`http://${server.host}/`);
-    const [{ feature }] = await api.findFeatures(`house-0-${PITCH_M}`);
+    // The last house of the street, behind which no other can take its place in the set.
+    const [{ feature }] = await api.findFeatures(`house-0-${RINGS * PITCH_M}`);
     await api.remove([feature]);
     const { objects } = await visit(await connect(inner, server), tab.eye.position);
     assert.notEqual(objects.size, before);
