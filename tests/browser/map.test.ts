@@ -109,6 +109,7 @@ await test("the visibility panel", async (t) => {
   const tab = await Tab.create(t, browser);
   const { page } = tab;
   await page.setViewportSize({ width: 400, height: 600 });
+  await page.emulateMedia({ reducedMotion: "reduce" }); // Jumps take fewer frames than flights.
   await tab.open(server, `?full-detail#at=${AT}&heading=180&pitch=0`);
   await page.getByRole("button", { name: "Visibility" }).click();
 
@@ -170,9 +171,11 @@ await test("the visibility panel", async (t) => {
     await page.locator("#frozen", { hasText: notice }).waitFor();
     const [eyeCount, objectCount] = [tab.eyeCount, tab.objects.length];
     assert(await page.isHidden("#map"), "in so small a window, the panel makes way");
-    await page.keyboard.down("KeyE");
     await until("the visitor is high over the roofs", () => addressedEye(tab)[2] > 40);
-    await page.keyboard.up("KeyE");
+    const outside = addressedEye(tab).join();
+    await page.keyboard.down("KeyW");
+    await until("the visitor flies on", () => addressedEye(tab).join() !== outside);
+    await page.keyboard.up("KeyW");
     assert.deepEqual([tab.eyeCount, tab.objects.length], [eyeCount, objectCount]);
 
     await server.stop("SIGKILL");
