@@ -185,9 +185,7 @@ await test("glass and the see-through mode blend in order from both sides", asyn
     return (await tab.photograph())(Math.round(x), VIEWPORT.height / 2);
   };
   const shows = (stack: keyof typeof STACK_X, right: number, hues: (keyof Color)[]) =>
-    until(`the ${stack} show ${hues.join()}`, async () =>
-      fades(await colorOf(stack, right), hues),
-    );
+    until(`the ${stack} show ${hues.join()}`, async () => fades(await colorOf(stack, right), hues));
   await tab.open(server, sides[0].link);
   await showDisplayPanel(tab);
   for (const { link, right, near, far } of sides) {

@@ -10,7 +10,6 @@ import type { Skins } from "./skins";
 import { Sky } from "./sky";
 import { Surfaces } from "./surfaces";
 
-
 const FIELD_OF_VIEW_DEGREES = 62;
 /** Closer than a body comes to a wall or a lintel, even at the corner of a wide window. */
 const NEAR_M = 0.05;
