@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { test, type TestContext } from "node:test";
-import { isDeepStrictEqual } from "node:util";
 
 import { create, toBinary } from "@bufbuild/protobuf";
 import * as wire from "sightline-proto";
@@ -180,9 +179,7 @@ await test("after its objects were evicted, a street looks the same on return", 
   await until("the budget has turned over", () => tab.evictions > 0);
   await tab.page.keyboard.press("r");
   await tab.viewLoaded();
-  // Objects now lie in another order, which can decide a sample where two faces meet.
-  const changed = (await skyline(tab)).filter((color, x) => !isDeepStrictEqual(color, before[x]));
-  assert(changed.length < VIEWPORT.width / 50, `${changed.length} pixels changed`);
+  assert.deepEqual(await skyline(tab), before);
   assert(tab.objects.length > new Set(tab.objects).size && tab.objects.length < 2 * objects);
   assert.deepEqual(tab.errors, []);
 });
@@ -219,8 +216,9 @@ await test("a frame takes a few draw calls, and is drawn only when the view chan
   await tab.page.evaluate(() => new Promise(requestAnimationFrame));
   assert.equal(await count(), 0);
 
+  await tab.page.mouse.move(100, 170);
   await tab.page.mouse.down();
-  await tab.page.mouse.move(50, 0);
+  await tab.page.mouse.move(150, 170);
   await until("a frame is drawn", async () => (await count()) > 0);
   assert((await count()) <= 5);
 });
