@@ -13,7 +13,7 @@ const vec3 MEAN_TINT = vec3(0.92, 0.91, 0.89);
 // From afar, low roofs are warm and high ones pale, so that a city's districts show.
 const vec3 LOW_TINT = vec3(0.92, 0.82, 0.70);
 const vec3 HIGH_TINT = vec3(1.10, 1.13, 1.16);
-// Roofs are most of what a flier sees, and nothing shades them.
+// From kilometres off, roofs are all that shows. Nearer, they must differ from sunlit walls.
 const float FAR_ROOF_GAIN = 1.45;
 // Of a building's strongest channel, the least that each channel gets.
 const vec3 LEAST_SHARES = vec3(0.12, 0.16, 0.10);
@@ -101,19 +101,19 @@ float depthOf(int variant) {
 
 // A stand-in cannot have the tints of its members, so they fade out before stand-ins take over. What
 // replaces them follows from height, which a stand-in keeps.
-vec3 buildingTint(int variant, float farness) {
+vec3 buildingTint(int variant, float distanceM) {
+    float farness = smoothstep(150.0, 900.0, distanceM);
     vec3 byHeight = mix(HIGH_TINT, LOW_TINT, exp(-heightM / 28.0));
-    byHeight *= mix(1.0, FAR_ROOF_GAIN, max(normal.z, 0.0));
+    byHeight *= mix(1.0, FAR_ROOF_GAIN, max(normal.z, 0.0) * smoothstep(1e3, 7e3, distanceM));
     return mix(TINTS[variant], byHeight * mix(MEAN_TINT, TINTS[variant], 0.25), farness);
 }
 
 // What a surface with no texture gets in place of one.
 vec3 relief(int variant, float distanceM, vec3 across, vec3 up) {
-    float farness = smoothstep(150.0, 900.0, distanceM);
     float pixelM = max(length(across), length(up));
     vec3 tint = vec3(1.0);
     if (has(STYLE_BUILDING)) {
-        tint = (has(STYLE_RECOLORED) ? MEAN_TINT : buildingTint(variant, farness)) * streetShade();
+        tint = (has(STYLE_RECOLORED) ? MEAN_TINT : buildingTint(variant, distanceM)) * streetShade();
     } else if (has(STYLE_GROUND)) {
         tint *= mix(GROUND_SHADE_FAR, GROUND_SHADE_NEAR, exp(-distanceM / 400.0));
         tint *= groundGrain(pixelM);

@@ -125,7 +125,7 @@ void main() {
 #else
     paint = toLinear(face.color);
     // Dark details, such as windows, still show in a new colour.
-    float lightness = mix(0.6, 1.0, smoothstep(0.0, 0.2, max(paint.r, max(paint.g, paint.b))));
+    float lightness = mix(0.6, 1.0, smoothstep(0.1, 0.35, max(paint.r, max(paint.g, paint.b))));
     if ((style & STYLE_RECOLORED) != 0) paint.rgb = lightness * toLinear(entry.w).rgb;
 #endif
 
