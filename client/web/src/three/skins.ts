@@ -1,27 +1,12 @@
 import type { Texture as HeldTexture, Texturing } from "sightline";
-import {
-  ClampToEdgeWrapping,
-  MirroredRepeatWrapping,
-  RepeatWrapping,
-  SRGBColorSpace,
-  Texture,
-} from "three";
+import type { Texture } from "three";
 
-const WRAPPINGS = {
-  repeat: RepeatWrapping,
-  clamp: ClampToEdgeWrapping,
-  mirror: MirroredRepeatWrapping,
-};
-/** Streets and facades are mostly seen at a slant. */
-const ANISOTROPY = 8;
-const AS_STORED: ImageBitmapOptions = { premultiplyAlpha: "none", colorSpaceConversion: "none" };
+import { ImageMaps } from "./image-maps";
 
 interface Skin {
   readonly held: HeldTexture;
   /** Absent until it is decoded, and for good if it cannot be. */
-  bitmap?: ImageBitmap;
-  /** By wrapping, which WebGL keeps with the pixels. */
-  readonly maps: Map<string, Texture>;
+  maps?: ImageMaps;
 }
 
 /** The held textures, which the browser decodes on another thread. */
@@ -36,8 +21,7 @@ export class Skins {
   follow(held: ReadonlyMap<number, HeldTexture>): ReadonlySet<number> {
     for (const [id, skin] of this.skins) {
       if (held.get(id) === skin.held) continue;
-      for (const map of skin.maps.values()) map.dispose();
-      skin.bitmap?.close();
+      skin.maps?.dispose();
       this.skins.delete(id);
       this.changed.add(id);
     }
@@ -49,27 +33,16 @@ export class Skins {
 
   /** Undefined until its texture is decoded. */
   mapFor({ texture, wrap }: Texturing): Texture | undefined {
-    const skin = this.skins.get(texture);
-    const known = skin?.maps.get(wrap.join());
-    if (known || !skin?.bitmap) return known;
-    const map = new Texture(skin.bitmap);
-    map.wrapS = WRAPPINGS[wrap[0]];
-    map.wrapT = WRAPPINGS[wrap[1]];
-    map.colorSpace = SRGBColorSpace;
-    map.anisotropy = ANISOTROPY;
-    map.flipY = false;
-    map.needsUpdate = true;
-    skin.maps.set(wrap.join(), map);
-    return map;
+    return this.skins.get(texture)?.maps?.wrapped(wrap);
   }
 
   private decode(held: HeldTexture): void {
-    const skin: Skin = { held, maps: new Map() };
+    const skin: Skin = { held };
     this.skins.set(held.id, skin);
-    createImageBitmap(held.file, AS_STORED).then(
-      (bitmap) => {
-        if (this.skins.get(held.id) !== skin) return bitmap.close();
-        skin.bitmap = bitmap;
+    ImageMaps.decode(held.file).then(
+      (maps) => {
+        if (this.skins.get(held.id) !== skin) return maps.dispose();
+        skin.maps = maps;
         this.changed.add(held.id);
         this.onDecoded();
       },
