@@ -59,6 +59,7 @@ await test("a peer appears with its name as text, is covered by walls, and goes"
   await until("the house covers body and name", async () => (await changedRows()).length === 0);
   assert.equal(await tab.text("#nearby"), MARKUP_NAME);
 
+  await tab.page.getByRole("button", { name: "People" }).click();
   await tab.page.getByLabel("Name").fill("");
   await tab.page.getByLabel("Name").pressSequentially("Fred Wads\n");
   await until("the peer learns the name", () => peersOf(other)[0]?.name === "Fred Wads");
