@@ -1,6 +1,7 @@
 // Runs a Criterion program's tests, each in a fork of this process. Criterion's own runner executes
 // the program anew for each, and loading its 70 libraries takes longer than most tests do.
-// It takes Criterion's --filter, --jobs, --list and --verbose.
+// It takes Criterion's --filter, --jobs, --list and --verbose, and passes over the tests that match
+// $SIGHTLINE_LEAVE_OUT.
 #include "base/clock.h"
 #include "case.h"
 
@@ -115,9 +116,12 @@ static void finish_one(runner *self) {
 
 static void run_suite(runner *self, const struct criterion_suite_set *suite, size_t jobs) {
     const char *filter = criterion_options.pattern ? criterion_options.pattern : "*";
+    const char *left_out = getenv("SIGHTLINE_LEAVE_OUT");
     const struct criterion_test *test = NULL;
     FOREACH_SET(test, suite->tests) {
-        if (fnmatch(filter, test->data->identifier_, FNM_EXTMATCH) == 0) {
+        const char *name = test->data->identifier_;
+        if (fnmatch(filter, name, FNM_EXTMATCH) == 0 &&
+            !(left_out && fnmatch(left_out, name, FNM_EXTMATCH) == 0)) {
             start(self, (test_case){&suite->suite, test});
         }
         while (self->busy >= jobs) {
