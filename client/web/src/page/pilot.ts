@@ -95,6 +95,19 @@ export class Pilot {
     this.steer();
   }
 
+  /** Goes exactly there, at once. With no viewpoint, goes to the scene's start. */
+  jumpTo(viewpoint: Viewpoint | undefined): void {
+    const { scene } = this.client;
+    if (!scene) return;
+    this.address.cancel();
+    const start = { position: scene.startEye, ...facing(scene.startLook), mode: "walk" } as const;
+    this.traveller.jumpTo(viewpoint ?? start);
+    this.steeredFrom = undefined;
+    this.reportedEye = "";
+    this.reportEye();
+    this.listener.requestFrame();
+  }
+
   /** Goes to the open place that is nearest to `point`, whose height is only a hint. */
   visit(point: Vec3): void {
     const { scene } = this.client;
@@ -154,19 +167,6 @@ export class Pilot {
     this.address.write(viewpoint);
     const movedM = vector(viewpoint.position).distanceTo(this.steeredFrom);
     if (movedM > LEAST_MOVE_M) element("first-hint").hidden = true;
-  }
-
-  /** With no viewpoint, goes to the scene's start. */
-  private jumpTo(viewpoint: Viewpoint | undefined): void {
-    const { scene } = this.client;
-    if (!scene) return;
-    this.address.cancel();
-    const start = { position: scene.startEye, ...facing(scene.startLook), mode: "walk" } as const;
-    this.traveller.jumpTo(viewpoint ?? start);
-    this.steeredFrom = undefined;
-    this.reportedEye = "";
-    this.reportEye();
-    this.listener.requestFrame();
   }
 
   private restart(): void {

@@ -1,5 +1,6 @@
 import { trimOccluders } from "../../draw/occluders";
 import type { Picture } from "../../draw/picture";
+import type { Viewpoint } from "../../move/viewpoint";
 import type { Cell, Client, Holdings, IdSet, SceneInfo } from "../../stream";
 import { element, setText } from "../dom";
 import { whole } from "../format";
@@ -21,7 +22,7 @@ export class Freeze {
   private guidedCell: Cell | undefined;
   private described: { set: IdSet; scene: SceneInfo } | undefined;
   #isOn = false;
-  private linkToSpot = "";
+  private spot: Viewpoint | undefined;
 
   constructor(
     private readonly client: Client,
@@ -46,7 +47,7 @@ export class Freeze {
     element("frozen").hidden = !isOn;
     this.guidedCell = this.described = undefined;
     this.picture.setGuides(undefined);
-    this.linkToSpot = this.pilot.link;
+    this.spot = this.pilot.viewpoint;
     this.pilot.setFrozen(isOn);
     this.changed();
   }
@@ -69,8 +70,7 @@ export class Freeze {
 
   /** The jump comes first and at once, so that the server never hears of the flight. */
   private goBack(): void {
-    history.replaceState(null, "", this.linkToSpot);
-    dispatchEvent(new HashChangeEvent("hashchange"));
+    this.pilot.jumpTo(this.spot);
     this.set(false);
   }
 }
