@@ -162,12 +162,14 @@ await test("a planner removes a house, places a block, and undoes both", async (
   const sky = await ahead();
 
   await page.click("#place");
-  await page.mouse.click(MIDDLE.x, MIDDLE.y + 12);
+  const { eyeCount } = tab;
+  await page.mouse.dblclick(MIDDLE.x, MIDDLE.y + 12); // It places one, and goes nowhere.
   await says("Placed");
   await until("the block stands there", async () => (await ahead()) !== sky);
   const { attributes, bounds } = await new Api(`http://${server.host}/`).feature(12);
   assert.deepEqual(attributes, { name: "Block", height: 60 });
   assert(bounds && Math.abs(bounds.min.z) < 0.1 && Math.abs(bounds.max.z - 60) < 0.1);
+  assert.equal(tab.eyeCount, eyeCount);
 
   for (const restored of [sky, house]) {
     await page.click("#undo");

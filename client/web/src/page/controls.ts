@@ -17,6 +17,8 @@ export interface ControlsListener {
   /** The person has asked to move. */
   steered(): void;
   restarted(): void;
+  /** Whether a tool waits for a click, which then cannot begin a double click. */
+  awaitsClick(): boolean;
   clicked(hit: Hit | undefined): void;
 }
 
@@ -31,6 +33,7 @@ export class Controls {
   /** What an orbit's drag turns round, and what it pans by. */
   private held: { pivot: Vec3; grip: Vec3 } | undefined;
   private selectTimer: number | undefined;
+  private lastClickWasAwaited = false;
 
   constructor(
     private readonly canvas: HTMLCanvasElement,
@@ -156,6 +159,8 @@ export class Controls {
   private select(spot: Spot): void {
     const hit = this.traveller.pick(spot);
     clearTimeout(this.selectTimer);
+    this.lastClickWasAwaited = this.listener.awaitsClick();
+    if (this.lastClickWasAwaited) return this.listener.clicked(hit);
     this.selectTimer = window.setTimeout(() => {
       this.selectTimer = undefined;
       this.listener.clicked(hit);
@@ -163,6 +168,7 @@ export class Controls {
   }
 
   private approach(spot: Spot): void {
+    if (this.lastClickWasAwaited) return;
     // The first of two slow clicks has already selected.
     if (this.selectTimer === undefined) this.listener.clicked(undefined);
     clearTimeout(this.selectTimer);

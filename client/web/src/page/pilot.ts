@@ -24,6 +24,8 @@ export interface PilotListener {
   requestFrame(): void;
   /** Whether things are held that the surroundings have not been given yet. */
   isDecoding(): boolean;
+  /** Whether a tool waits for a click. */
+  awaitsClick(): boolean;
   /** With nothing, the sky was clicked. */
   clicked(hit: Hit | undefined): void;
 }
@@ -52,6 +54,7 @@ export class Pilot {
     this.controls = new Controls(canvas, this.traveller, {
       steered: () => this.steer(),
       restarted: () => this.restart(),
+      awaitsClick: () => listener.awaitsClick(),
       clicked: (hit) => listener.clicked(hit),
     });
     addEventListener("hashchange", () => this.jumpTo(linkedViewpoint()));

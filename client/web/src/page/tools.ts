@@ -44,6 +44,10 @@ export class Tools {
     });
   }
 
+  get awaitsClick(): boolean {
+    return this.editor.isPlacing;
+  }
+
   beginScene(): void {
     this.inspector.clear();
     this.display.beginScene();

@@ -46,6 +46,7 @@ export class Viewer {
     this.pilot = new Pilot(canvas, this.client, this.surroundings, {
       requestFrame: () => this.requestFrame(),
       isDecoding: () => this.picture.model.isDecoding,
+      awaitsClick: () => this.tools.awaitsClick,
       clicked: (hit) => this.tools.click(hit),
     });
     const api = new Api(new URL(".", location.href), { token });
