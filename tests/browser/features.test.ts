@@ -199,6 +199,8 @@ await test("a token leaves the address, and a refused one gets a plain message",
   await tab.page.reload();
   await tab.says(/refused/);
   assert.deepEqual(tokens, ["a.b-c", "a.b-c"]);
+  await tab.page.evaluate(() => (location.hash = "token=new&at=1,2,3"));
+  await until("a new link in the same tab is tried", () => tokens.at(2) === "new");
 });
 
 await browser.close();

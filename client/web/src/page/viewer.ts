@@ -8,7 +8,7 @@ import { Identity } from "./identity";
 import { VisibilityPanel } from "./map/panel";
 import { showCompany, showDrawing, showLoaded, showProgress, showScene } from "./overlay";
 import { Pilot } from "./pilot";
-import { takeToken } from "./token";
+import { reloadForNewTokens, takeToken } from "./token";
 import { Tools } from "./tools";
 
 /** Joins the stream, the pilot and the picture. It runs a frame only when one of them asks. */
@@ -26,6 +26,7 @@ export class Viewer {
 
   constructor(canvas: HTMLCanvasElement, context: WebGL2RenderingContext) {
     const token = takeToken();
+    reloadForNewTokens();
     this.detail = new DetailChoice(canvas, (detail) => this.client.setDetail(detail));
     this.client = new Client(socketUrl(), {
       ...budgets(),
