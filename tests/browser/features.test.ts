@@ -83,7 +83,9 @@ await test("a visitor works with the features of a row of houses", async (t) => 
 
   await t.test("a house takes the colour that the legend gives its value", async () => {
     await page.click("[aria-controls=display-panel]");
+    await page.focus("#color-by");
     await page.selectOption("#color-by", { label: MARKUP });
+    assert.equal(await page.locator("#color-by:focus").count(), 0, "the list keeps the keys");
     assert.equal(await tab.text("#legend-title"), MARKUP);
     const labels = await page.locator("#legend li").allTextContents();
     assert.deepEqual(labels.slice(0, 3), [MARKUP, "odd", "other"]);

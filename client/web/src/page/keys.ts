@@ -61,6 +61,10 @@ export class Keys {
     addEventListener("keydown", (event) => this.press(event));
     addEventListener("keyup", ({ code }) => this.held.delete(code));
     addEventListener("pointerdown", () => (this.focusIsFromPointer = true));
+    addEventListener("change", ({ target }) => {
+      // A list would take the letters for moving as the initials of its choices.
+      if (this.focusIsFromPointer && target instanceof HTMLSelectElement) target.blur();
+    });
     // A key that is let go in another window is never reported.
     addEventListener("blur", () => this.held.clear());
   }
