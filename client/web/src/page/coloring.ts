@@ -33,12 +33,17 @@ export class Coloring {
     private readonly changed: (colors: ReadonlyMap<number, number> | undefined) => void,
   ) {}
 
-  /** Samples the scene, and gives the names of its attributes, the commonest first. */
-  async survey(): Promise<string[]> {
-    const total = this.client.scene?.featureCount ?? 0;
+  /**
+   * Samples the scene, and gives the names of its attributes, the commonest first. Gives nothing if
+   * another scene has begun meanwhile.
+   */
+  async survey(): Promise<string[] | undefined> {
+    const { id, featureCount: total = 0 } = this.client.scene ?? {};
     const length = Math.min(total, SAMPLED_FEATURES);
     const spread = Array.from({ length }, (_, i) => Math.floor((i * total) / length));
-    this.sample = await this.api.attributes(spread);
+    const sample = await this.api.attributes(spread);
+    if (id !== this.client.scene?.id) return undefined;
+    this.sample = sample;
     const counts = new Map<string, number>();
     for (const name of this.sample.flatMap(Object.keys))
       counts.set(name, (counts.get(name) ?? 0) + 1);
@@ -58,7 +63,7 @@ export class Coloring {
     return this.scheme?.classes.list ?? [];
   }
 
-  /** Call this when objects have come. */
+  /** Call this when objects have come, or a request that failed may now work. */
   update(): void {
     if (!this.scheme || this.isFetching) return;
     this.isFetching = true;

@@ -53,9 +53,14 @@ export class Display {
     this.isSurveyed = false;
     this.attributes.remove();
     this.followAddress();
+  }
+
+  /** Call this on each connection: what was asked for while the server was away has failed. */
+  catchUp(): void {
     if (queryField("color")?.startsWith(ATTRIBUTE) || this.dock.isOpen("display-panel")) {
       this.survey();
     }
+    this.coloring.update();
   }
 
   objectsCame(): void {
@@ -67,6 +72,7 @@ export class Display {
     if (this.isSurveyed) return;
     attempt("Cannot list the attributes", async () => {
       const names = await this.coloring.survey();
+      if (!names) return;
       this.isSurveyed = true;
       this.attributes.replaceChildren(...names.map((name) => new Option(name, ATTRIBUTE + name)));
       if (names.length > 0) this.colorBy.append(this.attributes);

@@ -36,7 +36,7 @@ export class Tools {
     this.inspector = new Inspector(api, dock, (feature) => picture.setHighlight(feature));
     this.editor = new Editor(api, dock, this.inspector);
     this.display = new Display(api, client, picture, dock);
-    startSearch(api, pilot, this.inspector);
+    startSearch(api, client, pilot, this.inspector);
     element("share").addEventListener("click", () => void share(pilot.link));
     element("frame-feature").addEventListener("click", () => {
       const bounds = this.inspector.feature?.bounds;
@@ -49,6 +49,7 @@ export class Tools {
   }
 
   beginScene(): void {
+    this.wasConnected = false; // A hidden tab has no frame in which to notice the gap.
     this.inspector.clear();
     this.display.beginScene();
   }
@@ -61,6 +62,7 @@ export class Tools {
   followConnection(): void {
     const isConnected = this.client.state.name === "connected";
     if (isConnected && !this.wasConnected) {
+      this.display.catchUp();
       attempt("Cannot ask what the server offers", async () => {
         const { editable, georeferenced } = await this.api.scene();
         this.editor.enable(editable);
