@@ -62,8 +62,11 @@ export function linkedViewpoint(): Viewpoint | undefined {
   };
 }
 
+/** For someone else, who has a name of their own. */
 export function linkTo(viewpoint: Viewpoint): string {
-  return new URL(format(viewpoint), location.href).href;
+  const url = new URL(format(viewpoint), location.href);
+  url.searchParams.delete("name");
+  return url.href;
 }
 
 /** Keeps the viewpoint in the address, without adding to the history. */

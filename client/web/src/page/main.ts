@@ -7,5 +7,6 @@ const context = canvas.getContext("webgl2", { alpha: false, powerPreference: "hi
 if (context) {
   new Viewer(canvas, context);
 } else {
+  element("progress").hidden = true;
   showNotice("Sightline needs WebGL2. Turn on graphics acceleration, or try another browser.");
 }
