@@ -1,5 +1,6 @@
 import type { Api, Client } from "../stream";
 import { type Classes, classify, type ValueClass } from "./classes";
+import { isNested } from "./format";
 import { attempt } from "./toast";
 
 /** Enough for quantiles, and for any attribute that a few features in a hundred have. */
@@ -34,7 +35,7 @@ export class Coloring {
   ) {}
 
   /**
-   * Samples the scene, and gives the names of its attributes, the commonest first. Gives nothing if
+   * Samples the scene, and gives the names of its plain attributes, the commonest first. Gives nothing if
    * another scene has begun meanwhile.
    */
   async survey(): Promise<string[] | undefined> {
@@ -45,8 +46,9 @@ export class Coloring {
     if (id !== this.client.scene?.id) return undefined;
     this.sample = sample;
     const counts = new Map<string, number>();
-    for (const name of this.sample.flatMap(Object.keys))
-      counts.set(name, (counts.get(name) ?? 0) + 1);
+    for (const [name, value] of sample.flatMap((attributes) => Object.entries(attributes))) {
+      if (!isNested(value)) counts.set(name, (counts.get(name) ?? 0) + 1);
+    }
     const ranked = [...counts].sort((a, b) => b[1] - a[1]);
     return ranked.slice(0, MOST_LISTED_NAMES).map(([name]) => name);
   }

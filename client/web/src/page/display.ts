@@ -17,7 +17,11 @@ function showLegend(title: string, classes: readonly ValueClass[]): void {
   setText(element("legend-title"), title);
   const all = [...classes, { label: "none, or far away", color: NEUTRAL }];
   element("legend-classes").replaceChildren(
-    ...all.map(({ label, color }) => make("li", "", swatch(color), label)),
+    ...all.map(({ label, color }) => {
+      const item = make("li", "", swatch(color), make("span", "label", label));
+      item.title = label; // A long one is cut short.
+      return item;
+    }),
   );
 }
 

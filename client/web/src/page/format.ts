@@ -19,3 +19,19 @@ export function formatShare(part: number, total: number): string {
 export function formatValue(value: unknown): string {
   return typeof value === "string" ? value : JSON.stringify(value);
 }
+
+/** Whether it is an object, or an array that holds objects or arrays. */
+export function isNested(value: unknown): value is object {
+  const isObject = (each: unknown): each is object => typeof each === "object" && each !== null;
+  return isObject(value) && Object.values(value).some((each) => !Array.isArray(value) || isObject(each));
+}
+
+/** A line for each member, indented by its depth. */
+export function formatOutline(nested: object, indent = ""): string {
+  const lines = Object.entries(nested).map(([name, value]) =>
+    isNested(value)
+      ? `${indent}${name}\n${formatOutline(value, `${indent}    `)}`
+      : `${indent}${name}: ${formatValue(value)}`,
+  );
+  return lines.join("\n");
+}

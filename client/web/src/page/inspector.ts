@@ -1,7 +1,7 @@
 import type { Api, Feature, SceneObject } from "../stream";
 import type { Dock } from "./dock";
 import { element, make, setText } from "./dom";
-import { formatValue } from "./format";
+import { formatOutline, formatValue, isNested } from "./format";
 import { attempt } from "./toast";
 
 const PANEL = "feature-panel";
@@ -48,7 +48,7 @@ export class Inspector {
     element("attributes").replaceChildren(
       ...rows.flatMap(([name, value]) => [
         make("dt", "", name),
-        make("dd", "", formatValue(value)),
+        isNested(value) ? make("dd", "outline", formatOutline(value)) : make("dd", "", formatValue(value)),
       ]),
     );
     this.dock.open(PANEL);
