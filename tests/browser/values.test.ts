@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { classify } from "../../client/web/src/page/classes";
+import { formatOutline, isNested } from "../../client/web/src/page/format";
 import { parsePlace } from "../../client/web/src/page/place-text";
 
 function labelsOf(sample: unknown[]): string[] {
@@ -52,4 +53,11 @@ test("places are read as map sites write them", () => {
   near("12.5s; 45w", -12.5, -45);
   for (const text of ["", "1234", "way/12 34", "1, 2, 3"])
     assert.equal(parsePlace(text), undefined);
+});
+
+test("a nested value is an outline, and a plain list is one line", () => {
+  const parts = { east: { storeys: [1, 2], roof: null }, doors: [{ use: "exit" }] };
+  const lines = ["east", "    storeys: [1,2]", "    roof: null", "doors", "    0", "        use: exit"];
+  assert.equal(formatOutline(parts), lines.join("\n"));
+  assert.deepEqual([parts, [1, 2], {}, null, "text"].filter(isNested), [parts]);
 });

@@ -48,7 +48,7 @@ export interface KeysListener {
 function controlFor({ code, target }: KeyboardEvent): HTMLElement | undefined {
   if (!(target instanceof HTMLElement)) return undefined;
   const isPress = code === "Space" && target.matches("button, input, summary");
-  const isChoice = code.startsWith("Arrow") && target.matches("[type=radio], .panel, #credit");
+  const isChoice = code.startsWith("Arrow") && target.matches("[type=radio], .panel, #attributes, #credit");
   return isPress || isChoice ? target : undefined;
 }
 
