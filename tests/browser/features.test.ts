@@ -163,6 +163,9 @@ await test("a planner removes a house, places a block, and undoes both", async (
   await until("the house has gone", async () => (await ahead()) !== house);
   const sky = await ahead();
 
+  const buffer = Buffer.from("not a model");
+  await page.setInputFiles("#model-file", { name: "wrong.obj", mimeType: "text/plain", buffer });
+  await page.click("#use-block");
   await page.click("#place");
   const { eyeCount } = tab;
   await page.mouse.dblclick(MIDDLE.x, MIDDLE.y + 12); // It places one, and goes nowhere.

@@ -28,7 +28,12 @@ export class Editor {
       event.preventDefault();
       this.setPlacing(!this.isPlacing);
     });
-    this.file.addEventListener("input", () => (element("block-size").hidden = !!this.model));
+    this.file.addEventListener("input", () => this.showChoice());
+    element("use-block").addEventListener("click", () => {
+      this.file.value = "";
+      this.showChoice();
+    });
+    this.showChoice(); // Browsers bring back the state of a form with its page.
     element("remove-feature").addEventListener("click", () => this.remove());
     element("undo").addEventListener("click", () => this.undo());
   }
@@ -63,6 +68,14 @@ export class Editor {
 
   private get model(): File | undefined {
     return this.file.files?.[0];
+  }
+
+  private showChoice(): void {
+    const sizes = element("block-size");
+    sizes.hidden = !!this.model;
+    element("use-block").hidden = !this.model;
+    // A hidden field that is not valid would stop the form without a word.
+    for (const field of sizes.querySelectorAll("input")) field.disabled = sizes.hidden;
   }
 
   private setPlacing(isPlacing: boolean): void {
