@@ -31,11 +31,11 @@ function decodeNext(): void {
   answer({ data: runJob(job) });
 }
 
-/** 127 copies of one triangle, at x = id, which must be under 64. */
+/** 127 copies of one triangle, at x = id modulo 64. */
 function objectAt(id: number): SceneObject {
   const first = [0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2, 0];
   const copies = Array.from({ length: 126 }, () => [3, 2, 1]).flat();
-  const geometry = Uint8Array.from([1, 0, 2 * id, 0, 0, 1, 0, 127, ...first, ...copies]);
+  const geometry = Uint8Array.from([1, 0, 2 * (id % 64), 0, 0, 1, 0, 127, ...first, ...copies]);
   return { id, feature: id, kind: "building", geometry };
 }
 
@@ -116,12 +116,24 @@ test("the store takes back the room of dropped objects, but not while they are d
   for (const thing of model.shown) assertIntact(model, thing);
 });
 
+test("what is held but not drawn makes room, and is decoded again when it is wanted", () => {
+  const { model, add, show } = setUp(32);
+  for (let id = 0; id < 1000; id++) {
+    add(id);
+    decodeNext();
+    assert.deepEqual(show(id), [id]);
+  }
+  assert.equal(model.failure, undefined);
+  assert.deepEqual(show(1, 2, 999), [999]);
+  decodeNext();
+  assert.deepEqual(show(1, 2, 999), [1, 2, 999]);
+  for (const thing of model.shown) assertIntact(model, thing);
+});
+
 test("a view that the graphics card cannot hold gets a message", () => {
   const { model, add } = setUp(1);
-  for (let turn = 0; turn < 4; turn++) {
-    add(...Array.from({ length: 60 }, (_, id) => id));
-    decodeNext();
-  }
+  add(...Array.from({ length: 240 }, (_, id) => id));
+  decodeNext();
   assert.match(model.failure ?? "", /cannot hold this view/);
 });
 

@@ -10,7 +10,7 @@ export interface ModelListener {
 }
 
 /**
- * The decoded form of all that is held, and which of it to draw. Decoding lags behind the stream,
+ * The decoded form of what is held, and which of it to draw. Decoding lags behind the stream,
  * so what was drawn stays, even if it has been dropped, until all that replaces it is ready.
  */
 export class Model {
@@ -20,6 +20,8 @@ export class Model {
   /** Why the picture can no longer follow the stream, if so. One line for a person. */
   failure: string | undefined;
   private readonly things = new WeakMap<SceneObject, Thing>();
+  /** Held, but with no room in the store. They are decoded again when they are next selected. */
+  private readonly setAside = new WeakSet<SceneObject>();
   private readonly decoder = new Decoder({
     decoded: (objects, decoded) => this.take(objects, decoded),
     failed: (reason) => this.fail(reason),
@@ -47,11 +49,6 @@ export class Model {
     return !this.awaited && !this.selectionIsNew;
   }
 
-  /** Absent until it has been decoded. */
-  boundsOf(object: SceneObject): Box | undefined {
-    return this.things.get(object)?.shape.bounds;
-  }
-
   add(objects: readonly SceneObject[]): void {
     this.decoder.decode(objects);
     this.noteChange(objects);
@@ -70,6 +67,8 @@ export class Model {
     if (!this.awaited && this.selectionIsNew) {
       this.selectionIsNew = false;
       this.awaited = this.findSelected();
+      const recalled = [...this.awaited].filter((object) => this.setAside.delete(object));
+      if (recalled.length > 0) this.decoder.decode(recalled);
       this.showAwaited();
     }
   }
@@ -104,7 +103,7 @@ export class Model {
   }
 
   private take(objects: readonly SceneObject[], { shapes, words }: Decoded): void {
-    if (!this.store.reserve(words.length, () => this.findNeeded())) {
+    if (!this.store.reserve(words.length, () => this.chooseKept())) {
       return this.fail("the graphics card cannot hold this view; set a lower budget");
     }
     objects.forEach((object, i) => {
@@ -116,13 +115,26 @@ export class Model {
     this.listener.requestFrame();
   }
 
-  private findNeeded(): Set<Thing> {
-    const needed = new Set(this.shown);
-    for (const object of [...this.holdings.objects.values(), ...(this.awaited ?? [])]) {
+  /** What is drawn or awaited, and the newest of the rest. Other held objects are set aside. */
+  private chooseKept(): Set<Thing> {
+    const kept = new Set(this.shown);
+    for (const object of this.awaited ?? []) {
       const thing = this.things.get(object);
-      if (thing) needed.add(thing);
+      if (thing) kept.add(thing);
     }
-    return needed;
+    let spareWords = 0;
+    for (const object of [...this.holdings.objects.values()].reverse()) {
+      const thing = this.things.get(object);
+      if (!thing || kept.has(thing)) continue;
+      spareWords += thing.shape.wordCount;
+      if (spareWords <= this.store.mostSpareWords) {
+        kept.add(thing);
+      } else {
+        this.things.delete(object);
+        this.setAside.add(object);
+      }
+    }
+    return kept;
   }
 
   private fail(reason: string): void {

@@ -10,6 +10,11 @@ const PLAIN_COLOR = 0xccccccff;
 const LEAST_WORDS = 16 * ROW_WORDS;
 /** A new table is this many times the size of what it must hold. */
 const HEADROOM = 1.5;
+/**
+ * For what is held but not drawn: 32 MB, and a share of what the graphics card allows. Records are
+ * many times as large as encoded geometry, so a whole budget of them would be too much for a phone.
+ */
+const MOST_SPARE = { words: 512 * ROW_WORDS, share: 1 / 4 };
 
 /** A run of a thing's triangles that are drawn in one way. */
 export interface Part {
@@ -41,6 +46,10 @@ export class Store {
     private readonly holdings: Holdings,
     private readonly mostRows: number,
   ) {}
+
+  get mostSpareWords(): number {
+    return Math.min(MOST_SPARE.words, MOST_SPARE.share * this.mostRows * ROW_WORDS);
+  }
 
   /** Makes room for `wordCount` more words, or returns false if the graphics card has none. */
   reserve(wordCount: number, findNeeded: () => Iterable<Thing>): boolean {
