@@ -2,11 +2,15 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
+import { Material, type Mesh } from "three";
+
 import { backToFront } from "../../client/web/src/draw/back-to-front";
 import { type Job, type Outcome, runJob } from "../../client/web/src/draw/decode/job";
 import { RECORD_WORDS } from "../../client/web/src/draw/decode/shape";
+import { DrawList } from "../../client/web/src/draw/draw-list";
 import { Model } from "../../client/web/src/draw/model";
 import type { Thing } from "../../client/web/src/draw/store";
+import type { Surfaces } from "../../client/web/src/draw/surfaces";
 import { decodeMesh, type SceneObject } from "../../client/web/src/stream";
 import { Cache } from "../../client/web/src/stream/cache";
 import { IdSet } from "../../client/web/src/stream/id-set";
@@ -135,6 +139,19 @@ test("a view that the graphics card cannot hold gets a message", () => {
   add(...Array.from({ length: 240 }, (_, id) => id));
   decodeNext();
   assert.match(model.failure ?? "", /cannot hold this view/);
+});
+
+test("no call has more vertices than Firefox will draw", () => {
+  const list = new DrawList({ tables: { entries: {} }, entryTriangles: {} } as Surfaces);
+  const part = { first: 0, count: 256 * 50_000, isGlass: false, texturing: undefined };
+  const thing = { firstWord: 0 } as Thing;
+  list.fill([{ thing, part, material: new Material(), style: 0, color: 0 }]);
+  let end = 0;
+  for (const { geometry } of list.group.children as Mesh[]) {
+    assert(geometry.drawRange.start === end && geometry.drawRange.count <= 30e6);
+    end += geometry.drawRange.count;
+  }
+  assert.equal(end, 3 * part.count);
 });
 
 test("things that an order lacks go among the others by distance", () => {

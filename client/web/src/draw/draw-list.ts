@@ -13,6 +13,8 @@ const COUNT_SHIFT = 16;
 /** Entries are all of one size, so each stroke wastes half of one. This bounds the waste. */
 const ENTRIES_PER_MEAN_STROKE = 4;
 const ENTRY_TRIANGLES = { least: 2, most: 256 };
+/** Firefox draws nothing for a call of over 30 million vertices. */
+const MOST_CALL_TRIANGLES = 8_000_000;
 
 function chooseEntryTriangles(strokes: readonly Stroke[]): number {
   const total = strokes.reduce((sum, { part }) => sum + part.count, 0);
@@ -35,8 +37,11 @@ export class DrawList {
     const runs: { material: Material; firstEntry: number }[] = [];
     let entry = 0;
     for (const { thing, part, material, style, color } of strokes) {
-      if (runs.at(-1)?.material !== material) runs.push({ material, firstEntry: entry });
       for (let done = 0; done < part.count; done += size) {
+        const run = runs.at(-1);
+        if (run?.material !== material || size * (entry - run.firstEntry) >= MOST_CALL_TRIANGLES) {
+          runs.push({ material, firstEntry: entry });
+        }
         const at = TEXEL_WORDS * entry++;
         words[at] = thing.firstWord / TEXEL_WORDS;
         words[at + 1] = part.first + done;
