@@ -29,6 +29,18 @@ function holdsEye({ position, radiusM, heightM, eyeHeightM }: Peer, eye: Vec3): 
   return offAxisM <= radiusM && aboveFootM >= 0 && aboveFootM <= heightM;
 }
 
+/**
+ * Metal and Direct3D take flat values from a triangle's first vertex, and imitate WebGL's last at
+ * great cost. Ours are the same at all three.
+ */
+function preferFirstVertex(context: WebGL2RenderingContext): void {
+  const extension = context.getExtension("WEBGL_provoking_vertex") as {
+    FIRST_VERTEX_CONVENTION_WEBGL: GLenum;
+    provokingVertexWEBGL(convention: GLenum): void;
+  } | null;
+  extension?.provokingVertexWEBGL(extension.FIRST_VERTEX_CONVENTION_WEBGL);
+}
+
 export interface Look {
   /** All but the ground is drawn as glass. */
   readonly seeThrough: boolean;
@@ -61,6 +73,7 @@ export class Picture {
   ) {
     const canvas = context.canvas as HTMLCanvasElement;
     this.renderer = new WebGLRenderer({ canvas, context });
+    preferFirstVertex(context);
     this.camera.up.set(0, 0, 1);
     this.model = new Model(client.holdings, this.renderer.capabilities.maxTextureSize, listener);
     this.painter = new Painter(client.holdings, this.surfaces, () => listener.requestFrame());
@@ -74,6 +87,7 @@ export class Picture {
     };
     new ResizeObserver(invalidate).observe(canvas);
     canvas.addEventListener("webglcontextrestored", () => {
+      preferFirstVertex(context);
       for (const { table } of [this.model.store, this.painter.list]) table.uploadAll();
       invalidate();
     });
