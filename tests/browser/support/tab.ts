@@ -119,6 +119,9 @@ export class Tab {
       const extension = canvas.getContext("webgl2")?.getExtension("WEBGL_lose_context");
       extension?.loseContext();
       await next("webglcontextlost");
+      await new Promise(requestAnimationFrame);
+      const notice = document.getElementById("notice")?.textContent ?? "";
+      if (!notice.includes("graphics")) throw new Error(`the page says "${notice}"`);
       setTimeout(() => extension?.restoreContext());
       await next("webglcontextrestored");
       await new Promise(requestAnimationFrame);

@@ -86,6 +86,7 @@ export class Picture {
       listener.requestFrame();
     };
     new ResizeObserver(invalidate).observe(canvas);
+    canvas.addEventListener("webglcontextlost", invalidate);
     canvas.addEventListener("webglcontextrestored", () => {
       preferFirstVertex(context);
       for (const { table } of [this.model.store, this.painter.list]) table.uploadAll();
@@ -96,6 +97,11 @@ export class Picture {
   /** Whether all that was last selected has been decoded and drawn. */
   get isSettled(): boolean {
     return this.model.isCurrent && !this.skins.isDecoding && !this.painter.isStale;
+  }
+
+  /** Whether the browser has taken the graphics context away. It may never give it back. */
+  get isLost(): boolean {
+    return this.renderer.getContext().isContextLost();
   }
 
   /** Why the picture can no longer follow the stream, if so. One line for a person. */

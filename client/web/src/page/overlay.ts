@@ -78,8 +78,9 @@ export function showLoaded(share = 0): void {
 }
 
 /** Call this after `showProgress`: a view is complete only once it has been drawn. */
-export function showDrawing({ isSettled, failure }: Picture): void {
+export function showDrawing({ isSettled, isLost, failure }: Picture): void {
   if (!isSettled) document.body.dataset.view = "loading";
+  if (isLost) showNotice("The browser took the graphics away. If they stay away, reload the page.");
   if (failure) showNotice(`The picture stopped: ${failure}. Reload the page to try again.`);
 }
 
