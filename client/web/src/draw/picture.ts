@@ -10,7 +10,8 @@ import type { Skins } from "./skins";
 import { Sky } from "./sky";
 import { Surfaces } from "./surfaces";
 
-const FIELD_OF_VIEW_DEGREES = 62;
+/** From top to bottom, unless that leaves too narrow a slit, as on an upright phone. */
+const FIELD_OF_VIEW_DEGREES = { height: 62, leastWidth: 46 };
 /** Closer than a body comes to a wall or a lintel, even at the corner of a wide window. */
 const NEAR_M = 0.05;
 /** Denser screens cost far more to fill, and look no better with multisampling on. */
@@ -18,8 +19,10 @@ const MOST_PIXEL_RATIO = 2;
 
 /** In CSS pixels, so that a dense screen does not ask for four times the geometry. */
 export function focalPixelsOf(canvas: HTMLCanvasElement): number {
-  const halfHeight = Math.max(canvas.clientHeight, 1) / 2;
-  return halfHeight / Math.tan(MathUtils.degToRad(FIELD_OF_VIEW_DEGREES / 2));
+  const { height, leastWidth } = FIELD_OF_VIEW_DEGREES;
+  const focalFor = (pixels: number, degrees: number): number =>
+    Math.max(pixels, 1) / 2 / Math.tan(MathUtils.degToRad(degrees / 2));
+  return Math.min(focalFor(canvas.clientHeight, height), focalFor(canvas.clientWidth, leastWidth));
 }
 
 /** Visitors start at one place, and nobody wants to look out from inside another's head. */
@@ -54,7 +57,7 @@ export class Picture {
   private readonly painter: Painter;
   private readonly renderer: WebGLRenderer;
   private readonly scene = new Scene();
-  private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW_DEGREES, 1, NEAR_M);
+  private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW_DEGREES.height, 1, NEAR_M);
   private readonly surfaces = new Surfaces();
   private readonly sky = new Sky(this.surfaces.uniforms);
   private readonly avatars = new Avatars(this.surfaces.uniforms);
@@ -183,6 +186,8 @@ export class Picture {
       this.renderer.setSize(width, height, false);
     }
     this.surfaces.uniforms.pixelRatio.value = ratio;
+    const halfViewRad = Math.atan(Math.max(canvas.clientHeight, 1) / 2 / focalPixelsOf(canvas));
+    this.camera.fov = MathUtils.radToDeg(2 * halfViewRad);
     this.camera.aspect = width / height;
     this.camera.updateProjectionMatrix();
     // There is no far plane: the shader writes its own depth. These two make clip z = w - 2 near.
