@@ -15,6 +15,8 @@ const EVERYWHERE = {
   min: { x: -REACH_M, y: -REACH_M, z: -REACH_M },
   max: { x: REACH_M, y: REACH_M, z: REACH_M },
 };
+/** The page takes a long silence for a dead connection, and would start again with nothing. */
+const PING_INTERVAL_MS = 5000;
 const KINDS = ["other", "building", "ground"];
 
 type Body = MessageInitShape<typeof wire.ServerMessageSchema>["body"];
@@ -45,6 +47,8 @@ export class WholeScene {
       this.send({ case: "welcome", value: { ...welcome, capabilities: [] } });
       this.sendAll();
     });
+    const timer = setInterval(() => this.send({ case: "ping", value: {} }), PING_INTERVAL_MS);
+    page.on("close", () => clearInterval(timer));
   }
 
   leaveOut(id: number): void {
