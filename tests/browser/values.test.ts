@@ -57,7 +57,14 @@ test("places are read as map sites write them", () => {
 
 test("a nested value is an outline, and a plain list is one line", () => {
   const parts = { east: { storeys: [1, 2], roof: null }, doors: [{ use: "exit" }] };
-  const lines = ["east", "    storeys: [1,2]", "    roof: null", "doors", "    0", "        use: exit"];
+  const lines = [
+    "east",
+    "    storeys: [1,2]",
+    "    roof: null",
+    "doors",
+    "    0",
+    "        use: exit",
+  ];
   assert.equal(formatOutline(parts), lines.join("\n"));
   assert.deepEqual([parts, [1, 2], {}, null, "text"].filter(isNested), [parts]);
 });

@@ -68,6 +68,7 @@ function panelIdOf(button: HTMLElement): string {
 
 /** Whether the key belongs to a field, and not to the viewer. */
 export function isTyping({ target }: KeyboardEvent): boolean {
-  if (target instanceof HTMLInputElement) return !["checkbox", "radio", "file"].includes(target.type);
+  if (target instanceof HTMLInputElement)
+    return !["checkbox", "radio", "file"].includes(target.type);
   return target instanceof HTMLSelectElement;
 }

@@ -23,7 +23,9 @@ export function formatValue(value: unknown): string {
 /** Whether it is an object, or an array that holds objects or arrays. */
 export function isNested(value: unknown): value is object {
   const isObject = (each: unknown): each is object => typeof each === "object" && each !== null;
-  return isObject(value) && Object.values(value).some((each) => !Array.isArray(value) || isObject(each));
+  return (
+    isObject(value) && Object.values(value).some((each) => !Array.isArray(value) || isObject(each))
+  );
 }
 
 /** A line for each member, indented by its depth. */

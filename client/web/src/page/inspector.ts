@@ -48,7 +48,9 @@ export class Inspector {
     element("attributes").replaceChildren(
       ...rows.flatMap(([name, value]) => [
         make("dt", "", name),
-        isNested(value) ? make("dd", "outline", formatOutline(value)) : make("dd", "", formatValue(value)),
+        isNested(value)
+          ? make("dd", "outline", formatOutline(value))
+          : make("dd", "", formatValue(value)),
       ]),
     );
     this.dock.open(PANEL);

@@ -29,14 +29,7 @@ const ZOOM_KEYS = new Map<string, Command>([
 ]);
 
 export type Command =
-  | "walk"
-  | "fly"
-  | "orbit"
-  | "toggle-flight"
-  | "capture-mouse"
-  | "restart"
-  | "zoom-in"
-  | "zoom-out";
+  "walk" | "fly" | "orbit" | "toggle-flight" | "capture-mouse" | "restart" | "zoom-in" | "zoom-out";
 
 export interface KeysListener {
   commanded(command: Command): void;
@@ -48,7 +41,8 @@ export interface KeysListener {
 function controlFor({ code, target }: KeyboardEvent): HTMLElement | undefined {
   if (!(target instanceof HTMLElement)) return undefined;
   const isPress = code === "Space" && target.matches("button, input, summary");
-  const isChoice = code.startsWith("Arrow") && target.matches("[type=radio], .panel, #attributes, #credit");
+  const isChoice =
+    code.startsWith("Arrow") && target.matches("[type=radio], .panel, #attributes, #credit");
   return isPress || isChoice ? target : undefined;
 }
 
