@@ -35,8 +35,8 @@ export class Coloring {
   ) {}
 
   /**
-   * Samples the scene, and gives the names of its plain attributes, the commonest first. Gives nothing if
-   * another scene has begun meanwhile.
+   * Samples the scene, and gives the names of its plain attributes, the commonest first. Gives
+   * nothing if another scene has begun meanwhile.
    */
   async survey(): Promise<string[] | undefined> {
     const { id, featureCount: total = 0 } = this.client.scene ?? {};
