@@ -44,13 +44,6 @@ static sl_status decode(sl_culler *culler, uint32_t id, sl_error *error) {
 static sl_status load_models(void *context, uint64_t id, sl_model_pair *models, sl_error *error) {
     sl_culler *culler = context;
     SL_TRY(decode(culler, (uint32_t)id, error));
-    if (id >= SL_FIRST_STAND_IN) {
-        // It may bulge past its members, so it hides nothing.
-        *models = (sl_model_pair){0};
-        return sl_model_create(sl_mesh_vertices(culler->mesh), sl_mesh_vertex_count(culler->mesh),
-                               sl_mesh_indices(culler->mesh), sl_mesh_triangle_count(culler->mesh),
-                               &models->test, error);
-    }
     const uint32_t *materials = sl_mesh_materials(culler->mesh);
     for (size_t i = 0; i < sl_mesh_triangle_count(culler->mesh); i++) {
         if ((i == 0 || materials[i] != materials[i - 1]) &&
@@ -71,6 +64,11 @@ static sl_status place(sl_culler *culler, sl_placed *placed, sl_error *error) {
     const sl_vec3 *vertices = sl_mesh_vertices(culler->mesh);
     for (size_t i = 0; i < sl_mesh_vertex_count(culler->mesh); i++) {
         options.bounds = sl_box_add_point(i > 0 ? options.bounds : sl_box_empty(), vertices[i]);
+    }
+    if (placed->id >= SL_FIRST_STAND_IN) {
+        // It may bulge past its members, so it hides nothing. It is too spread out to be worth
+        // testing by more than its bounds.
+        return sl_world_add(culler->world, &options, &placed->handle, error);
     }
     return sl_world_add_unloaded(culler->world, &options, (sl_loader){load_models, culler},
                                  &placed->handle, error);
