@@ -13,7 +13,9 @@ static const double SAMPLE_WIDTH_SHARE = 0.5;
 enum {
     MOST_WALLS = 16,
     /// A wall is taken when no other can beat it by more than one part in this many.
-    CLOSE_ENOUGH = 32
+    CLOSE_ENOUGH = 32,
+    LARGE_BRANCH = 4096,
+    SHARED_SAMPLES = 128,
 };
 
 typedef struct sampling {
@@ -22,6 +24,14 @@ typedef struct sampling {
     const sl_horizon *horizon;
     sl_vec2 middle;
 } sampling;
+
+/// The top of an object in the middle. Large branches, which are far away, share a few objects
+/// between them: reading one from each would bring in pages from all over the file.
+static double usual_top(const sl_scene *scene, uint32_t first, uint32_t count) {
+    uint32_t stride =
+        count < LARGE_BRANCH ? 1 : sl_scene_get_info(scene)->object_count / SHARED_SAMPLES;
+    return sl_scene_object_bounds(scene, (first + count / 2) / stride * stride).max.z;
+}
 
 static sl_walk_step sample_branch(void *context, const sl_branch *branch) {
     const sampling *s = context;
@@ -37,8 +47,7 @@ static sl_walk_step sample_branch(void *context, const sl_branch *branch) {
     if (!isfinite(distance)) {
         return SL_WALK_SKIP;
     }
-    double top =
-        weight > 1 ? sl_scene_object_bounds(s->scene, branch->first + weight / 2).max.z : box.max.z;
+    double top = weight > 1 ? usual_top(s->scene, branch->first, weight) : box.max.z;
     sl_sample sample = {
         {place.x, place.y, top}, weight, (uint16_t)((int)sl_wedge_position(offset) % SL_WEDGES), 0};
     for (int ring = 0; ring < SL_HORIZON_RINGS; ring++) {

@@ -9,7 +9,7 @@
 /// Raise this with any change that alters any solver's sets or a cell's bounds: it retires stored
 /// cells.
 enum {
-    SOLVER_VERSION = 4
+    SOLVER_VERSION = 5
 };
 
 static const double NARROWEST_CELL_M = 1;
