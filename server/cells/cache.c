@@ -300,7 +300,7 @@ const sl_ranked_set *sl_claimed_set(const sl_cell_claim *claim) {
 }
 
 const sl_pvs *sl_claimed_pvs(const sl_cell_claim *claim) {
-    return sl_claimed_grades(claim) ? claim->cell->pvs : NULL;
+    return sl_claimed_grades(claim) ? claim->cell->work.pvs : NULL;
 }
 
 const sl_error *sl_claimed_failure(const sl_cell_claim *claim) {

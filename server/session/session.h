@@ -27,12 +27,12 @@ typedef struct sl_session {
     void (*wake)(void *context);
     void *context;
 
-    sl_phase phase;
     double begun_ms;
+    sl_motion next_eye; ///< The latest, while it waits for the link's pace.
+    sl_phase phase;
     bool resumed;
     bool has_eye;
     bool has_next_eye;
-    sl_motion next_eye;   ///< The latest, while it waits for the link's pace.
     bool takes_stand_ins; ///< It can decode them, and the scene has some.
     bool takes_orders;
     bool takes_presence;

@@ -78,7 +78,7 @@ static void release_floors(floors *found) {
 /// Leaves out the odd level facet of a wall.
 static int count_floors(const char *path) {
     floors found = find_floors(path);
-    uint32_t *sizes = calloc(found.groups.count, sizeof *sizes);
+    uint32_t *sizes = calloc(found.groups.count + 1, sizeof *sizes);
     int count = 0;
     for (uint32_t i = 0; i < found.groups.count; i++) {
         count += ++sizes[sl_groups_find(&found.groups, i)] == 25;
