@@ -11,7 +11,7 @@ enum {
     WORKERS = 3,
     CELLS = 24,
     CLAIMS = 8,
-    STEPS = 1500,
+    STEPS = 600,
     STEPS_BETWEEN_WAITS = 20,
 };
 

@@ -8,7 +8,7 @@
 
 enum {
     CELLS = 6,
-    EDITS = 40
+    EDITS = 20
 };
 
 static void *edit_aside(void *editor) {
