@@ -62,6 +62,12 @@ add_subdirectory(client)
 add_subdirectory(client/web)
 add_subdirectory(server)
 
+if(SIGHTLINE_SANITIZE STREQUAL "thread")
+  # Little of their code runs under ThreadSanitizer, so compiling it is what takes the time.
+  target_compile_options(sightline_import_objects PRIVATE -O0)
+  target_compile_options(sightline_server PRIVATE -O0)
+endif()
+
 if(SIGHTLINE_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -40,8 +40,9 @@ function(sightline_thread_test name)
   set_tests_properties(test-threads-${name} PROPERTIES LABELS threads TIMEOUT 120)
 endfunction()
 
+# The linter compiles these, and tests/bench/run builds the one that it needs.
 function(sightline_benchmark name)
-  add_executable(bench-${name} bench/${name}.c)
+  add_executable(bench-${name} EXCLUDE_FROM_ALL bench/${name}.c)
   target_link_libraries(bench-${name} PRIVATE test_support ${ARGN})
   add_dependencies(bench-${name} sightline)
 endfunction()
